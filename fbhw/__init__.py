@@ -1,0 +1,1 @@
+"""Filter banks and DCTs as multiplierless, reversible integer networks."""

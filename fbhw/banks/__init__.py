@@ -1,0 +1,1 @@
+"""Filter banks with real taps: polyphase matrices, metrics and named banks."""

@@ -1,0 +1,1 @@
+"""Spending adders: constants, the published descent and the joint search."""

@@ -1,0 +1,1 @@
+"""Lifting schemes: the steps, the DCT structures, and factorizations of banks."""

@@ -1,0 +1,1 @@
+"""The integer shift-add graph, its ranges, its inverse and its bit-true model."""

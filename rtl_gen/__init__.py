@@ -1,0 +1,1 @@
+"""Amaranth cores for fbhw networks, and their Verilog."""

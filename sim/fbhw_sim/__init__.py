@@ -1,0 +1,1 @@
+"""Simulation of fbhw's cores with cocotb."""
