@@ -1,0 +1,85 @@
+"""What a signal is, and the checks that every format shares."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fbhw.errors import InputError
+
+Kind = Literal["image", "audio", "array"]
+
+NOTE_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Samples in a file's own values, and what it takes to write them back.
+
+    An image has shape (height, width) or (height, width, channels), and audio (n,) or
+    (n, channels). `bits` is the depth of an image or WAV file. `note` is a small JSON-able
+    mapping that array formats keep beside the samples.
+    """
+
+    samples: NDArray[Any]
+    kind: Kind = "array"
+    bits: int | None = None
+    sample_rate: int | None = None
+    note: Mapping[str, Any] = field(default_factory=dict)
+
+
+def encode_note(signal: Signal) -> str:
+    # The shape is kept because text can't tell (n,) from (n, 1) or (1, n).
+    shape = list(signal.samples.shape)
+    return json.dumps({"version": NOTE_VERSION, "shape": shape, "note": dict(signal.note)})
+
+
+def with_note(path: Path, samples: NDArray[Any], encoded: str) -> Signal:
+    """The signal that `encode_note` described."""
+    try:
+        stored = json.JSONDecoder().raw_decode(encoded)[0]
+        if stored["version"] > NOTE_VERSION:
+            raise InputError(
+                f"{path} has a note of format version {stored['version']}, and this fbhw reads "
+                f"version {NOTE_VERSION}; upgrade fbhw"
+            )
+        note, shape = dict(stored["note"]), tuple(stored["shape"])
+        if [size for size in shape if size != 1] == [size for size in samples.shape if size != 1]:
+            samples = samples.reshape(shape)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"the fbhw note in {path} is damaged; write the file again") from None
+    return Signal(samples, note=note)
+
+
+def first_position(where: NDArray[Any]) -> tuple[int, ...]:
+    """The index of the first true element."""
+    return tuple(int(index) for index in np.unravel_index(np.argmax(where), where.shape))
+
+
+def check_finite(path: Path, samples: NDArray[Any]) -> None:
+    if samples.dtype.kind == "f" and not np.isfinite(samples).all():
+        position = first_position(~np.isfinite(samples))
+        raise InputError(
+            f"{path}: the value at {list(position)} is NaN or infinite; put a number there"
+        )
+
+
+def check_integers(path: Path, samples: NDArray[Any], low: int, high: int, remedy: str) -> None:
+    """Refuse to write samples that aren't whole numbers from `low` to `high`."""
+    if samples.dtype.kind == "f":
+        samples = samples.astype(np.float64)
+        unfit = (samples < low) | (samples >= high + 1) | (samples % 1 != 0)
+    else:
+        unfit = (samples < low) | (samples > high)
+    if unfit.any():
+        position = first_position(unfit)
+        raise InputError(
+            f"can't write {path}: the value {samples[position]} at {list(position)} isn't a whole "
+            f"number from {low} to {high}; {remedy}"
+        )

@@ -1,0 +1,178 @@
+"""The one reader of numbers in text: CSV, TSV, aligned columns and pasted arrays."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from fbhw.errors import InputError
+from fbhw.files.dialect import SPACES, Dialect, Line, detect_dialect
+from fbhw.files.literals import Row, literal_rows
+from fbhw.files.numerals import SPREADSHEET_ERROR, finite_number, parse_number
+from fbhw.files.reading import quoted
+
+_COMMENT_LINE = re.compile(rf'\s*"?(?:(?!{SPREADSHEET_ERROR})#|%|//|--\s+[^\W\d])')
+_COMMENT_AFTER = re.compile(r"(?<=[\s;,\]])(?:#\s|#[a-z]|%\s*[^\W\d]|//).*|/\*.*?\*/")
+# Blank lines, rules under a heading, and Excel's hint at the delimiter.
+_DECORATION = re.compile(r'[\s,;|"]*|[-=+|:_*\s]*[-=_*]{3}[-=+|:_*\s]*|"?sep=."?|\s*\\hline')
+_LIKE_A_NUMBER = re.compile(r"[-+(=$]*\.?\d")
+_INDEX_HEADING = re.compile(
+    r"(?:|[nikt#]|no\.?|idx|index|taps?|samples?|time|timestamp|row|unnamed: 0)"
+    r"(?:[ _]*(?:[(\[].*|index|number|no\.?|[mu]?s))?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of finite numbers, perhaps ragged, with a heading for each column if there are any."""
+
+    rows: Sequence[Row]
+    headings: Sequence[str] = ()
+    # A first column that only counted the rows was left out.
+    had_index: bool = False
+
+    @property
+    def width(self) -> int:
+        return max(len(row.cells) for row in self.rows)
+
+
+def parse_table(path: Path, text: str) -> Table:
+    """Read the text of `path`. Titles and comments are skipped, but never what may be data."""
+    lines, comments = _lines_and_comments(text)
+    if (rows := literal_rows(path, lines)) is not None:
+        return Table(rows)
+    dialect = detect_dialect(path, lines)
+    lines = _without_footer(lines, dialect)
+    start = _first_data_line(path, lines, dialect)
+    named = _has_name(dialect.split(lines[-1][1]), dialect)
+    rows = [_row(path, line, dialect, named) for line in lines[start:]]
+    table = Table(rows)
+
+    above = lines[:start] or [line for line in comments if line[0] < rows[0].line]
+    headings = dialect.split(above[-1][1]) if above else []
+    if named and len(headings) == table.width + 1:
+        headings = headings[1:]
+    if len(headings) >= table.width and (start or len(headings) == table.width):
+        table = replace(table, headings=headings)
+    return _without_index(_without_margin(table))
+
+
+def _lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
+    lines, comments = [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line[-1:].isdigit() and not line.strip("0123456789+-.,;eE \t"):
+            lines.append((number, line))  # the usual case, kept quick for long signals
+        elif comment := _COMMENT_LINE.match(line):
+            comments.append((number, line[comment.end() :]))
+        elif not _DECORATION.fullmatch(line := _COMMENT_AFTER.sub("", line)):
+            lines.append((number, line.rstrip().removesuffix("\\\\")))
+    return lines, comments
+
+
+def _is_number(cell: str, dialect: Dialect) -> bool:
+    return parse_number(cell, dialect.decimal_mark) is not None
+
+
+def _has_name(cells: Sequence[str], dialect: Dialect) -> bool:
+    first = next((cell for cell in cells if cell), "")
+    return not _is_number(first, dialect) and not _LIKE_A_NUMBER.match(first)
+
+
+def _is_prose(text: str, dialect: Dialect) -> bool:
+    """Whether a line is words, rather than numbers with a slip in them."""
+    cells = [cell for cell in dialect.split(text) if cell]
+    numbers = sum(_is_number(cell, dialect) for cell in cells)
+    words = len(re.findall(r"[^\W\d_]{3,}", text))
+    if numbers == len(cells):
+        return False
+    if numbers:
+        return dialect.delimiter == SPACES and words >= numbers and len(cells) - numbers > 1
+    return words > 0 or not any(_LIKE_A_NUMBER.match(cell) for cell in cells)
+
+
+def _without_footer(lines: list[Line], dialect: Dialect) -> list[Line]:
+    """Drop words at the end, if a blank line sets them apart from the numbers."""
+    end = len(lines)
+    while end and _is_prose(lines[end - 1][1], dialect):
+        end -= 1
+    is_footer = 0 < end < len(lines) and lines[end][0] > lines[end - 1][0] + 1
+    return lines[:end] if is_footer and " " in lines[end][1].strip() else lines
+
+
+def _first_data_line(path: Path, lines: Sequence[Line], dialect: Dialect) -> int:
+    last = dialect.split(lines[-1][1]) if lines else []
+    rows_are_named = _has_name(last, dialect)
+    for index, (_, text) in enumerate(lines):
+        cells = dialect.split(text)
+        filled = [cell for cell in cells if cell]
+        if _is_prose(text, dialect):
+            continue
+        if index + 1 < len(lines):
+            below = dialect.split(lines[index + 1][1])
+            # pandas and spreadsheets number the columns, over a column of names or row numbers.
+            counts = filled[1:] if _has_name(cells, dialect) else filled
+            has_corner = len(counts) == len(cells) - 1 and _INDEX_HEADING.fullmatch(cells[0])
+            if has_corner and below and below[0] and _counts_up(counts):
+                continue
+            # `Table 4.1` or `rate,8000` is a title, unless the rows look like that too.
+            is_pair = len(filled) == 2 and _has_name(cells, dialect)
+            is_like_rows = len(last) == 2 or (rows_are_named and re.search(r"\d$", filled[0]))
+            if is_pair and len(filled[0]) > 3 and not (rows_are_named and is_like_rows):
+                continue
+        return index
+    raise InputError(f"{path} holds no numbers; give one row or one column of them")
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    if not cells or cells[0] not in ("0", "1"):
+        return False
+    return list(cells) == [str(int(cells[0]) + step) for step in range(len(cells))]
+
+
+def _row(path: Path, line: Line, dialect: Dialect, named: bool) -> Row:
+    number, text = line
+    cells = dialect.split(text)
+    name = ""
+    if named and _has_name(cells, dialect):
+        while cells and not name:
+            name = cells.pop(0)
+        if not cells:
+            raise InputError(
+                f"{path}, line {number}: {quoted(name)} has no numbers; "
+                "fill in that empty row, or start the line with #"
+            )
+    elif named:
+        raise InputError(
+            f"{path}, line {number} starts with a number but the last line with a word; "
+            "name every row or none, and start a line that isn't data with #"
+        )
+    values = [
+        finite_number(cell, path, number, dialect.decimal_mark) if cell else None for cell in cells
+    ]
+    return Row(number, values, name, text if dialect.delimiter == SPACES and not named else "")
+
+
+def _without_first_column(table: Table) -> Table:
+    rows = [replace(row, cells=row.cells[1:]) for row in table.rows]
+    return replace(table, rows=rows, headings=table.headings[1:])
+
+
+def _without_margin(table: Table) -> Table:
+    """Drop empty columns at the left, as when a sheet starts at B2."""
+    while table.width > 1 and not any(table.headings[:1]):
+        if any(row.cells and row.cells[0] is not None for row in table.rows):
+            break
+        table = _without_first_column(table)
+    return table
+
+
+def _without_index(table: Table) -> Table:
+    """Drop a first column that is headed like an index or a time, and rises like one."""
+    if table.width < 2 or not table.headings or not _INDEX_HEADING.fullmatch(table.headings[0]):
+        return table
+    index = [row.cells[0] for row in table.rows if row.cells and row.cells[0] is not None]
+    if len(index) < len(table.rows) or any(later <= value for value, later in pairwise(index)):
+        return table
+    return replace(_without_first_column(table), had_index=True)

@@ -1,0 +1,101 @@
+"""WAV audio with its true sample values at every depth."""
+
+import io
+import wave
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from fbhw.errors import InputError
+from fbhw.files.reading import decoding, read_bytes
+from fbhw.files.samples import Signal, check_integers
+
+DEFAULT_SAMPLE_RATE = 44100
+
+_EXTENSIBLE = 0xFFFE
+# What a recorder that writes to a pipe puts where the length belongs; RF64 uses the first too.
+_UNKNOWN_LENGTHS = (0xFFFFFFFF, 0x7FFFFFFF, 0x7FFFF000, 0x80000000)
+
+
+def read_wav(path: Path) -> Signal:
+    from scipy.io import wavfile
+
+    content = read_bytes(path)
+    with decoding(path, "a PCM or float WAV file"):
+        bits = _checked_depth(path, content)
+        sample_rate, samples = wavfile.read(io.BytesIO(content))
+    samples = samples.astype(samples.dtype.newbyteorder("="))
+    if samples.dtype == np.uint8:
+        samples = (samples ^ 0x80).view(np.int8)
+    if samples.dtype.kind == "i":
+        # WAV keeps a sample at the top of its word. Some writers use the bits below it anyway.
+        padding = 8 * samples.itemsize - bits
+        while padding > 0 and (samples & ((1 << padding) - 1)).any():
+            padding -= 1
+        padding = max(padding, 0)
+        samples, bits = samples >> padding, 8 * samples.itemsize - padding
+    return Signal(samples, "audio", bits, sample_rate)
+
+
+def _checked_depth(path: Path, content: bytes) -> int:
+    """The bits a sample, which SciPy doesn't report. Nor does it refuse a file that is cut off."""
+    if content[8:12] != b"WAVE":
+        raise ValueError("it has no WAVE header")
+    order: Literal["big", "little"] = "big" if content.startswith(b"RIFX") else "little"
+
+    def field(offset: int, size: int) -> int:
+        return int.from_bytes(content[offset : offset + size], order)
+
+    bits, chunk, long_length = 0, 12, 0
+    while chunk + 8 <= len(content):
+        name, length, body = content[chunk : chunk + 4], field(chunk + 4, 4), chunk + 8
+        if name == b"ds64":
+            long_length = field(body + 8, 8)
+        elif name == b"fmt ":
+            valid_bits = field(body + 18, 2) if field(body, 2) == _EXTENSIBLE else 0
+            bits = valid_bits or field(body + 14, 2)
+        elif name == b"data" and bits:
+            length = long_length if length in _UNKNOWN_LENGTHS else length
+            if body + length > len(content):
+                raise InputError(
+                    f"{path} is cut off: it has {len(content) - body:,} of {length:,} bytes of "
+                    "samples; copy or save it again"
+                )
+            return bits
+        chunk = body + length + length % 2
+    raise ValueError("it has no format or no samples")
+
+
+def encode_wav(path: Path, signal: Signal) -> bytes:
+    samples = signal.samples
+    if samples.ndim > 2 or samples[0].size > 1024:
+        raise InputError(
+            f"can't write {path}: audio has shape (n,) or (n, channels), not {samples.shape}; "
+            "write .npy instead"
+        )
+    sample_rate = signal.sample_rate or DEFAULT_SAMPLE_RATE
+    stream = io.BytesIO()
+    if samples.dtype.kind == "f" and signal.bits in (None, 32, 64):
+        from scipy.io import wavfile
+
+        wavfile.write(stream, sample_rate, samples.astype("f4" if samples.itemsize <= 4 else "f8"))
+        return stream.getvalue()
+
+    bits = signal.bits if signal.kind == "audio" else None
+    if bits is None:
+        peak = max(int(samples.max()), -1 - int(samples.min()))
+        bits = 16 if peak < 2**15 else 24 if peak < 2**23 else 32
+    bits = min(bits, 32)
+    check_integers(path, samples, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1, "write .npy or .csv")
+    width = (bits + 7) // 8
+    words = np.ascontiguousarray(samples, dtype=np.int32) << (32 - bits)
+    frames = words.astype("<i4").view(np.uint8).reshape(-1, 4)[:, 4 - width :]
+    if width == 1:
+        frames = frames ^ 0x80
+    with wave.open(stream, "wb") as writer:
+        writer.setparams((samples[0].size, width, sample_rate, len(samples), "NONE", ""))
+        writer.writeframes(frames.tobytes())
+    content = bytearray(stream.getvalue())
+    content[34] = bits  # `wave` knows only whole bytes, and 12 or 20 bits are allowed
+    return bytes(content)
