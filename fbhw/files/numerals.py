@@ -55,6 +55,27 @@ def finite_number(text: str, path: Path, line: int, decimal_mark: str = ".") -> 
     return value
 
 
+def twos_complement(word: str, radix: int, width: int, path: Path, line: int) -> int:
+    """The signed value of `width` bits in binary or hexadecimal digits."""
+    digits = word.lower().removeprefix("0x") if radix == 16 else word
+    if not re.fullmatch("[0-9a-f]+" if radix == 16 else "[01]+", digits):
+        raise InputError(
+            f"{path}, line {line}: {quoted(word)} isn't a two's complement number in radix "
+            f"{radix}; correct it or the radix"
+        )
+    written = len(digits) * (4 if radix == 16 else 1)
+    value = int(digits, radix)
+    # The sign may be extended to fill the leading digit, or a whole machine word.
+    if written > width and value >> (width - 1) == 2 ** (written - width + 1) - 1:
+        value &= 2**width - 1
+    if value >> width:
+        raise InputError(
+            f"{path}, line {line}: {quoted(word)} doesn't fit in {width} bits; "
+            "look for a missing comma, or correct the width"
+        )
+    return value - 2**width if value >> (width - 1) else value
+
+
 def _plain_number(text: str) -> Number | None:
     if "_" in text:  # Python alone reads 1_0 as ten
         return None

@@ -89,7 +89,7 @@ def encode_numpy_signal(path: Path, signal: Signal) -> bytes:
     if samples.dtype == object:
         check_integers(path, samples, -(2**63), 2**63 - 1, "write .csv, which holds any integer")
         samples = samples.astype(np.int64)
-    arrays = {_SAMPLES_KEY: samples}
+    arrays: dict[str, Any] = {_SAMPLES_KEY: samples}
     if signal.note:
         arrays[_NOTE_KEY] = np.array(encode_note(signal).encode())
     stream = io.BytesIO()

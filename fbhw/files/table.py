@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fbhw.errors import InputError
 from fbhw.files.dialect import SPACES, Dialect, Line, detect_dialect
+from fbhw.files.filter_names import role_of
 from fbhw.files.literals import Row, literal_rows
 from fbhw.files.numerals import SPREADSHEET_ERROR, finite_number, parse_number
 from fbhw.files.reading import quoted
@@ -22,6 +23,7 @@ _INDEX_HEADING = re.compile(
     r"(?:[ _]*(?:[(\[].*|index|number|no\.?|[mu]?s))?",
     re.IGNORECASE,
 )
+_CORNER = re.compile(rf"{_INDEX_HEADING.pattern}|name|filter|band|channel", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -84,12 +86,19 @@ def _is_prose(text: str, dialect: Dialect) -> bool:
     """Whether a line is words, rather than numbers with a slip in them."""
     cells = [cell for cell in dialect.split(text) if cell]
     numbers = sum(_is_number(cell, dialect) for cell in cells)
-    words = len(re.findall(r"[^\W\d_]{3,}", text))
+    has_word = bool(re.search(r"[^\W\d_]{3}", text))
     if numbers == len(cells):
         return False
-    if numbers:
-        return dialect.delimiter == SPACES and words >= numbers and len(cells) - numbers > 1
-    return words > 0 or not any(_LIKE_A_NUMBER.match(cell) for cell in cells)
+    if not numbers:
+        return has_word or not any(_LIKE_A_NUMBER.match(cell) for cell in cells)
+    # Where spaces part the cells, a title such as `CDF 9/7 pair` has numbers among its words.
+    # They don't come in a run, though, and a title doesn't open with one unless it is 9/7's kind.
+    in_a_run = any(_is_number(a, dialect) and _is_number(b, dialect) for a, b in pairwise(cells))
+    if dialect.delimiter != SPACES or not has_word or in_a_run:
+        return False
+    if _is_number(cells[0], dialect):
+        return bool(re.fullmatch(r"(?:[5-9]|1\d)/(?:3|5|7|11)", cells[0]))
+    return len(cells) - numbers > 1
 
 
 def _without_footer(lines: list[Line], dialect: Dialect) -> list[Line]:
@@ -113,13 +122,13 @@ def _first_data_line(path: Path, lines: Sequence[Line], dialect: Dialect) -> int
             below = dialect.split(lines[index + 1][1])
             # pandas and spreadsheets number the columns, over a column of names or row numbers.
             counts = filled[1:] if _has_name(cells, dialect) else filled
-            has_corner = len(counts) == len(cells) - 1 and _INDEX_HEADING.fullmatch(cells[0])
+            has_corner = len(counts) == len(cells) - 1 and _CORNER.fullmatch(cells[0])
             if has_corner and below and below[0] and _counts_up(counts):
                 continue
             # `Table 4.1` or `rate,8000` is a title, unless the rows look like that too.
             is_pair = len(filled) == 2 and _has_name(cells, dialect)
-            is_like_rows = len(last) == 2 or (rows_are_named and re.search(r"\d$", filled[0]))
-            if is_pair and len(filled[0]) > 3 and not (rows_are_named and is_like_rows):
+            is_like_rows = rows_are_named and (len(last) == 2 or role_of(filled[0]))
+            if is_pair and re.match(r"[^\W\d]{2}", filled[0]) and not is_like_rows:
                 continue
         return index
     raise InputError(f"{path} holds no numbers; give one row or one column of them")

@@ -92,7 +92,7 @@ def encode_wav(path: Path, signal: Signal) -> bytes:
     words = np.ascontiguousarray(samples, dtype=np.int32) << (32 - bits)
     frames = words.astype("<i4").view(np.uint8).reshape(-1, 4)[:, 4 - width :]
     if width == 1:
-        frames = frames ^ 0x80
+        frames ^= 0x80
     with wave.open(stream, "wb") as writer:
         writer.setparams((samples[0].size, width, sample_rate, len(samples), "NONE", ""))
         writer.writeframes(frames.tobytes())

@@ -1,0 +1,91 @@
+"""Taps in .npy, .npz and .mat files, and in any other mapping from names to arrays."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.errors import InputError
+from fbhw.files.filter_names import role_of
+from fbhw.files.layout import Layout, taps_of_array
+from fbhw.files.matlab_files import read_variables
+from fbhw.files.numpy_files import read_arrays, real_array
+from fbhw.files.raw_taps import Filter, RawTaps, assembled, fir_of, iir_error
+
+
+def read_numpy_taps(path: Path, layout: Layout | None) -> RawTaps:
+    return taps_of_variables(path, read_arrays(path), layout)
+
+
+def read_matlab_taps(path: Path, layout: Layout | None) -> RawTaps:
+    return taps_of_variables(path, read_variables(path), layout)
+
+
+def taps_of_variables(path: Path, variables: Mapping[str, Any], layout: Layout | None) -> RawTaps:
+    """Each value is an array, a list of filters, something else to ignore, or None if pickled."""
+    by_name = {_last_part(key).lower(): key for key in variables}
+    if "ba" in by_name:
+        parts = _filters(path, by_name["ba"], variables[by_name["ba"]], None)
+        if len(parts) > 2:
+            raise InputError(f"{path}: 'ba' has {len(parts)} rows; save it as [b, a]")
+        return assembled(path, [fir_of(parts[0], parts[1].taps)] if len(parts) == 2 else parts)
+    if "sos" in by_name:
+        raise iir_error(str(path), "it has second-order sections")
+    for numerator, denominator in (("b", "a"), ("num", "den")):
+        # A and B, in capitals, are likelier to be two matrices.
+        keys = [by_name.get(numerator, "B"), by_name.get(denominator, "A")]
+        if {"A", "B"}.isdisjoint(keys):
+            return assembled(path, [f for k in keys for f in _filters(path, k, variables[k], None)])
+
+    # Beside filters with known names, a workspace's other variables don't matter.
+    chosen = [key for key in variables if role_of(_last_part(key))]
+    if not chosen:
+        chosen = [key for key, value in variables.items() if _may_be_taps(value)]
+        if len(chosen) == 1 and not isinstance(variables[chosen[0]], list):
+            return taps_of_array(path, _floats(path, variables[chosen[0]]), layout)
+        is_numbered = all(key.startswith("arr_") for key in chosen)
+        if len(chosen) != 1 and not (chosen and is_numbered) and set(chosen) != {"h", "g"}:
+            raise InputError(
+                f"{path} holds {list(variables)[:8]}, and it isn't clear which are the filters; "
+                "save one matrix, or name them h0, h1, … or LoD and HiD"
+            )
+        chosen.sort(key=lambda key: key == "g")
+    return assembled(path, [f for k in chosen for f in _filters(path, k, variables[k], layout)])
+
+
+def _last_part(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
+def _may_be_taps(value: Any) -> bool:
+    if isinstance(value, list):
+        return any(isinstance(item, np.ndarray) for item in value)
+    is_array = isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+    return value is None or (is_array and value.size > 1)
+
+
+def _floats(path: Path, value: Any) -> FloatArray:
+    if isinstance(value, list | dict):
+        raise InputError(f"{path} nests its filters too deeply; save one vector for each")
+    return real_array(path, None if value is None else np.asarray(value)).astype(np.float64)
+
+
+def _filters(path: Path, key: str, value: Any, layout: Layout | None) -> list[Filter]:
+    """A vector is one filter. In a matrix the filters lie along the longer side."""
+    if isinstance(value, list):
+        lines = [np.atleast_1d(_floats(path, item).squeeze()) for item in value]
+    else:
+        array = np.atleast_2d(_floats(path, value).squeeze())
+        is_tall = array.shape[0] > array.shape[1]
+        in_columns = len(array) > 1 and (layout == "columns" if layout else is_tall)
+        lines = list(array.T if in_columns else array)
+    if not lines or any(taps.ndim > 1 for taps in lines):
+        raise InputError(f"{path}: {key!r} is empty or has too many dimensions; save a matrix")
+    if len(lines) == 1:
+        return [Filter(lines[0], f"{path}, {key!r}", _last_part(key))]
+    return [
+        Filter(taps, f"{path}, filter {number} of {key!r}", _last_part(key))
+        for number, taps in enumerate(lines, 1)
+    ]

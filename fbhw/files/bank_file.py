@@ -1,0 +1,161 @@
+"""bank.json: a bank's taps, and the structure and parameters that made it."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.bank import FilterBank
+from fbhw.errors import InputError, suggestion
+from fbhw.files.array_taps import taps_of_variables
+from fbhw.files.atomic import write_whole
+from fbhw.files.filter_names import role_of
+from fbhw.files.layout import Layout, taps_of_array
+from fbhw.files.numerals import finite_number
+from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
+from fbhw.files.reading import quoted, read_text
+
+FORMAT = "fbhw-bank"
+VERSION = 1
+
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+
+
+@dataclass(frozen=True)
+class BankOrigin:
+    """The design family that made a bank, and its parameters."""
+
+    structure: str
+    parameters: Mapping[str, Any]
+
+
+def write_bank(path: Path | str, bank: FilterBank, origin: BankOrigin | None = None) -> None:
+    """Write `bank` with one filter a line. Reading it back gives the same taps to the last bit."""
+
+    def rows(filters: FloatArray | None) -> str:
+        if filters is None:
+            return "null"
+        return "[\n" + ",\n".join(f"    {json.dumps(row)}" for row in filters.tolist()) + "\n  ]"
+
+    fields = {
+        "format": json.dumps(FORMAT),
+        "version": str(VERSION),
+        "name": json.dumps(bank.name),
+        "analysis": rows(bank.analysis),
+        "synthesis": rows(bank.synthesis),
+    }
+    if origin:
+        fields["structure"] = json.dumps(origin.structure)
+        fields["parameters"] = json.dumps(dict(origin.parameters), default=lambda x: x.tolist())
+    body = ",\n".join(f'  "{key}": {value}' for key, value in fields.items())
+    write_whole(Path(path), f"{{\n{body}\n}}\n")
+
+
+def read_bank_origin(path: Path | str) -> BankOrigin | None:
+    """What `write_bank` recorded of how the bank was made, if anything."""
+    path = Path(path)
+    document = _document(path, read_text(path))
+    if not isinstance(document, dict) or not isinstance(document.get("structure"), str):
+        return None
+    parameters = document.get("parameters")
+    return BankOrigin(document["structure"], parameters if isinstance(parameters, dict) else {})
+
+
+def read_json_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
+    document = _document(path, text)
+    if isinstance(document, list):
+        rows = _rows(path, text, "", document)
+        if len({len(row.taps) for row in rows}) > 1:
+            return assembled(path, rows)
+        return taps_of_array(path, np.array([row.taps for row in rows]), layout)
+    if not isinstance(document, dict):
+        raise InputError(f'{path} holds no filters; write {{"analysis": [[…], […]]}}')
+    if isinstance(document.get("matrix"), list) and "analysis" not in document:
+        rows = _rows(path, text, "matrix", document["matrix"])
+        if any(len(row.taps) != len(rows) for row in rows):
+            raise InputError(f'{path}: the matrix isn\'t square; give filters under "analysis"')
+        return taps_of_array(path, np.array([row.taps for row in rows]), layout)
+
+    named = {key: value for key, value in document.items() if role_of(key) and value is not None}
+    for key in document.keys() - named.keys():
+        # A misspelt key would otherwise drop the synthesis filters without a word.
+        hint = suggestion(key, ["analysis", "synthesis"])
+        if hint and isinstance(document[key], list):
+            raise InputError(f"{path} has the unknown key {quoted(key)}; {hint}correct it")
+    if not named:
+        keys = [key for key in ("ba", "b", "a", "taps", "coefficients") if key in document]
+        if not keys:
+            raise InputError(f'{path} has no "analysis"; write {{"analysis": [[…], […]]}}')
+        variables = {key: [f.taps for f in _rows(path, text, key, document[key])] for key in keys}
+        return taps_of_variables(path, variables, layout)
+    taps = assembled(path, [f for key in named for f in _rows(path, text, key, named[key])])
+    name = document.get("name")
+    return replace(
+        taps,
+        name=name if isinstance(name, str) and name.strip() and name.isprintable() else taps.name,
+        is_aligned=document.get("format") == FORMAT,
+    )
+
+
+def _document(path: Path, text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"{path} has the key {quoted(key)} twice; keep one")
+            found[key] = value
+        return found
+
+    # Files that people edit gather comments and trailing commas, and neither can be misread.
+    for extra in (r"//.*|/\*(?s:.*?)\*/", r"(?<=[^\s,\[{]),(?=\s*[\]}])"):
+        text = re.sub(rf"({_STRING})|{extra}", lambda m: m[1] or "\n" * m[0].count("\n"), text)
+    try:
+        document = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: not valid JSON ({error.msg}); correct it"
+        ) from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} nests too deeply or has an enormous number; check it") from None
+    if isinstance(document, dict):
+        _check_version(path, document)
+    return document
+
+
+def _check_version(path: Path, document: Mapping[str, Any]) -> None:
+    form, version = str(document.get("format", FORMAT)), document.get("version", VERSION)
+    if form.strip().lower() != FORMAT:
+        raise InputError(f"{path} has the format {quoted(form)}, not {FORMAT!r}; give a bank.json")
+    if not re.fullmatch(r"\d{1,9}(\.0)?", str(version)):
+        raise InputError(f"{path} has the version {quoted(str(version))}; use {VERSION}")
+    if float(version) > VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this fbhw reads version {VERSION}; "
+            "upgrade fbhw"
+        )
+
+
+def _rows(path: Path, text: str, key: str, value: Any) -> list[Filter]:
+    """The filters under `key`: a list of lists of taps, or one such list."""
+    start = max(text.find(json.dumps(key)), 0) if key else 0
+    is_nested = isinstance(value, list) and any(isinstance(row, list) for row in value)
+    rows = value if is_nested else [value if isinstance(value, list) else [value]]
+    # `json` keeps no positions, but the opening brackets come in the same order as the rows.
+    openings = [bracket.start() for bracket in re.compile(r"\[").finditer(text, start)][is_nested:]
+    filters = []
+    for index, row in enumerate(rows):
+        position = openings[index] if index < len(openings) else start
+        line = text.count("\n", 0, position) + 1
+        place = f"{path}, line {line}"
+        if not isinstance(row, list):
+            raise InputError(f"{place}: a number stands among the filters; put it in brackets")
+        taps = [finite_number(str(tap).strip(), path, line) for tap in row]
+        filters.append(Filter(as_taps(taps, place), place, key))
+    return filters

@@ -1,0 +1,138 @@
+"""Xilinx .coe coefficient files."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fbhw.errors import InputError
+from fbhw.files.dialect import Line
+from fbhw.files.numerals import Number, finite_number, twos_complement
+from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
+from fbhw.files.reading import quoted
+
+_KEYWORD = re.compile(r"\s*([a-z_]\w*)\s*=", re.IGNORECASE)
+_ALIASES = {"memory_initialization_radix": "radix", "memory_initialization_vector": "coefdata"}
+_KNOWN = re.compile(rf"\s*(radix|coefficient_width|coefdata|{'|'.join(_ALIASES)})\s*=", re.I)
+_ONLY_VALUES = re.compile(r"\s*[-+]?[\d.][\da-f.]*(?:[\s,;]+[-+]?[\da-f.]+)*[\s,;]*", re.I)
+
+
+@dataclass
+class _Statement:
+    line: int
+    pieces: list[Line] = field(default_factory=list)
+    is_closed: bool = False
+
+    def values(self) -> list[Line]:
+        # A space or a new line parts two values as a comma does, so they are never merged.
+        return [(line, word) for line, text in self.pieces for word in re.findall(r"[^\s,]+", text)]
+
+
+def looks_like_coe(text: str) -> bool:
+    return bool(re.search(r"^[ \t]*(memory_initialization_)?radix\s*=", text, re.I | re.M))
+
+
+def read_coe(path: Path, text: str) -> RawTaps:
+    """The one filter of a .coe file. Integers aren't scaled: the file gives no binary point."""
+    statements = _statements(path, text)
+    for keyword, example in (("radix", "10"), ("coefdata", "1, 2, 1")):
+        if keyword not in statements:
+            raise InputError(f"{path} has no {keyword}; add a line like `{keyword} = {example};`")
+    radix = _setting(path, statements["radix"], "radix", "2, 10 or 16", (2, 10, 16))
+    width = None
+    if statement := statements.get("coefficient_width"):
+        width = _setting(path, statement, "coefficient_width", "1 to 64", tuple(range(1, 65)))
+    data = statements["coefdata"]
+    place = f"{path}, line {data.line}"
+    if not data.is_closed:
+        raise InputError(
+            f"{place}: coefdata has no closing `;`; add one unless the file is cut off"
+        )
+    joined = "\n".join(piece for _, piece in data.pieces)
+    if gap := re.search(r"(?:^|,)\s*,", joined):
+        line = data.pieces[joined.count("\n", 0, gap.end())][0]
+        raise InputError(f"{path}, line {line}: a comma has no tap before it; put one there")
+    values = data.values()
+    if radix == 10:
+        taps = [_decimal(path, line, word, width) for line, word in values]
+    else:
+        _refuse_merged(path, values, radix, width)
+        width = width or _implied_width(path, values, radix)
+        taps = [twos_complement(word, radix, width, path, line) for line, word in values]
+    return assembled(path, [Filter(as_taps(taps, place), place)])
+
+
+def _statements(path: Path, text: str) -> dict[str, _Statement]:
+    statements: dict[str, _Statement] = {}
+    current = None
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.lstrip().startswith(("#", "//", "%", ";")):
+            # `;` may close the statement or be a comment within it: what follows decides.
+            if current and ";" in line.lstrip()[:1]:
+                current.is_closed = True
+            continue
+        while line.strip():
+            if keyword := _KEYWORD.match(line):
+                name = _ALIASES.get(keyword[1].lower(), keyword[1].lower())
+                if name in statements:
+                    raise InputError(f"{path}, line {number}: a second {name}; keep one a file")
+                current = statements[name] = _Statement(number)
+                line = line[keyword.end() :]
+            body, semicolon, comment = line.partition(";")
+            if current is None:
+                raise InputError(
+                    f"{path}, line {number}: {quoted(line.strip())} is in no statement; "
+                    "put `;` only after the last tap, and before each comment"
+                )
+            current.pieces.append((number, body))
+            current.is_closed = bool(semicolon)
+            current = None if semicolon else current
+            line = comment if _KNOWN.match(comment) or _ONLY_VALUES.fullmatch(comment) else ""
+    return statements
+
+
+def _setting(
+    path: Path, statement: _Statement, name: str, choices: str, allowed: tuple[int, ...]
+) -> int:
+    given = " ".join(word for _, word in statement.values())
+    if given.lstrip("0") not in map(str, allowed):
+        raise InputError(f"{path}, line {statement.line}: {name} is {quoted(given)}; use {choices}")
+    return int(given.lstrip("0"))
+
+
+def _decimal(path: Path, line: int, word: str, width: int | None) -> Number:
+    value = finite_number(word, path, line)
+    if width and not -(2 ** (width - 1)) <= value < 2**width:
+        raise InputError(
+            f"{path}, line {line}: {quoted(word)} doesn't fit in {width} bits; "
+            "look for a missing comma, or correct coefficient_width"
+        )
+    return value
+
+
+def _digits(word: str) -> str:
+    return word.lower().removeprefix("0x")
+
+
+def _refuse_merged(path: Path, values: list[Line], radix: int, width: int | None) -> None:
+    """Where all taps are padded to one length, two that lost their comma are twice as long."""
+    lengths = [len(_digits(word)) for _, word in values]
+    usual = min(lengths, default=0)
+    is_padded = usual * (4 if radix == 16 else 1) >= width if width else usual > 1
+    if is_padded and set(lengths) == {usual, 2 * usual}:
+        line, word = values[lengths.index(2 * usual)]
+        raise InputError(
+            f"{path}, line {line}: {quoted(word)} is as long as two taps; "
+            "add the missing comma, or write all taps to one length"
+        )
+
+
+def _implied_width(path: Path, values: list[Line], radix: int) -> int:
+    """The width of the longest value, if no other width is likely."""
+    line, word = max(values, key=lambda v: (len(_digits(v[1])), _digits(v[1])), default=(0, "0"))
+    # 3FE is 1022 in 12 bits but −2 in 10.
+    if radix == 16 and re.match(r"1[c-f]|3[89a-f]|7.", _digits(word)):
+        raise InputError(
+            f"{path}, line {line}: the sign of {quoted(word)} depends on the word length; "
+            "add `coefficient_width = …;` above coefdata"
+        )
+    return max(len(_digits(word)), 1) * (4 if radix == 16 else 1)

@@ -1,0 +1,99 @@
+"""Reading filters and banks from every kind of file that holds taps."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.bank import FilterBank
+from fbhw.banks.taps import bank_from_taps
+from fbhw.errors import InputError
+from fbhw.files.array_taps import read_matlab_taps, read_numpy_taps
+from fbhw.files.bank_file import read_json_taps
+from fbhw.files.coe import looks_like_coe, read_coe
+from fbhw.files.fcf import looks_like_fcf, read_fcf
+from fbhw.files.filter_names import role_of
+from fbhw.files.layout import Layout
+from fbhw.files.raw_taps import Filter, RawTaps, assembled
+from fbhw.files.reading import read_text
+from fbhw.files.text_taps import read_text_taps
+
+__all__ = ["Layout", "RawTaps", "bank_of", "read_bank", "read_taps"]
+
+Paths = Sequence[Path | str] | Path | str
+
+
+def read_taps(paths: Paths, *, layout: Layout | None = None) -> RawTaps:
+    """The filters of one file, or of several files with one filter each, as they were given.
+
+    `layout` says whether a table's rows or columns are the filters, where its shape doesn't.
+    """
+    if layout not in (None, "rows", "columns"):
+        raise InputError(f"there is no layout {layout!r}; give --layout rows or --layout columns")
+    files = [Path(paths)] if isinstance(paths, Path | str) else [Path(path) for path in paths]
+    if not files:
+        raise InputError("no file of taps was named; give one, or one for each filter")
+    if len(files) == 1:
+        return _read_file(files[0], layout)
+
+    filters = []
+    # In qmf_lo.coe and qmf_hi.coe, `qmf` names the bank and the rest the filter.
+    common = os.path.commonprefix([path.stem for path in files])  # noqa: RUF071 (names, not paths)
+    shared = re.sub(r"[^-_. ]*$", "", common)
+    names = [path.stem.removeprefix(shared) for path in files]
+    are_named = all(map(role_of, names))
+    for path, name in zip(files, names, strict=True):
+        taps = _read_file(path, layout)
+        if len(taps.analysis) > 1:
+            raise InputError(
+                f"{path} holds {len(taps.analysis)} filters; give it alone, or several files "
+                "with one filter each"
+            )
+        filters.append(Filter(taps.analysis[0], str(path), name if are_named else ""))
+    taps = assembled(Path(", ".join(path.name for path in files)), filters)
+    return RawTaps(shared.strip("-_. ") or "bank", taps.analysis, taps.synthesis)
+
+
+def read_bank(paths: Paths, *, layout: Layout | None = None) -> FilterBank:
+    """The bank that `read_taps` finds, aligned. `bank.defect` says if it doesn't reconstruct."""
+    return bank_of(read_taps(paths, layout=layout))
+
+
+def bank_of(taps: RawTaps) -> FilterBank:
+    """The bank of taps that were already read."""
+    if len(taps.analysis) < 2:
+        raise InputError(
+            f"{taps.name} is a single filter, and a bank needs two or more; "
+            "put them in one file, or name one file for each"
+        )
+    if taps.is_matrix:
+        return FilterBank.from_matrix(taps.analysis, taps.name)
+    if not taps.is_aligned:
+        return bank_from_taps(taps.analysis, taps.synthesis, name=taps.name)
+    if taps.synthesis is None:
+        return FilterBank.from_analysis(_padded(taps.analysis), taps.name)
+    return FilterBank(taps.name, _padded(taps.analysis), _padded(taps.synthesis))
+
+
+def _padded(filters: Sequence[FloatArray]) -> FloatArray:
+    length = max(map(len, filters))
+    return np.array([np.pad(taps, (0, length - len(taps))) for taps in filters])
+
+
+def _read_file(path: Path, layout: Layout | None) -> RawTaps:
+    suffix = path.suffix.lower()
+    if suffix in (".npy", ".npz"):
+        return read_numpy_taps(path, layout)
+    if suffix == ".mat":
+        return read_matlab_taps(path, layout)
+    text = read_text(path)
+    if suffix == ".json" or re.match(r'\s*\{\s*"', text):
+        return read_json_taps(path, text, layout)
+    if suffix == ".coe" or looks_like_coe(text):
+        return read_coe(path, text)
+    if suffix == ".fcf" or looks_like_fcf(text):
+        return read_fcf(path, text)
+    return read_text_taps(path, text, layout)

@@ -1,0 +1,132 @@
+"""Taps in CSV, TSV and plain text."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from fbhw.errors import InputError
+from fbhw.files.filter_names import role_of
+from fbhw.files.layout import Layout, taps_of_table
+from fbhw.files.literals import Row
+from fbhw.files.numerals import Number
+from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
+from fbhw.files.table import Table, parse_table
+
+Cells = Sequence[Number | None]
+
+
+def read_text_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
+    table = parse_table(path, text)
+    names = Counter(row.name for row in table.rows)
+    has_filter_rows = all(map(role_of, names))
+    has_filter_columns = bool(table.headings) and all(map(role_of, table.headings))
+    if len(names) > 1 and max(names.values()) > 1 and not has_filter_rows:
+        raise InputError(
+            f"{path} holds several arrays, {list(names)[:6]}; keep one, or name them analysis "
+            "and synthesis"
+        )
+    if has_filter_rows and len(names) > 1 and not has_filter_columns:
+        return assembled(path, _rows(path, table))
+    if not table.width:
+        raise InputError(f"{path}, line {table.rows[0].line}: the filter is empty; give it taps")
+    if not table.headings:
+        _refuse_numbering(path, table)
+    if has_filter_columns:
+        layout = layout or "columns"
+    elif len(names) > 1 and len(table.rows) <= table.width:
+        layout = layout or "rows"
+
+    def filters_in(way: Layout) -> list[Filter]:
+        return _rows(path, table) if way == "rows" else _columns(path, table)
+
+    width = max(table.width, len(table.headings)) if has_filter_columns else table.width
+    return taps_of_table(path, (len(table.rows), width), filters_in, layout)
+
+
+def _rows(path: Path, table: Table) -> list[Filter]:
+    filters = []
+    for row in table.rows:
+        place = f"{path}, line {row.line}"
+        if (gap := _first_gap(row.cells)) is not None:
+            raise InputError(
+                f"{place}: column {gap + 1} is empty; put 0 there, or give --layout columns if "
+                "each column is a filter"
+            )
+        filters.append(_filter(row.cells, place, row.name))
+    return filters
+
+
+def _columns(path: Path, table: Table) -> list[Filter]:
+    full_row = max(table.rows, key=lambda row: len(row.cells))
+    grid = [_under(path, row, full_row) for row in table.rows]
+    count = len(full_row.cells)
+    if all(map(role_of, table.headings)):  # then a heading over nothing is an empty filter
+        count = max(count, len(table.headings))
+    filters = []
+    for column in range(count):
+        cells = [row[column] if column < len(row) else None for row in grid]
+        if (gap := _first_gap(cells)) is not None:
+            raise InputError(
+                f"{path}, line {table.rows[gap].line}: column {column + 1} is empty; put 0 there, "
+                "or give --layout rows if each row is a filter"
+            )
+        name = table.headings[column] if table.headings else ""
+        place = f"{path}, column {column + 1} from line {table.rows[0].line}"
+        filters.append(_filter(cells, place, name))
+    return filters
+
+
+def _under(path: Path, row: Row, full_row: Row) -> Cells:
+    """The cells of a short row, in the columns under which they were typed."""
+    if not row.spaced_text or len(row.cells) == len(full_row.cells):
+        return row.cells
+    columns = _spans(full_row)[-len(full_row.cells) :]
+    cells: list[Number | None] = [None] * len(columns)
+    for value, (start, end) in zip(row.cells, _spans(row)[-len(row.cells) :], strict=False):
+        overlaps = [min(end, right) - max(start, left) for left, right in columns]
+        column = overlaps.index(max(overlaps))
+        if overlaps[column] < 0 or cells[column] is not None:
+            raise InputError(
+                f"{path}, line {row.line} is short, and its values stand under no clear column; "
+                "fill it with zeros, or give --layout rows if each row is a filter"
+            )
+        cells[column] = value
+    return cells
+
+
+def _spans(row: Row) -> list[tuple[int, int]]:
+    return [cell.span() for cell in re.finditer(r"\S+", row.spaced_text.expandtabs())]
+
+
+def _first_gap(cells: Cells) -> int | None:
+    filled = [index for index, cell in enumerate(cells) if cell is not None]
+    return next((index + 1 for index, later in pairwise(filled) if later > index + 1), None)
+
+
+def _filter(cells: Cells, place: str, name: str) -> Filter:
+    """Empty cells before the taps delay them; those after them are dropped."""
+    end = max((index + 1 for index, cell in enumerate(cells) if cell is not None), default=0)
+    return Filter(as_taps([cell or 0 for cell in cells[:end]], place), place, name)
+
+
+def _refuse_numbering(path: Path, table: Table) -> None:
+    """A bare 0, 1, 2, … along an edge is far likelier to number the taps than to be some."""
+    if len(table.rows) < 2 or table.width < 2:
+        return
+    has_decimals = any(isinstance(cell, float) for row in table.rows for cell in row.cells)
+    edges = (
+        ("row", table.rows[0].cells, "start the line with #"),
+        ("column", [row.cells[0] for row in table.rows if row.cells], "head it n"),
+    )
+    for edge, cells, remedy in edges:
+        whole = [cell for cell in cells if isinstance(cell, int)]
+        counts_up = len(whole) == len(cells) > 1 and all(b == a + 1 for a, b in pairwise(whole))
+        is_long = len(whole) > (2 if has_decimals else 3)
+        if counts_up and is_long and whole[0] <= (1 if has_decimals else 0):
+            raise InputError(
+                f"{path}, line {table.rows[0].line}: the first {edge} counts {whole[0]}, "
+                f"{whole[1]}, …; if it only numbers the others, {remedy}, and if it holds taps, "
+                f"write {whole[0]} as {whole[0]}.0"
+            )
