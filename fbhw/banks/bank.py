@@ -140,7 +140,7 @@ class FilterBank:
         polyphase = self.polyphase()
         if polyphase.is_singular():
             return "is singular (its filters are linearly dependent, so the determinant is 0)"
-        residual = polyphase.leading_monomial()[2]
+        residual = polyphase.with_unit_rows().leading_monomial()[2]
         if residual > NEARLY_PERFECT:
             return f"has no FIR inverse (its determinant is no monomial: residual {residual:.1e})"
         if residual <= PERFECT and self.synthesis is None:
@@ -170,11 +170,10 @@ def synthesis_of(polyphase: LaurentMatrix) -> FloatArray | None:
     if polyphase.is_singular():
         return None
     channels = polyphase.shape[0]
-    norms = np.sqrt((polyphase.coefficients**2).sum(axis=(0, 2)))
-    unit = LaurentMatrix(polyphase.coefficients / norms[:, None])
+    norms, unit = polyphase.row_norms(), polyphase.with_unit_rows()
     if polyphase.order == 0:
         return np.linalg.inv(polyphase.coefficients[0]).T
-    if (unit @ unit.paraconjugate() - LaurentMatrix.identity(channels)).peak < 1e-13:
+    if unit.paraunitary_defect() < 1e-13:
         inverse = unit.paraconjugate()
     elif channels == 2:
         inverse = unit.inverse()

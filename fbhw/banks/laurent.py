@@ -96,6 +96,17 @@ class LaurentMatrix:
         """Pᵀ(1/z), which is the inverse of a paraunitary matrix."""
         return LaurentMatrix(self.transposed().coefficients[::-1], -self.last_delay)
 
+    def row_norms(self) -> FloatArray:
+        return np.sqrt((self.coefficients**2).sum(axis=(0, 2)))
+
+    def with_unit_rows(self) -> LaurentMatrix:
+        return LaurentMatrix(self.coefficients / self.row_norms()[:, None], self.first_delay)
+
+    def paraunitary_defect(self) -> float:
+        """The largest entry of P·P̃ − I once the rows have unit norm."""
+        unit = self.with_unit_rows()
+        return (unit @ unit.paraconjugate() - LaurentMatrix.identity(self.shape[0])).peak
+
     def trimmed(self, tolerance: float = 0.0) -> LaurentMatrix:
         """Without the terms at either end that are at most `tolerance` times the peak."""
         sizes = np.abs(self.coefficients).max(axis=(1, 2))
@@ -125,10 +136,10 @@ class LaurentMatrix:
 
     def is_singular(self) -> bool:
         """Whether the rows are dependent at every z, whatever their gains."""
-        norms = np.sqrt((self.coefficients**2).sum(axis=(0, 2), keepdims=True))
-        if not norms.all():
+        if not self.row_norms().all():
             return True
-        values = np.fft.fft(self.coefficients / norms, self.shape[0] * self.order + 1, axis=0)
+        points = self.shape[0] * self.order + 1
+        values = np.fft.fft(self.with_unit_rows().coefficients, points, axis=0)
         return bool(np.linalg.svd(values, compute_uv=False)[:, -1].max() < 1e-12)
 
     def inverse(self) -> LaurentMatrix:
