@@ -14,6 +14,7 @@ from fbhw.files.reading import check_size, decoding, read_bytes
 from fbhw.files.samples import Signal, check_integers
 
 _PNG_PALETTE = 3
+_SILENCE = logging.NullHandler()
 
 
 def read_image(path: Path) -> Signal:
@@ -100,9 +101,6 @@ def _decode_tiff(path: Path, content: bytes) -> Signal:
         return _image(
             np.moveaxis(pixels, 0, -1) if page.axes == "SYX" else pixels, page.bitspersample
         )
-
-
-_SILENCE = logging.NullHandler()
 
 
 def encode_image(path: Path, signal: Signal) -> bytes:

@@ -24,7 +24,7 @@ _AFTER = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """One row of a table. `None` is an empty cell."""
 

@@ -47,7 +47,9 @@ def finite_number(text: str, path: Path, line: int, decimal_mark: str = ".") -> 
     """The value of `text`, which stands on `line` of `path` and has to be a finite number."""
     value = parse_number(text, decimal_mark)
     if value is None:
-        raise InputError(f"{path}, line {line}: {quoted(text)} isn't a number; correct it")
+        raise InputError(
+            f"{path}, line {line}: {quoted(text)} isn't a number; correct or remove it"
+        )
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(
             f"{path}, line {line}: {quoted(text)} is NaN, infinite or missing; put a number there"

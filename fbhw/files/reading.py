@@ -28,7 +28,9 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u201c\u201d", '"')
     | dict.fromkeys("\r\u2028\u2029\x85", "\n")
     | {"\u2019": "'", "\u2044": "/", "\u2026": "...", "\uff0c": ","}
+    | {chr(0xFEE0 + code): chr(code) for code in b"0123456789+./;"}  # full-width forms
 )
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -51,6 +53,7 @@ def read_text(path: Path) -> str:
         # Digits are the same in every legacy code page; only titles can come out wrong.
         text = content.decode("cp1252", errors="replace")
     text = re.sub(r"\r+\n", "\n", text).translate(_PLAIN)
+    text = _CODE_FENCE.sub("", text)
     if _CONTROL.search(text):
         raise InputError(f"{path} isn't a text file, or is damaged; save it as CSV or plain text")
     return text

@@ -18,9 +18,15 @@ _COMMENT_AFTER = re.compile(r"(?<=[\s;,\]])(?:#\s|#[a-z]|%\s*[^\W\d]|//).*|/\*.*
 # Blank lines, rules under a heading, and Excel's hint at the delimiter.
 _DECORATION = re.compile(r'[\s,;|"]*|[-=+|:_*\s]*[-=_*]{3}[-=+|:_*\s]*|"?sep=."?|\s*\\hline')
 _LIKE_A_NUMBER = re.compile(r"[-+(=$]*\.?\d")
+_UNIT = r"(?:[ _]*(?:[(\[].*|index|number|no\.?|[mu]?s))?"
+_TIME_HEADING = re.compile(rf"(?:[nt]|idx|index|time|timestamp){_UNIT}", re.IGNORECASE)
+# These may head data too, so they count only over the first column.
 _INDEX_HEADING = re.compile(
-    r"(?:|[nikt#]|no\.?|idx|index|taps?|samples?|time|timestamp|row|unnamed: 0)"
-    r"(?:[ _]*(?:[(\[].*|index|number|no\.?|[mu]?s))?",
+    rf"{_TIME_HEADING.pattern}|(?:|[ik#]|no\.?|taps?|samples?|row|unnamed: 0){_UNIT}", re.IGNORECASE
+)
+_TITLE_WITH_NUMBER = re.compile(
+    r'[\s"]*(?:[^\W\d][^:=]*[:=]|(?:table|fig(?:ure)?|cdf|le ?gall|daubechies|symlet|coiflet|dct'
+    r"|fs|(?:sampl\w+[ _]?)?rate|order|length|version)\b)",
     re.IGNORECASE,
 )
 _CORNER = re.compile(rf"{_INDEX_HEADING.pattern}|name|filter|band|channel", re.IGNORECASE)
@@ -32,8 +38,6 @@ class Table:
 
     rows: Sequence[Row]
     headings: Sequence[str] = ()
-    # A first column that only counted the rows was left out.
-    had_index: bool = False
 
     @property
     def width(self) -> int:
@@ -47,16 +51,19 @@ def parse_table(path: Path, text: str) -> Table:
         return Table(rows)
     dialect = detect_dialect(path, lines)
     lines = _without_footer(lines, dialect)
-    start = _first_data_line(path, lines, dialect)
-    named = _has_name(dialect.split(lines[-1][1]), dialect)
-    rows = [_row(path, line, dialect, named) for line in lines[start:]]
-    table = Table(rows)
+    numeric = (text for _, text in reversed(lines) if not _is_prose(text, dialect))
+    last = dialect.split(next(numeric, ""))
+    start = _first_data_line(path, lines, dialect, last)
+    above = lines[:start] or [line for line in comments if line[0] < lines[0][0]][-1:]
+    headings = _headings(above, dialect)
+    named = _has_name(last, dialect)
+    end = _end_of_numbers(lines[start:], dialect, last, headings)
+    table = Table([_row(path, line, dialect, named, end) for line in lines[start:]])
 
-    above = lines[:start] or [line for line in comments if line[0] < rows[0].line]
-    headings = dialect.split(above[-1][1]) if above else []
-    if named and len(headings) == table.width + 1:
+    headings, width = headings[:end], table.width
+    if named and len(headings) == width + 1:
         headings = headings[1:]
-    if len(headings) >= table.width and (start or len(headings) == table.width):
+    if len(headings) >= width and (start or len(headings) == width):
         table = replace(table, headings=headings)
     return _without_index(_without_margin(table))
 
@@ -66,6 +73,8 @@ def _lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
     for number, line in enumerate(text.split("\n"), 1):
         if line[-1:].isdigit() and not line.strip("0123456789+-.,;eE \t"):
             lines.append((number, line))  # the usual case, kept quick for long signals
+        elif line.strip() == '""':  # how a CSV writer marks the one cell of a row as missing
+            lines.append((number, "null"))
         elif comment := _COMMENT_LINE.match(line):
             comments.append((number, line[comment.end() :]))
         elif not _DECORATION.fullmatch(line := _COMMENT_AFTER.sub("", line)):
@@ -110,8 +119,10 @@ def _without_footer(lines: list[Line], dialect: Dialect) -> list[Line]:
     return lines[:end] if is_footer and " " in lines[end][1].strip() else lines
 
 
-def _first_data_line(path: Path, lines: Sequence[Line], dialect: Dialect) -> int:
-    last = dialect.split(lines[-1][1]) if lines else []
+def _first_data_line(
+    path: Path, lines: Sequence[Line], dialect: Dialect, last: Sequence[str]
+) -> int:
+    """`last` is the last row of numbers, which shows what a row looks like."""
     rows_are_named = _has_name(last, dialect)
     for index, (_, text) in enumerate(lines):
         cells = dialect.split(text)
@@ -128,7 +139,7 @@ def _first_data_line(path: Path, lines: Sequence[Line], dialect: Dialect) -> int
             # `Table 4.1` or `rate,8000` is a title, unless the rows look like that too.
             is_pair = len(filled) == 2 and _has_name(cells, dialect)
             is_like_rows = rows_are_named and (len(last) == 2 or role_of(filled[0]))
-            if is_pair and re.match(r"[^\W\d]{2}", filled[0]) and not is_like_rows:
+            if is_pair and not is_like_rows and _TITLE_WITH_NUMBER.match(text):
                 continue
         return index
     raise InputError(f"{path} holds no numbers; give one row or one column of them")
@@ -140,9 +151,33 @@ def _counts_up(cells: Sequence[str]) -> bool:
     return list(cells) == [str(int(cells[0]) + step) for step in range(len(cells))]
 
 
-def _row(path: Path, line: Line, dialect: Dialect, named: bool) -> Row:
+def _headings(above: Sequence[Line], dialect: Dialect) -> list[str]:
+    """The cells of the line above the numbers, or of the one before if that gives only units."""
+    candidates = [dialect.split(text) for _, text in reversed(above[-2:])]
+    for cells in candidates:
+        has_index = len(cells) > 1 and _TIME_HEADING.fullmatch(cells[0])
+        if len(cells) >= len(candidates[0]) and (has_index or all(map(role_of, cells))):
+            return cells
+    return candidates[0] if candidates else []
+
+
+def _end_of_numbers(
+    lines: Sequence[Line], dialect: Dialect, last: Sequence[str], headings: Sequence[str]
+) -> int | None:
+    """Where a last column of remarks begins: one with a heading and nothing like a number."""
+    end = len(headings) - 1
+    if end < 1 or dialect.delimiter == SPACES or role_of(headings[end]):
+        return None
+    if len(last) > end and not _has_name(last[end:], dialect):
+        return None
+    tails = [tail for _, text in lines if (tail := dialect.split(text)[end:])]
+    are_remarks = all(len(tail) == 1 and _has_name(tail, dialect) for tail in tails)
+    return end if tails and are_remarks else None
+
+
+def _row(path: Path, line: Line, dialect: Dialect, named: bool, end: int | None) -> Row:
     number, text = line
-    cells = dialect.split(text)
+    cells = dialect.split(text)[:end]
     name = ""
     if named and _has_name(cells, dialect):
         while cells and not name:
@@ -163,9 +198,12 @@ def _row(path: Path, line: Line, dialect: Dialect, named: bool) -> Row:
     return Row(number, values, name, text if dialect.delimiter == SPACES and not named else "")
 
 
-def _without_first_column(table: Table) -> Table:
-    rows = [replace(row, cells=row.cells[1:]) for row in table.rows]
-    return replace(table, rows=rows, headings=table.headings[1:])
+def _without_column(table: Table, column: int) -> Table:
+    rows = [
+        Row(row.line, [*row.cells[:column], *row.cells[column + 1 :]], row.name, row.spaced_text)
+        for row in table.rows
+    ]
+    return Table(rows, [*table.headings[:column], *table.headings[column + 1 :]])
 
 
 def _without_margin(table: Table) -> Table:
@@ -173,15 +211,17 @@ def _without_margin(table: Table) -> Table:
     while table.width > 1 and not any(table.headings[:1]):
         if any(row.cells and row.cells[0] is not None for row in table.rows):
             break
-        table = _without_first_column(table)
+        table = _without_column(table, 0)
     return table
 
 
 def _without_index(table: Table) -> Table:
-    """Drop a first column that is headed like an index or a time, and rises like one."""
-    if table.width < 2 or not table.headings or not _INDEX_HEADING.fullmatch(table.headings[0]):
-        return table
-    index = [row.cells[0] for row in table.rows if row.cells and row.cells[0] is not None]
-    if len(index) < len(table.rows) or any(later <= value for value, later in pairwise(index)):
-        return table
-    return replace(_without_first_column(table), had_index=True)
+    """Drop a column that is headed like an index or a time, and rises like one."""
+    for column, heading in enumerate(table.headings if table.width > 1 else ()):
+        if not (_TIME_HEADING if column else _INDEX_HEADING).fullmatch(heading):
+            continue
+        cells = (cell for row in table.rows for cell in row.cells[column : column + 1])
+        index = [cell for cell in cells if cell is not None]
+        if len(index) == len(table.rows) and all(a < b for a, b in pairwise(index)):
+            return _without_column(table, column)
+    return table

@@ -1,9 +1,13 @@
 """Signals in CSV, TSV and plain text."""
 
+import io
 import re
+import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fbhw.errors import InputError
 from fbhw.files.reading import read_text
@@ -12,10 +16,38 @@ from fbhw.files.table import parse_table
 
 _NOTE_PREFIX = "# fbhw "
 _NOTE = re.compile(rf'^"?{_NOTE_PREFIX}(\{{.*)', re.MULTILINE)
+_ONLY_NUMBERS = re.compile(r"[-+0-9.eE, \t\n]*")
 
 
 def read_text_signal(path: Path) -> Signal:
     text = read_text(path)
+    note = _NOTE.search(text)
+    samples = _plain_samples(_NOTE.sub("", text) if note else text)
+    if samples is None:
+        samples = _table_samples(path, text)
+    if 1 in samples.shape:
+        samples = samples.ravel()
+    return with_note(path, samples, note[1]) if note else Signal(samples)
+
+
+def _plain_samples(text: str) -> NDArray[Any] | None:
+    """A long file is usually nothing but numbers, and NumPy reads those many times faster."""
+    if not _ONLY_NUMBERS.fullmatch(text) or not text.strip():
+        return None
+    dtype = np.float64 if re.search("[.eE]", text) else np.int64
+    try:
+        with warnings.catch_warnings(action="error"):  # older NumPy only warns of an overflow
+            delimiter = "," if "," in text else "\t" if "\t" in text else None
+            samples = np.loadtxt(io.StringIO(text), dtype, delimiter=delimiter, ndmin=2)
+    except (ValueError, OverflowError, Warning):
+        return None
+    may_be_decimal_commas = (
+        samples.shape[1] == 2 and delimiter == "," and not re.search(r",[- ]", text)
+    )
+    return None if may_be_decimal_commas or not np.isfinite(samples).all() else samples
+
+
+def _table_samples(path: Path, text: str) -> NDArray[Any]:
     table = parse_table(path, text)
     width = table.width
     for row in table.rows:
@@ -33,10 +65,7 @@ def read_text_signal(path: Path) -> Signal:
         if not is_whole:
             raise InputError(f"{path} mixes decimals with an enormous integer; check it") from None
         samples = np.array(cells, dtype=object)
-    if len(table.rows) > 1 and width > 1:
-        samples = samples.reshape(-1, width)
-    note = _NOTE.search(text)
-    return with_note(path, samples, note[1]) if note else Signal(samples)
+    return samples.reshape(-1, width)
 
 
 def encode_text_signal(path: Path, signal: Signal) -> str:

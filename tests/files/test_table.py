@@ -34,6 +34,8 @@ def cells(text):
         ",0,1,2\n0,0.25,0.5,0.25\n1,-0.125,1,-0.125\n",
         ",,,\n,0.25,0.5,0.25\n,-0.125,1,-0.125\n",
         "0.25,0.5,0.25\n-0.125,1,-0.125\n\nFrom a paper of 1988\n",
+        "time,a,b,c\ns,V,V,V\n0,0.25,0.5,0.25\n1,-0.125,1,-0.125\n",
+        "a,b,c,time,remark\n0.25,0.5,0.25,0,checked\n-0.125,1,-0.125,1,\n",
         "[0.25 0.5 0.25; -0.125 1 -0.125]",
         "% taps\nh = [2, 4, 2\n     -1, 8, ...\n -1] / 8;",
         "h0 = 1/4*[1 2 1]; h1 = [-1 8 -1]/8;",
@@ -52,7 +54,9 @@ def test_ways_to_write_the_same_table(text):
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_pasted_minus_signs(tmp_path, encoding, newline):
     minus = "\u2013" if encoding == "cp1252" else "\u2212"
-    text = newline.join(["Générées", "0.25\u00a00.5 0.25", f"{minus}0.125 1 {minus}1/8"])
+    text = newline.join(
+        ["Générées", "```", "0.25\u00a00.5 0.25", f"{minus}0.125 1 {minus}1/8", "```"]
+    )
     (tmp_path / "x.csv").write_bytes(text.encode(encoding))
     assert cells(read_text(tmp_path / "x.csv")) == ROWS
 
@@ -87,12 +91,15 @@ def test_commas_and_brackets_are_told_apart(text, expected):
         ("0.1,0.2x,0.3\n1,2,3\n", "line 1: '0.2x'"),
         ("O.1,0.2,0.3\n1,2,3\n", "line 1: 'O.1'"),
         ("0.1x\n0.2\n0.3\n", "line 1: '0.1x'"),
-        ("1\n2\nthree\n", "line"),
+        ("1\n2\nthree\n", "line 3: 'three'"),
         ("1,2,3\nsecond bank\n4,5,6\n", "line 2"),
         ("1,2,3\n4,5 6,7\n", "line 2: '5 6'"),
         ("1.0e-03 *\n1 2 3\n", r"line 1"),
         ("0.5 first tap\n0.25\n", "line 1"),
         ("low pass 1 1\nhighpass 1 -1\n", "line 1"),
+        ("value\nabout 1.5\n2\n", "line 2"),
+        ("a,b\nabout 1.5,2\n3,4\n", "line 2"),
+        ('value\n1\n""\n2\n', "line 3.*missing"),
         ("1_000\n2\n", "line 1"),
         ("[1 2 1] + 1", "formula"),
         ("[1 - 2]", "'-'"),

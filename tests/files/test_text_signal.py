@@ -30,6 +30,14 @@ def test_one_row_or_column_is_one_dimensional(read, text):
     assert (samples.tolist(), samples.dtype) == ([3, -1, 4], np.int64)
 
 
+@pytest.mark.parametrize(
+    "text", ["0,025\n1,5\n", "1.5,2\n3,4e0", "1\t2\n3\t-4", "1, 2\n3, 4\n5, 6"]
+)
+def test_a_comment_changes_nothing(read, text):
+    # Bare numbers take a quicker way through the reader.
+    np.testing.assert_array_equal(read(text), read(f"# data\n{text}"), strict=True)
+
+
 def test_integers_of_any_size_are_exact(read, tmp_path):
     values = [2**53 + 1, -(10**40) - 1]
     write_signal(tmp_path / "big.csv", Signal(np.array(values, dtype=object)))
