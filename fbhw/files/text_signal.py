@@ -65,7 +65,7 @@ def _table_samples(path: Path, text: str) -> NDArray[Any]:
         if not is_whole:
             raise InputError(f"{path} mixes decimals with an enormous integer; check it") from None
         samples = np.array(cells, dtype=object)
-    return samples.reshape(-1, width)
+    return samples.reshape(len(table.rows), width)
 
 
 def encode_text_signal(path: Path, signal: Signal) -> str:

@@ -49,6 +49,7 @@ def test_integers_of_any_size_are_exact(read, tmp_path):
     ("text", "message"),
     [
         ("1,2,3\n4,5\n", "line 2 has 2 of 3"),
+        ("[]", "no row of samples"),
         ("1,2,3\n4,,6\n", "line 2 has 2 of 3"),
         ('# fbhw {"version": 99}\n1\n', "version 99.*upgrade"),
         ('# fbhw {"vers\n1\n', "note.*damaged"),
