@@ -63,6 +63,11 @@ def match(scheme: LiftingScheme, bank: FilterBank) -> Match:
     return min(matches, key=lambda found: found.relative_error)
 
 
+def dc_leaks(kernels: FloatArray) -> FloatArray:
+    """The DC response of each filter after the first, as a share of its largest tap."""
+    return np.abs(kernels[1:].sum(axis=1)) / np.abs(kernels[1:]).max(axis=1)
+
+
 def keeps_dc(scheme: LiftingScheme) -> bool:
     """Whether outputs 1 and up have no DC response, whatever values the multipliers take.
 

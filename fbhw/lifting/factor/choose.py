@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +15,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError
 from fbhw.lifting.factor import many_channel, two_channel
-from fbhw.lifting.factor.check import keeps_dc, match
+from fbhw.lifting.factor.check import dc_leaks, keeps_dc, match
 from fbhw.lifting.factor.framing import centred_offsets
 from fbhw.lifting.factor.paraunitary import is_paraunitary
 from fbhw.lifting.factor.promise import estimated_cost, largest_constant
@@ -25,9 +25,12 @@ from fbhw.lifting.scheme import LiftingScheme
 if TYPE_CHECKING:
     import pywt
 
+Rounds = Iterator[list[LiftingScheme]]
+
 # The error that a scheme may have in a tap, as a share of that filter's largest tap.
 ACCURACY = 1e-9
 
+_SHORT_PAIR = 24  # taps in both filters
 _REFINABLE = (1e-10, 1e-3)
 _LARGE_CONSTANT = 8.0
 _MOST_OF_A_KIND = 3
@@ -45,34 +48,29 @@ def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> lis
     ['-1/2', '1/4']
     """
     bank = _perfect(bank)
-    return _best(bank, _rounds(bank, orthonormal), orthonormal)
+    rounds = _rounds(bank, orthonormal)
+    short = bank.channels > 2 or np.count_nonzero(bank.analysis) <= _SHORT_PAIR
+    if short and not orthonormal and dc_leaks(bank.analysis).max() <= ACCURACY:
+        # Schemes that keep DC out by their structure need fewer multipliers, so they compete.
+        rounds = chain(_joined(next(rounds), islice(_dc_safe_rounds(bank), 1)), rounds)
+    is_orthogonal_pair = bank.channels == 2 and is_paraunitary(bank.polyphase())
+    return _best(bank, rounds, orthonormal, 1.0 if is_orthogonal_pair else _LARGE_CONSTANT)
 
 
 def factor_without_dc_leakage(bank: FilterBank | pywt.Wavelet) -> list[LiftingScheme]:
     """Checked schemes whose outputs 1 and up ignore DC, whatever values the multipliers take."""
     bank = _perfect(bank)
-    leaks = np.abs(bank.analysis.sum(axis=1)) / np.abs(bank.analysis).max(axis=1)
-    if leaks[1:].max() > ACCURACY:
-        worst = 1 + int(leaks[1:].argmax())
+    if (leaks := dc_leaks(bank.analysis)).max() > ACCURACY:
+        worst = 1 + int(leaks.argmax())
         raise InputError(
             f"{bank.name} itself leaks DC: the taps of filter {worst} sum to "
             f"{bank.analysis[worst].sum():.3g}; allow the leakage, or use a bank whose filters "
             "after the first all sum to 0"
         )
-    if bank.is_block:
-        matrix = bank.polyphase().coefficients[0]
-        rounds: Iterator = iter([many_channel.block_schemes(matrix, unit=False, keep_dc=True)])
-    elif bank.channels == 2:
-        rounds = two_channel.dc_safe_rounds(bank.analysis)
-    else:
-        rounds = many_channel.dc_safe_rounds(bank.analysis)
-
-    # An ordinary scheme may be safe already, as the 5/3's is; if symmetric, no other is wanted.
+    # An ordinary scheme may be safe already, as the 5/3's is.
     ordinary = list(filter(keeps_dc, next(_rounds(bank, False))))
-    if not (ordinary and ordinary[0].name == "symmetric"):
-        ordinary += filter(keeps_dc, next(rounds))
-    later = (list(filter(keeps_dc, schemes)) for schemes in rounds)
-    return _best(bank, chain([ordinary], later), orthonormal=False, limit=_LARGE_CONSTANT)
+    rounds = _joined(ordinary, _dc_safe_rounds(bank))
+    return _best(bank, rounds, orthonormal=False, limit=_LARGE_CONSTANT)
 
 
 def _perfect(source: FilterBank | pywt.Wavelet) -> FilterBank:
@@ -85,11 +83,30 @@ def _perfect(source: FilterBank | pywt.Wavelet) -> FilterBank:
     return bank
 
 
-def _rounds(bank: FilterBank, orthonormal: bool) -> Iterator[list[LiftingScheme]]:
+def _rounds(bank: FilterBank, orthonormal: bool) -> Rounds:
     if bank.is_block:
         return iter([many_channel.block_schemes(bank.polyphase().coefficients[0], orthonormal)])
     methods = two_channel if bank.channels == 2 else many_channel
     return methods.rounds(bank.analysis, orthonormal)
+
+
+def _dc_safe_rounds(bank: FilterBank) -> Rounds:
+    if bank.is_block:
+        matrix = bank.polyphase().coefficients[0]
+        rounds = iter([many_channel.block_schemes(matrix, unit=False, keep_dc=True)])
+    else:
+        rounds = (two_channel if bank.channels == 2 else many_channel).dc_safe_rounds(bank.analysis)
+    for schemes in rounds:
+        yield list(filter(keeps_dc, schemes))
+
+
+def _joined(first: list[LiftingScheme], rounds: Rounds) -> Rounds:
+    """The rounds with `first` added to the first; but whole-sample symmetry stands alone."""
+    if first and first[0].name == "symmetric":
+        yield first
+    else:
+        yield first + next(rounds)
+        yield from rounds
 
 
 @dataclass(frozen=True)
@@ -101,15 +118,7 @@ class _Candidate:
     cost: float
 
 
-def _best(
-    bank: FilterBank,
-    rounds: Iterable[list[LiftingScheme]],
-    orthonormal: bool,
-    limit: float | None = None,
-) -> list[LiftingScheme]:
-    if limit is None:
-        is_wavelet = bank.channels == 2 and is_paraunitary(bank.polyphase())
-        limit = 1.0 if is_wavelet else _LARGE_CONSTANT
+def _best(bank: FilterBank, rounds: Rounds, orthonormal: bool, limit: float) -> list[LiftingScheme]:
     found: list[_Candidate] = []
     patience = 3  # rounds with results, after which flaws are taken to be the bank's own
     for schemes in rounds:

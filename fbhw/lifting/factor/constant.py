@@ -99,7 +99,7 @@ def _fold(
 
 
 def _eliminate(ladder: Ladder, matrix: FloatArray, recipe: Recipe, channels: list[int]) -> None:
-    """Column operations, each of which is the inverse of the next lift, until one triangle is left."""
+    """Column operations, each the inverse of the next lift, until one triangle is left."""
     size = len(matrix)
     if recipe.unit:
         norms = np.full(size, np.exp(np.linalg.slogdet(matrix)[1] / size))

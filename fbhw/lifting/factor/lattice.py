@@ -129,7 +129,7 @@ def _choose_forms(
     """A beam search for few weights, none above 1, in few steps, with gains near each other."""
     beam: list[tuple[float, int, list[Form]]] = [(0.0, -1, [])]
     for stage in stages:
-        grown = {}
+        grown: dict[tuple[int, float], tuple[float, int, list[Form]]] = {}
         for cost, last_target, forms in beam:
             for form in _forms(owing(stage, forms[-1].gains if forms else gains)):
                 total, target = cost + balance * _imbalance(form) ** 2, last_target

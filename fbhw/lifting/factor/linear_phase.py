@@ -25,7 +25,7 @@ def lift_linear_phase(matrix: LaurentMatrix, recipe: Recipe) -> Ladder | None:
     while len(even) > 1:
         if (mixer := _mixer(even[0], odd[0])) is None:
             return None
-        odd = np.linalg.solve(mixer, odd)
+        odd = np.linalg.solve(mixer, odd).astype(float)
         early, late = (even + odd)[:-1] / 4, (even - odd)[1:] / 4
         even, odd = early + late, early - late
         mixers.insert(0, mixer)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -43,10 +44,9 @@ def block_schemes(matrix: FloatArray, unit: bool, keep_dc: bool = False) -> list
         for recipe in recipes:
             dc = np.ones(size) if keep_dc else None
             lift_matrix(ladder := Ladder(size), matrix, replace(recipe, fold=fold), dc=dc)
-            name = f"folded-{recipe.method}" if fold else recipe.method
-            schemes.append(
-                ladder.scheme(name if ladder.rotations or size > 2 else "lifts", unit=unit)
-            )
+            method = recipe.method if ladder.rotations or recipe.method != "rotations" else "lifts"
+            name = "dc-" * keep_dc + "folded-" * fold + method
+            schemes.append(ladder.scheme(name, unit=unit))
     return schemes
 
 
@@ -57,7 +57,8 @@ def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
         yield block_schemes(matrix.coefficients[0], unit)
     size, recipe = len(kernels), Recipe(unit=unit)
     first = []
-    for variant in recipe, replace(recipe, method="rotations"):
+    for base, fold in product((recipe, Recipe("rotations", unit=unit)), (True, False)):
+        variant = replace(base, fold=fold)
         if (ladder := lift_linear_phase(matrix, variant)) is not None:
             name = "linear-phase-rotations" if ladder.rotations else "linear-phase"
             first.append(ladder.scheme(name, unit=unit))
@@ -92,7 +93,7 @@ def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
     size, first = len(kernels), []
     if is_paraunitary(matrix):
         ladder = lift_by_blocks(cascade_of(matrix), Recipe(), keep_dc=True)
-        first = [ladder.scheme("blocks", shared=[0])]
+        first = [ladder.scheme("dc-blocks", shared=[0])]
         if kernels.size > _SMALL:
             yield first
     for tolerance in TOLERANCES:
@@ -101,7 +102,7 @@ def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
         )
         for reduced in reduce_rows(matrix, search)[:2]:
             lift_matrix(ladder := Ladder(size), reduced.constant, Recipe(), dc=np.ones(size))
-            first.append(reduced.follow(ladder).scheme("differences", shared=[0]))
+            first.append(reduced.follow(ladder).scheme("dc-differences", shared=[0]))
         yield first
         first = []
 

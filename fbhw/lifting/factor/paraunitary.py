@@ -46,7 +46,7 @@ def cascade_of(matrix: LaurentMatrix) -> Cascade:
     """The blocks of a causal paraunitary matrix, peeled from whichever side goes better."""
     norms, terms = matrix.row_norms(), matrix.with_unit_rows().coefficients
     degree = LaurentMatrix(terms).leading_monomial()[1]
-    floor = max(1e-14, 4 * matrix.paraunitary_defect())
+    floor = max(1e-13, 4 * matrix.paraunitary_defect())
     found = []
     for from_input, use_last in (True, True), (False, True), (True, False), (False, False):
         side = terms.transpose(0, 2, 1) if from_input else terms
@@ -67,7 +67,7 @@ def lift_compactly(cascade: Cascade, recipe: Recipe) -> Ladder:
     size = len(cascade.first)
     ladder, identity, owed = Ladder(size), np.eye(size), cascade.first
     for projector in cascade.projectors():
-        seen = np.linalg.solve(owed, projector @ owed)
+        seen = np.linalg.solve(owed, projector @ owed).astype(float)
         pivots = projector_pivots(seen)
         gather, scatter = block_weights(seen, pivots)
         shear_all(ladder, gather)
@@ -98,14 +98,17 @@ def _peel(terms: FloatArray, degree: int, floor: float, use_last: bool) -> tuple
     would magnify the error of those before it. Refitting them all after each block prevents that.
     """
     directions, error = np.zeros((0, terms.shape[1])), 0.0
-    for peeled in range(degree):
-        rest = _stripped(terms, directions)[peeled : degree + 1]
+    while to_go := degree - len(directions):
+        rest = _stripped(terms, directions)[len(directions) : degree + 1]
         left, singular, _ = np.linalg.svd(rest[0])
-        direction = left[:, -1]
-        if use_last and len(rest) > degree - peeled and np.linalg.norm(rest[-1]) > singular[-2]:
-            direction = np.linalg.svd(rest[-1])[0][:, 0]
+        # Directions that clearly vanish together come off together, as one block of that rank.
+        rank = int(np.clip((singular < 1e-11).sum(), 1, min(to_go, len(singular) - 1)))
+        fresh = left[:, -rank if singular[-rank - 1] > 1e-6 else -1 :].T
+        if use_last and len(fresh) == 1 and len(rest) > to_go:
+            last, sizes, _ = np.linalg.svd(rest[-1])
+            fresh = last[:, :1].T if sizes[0] > singular[-2] else fresh
         goal = max(floor, min(2 * error, 1e-11))
-        directions, error = _refit(terms, np.vstack([directions, direction]), degree, goal)
+        directions, error = _refit(terms, np.vstack([directions, fresh]), degree, goal)
         if error > 1e-5:
             return np.resize(directions, (degree, terms.shape[1])), np.inf
     return directions, error

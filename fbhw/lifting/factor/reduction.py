@@ -69,7 +69,7 @@ class _State:
     partial_moves: int = 0
 
     def spans(self) -> tuple[IntArray, IntArray]:
-        present = self.terms.any(axis=2)
+        present = np.abs(self.terms).max(axis=2) > 0
         return present.argmax(axis=0), len(present) - 1 - present[::-1].argmax(axis=0)
 
 

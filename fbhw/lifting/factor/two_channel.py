@@ -42,8 +42,8 @@ def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
     first += _dyadic_schemes(peeled or Peeled(clean, []), unit)
     if is_paraunitary(tightest(kernels)):
         lattice = lattice_of(kernels)
-        ladders = chain(scaled_ladders(lattice), unit_ladders(lattice))
-        first += [ladder.scheme("lattice", unit=unit) for ladder in ladders]
+        for ladder in chain(scaled_ladders(lattice), unit_ladders(lattice)):
+            first.append(ladder.scheme("lattice", unit=unit))
         if np.count_nonzero(clean[0]) > _SHORT:
             yield first
     matrix = _centred(clean)
@@ -62,14 +62,14 @@ def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
     clean = denoised(kernels)
     matrix, first = _centred(clean), []
     if is_paraunitary(tightest(kernels)):
-        first = [dc_safe_ladder(kernels).scheme("blocks", shared=[0])]
+        first = [dc_safe_ladder(kernels).scheme("dc-blocks", shared=[0])]
         if np.count_nonzero(clean[0]) > 2 * _SHORT:
             yield first
     for tolerance in TOLERANCES:
         for centred in True, False:
             for ladder in _dc_safe_ladders(matrix, tolerance, centred):
                 # Summing the weights on one tap saves adders, but may undo a difference.
-                first += [ladder.scheme("differences", shared=shared) for shared in ([], [0])]
+                first += [ladder.scheme("dc-differences", shared=shared) for shared in ([], [0])]
             yield first
             first = []
 
