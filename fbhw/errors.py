@@ -14,6 +14,10 @@ class InputError(FbhwError, ValueError):
     """A name, option, file or sample that can't be used."""
 
 
+class NotReversibleError(InputError):
+    """A bank that lifting can't build, because it doesn't reconstruct perfectly."""
+
+
 class ToolError(FbhwError, RuntimeError):
     """An outside tool is missing, too old, or hung."""
 

@@ -1,1 +1,42 @@
-"""The command line."""
+"""The command line. Each command's module is imported only when it runs."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from fbhw.cli.output import Output
+from fbhw.cli.parser import make_parser
+from fbhw.errors import FbhwError, VerificationError
+
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exits 0 on success, 1 when a verification fails, and 2 on bad input or a missing tool."""
+    try:
+        options = make_parser().parse_args(arguments)
+        output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
+        text = json.dumps(output.data, indent=2) if options.json else "\n".join(output.lines)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+        if output.failure:
+            raise VerificationError(output.failure)
+    except FbhwError as error:
+        return _fail(str(error), error.exit_code)
+    except BrokenPipeError:
+        # The reader, such as `head`, has all it wants; keep Python from complaining on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return _fail(f"{error.filename or 'the system'}: {error.strerror or error}", 2)
+    except MemoryError:
+        return _fail("out of memory; use a smaller input", 2)
+    except KeyboardInterrupt:
+        return _fail("interrupted", _INTERRUPTED)
+    return 0
+
+
+def _fail(message: str, exit_code: int) -> int:
+    print("fbhw: error: " + " ".join(message.splitlines()), file=sys.stderr)
+    return exit_code

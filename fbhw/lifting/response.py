@@ -21,6 +21,8 @@ from fbhw.lifting.scheme import (
     Negate,
     Permute,
     Step,
+    Tap,
+    Term,
 )
 
 
@@ -63,11 +65,15 @@ def window_of(steps: Iterable[Step], channels: int) -> Window:
 
 
 def run_steps(
-    steps: Iterable[Step], rows: list[FloatArray], values: Mapping[str, ArrayLike]
+    steps: Iterable[Step],
+    rows: list[FloatArray],
+    values: Mapping[str, ArrayLike],
+    dual: bool = False,
 ) -> list[FloatArray]:
     """The responses after `steps`, from one array a channel, which is left unchanged.
 
     A value may be an array of shape (batch, 1); rows that depend on it then gain that batch axis.
+    With `dual`, the steps come from `dual_steps`, and the rows are the synthesis filters.
     """
     rows = list(rows)
     channels = len(rows)
@@ -82,6 +88,8 @@ def run_steps(
                         rows[target] = rows[target] + (tap.sign * factor) * source
             case Butterfly(first, second):
                 rows[first], rows[second] = rows[first] + rows[second], rows[first] - rows[second]
+                if dual:
+                    rows[first], rows[second] = rows[first] / 2, rows[second] / 2
             case Delay(channel, beats):
                 rows[channel] = _delayed(rows[channel], beats * channels)
             case Permute(order):
@@ -89,8 +97,22 @@ def run_steps(
             case Negate(channel):
                 rows[channel] = -rows[channel]
             case Double(channel):
-                rows[channel] = 2 * rows[channel]
+                rows[channel] = rows[channel] * (0.5 if dual else 2.0)
     return rows
+
+
+def dual_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
+    """Steps for the inverse transpose: each lift runs from its target back to its taps."""
+    dual: list[Step] = []
+    for step in steps:
+        if isinstance(step, Lift):
+            for term in step.terms:
+                for tap in term.taps:
+                    back = Tap(step.target, -tap.delay, -tap.sign)
+                    dual.append(Lift(tap.channel, (Term(term.multiplier, (back,)),)))
+        else:
+            dual.append(step)
+    return tuple(dual)
 
 
 def response(scheme: LiftingScheme) -> FloatArray:

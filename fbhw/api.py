@@ -1,0 +1,60 @@
+"""The calls behind the commands."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fbhw.banks.covariance import MeasuredCovariance
+from fbhw.budget.design import Design
+from fbhw.budget.options import Search, SearchOptions
+from fbhw.budget.search import find_design
+from fbhw.budget.sweep import Sweep, run_sweep
+from fbhw.catalogue import SourceLike, open_source
+from fbhw.files.network_file import read_blueprint
+from fbhw.files.signals import read_signal
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.words import WordFormat
+
+
+def search(
+    source: SourceLike, *, adders: int | None = None, mse: float | None = None, **options: Any
+) -> Design:
+    """The best design within `adders`, or the one with the fewest adders that reaches `mse`.
+
+    `options` are the fields of `SearchOptions`. A source that is already dyadic needs no budget.
+
+    >>> design = search("bindct", adders=36, search="qcd")
+    >>> str(design.multipliers["u4"]), round(design.coding_gain_db, 3)
+    ('11/16', 8.813)
+    >>> design.network().forward([10] * 8).tolist()
+    [80, 0, 0, 0, 0, 0, 0, 0]
+    """
+    return find_design(open_source(source), SearchOptions(**options), adders, mse)
+
+
+def sweep(
+    source: SourceLike,
+    budgets: Sequence[int],
+    *,
+    searches: Sequence[Search] = ("best", "qcd"),
+    words: WordFormat | None = None,
+    **options: Any,
+) -> Sweep:
+    """Each search's design at each budget, with its bit-true error for `words`."""
+    settings = SearchOptions(**options)
+    return run_sweep(open_source(source), budgets, searches, settings, words or WordFormat())
+
+
+def load(path: str | os.PathLike[str]) -> ShiftAddNetwork:
+    """The network in a `network.json`, or in the bundle that holds one."""
+    return read_blueprint(Path(path)).network
+
+
+def covariance_of(path: str | os.PathLike[str]) -> MeasuredCovariance:
+    """The covariance of the signal or image in a file, for `covariance=`."""
+    signal = read_signal(Path(path))
+    # An axis of four or fewer holds colours or audio channels, not neighbours in time.
+    axes = [axis for axis, length in enumerate(signal.samples.shape[:2]) if length > 4]
+    axes = [0] if signal.kind == "audio" or not axes else axes
+    return MeasuredCovariance.of(signal.samples, tuple(axes), Path(path).name)

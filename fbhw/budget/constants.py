@@ -1,0 +1,197 @@
+"""Minimum adder graphs for constants, and the constants of each cost nearest to a value.
+
+45 is 5·9: two adders, where its signed digits need three. Every graph of up to four adders is a sum
+of two smaller ones, a product of two, or one leapfrog shape (Gustafsson, Dempster, Johansson,
+Macleod and Wanhammar, "Simplified design of constant coefficient multipliers"). They are tabulated
+for numerators of up to 20 bits. A dearer constant is a tabulated head plus a tail.
+"""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from fbhw.arrays import FloatArray, IntArray
+from fbhw.budget.digits import MAX_FRACTION_BITS, digit_graph
+from fbhw.network.builder import AdderGraph, Fundamental, odd_part
+
+_BITS = 20
+_LIMIT = 1 << _BITS
+_TABULATED_ADDERS = 4
+MAX_ADDERS = 7
+
+# A table entry packs (adders, depth, shape, first, second), so that the least entry is the best.
+_SHAPE, _DEPTH, _ADDERS = 2 * _BITS, 2 * _BITS + 4, 2 * _BITS + 8
+_UNKNOWN = np.iinfo(np.int64).max
+
+
+class _Shape(IntEnum):
+    SUM = 0  # first and second in one more adder
+    PRODUCT = 1  # first times second
+    LEAPFROG = 2  # second, first from it, a multiple of first, and second again
+
+
+@cache
+def minimum_graph(odd: int) -> AdderGraph:
+    """The fewest adders known for an odd positive constant, and among those the least depth."""
+    if odd == 1:
+        return ()
+    entry = int(_table()[odd >> 1]) if odd < _LIMIT else _UNKNOWN
+    if entry == _UNKNOWN:
+        options = (*_head_and_tail_graphs(odd), digit_graph(odd))
+        return min(options, key=lambda graph: (len(graph), graph_depth(graph)))
+    first, second = entry >> _BITS & _LIMIT - 1, entry & _LIMIT - 1
+    match entry >> _SHAPE & 15:
+        case _Shape.SUM:
+            return (*minimum_graph(first), *minimum_graph(second), *_joined(odd, first, second))
+        case _Shape.PRODUCT:
+            return minimum_graph(first) + _applied_to(first, minimum_graph(second))
+    factor = next(int(k) for k in _with_adders(1) if _joined(odd, first * int(k), second))
+    return (
+        *minimum_graph(second),
+        *_joined(first, second, 1),
+        *_applied_to(first, minimum_graph(factor)),
+        *_joined(odd, first * factor, second),
+    )
+
+
+def graph_depth(graph: AdderGraph) -> int:
+    depths, depth = {1: 0}, 0
+    for adder in graph:
+        depth = 1 + max(depths[odd_part(adder.left)[0]], depths[odd_part(adder.right)[0]])
+        depths[adder.value] = depth
+    return depth
+
+
+@cache
+def constant_depth(value: float) -> int:
+    return graph_depth(minimum_graph(odd_part(Fraction(value))[0])) if value else 0
+
+
+def nearby(targets: FloatArray, each_side: int, most_adders: int) -> tuple[FloatArray, IntArray]:
+    """Constants near each target, one row a target, with NaN in unused places.
+
+    Also gives the adders of each column: −1 for zero, then 0 up to `most_adders`.
+    """
+    columns, adders = [np.zeros((len(targets), 1))], [-1]
+    for count in range(min(most_adders, _TABULATED_ADDERS) + 1):
+        columns.append(_neighbours(targets, count, each_side))
+        adders += [count] * (2 * each_side)
+    if most_adders > _TABULATED_ADDERS:
+        head = _nearest(targets, _TABULATED_ADDERS)
+        for count in range(most_adders - _TABULATED_ADDERS):
+            tail = _nearest(targets - head, count)
+            # `minimum_graph` must find this head again, and has no right shifts to use.
+            findable = _nearest(head + tail, _TABULATED_ADDERS) == head
+            usable = findable & (_lowest_bit(head) != _lowest_bit(tail))
+            usable &= (_lowest_bit(head) > 0) & (_lowest_bit(tail) > 0)
+            columns.append(np.where(usable, head + tail, np.nan)[:, None])
+            adders.append(_TABULATED_ADDERS + count + 1)
+    values = np.hstack(columns)
+    units = np.ldexp(values, MAX_FRACTION_BITS)
+    return np.where(units == np.rint(units), values, np.nan), np.array(adders)
+
+
+def _lowest_bit(values: FloatArray) -> IntArray:
+    """In units of the finest step allowed; zero for a value that is finer still."""
+    units = np.ldexp(values, MAX_FRACTION_BITS)
+    whole = np.where((units == np.rint(units)) & (abs(units) < 2.0**52), units, 0).astype(np.int64)
+    return whole & -whole
+
+
+def _nearest(targets: FloatArray, adders: int) -> FloatArray:
+    below, above = _neighbours(targets, adders, 1).T
+    return np.where(np.abs(below - targets) <= np.abs(above - targets), below, above)
+
+
+def _neighbours(targets: FloatArray, adders: int, each_side: int) -> FloatArray:
+    mantissas = _mantissas(adders)
+    fraction, exponent = np.frexp(np.maximum(np.abs(targets), 2.0**-60))
+    places = np.searchsorted(mantissas, fraction)[:, None] + np.arange(-each_side, each_side)
+    octaves, places = np.divmod(places, len(mantissas))
+    return np.copysign(np.ldexp(mantissas[places], exponent[:, None] + octaves), targets[:, None])
+
+
+@cache
+def _mantissas(adders: int) -> FloatArray:
+    return np.sort(np.frexp(_with_adders(adders))[0])
+
+
+def _with_adders(adders: int) -> IntArray:
+    return 2 * np.flatnonzero(_table() >> _ADDERS == adders) + 1
+
+
+@cache
+def _table() -> IntArray:
+    """The entry of each odd number below the limit, at half its value."""
+    table = np.full(_LIMIT // 2, _UNKNOWN)
+    table[0] = 0
+    levels = [np.array([1])]
+
+    def depth(values: IntArray) -> IntArray:
+        return table[values >> 1] >> _DEPTH & 15
+
+    def offer(
+        values: IntArray, depths: IntArray | int, shape: _Shape, first: IntArray, second: IntArray
+    ) -> None:
+        entries = len(levels) << _ADDERS | depths << _DEPTH | shape << _SHAPE
+        fits = values < _LIMIT
+        np.minimum.at(table, values[fits] >> 1, (entries | first << _BITS | second)[fits])
+
+    for adders in range(1, _TABULATED_ADDERS + 1):
+        for share in range(adders):
+            first, second = _pairs(levels[share], levels[adders - 1 - share])
+            for values, kept in _sums(first, second):
+                pair = first[kept], second[kept]
+                offer(values, np.maximum(*map(depth, pair)) + 1, _Shape.SUM, *pair)
+            if 0 < share <= adders - share:
+                first, second = _pairs(levels[share], levels[adders - share])
+                offer(first * second, depth(first) + depth(second), _Shape.PRODUCT, first, second)
+        if adders == 4:
+            ones = np.ones_like(levels[1])
+            found = [(values, levels[1][kept]) for values, kept in _sums(levels[1], ones)]
+            found += [(values, levels[1][kept]) for values, kept in _sums(ones, levels[1])]
+            first, second = (np.repeat(np.hstack(p), len(ones)) for p in zip(*found, strict=True))
+            multiple = first * np.resize(levels[1], len(first))
+            for values, kept in (*_sums(multiple, second), *_sums(second, multiple)):
+                usable = first[kept] < _LIMIT
+                offer(values[usable], 4, _Shape.LEAPFROG, first[kept][usable], second[kept][usable])
+        levels.append(2 * np.flatnonzero(table >> _ADDERS == adders) + 1)
+    return table
+
+
+def _pairs(first: IntArray, second: IntArray) -> tuple[IntArray, IntArray]:
+    return np.repeat(first, len(second)), np.tile(second, len(first))
+
+
+def _sums(shifted: IntArray, other: IntArray) -> Iterator[tuple[IntArray, IntArray]]:
+    """|shifted·2ˢ ± other| for each s ≥ 1, with the places of the pairs that are small enough."""
+    kept = np.arange(len(shifted))
+    for shift in range(1, _BITS + 1):
+        kept = kept[shifted[kept] << shift < 2 * _LIMIT]
+        for sign in (1, -1):
+            yield np.abs((shifted[kept] << shift) + sign * other[kept]), kept
+
+
+def _joined(odd: int, first: int, second: int) -> AdderGraph:
+    """The one adder that makes `odd` of two constants; empty if none does."""
+    for plain, shifted in ((first, second), (second, first)):
+        for weight in (plain, -plain):
+            if odd != weight and odd_part(odd - weight)[0] == shifted:
+                return (Fundamental(*sorted((weight, odd - weight), reverse=True)),)
+    return ()
+
+
+def _applied_to(base: int, graph: AdderGraph) -> AdderGraph:
+    return tuple(Fundamental(base * adder.left, base * adder.right) for adder in graph)
+
+
+def _head_and_tail_graphs(odd: int) -> Iterator[AdderGraph]:
+    for adders in range(_TABULATED_ADDERS + 1):
+        for near in _neighbours(np.array([float(odd)]), adders, 1)[0]:
+            if near.is_integer() and 0 < abs(tail := odd - int(near)) < odd // 2:
+                parts = odd_part(int(near))[0], odd_part(tail)[0]
+                joining = Fundamental(int(near), tail)
+                yield (*minimum_graph(parts[0]), *minimum_graph(parts[1]), joining)

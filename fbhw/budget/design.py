@@ -1,0 +1,126 @@
+"""A design: one choice of constants for a source, with its figures of merit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property, partial
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.budget.constants import minimum_graph
+from fbhw.budget.digits import digit_graph
+from fbhw.budget.group import whole
+from fbhw.budget.options import SearchOptions
+from fbhw.lifting.response import response, window_of
+from fbhw.lifting.scheme import LiftingScheme
+from fbhw.lifting.source import Source
+from fbhw.network.lower import lower
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.words import WordFormat
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design:
+    """Dyadic `multipliers` for one structure of a source.
+
+    `exact` and `achieved` are the real transform and the approximation, scales included, one row
+    an output with the oldest sample first, `past_beats` ago. Their figures are coefficient errors: rounding in the
+    integer network comes on top. `budget` is the least at which the search gives this design.
+    """
+
+    source: Source = field(repr=False)
+    options: SearchOptions = field(repr=False)
+    budget: int
+    structure: str
+    multipliers: Mapping[str, Fraction]
+    real_multipliers: Mapping[str, float] = field(repr=False)
+    exact: FloatArray = field(repr=False)
+    achieved: FloatArray = field(repr=False)
+    past_beats: int = field(repr=False)
+    coding_gain_db: float | None
+    scheme: LiftingScheme | None = field(repr=False)
+    _lower: Callable[[WordFormat], ShiftAddNetwork] = field(repr=False)
+
+    @property
+    def adders(self) -> int:
+        return self._default_network.adders
+
+    @property
+    def depth(self) -> int:
+        return self._default_network.depth
+
+    @cached_property
+    def mse(self) -> float:
+        """trace(D·R·Dᵀ) / M, where D is `exact` less `achieved` and R the input's covariance."""
+        error = self.exact - self.achieved
+        covariance = self.options.covariance.matrix(error.shape[1])
+        return max(float(((error @ covariance) * error).sum()) / len(error), 0.0)
+
+    @property
+    def dc_leakage(self) -> float:
+        """The largest response to a constant of any output but the first, over the first's."""
+        gains = np.abs(self.achieved.sum(axis=1))
+        leak = float(gains[1:].max(initial=0))
+        return 0.0 if leak < 1e-13 else leak / max(float(gains[0]), 1e-13)
+
+    def network(self, words: WordFormat | None = None) -> ShiftAddNetwork:
+        """The integer network, by default for signed 8-bit input."""
+        if words is None or words == WordFormat():
+            return self._default_network
+        return self._lower(words)
+
+    @cached_property
+    def _default_network(self) -> ShiftAddNetwork:
+        return self._lower(WordFormat())
+
+
+def lifted_design(
+    source: Source,
+    scheme: LiftingScheme,
+    values: Mapping[str, Fraction],
+    target: FloatArray,
+    options: SearchOptions,
+    budget: int,
+) -> Design:
+    """The design that gives `scheme` these values, measured against the response `target`."""
+    fixed = scheme.with_fixed(values)
+    if options.fit_scale:
+        factors = best_scales(response(fixed), target, options)
+        fixed = replace(fixed, scale=tuple(map(float, factors * fixed.scale)))
+    gain = whole(fixed, target, replace(options, objective="coding-gain"))
+    graphs = minimum_graph if options.search == "best" else digit_graph
+    return Design(
+        source=source,
+        options=options,
+        budget=budget,
+        structure=scheme.name,
+        multipliers={**options.fixed, **values},
+        real_multipliers=scheme.multipliers,
+        exact=target,
+        achieved=response(fixed),
+        past_beats=window_of(scheme.steps, scheme.channels).past,
+        coding_gain_db=-float(gain.loss(gain.exact())[0]),
+        scheme=fixed,
+        _lower=partial(lower, fixed, adder_graphs=graphs, name=source.name),
+    )
+
+
+def best_scales(rows: FloatArray, target: FloatArray, options: SearchOptions) -> FloatArray:
+    """The factor on each row that brings it nearest to its target; 1 for a row of zeros."""
+    weighted = rows @ options.covariance.matrix(rows.shape[1])
+    energy = (weighted * rows).sum(axis=1)
+    return np.divide((weighted * target).sum(axis=1), energy, np.ones(len(rows)), where=energy > 0)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A design that a search has found but not yet built. Lower `loss` is better."""
+
+    adders: int
+    loss: float
+    build: Callable[[], Design]
+
+    @cached_property
+    def design(self) -> Design:
+        return self.build()

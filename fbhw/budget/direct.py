@@ -1,0 +1,164 @@
+"""Budgets for filters that lifting can't build: FIR matrices, and banks that nearly reconstruct."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache, partial
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.laurent import LaurentMatrix
+from fbhw.budget.design import Candidate, Design, best_scales
+from fbhw.budget.digits import MAX_FRACTION_BITS
+from fbhw.budget.options import SearchOptions
+from fbhw.budget.subexpressions import SharedSums
+from fbhw.errors import InputError
+from fbhw.lifting.source import FirMatrix, Source
+from fbhw.network.inverse import coefficient_ranges
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.nodes import Range
+from fbhw.network.words import WordFormat
+from fbhw.progress import tracked
+
+# Sharing is worked out afresh for each design, so long filters are tried in steps of this ratio.
+_GROWTH = 1.03
+# Sharing can make a later design cheaper, so the search runs this many designs past its limit.
+_OVERRUN = 3
+
+
+def direct_candidates(source: Source, options: SearchOptions, limit: int) -> Iterator[Candidate]:
+    """Ever finer taps, until they cost clearly more than `limit`. Rounding adders are counted."""
+    form = source.direct
+    assert form is not None
+    if options.fixed or options.structure or options.objective != "mse":
+        raise InputError(
+            "a direct form has one structure and is searched for MSE; drop --fix, --structure "
+            "and --objective"
+        )
+    for taps, sums, adders in _refinements(form.analysis, options, limit):
+        design = _design(source, form, taps, sums, adders, options)
+        if options.max_depth is None or design.depth <= options.max_depth:
+            yield Candidate(adders, design.mse, partial(lambda found: found, design))
+
+
+def _design(
+    source: Source,
+    form: FirMatrix,
+    taps: LaurentMatrix,
+    sums: SharedSums,
+    adders: int,
+    options: SearchOptions,
+) -> Design:
+    exact, achieved = _rows(form.analysis), _rows(taps)
+    scale = best_scales(achieved, exact, options) if options.fit_scale else np.ones(len(exact))
+
+    @cache
+    def synthesis() -> tuple[LaurentMatrix, SharedSums] | None:
+        """The synthesis under a budget like the analysis's, advanced to undo its delay."""
+        if form.synthesis is None:
+            return None
+        product = form.synthesis @ form.analysis
+        lag = product.first_delay + int(np.trace(product.coefficients, 0, 1, 2).argmax())
+        real = LaurentMatrix(form.synthesis.coefficients * scale, form.synthesis.first_delay - lag)
+        tried = list(_refinements(real, SearchOptions(), adders))
+        return ([found for found in tried if found[2] <= adders] or tried[:1])[-1][:2]
+
+    def lower(words: WordFormat) -> ShiftAddNetwork:
+        nearest, guard = words.rounding == "nearest", words.guard_bits
+        forward = sums.graph([words.input_range] * taps.shape[1], guard, nearest)
+        back = synthesis()
+        return ShiftAddNetwork(
+            name=source.name,
+            forward_graph=forward,
+            synthesis_graph=back and back[1].graph(coefficient_ranges(forward), -guard, nearest),
+            scale=tuple(float(factor) / 2**guard for factor in scale),
+            words=words,
+        )
+
+    def named(matrix: LaurentMatrix) -> dict[str, float]:
+        kernels = _rows(matrix)[:, ::-1]
+        return {f"h{row}[{k}]": float(tap) for (row, k), tap in np.ndenumerate(kernels)}
+
+    real = {name: tap for name, tap in named(form.analysis).items() if tap}
+    return Design(
+        source=source,
+        options=options,
+        budget=adders,
+        structure="direct",
+        multipliers={name: Fraction(tap) for name, tap in named(taps).items() if name in real},
+        real_multipliers=real,
+        exact=exact,
+        achieved=scale[:, None] * achieved,
+        past_beats=taps.last_delay,
+        coding_gain_db=_coding_gain(form, scale[:, None] * achieved, options),
+        scheme=None,
+        _lower=lower,
+    )
+
+
+def _coding_gain(form: FirMatrix, rows: FloatArray, options: SearchOptions) -> float | None:
+    if form.synthesis is None or not rows.any(axis=1).all():
+        return None
+    variances = ((rows @ options.covariance.matrix(rows.shape[1])) * rows).sum(axis=1)
+    norms = (form.synthesis.coefficients**2).sum(axis=(0, 1))
+    return float(-10 * np.log10(variances * norms).mean())
+
+
+def _refinements(
+    real: LaurentMatrix, options: SearchOptions, limit: int
+) -> Iterator[tuple[LaurentMatrix, SharedSums, int]]:
+    channels, over, due = real.shape[1], 0, 0.0
+    for digits, rows, last in tracked(_quantisations(_rows(real), options), "digits"):
+        if digits < due and not last:
+            continue
+        due = digits * _GROWTH
+        if options.no_dc_leakage:
+            for row in rows[1:]:
+                row[np.abs(row).argmax()] -= row.sum()
+        taps = LaurentMatrix.from_rows(rows, channels, real.last_delay)
+        sums = SharedSums(taps)
+        adders = sums.graph([Range(0, 1)] * channels, 0, nearest=True).adders
+        yield taps, sums, adders
+        if (over := over + 1 if adders > limit else 0) >= _OVERRUN:
+            return
+
+
+def _quantisations(
+    real: FloatArray, options: SearchOptions
+) -> Iterator[tuple[int, FloatArray, bool]]:
+    """Greedily add the digit that lowers the MSE most for each adder, once each row has a tap.
+
+    Taps of one size move together, which keeps the symmetries that sharing feeds on. Gives the
+    digits so far, the taps, and whether they are the last.
+    """
+    sizes, kinds = np.unique(np.abs(real).round(14), return_inverse=True)
+    kinds, signs = kinds.reshape(real.shape), np.sign(real)
+    covariance = options.covariance.matrix(real.shape[1])
+    gram = np.zeros((len(sizes), len(sizes)))
+    for row_kinds, row_signs in zip(kinds, signs, strict=True):
+        np.add.at(gram, np.ix_(row_kinds, row_kinds), np.outer(row_signs, row_signs) * covariance)
+    counts, values = np.bincount(kinds.ravel()), np.zeros(len(sizes))
+    for row_kinds in kinds:
+        if largest := sizes[row_kinds.max()]:
+            values[row_kinds.max()] = _nearest_power(np.array(largest))
+
+    for digits in range(1, MAX_FRACTION_BITS * len(sizes)):
+        slope = gram @ (sizes - values)
+        steps = _nearest_power(sizes - values)
+        steps[np.abs(steps) < 2.0**-MAX_FRACTION_BITS] = 0
+        gains = steps * (2 * slope - steps * gram.diagonal()) / np.where(values, 1, counts)
+        gains[steps == 0] = -np.inf
+        yield digits, signs * values[kinds], not steps.any()
+        if not steps.any():
+            return
+        values[gains.argmax()] += steps[gains.argmax()]
+
+
+def _nearest_power(values: FloatArray) -> FloatArray:
+    fraction, exponent = np.frexp(values)
+    return np.sign(values) * np.ldexp(1.0, exponent - (np.abs(fraction) < 0.75))
+
+
+def _rows(matrix: LaurentMatrix) -> FloatArray:
+    """One row of weights an output, oldest sample first."""
+    return np.hstack(list(matrix.coefficients[::-1]))

@@ -1,0 +1,95 @@
+"""`fbhw build`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import fbhw
+from fbhw.cli.output import Output, labelled
+from fbhw.cli.parser import make_parser
+from fbhw.cli.settings import search_settings, source_of, words_of
+from fbhw.cli.sim import verdict
+from fbhw.errors import InputError
+from fbhw.files.folder import check_folder
+from fbhw.files.network_file import FILE_NAME, Blueprint, is_network_file, read_blueprint
+from fbhw.report.render import error_text
+from fbhw_sim.building import write_bundle
+from rtl_gen.bundle import blueprint_of
+from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
+
+_FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json"}
+
+
+def execute(options: Namespace) -> Output:
+    check_folder(options.output, [FILE_NAME, "README.md", "report.html"])  # before a long search
+    stored = is_network_file(Path(options.source[0]))
+    blueprint = _stored(options) if stored else _searched(options)
+    report = write_bundle(blueprint, options.output, None if options.no_sim else options.simulator)
+    report |= {"report": str(options.output / "report.html")}
+    failures = report["simulation"]["failures"] if report["simulation"] else ()
+    return Output(report, _lines(report, blueprint, options), failures[0] if failures else None)
+
+
+def _searched(options: Namespace) -> Blueprint:
+    per_stage = options.adders_per_stage
+    if options.combinational and per_stage is not None:
+        raise InputError("a combinational core has no stages; drop --adders-per-stage")
+    if not options.combinational and per_stage is None:
+        per_stage = DEFAULT_ADDERS_PER_STAGE
+    words = words_of(options)
+    design = fbhw.search(
+        source_of(options),
+        adders=options.adders,
+        mse=options.mse,
+        search=options.search,
+        **search_settings(options),
+    )
+    return blueprint_of(design, words, name=options.name, adders_per_stage=per_stage)
+
+
+def _stored(options: Namespace) -> Blueprint:
+    defaults = vars(make_parser().parse_args(["build", "source", "-o", "folder"]))
+    changed = [
+        name for name in defaults.keys() - _FREE_ON_REBUILD if vars(options)[name] != defaults[name]
+    ]
+    if changed:
+        raise InputError(
+            f"{options.source[0]} is a finished network, so --{min(changed).replace('_', '-')} "
+            "can't change it; build from its source instead"
+        )
+    return read_blueprint(options.source[0])
+
+
+def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> list[str]:
+    adders, gain = str(report["adders"]), report["coding_gain_db"]
+    if options.adders is not None and options.adders > report["adders"]:
+        adders += f" spent of {options.adders}; the search found no use for the rest"
+    if report["reversible"]:
+        reversible = f"yes; {report['round_trip_samples']} samples also ran forwards and back"
+    elif report["reconstruction_error"] is None:
+        reversible = "no; a direct form with no inverse"
+    else:
+        reversible = f"no; the reconstruction error is {error_text(report['reconstruction_error'])}"
+    values = {
+        "multipliers": " ".join(f"{n}={v}" for n, v in report["multipliers"].items())
+        or "all fixed",
+        "adders": adders,
+        "depth": str(report["depth"]),
+        "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
+        "rounding": f"{error_text(report['rounding_mse'])} more, for {blueprint.network.words}",
+        "coding gain": "none" if gain is None else f"{gain:.4f} dB",
+        "DC leakage": error_text(report["dc_leakage"]),
+    }
+    if report["expansion_bits"] is not None:
+        values["expansion"] = f"{report['expansion_bits']:.3g} bits a sample"
+    if report["tap_adjustment"]:
+        distance = error_text(report["tap_adjustment"])
+        values["taps"] = f"moved by up to {distance}, to the nearest bank that reconstructs"
+    values["reversible"] = reversible
+    for direction, core in report["cores"].items():
+        delays = f", {core['delay_registers']} delay registers" * bool(core["delay_registers"])
+        values[direction] = f"{options.output / core['file']}, latency {core['latency']}{delays}"
+    values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
+    values["report"] = report["report"]
+    title = f"{report['source']}: {blueprint.record.description}, structure {report['structure']}"
+    return [title, *labelled(values)]

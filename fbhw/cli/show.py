@@ -1,0 +1,33 @@
+"""`fbhw show`."""
+
+from argparse import Namespace
+
+from fbhw.catalogue import bank_of, open_source
+from fbhw.cli.output import Output, labelled, table
+from fbhw.cli.settings import source_of
+from fbhw.errors import NotReversibleError
+from fbhw.report.source_report import property_lines, source_figures, write_source_page
+
+
+def execute(options: Namespace) -> Output:
+    try:
+        source = source_of(options)
+    except NotReversibleError:
+        source = open_source(options.source, direct=True, layout=options.layout)
+    bank = None if source.direct and not source.bank else bank_of(source)
+    figures = source_figures(source, bank, options.structure, options.rho)
+    lines = [f"{source.name}: {source.description}", *labelled(property_lines(figures))]
+    if figures["structure"]:
+        heading = ("name", "fixed adders", "multipliers")
+        lines += ["Structures", *table([heading, *(s.values() for s in figures["structures"])])]
+        lines += [f"Steps of {figures['structure']}", *(f"  {step}" for step in figures["steps"])]
+        lines += labelled(
+            {name: f"{value: .12g}" for name, value in figures["multipliers"].items()}
+        )
+        lines += labelled({"scale": " ".join(f"{factor:.9g}" for factor in figures["scale"])})
+    if options.output:
+        figures["report"] = str(write_source_page(source, bank, figures, options.output))
+    lines.append(
+        f"The plots are in {figures['report']}" if options.output else "Add -o DIR for plots."
+    )
+    return Output(figures, lines)

@@ -1,0 +1,64 @@
+"""Dataclasses to JSON values and back, checked against their type annotations."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+_hints = cache(get_type_hints)
+
+
+def encode(value: Any, kind: Any) -> Any:
+    """A member of a union of dataclasses is tagged with its name, as `op`."""
+    if is_dataclass(value):
+        tag = {"op": _tag(type(value))} if len(_dataclasses_in(kind)) > 1 else {}
+        hints = _hints(type(value))
+        return tag | {f.name: encode(getattr(value, f.name), hints[f.name]) for f in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: encode(item, get_args(kind)[1]) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [encode(item, get_args(kind)[0]) for item in value]
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def decode(value: Any, kind: Any, place: str) -> Any:
+    """Raises ValueError, naming `place` or a part of it, if the value doesn't fit the type."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        if value is None and NoneType in arguments:
+            return None
+        if len(tagged := _dataclasses_in(kind)) <= 1:
+            return decode(value, Fraction if Fraction in arguments else arguments[0], place)
+        for member in tagged:
+            if isinstance(value, dict) and value.get("op") == _tag(member):
+                return decode(value, member, place)
+    elif origin is Literal and value in arguments:
+        return value
+    elif origin is tuple and isinstance(value, list):
+        return tuple(decode(item, arguments[0], f"{place}[{n}]") for n, item in enumerate(value))
+    elif origin is Mapping and isinstance(value, dict):
+        return {key: decode(item, arguments[1], f"{place}.{key}") for key, item in value.items()}
+    elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
+        parts = _hints(kind).items()
+        return kind(
+            **{n: decode(value.get(n, ...), t, f"{place}.{n}".lstrip(".")) for n, t in parts}
+        )
+    elif kind is Fraction and isinstance(value, str):
+        numerator, _, denominator = value.partition("/")
+        if numerator.removeprefix("-").isdecimal() and (denominator or "1").strip("0").isdecimal():
+            return Fraction(value)
+    elif kind is float and type(value) in (int, float) and abs(value) < 1e308:
+        return float(value)
+    elif kind in (int, str, bool) and type(value) is kind:
+        return value
+    raise ValueError(f"{place} is {'missing' if value is ... else 'not of the right kind'}")
+
+
+def _dataclasses_in(kind: Any) -> list[Any]:
+    return [member for member in get_args(kind) if is_dataclass(member)]
+
+
+def _tag(kind: type) -> str:
+    return kind.__name__.lower()

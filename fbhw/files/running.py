@@ -1,0 +1,121 @@
+"""A user's signal or image through the bit-true model, from file to file."""
+
+import os
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fbhw.arrays import IntArray
+from fbhw.errors import InputError
+from fbhw.files.codec import decode
+from fbhw.files.signals import Kind, Signal, kind_of, read_signal, write_signal
+from fbhw.network.levels import analyse, synthesise
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.nodes import Range
+from fbhw.network.samples import as_integers, require_within
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """How coefficients were made. What an inverse couldn't guess is noted in their file.
+
+    `offset` was taken off each sample to centre it in the network's range, as JPEG does.
+    """
+
+    axes: tuple[int, ...]
+    levels: int = 1
+    offset: int = 0
+    kind: Kind = "array"
+    bits: int | None = None
+    sample_rate: int | None = None
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """`clipped` counts the samples of an inverse that the image or WAV file couldn't hold."""
+
+    shape: tuple[int, ...]
+    settings: RunSettings
+    clipped: int = 0
+
+
+def run_file(
+    network: ShiftAddNetwork,
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    inverse: bool = False,
+    levels: int | None = None,
+    dims: int | None = None,
+) -> RunResult:
+    """Images are transformed in two dimensions and signals in one, unless `dims` says otherwise."""
+    source, target = Path(source), Path(target)
+    target_kind = kind_of(target, writing=True)
+    signal = read_signal(source)
+    if target.exists() and target.samefile(source):
+        raise InputError(f"{target} is also the input, and would be lost; choose another -o")
+    values = as_integers(signal.samples, "coefficient" if inverse else "sample")
+
+    if not inverse:
+        settings = _usual(network, values.shape, signal.kind, signal.bits, signal.sample_rate)
+    elif signal.note:
+        settings = _noted(source, signal)
+    else:
+        settings = _usual(network, values.shape, target_kind, None, None)
+    if dims is not None:
+        settings = replace(settings, axes=_axes(dims, values.shape, settings.kind))
+    if levels is not None:
+        settings = replace(settings, levels=levels)
+
+    if inverse:
+        values = synthesise(network, values, axes=settings.axes, levels=settings.levels)
+        return _write_samples(target, target_kind, values + settings.offset, settings)
+    require_within(values, [network.words.input_range], "sample", settings.offset)
+    centred = values.astype(np.int64) - settings.offset if settings.offset else values
+    values = analyse(network, centred, axes=settings.axes, levels=settings.levels)
+    guessable = settings == _usual(network, values.shape, "array", None, None)
+    write_signal(target, Signal(values, note={} if guessable else asdict(settings)))
+    return RunResult(values.shape, settings)
+
+
+def _usual(
+    network: ShiftAddNetwork, shape: tuple[int, ...], kind: Kind, bits: int | None, rate: int | None
+) -> RunSettings:
+    vectors = network.is_block and shape[-1] == network.channels
+    like_image = (len(shape) == 2 or (len(shape) == 3 and shape[2] <= 4)) and not vectors
+    dims = 2 if kind == "image" or (kind == "array" and like_image and min(shape[:2]) > 1) else 1
+    words, offset = network.words, 0
+    if kind == "image" and words.signed and words.input_bits <= (bits or 8):
+        offset = 1 << words.input_bits - 1
+    if kind == "audio" and not words.signed:
+        offset = -1 << words.input_bits - 1
+    return RunSettings(_axes(dims, shape, kind), 1, offset, kind, bits, rate)
+
+
+def _axes(dims: int, shape: tuple[int, ...], kind: Kind) -> tuple[int, ...]:
+    if dims == 2 and len(shape) >= 2:
+        return (0, 1)
+    if dims != 1:
+        raise InputError(f"data of shape {shape} can't be run in {dims} dimensions; use --dims 1")
+    if kind == "audio" or (kind == "array" and shape[1:] == (1,)):
+        return (0,)
+    return (min(1, len(shape) - 1),) if kind == "image" else (len(shape) - 1,)
+
+
+def _noted(path: Path, signal: Signal) -> RunSettings:
+    try:
+        settings: RunSettings = decode(dict(signal.note), RunSettings, "")
+    except ValueError as error:
+        raise InputError(f"the note in {path} is damaged: {error}; run it forwards again") from None
+    return settings
+
+
+def _write_samples(target: Path, kind: Kind, values: IntArray, settings: RunSettings) -> RunResult:
+    clipped = 0
+    if kind == settings.kind and settings.bits:
+        span = Range.of_word(settings.bits, signed=kind == "audio")
+        clipped = int(((values < span.low) | (values > span.high)).sum())
+        values = np.clip(values, span.low, span.high)
+    write_signal(target, Signal(values, settings.kind, settings.bits, settings.sample_rate))
+    return RunResult(values.shape, settings, clipped)

@@ -1,0 +1,170 @@
+"""The ways to lift a 2×2 matrix, and the choice among them that a scheme leaves to the search."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, product
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.lifting.response import run_steps
+from fbhw.lifting.scheme import (
+    Lift,
+    LiftingScheme,
+    Negate,
+    Permute,
+    Step,
+    channels_of,
+    lift,
+)
+
+# Larger constants widen the words and amplify rounding for little gain in choice.
+_LARGEST_CONSTANT = 2.5
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Form:
+    """Lifts that alternate between two channels, numbered 0 and 1, starting into `first`.
+
+    Output i is then `factors[i]` times channel i, or times the other channel if `swapped`.
+    """
+
+    first: int
+    constants: tuple[float, ...]
+    swapped: bool
+    factors: tuple[float, float]
+
+    @property
+    def size(self) -> float:
+        # Rounded, so that equal sizes stay in their order on every machine.
+        return round(max(map(abs, self.constants)), 9)
+
+    def steps(self, pair: tuple[int, int], names: Sequence[str], channels: int) -> list[Step]:
+        """The form on the channels `pair`, but for the sizes of its factors."""
+        steps: list[Step] = [
+            lift(pair[turn % 2], name, pair[1 - turn % 2])
+            for turn, name in enumerate(names, self.first)
+        ]
+        if self.swapped:
+            other = {pair[0]: pair[1], pair[1]: pair[0]}
+            steps.append(Permute(tuple(other.get(place, place) for place in range(channels))))
+        return steps + [Negate(pair[side]) for side in (0, 1) if self.factors[side] < 0]
+
+
+def three_lift_forms(matrix: FloatArray) -> list[Form]:
+    """Up to eight forms of a matrix with determinant ±1, smallest constants first."""
+    forms = []
+    for first, swapped, signs in product((0, 1), (False, True), product((1.0, -1.0), repeat=2)):
+        lifted = (np.diag(signs) @ matrix)[:: -1 if swapped else 1]
+        middle = lifted[1 - first, first]
+        if np.linalg.det(lifted) > 0 and abs(middle) > _NEGLIGIBLE:
+            before = (lifted[1 - first, 1 - first] - 1) / middle
+            after = (lifted[first, first] - 1) / middle
+            constants = (float(before), float(middle), float(after))
+            forms.append(Form(first, constants, swapped, (signs[0], signs[1])))
+    return sorted(forms, key=lambda form: form.size)
+
+
+def two_lift_forms(matrix: FloatArray) -> list[Form]:
+    """Up to four forms that leave a factor on each output, smallest constants first."""
+    forms = []
+    for row, first in product((0, 1), repeat=2):
+        pivot = float(matrix[row, first])
+        if abs(pivot) > _NEGLIGIBLE:
+            before = float(matrix[row, 1 - first] / pivot)
+            rest = float(matrix[1 - row, 1 - first] - before * matrix[1 - row, first])
+            after = float(matrix[1 - row, first] / rest)
+            factors = (pivot, rest) if row == 0 else (rest, pivot)
+            forms.append(Form(first, (before, after), row != first, factors))
+    return sorted(forms, key=lambda form: form.size)
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """Steps `start` to `stop` of a scheme, and the forms that may replace them."""
+
+    start: int
+    stop: int
+    pair: tuple[int, int]
+    names: tuple[str, ...]
+    forms: tuple[Form, ...]
+
+
+def rotations_of(scheme: LiftingScheme) -> list[Rotation]:
+    """The runs of two or three free lifts between two channels. Each lists its own form first."""
+    if not scheme.free_forms:
+        return []
+    rotations = []
+    for start, run in _runs(scheme):
+        pair = (run[0].target, run[1].target)
+        names = tuple(str(step.terms[0].multiplier) for step in run)
+        stop = start + len(run)
+        rows = run_steps(run, list(np.eye(scheme.channels)), scheme.multipliers)
+        matrix = np.array(rows)[np.ix_(pair, pair)]
+        if len(run) == 3:
+            others = three_lift_forms(matrix)
+        elif output_places(scheme.steps[stop:], pair):
+            others = two_lift_forms(matrix)
+        else:
+            continue
+        signs = [step.terms[0].taps[0].sign for step in run]
+        constants = tuple(
+            sign * scheme.multipliers[name] for sign, name in zip(signs, names, strict=True)
+        )
+        forms = [Form(0, constants, False, (1.0, 1.0))]
+        for form in others:
+            # A form that differs only in signs costs the same and errs the same.
+            known = any(
+                np.allclose(np.abs(form.constants), np.abs(f.constants))
+                and (form.first, form.swapped) == (f.first, f.swapped)
+                for f in forms
+            )
+            if form.size <= _LARGEST_CONSTANT and not known:
+                forms.append(form)
+        rotations.append(Rotation(start, stop, pair, names, tuple(forms)))
+    return rotations
+
+
+def with_forms(scheme: LiftingScheme, chosen: Mapping[Rotation, Form]) -> LiftingScheme:
+    """The same transform with some rotations in other forms. Names of multipliers are kept."""
+    steps, multipliers, scale = list(scheme.steps), dict(scheme.multipliers), list(scheme.scale)
+    for rotation in sorted(chosen, key=lambda rotation: -rotation.start):
+        form = chosen[rotation]
+        places = output_places(scheme.steps[rotation.stop :], rotation.pair)
+        for place, factor in zip(places, form.factors, strict=False):
+            scale[place] *= abs(factor)
+        multipliers.update(zip(rotation.names, form.constants, strict=True))
+        steps[rotation.start : rotation.stop] = form.steps(
+            rotation.pair, rotation.names, scheme.channels
+        )
+    return replace(scheme, steps=tuple(steps), multipliers=multipliers, scale=tuple(scale))
+
+
+def output_places(steps: Sequence[Step], channels: Sequence[int]) -> list[int]:
+    """The outputs that `channels` become, or nothing if `steps` compute with any of them."""
+    places = list(channels)
+    for step in steps:
+        if isinstance(step, Permute):
+            places = [step.order.index(place) for place in places]
+        elif not isinstance(step, Negate) and channels_of(step) & set(places):
+            return []
+    return places
+
+
+def _runs(scheme: LiftingScheme) -> Iterator[tuple[int, list[Lift]]]:
+    uses = [term.multiplier for term in scheme.terms()]
+
+    def pair_of(step: Step) -> set[int] | None:
+        if not isinstance(step, Lift) or len(step.terms) != 1:
+            return None
+        name, taps = step.terms[0].multiplier, step.terms[0].taps
+        free = isinstance(name, str) and uses.count(name) == 1
+        return channels_of(step) if free and len(taps) == 1 and not taps[0].delay else None
+
+    for pair, numbered in groupby(enumerate(scheme.steps), key=lambda item: pair_of(item[1])):
+        positions, steps = zip(*numbered, strict=True)
+        run = [step for step in steps if isinstance(step, Lift)]
+        alternating = all(a.target != b.target for a, b in zip(run, run[1:], strict=False))
+        if pair and len(run) in (2, 3) and alternating:
+            yield positions[0], run

@@ -1,0 +1,115 @@
+"""Assembling a graph: shared nodes, signed sums of least depth, and constant products."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fbhw.network.edges import EdgeRule
+from fbhw.network.graph import Graph
+from fbhw.network.nodes import (
+    Add,
+    Adder,
+    Input,
+    Node,
+    Range,
+    Shift,
+    Subtract,
+    operands,
+    renumbered,
+)
+
+
+@dataclass(frozen=True)
+class Fundamental:
+    """One adder of a constant multiplier: `left` + `right` times the input.
+
+    `left` is positive. Each is, but for its sign and a power of two, 1 or an earlier fundamental.
+    """
+
+    left: int
+    right: int
+
+    @property
+    def value(self) -> int:
+        return self.left + self.right
+
+
+# The adders that make an odd positive constant, which is the value of the last.
+AdderGraph = tuple[Fundamental, ...]
+AdderGraphs = Callable[[int], AdderGraph]
+
+
+def odd_part(value: Fraction | int) -> tuple[int, int]:
+    """(k, e) with |value| = k · 2ᵉ and k odd, for a dyadic value that isn't zero."""
+    size = abs(value.numerator)
+    zeros = (size & -size).bit_length() - 1
+    return size >> zeros, zeros - value.denominator.bit_length() + 1
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """sign · node · 2^shift. The sign and the shift have cost nothing yet."""
+
+    node: int
+    shift: int = 0
+    sign: int = 1
+
+
+class GraphBuilder:
+    """Adds nodes in order. Asking for the same node twice gives the same number."""
+
+    def __init__(self, channels: int) -> None:
+        self._numbers: dict[Node, int] = {}
+        self._depths: list[int] = []
+        self.inputs = [self.add(Input(channel)) for channel in range(channels)]
+
+    def add(self, node: Node) -> int:
+        if node not in self._numbers:
+            self._numbers[node] = len(self._depths)
+            before = max((self._depths[operand] for operand in operands(node)), default=0)
+            self._depths.append(before + isinstance(node, Adder))
+        return self._numbers[node]
+
+    def shifted(self, node: int, bits: int) -> int:
+        return self.add(Shift(node, bits)) if bits else node
+
+    def total(self, parts: Iterable[Scaled]) -> Scaled:
+        """The exact sum, earliest parts first. Its sign is negative only if every part's is."""
+        waiting = [(self._depths[part.node], order, part) for order, part in enumerate(parts)]
+        heapq.heapify(waiting)
+        while len(waiting) > 1:
+            (_, order, first), (_, _, second) = heapq.heappop(waiting), heapq.heappop(waiting)
+            if first.sign < second.sign:
+                first, second = second, first
+            shift = min(first.shift, second.shift)
+            left, right = (self.shifted(p.node, p.shift - shift) for p in (first, second))
+            node = self.add((Add if first.sign == second.sign else Subtract)(left, right))
+            heapq.heappush(waiting, (self._depths[node], order, Scaled(node, shift, first.sign)))
+        return waiting[0][2]
+
+    def times(self, node: int, graph: AdderGraph) -> int:
+        """`node` times the constant that `graph` makes."""
+        made = {1: node}
+        for fundamental in graph:
+            parts = []
+            for weight in (fundamental.left, fundamental.right):
+                odd, shift = odd_part(weight)
+                parts.append(Scaled(made[odd], shift, 1 if weight > 0 else -1))
+            node = made[fundamental.value] = self.total(parts).node
+        return node
+
+    def finish(
+        self, outputs: Sequence[int], input_ranges: Sequence[Range], edges: EdgeRule
+    ) -> Graph:
+        """The graph of the inputs and of the nodes that `outputs` need."""
+        nodes = list(self._numbers)
+        needed = {*outputs, *self.inputs}
+        for number in reversed(range(len(nodes))):
+            if number in needed:
+                needed.update(operands(nodes[number]))
+        numbers = {old: new for new, old in enumerate(sorted(needed))}
+        kept = tuple(renumbered(nodes[old], numbers.__getitem__) for old in numbers)
+        return Graph(kept, tuple(numbers[old] for old in outputs), tuple(input_ranges), edges)

@@ -1,0 +1,110 @@
+"""Whole signals and images through a network: separable, and over any number of levels."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fbhw.arrays import IntArray
+from fbhw.errors import InputError
+from fbhw.network.graph import Graph
+from fbhw.network.model import band_lengths, run
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.samples import as_integers, require_within
+
+MAX_LEVELS = 64
+
+
+def analyse(
+    network: ShiftAddNetwork, samples: ArrayLike, *, axes: tuple[int, ...] = (-1,), levels: int = 1
+) -> IntArray:
+    """Transform along each of `axes` in turn, then the low band again for each further level.
+
+    The result has the shape of `samples`, whatever their length, as int32 or wider. A bank gives
+    its bands one after another, the low one first; one level of a block transform of more than two
+    points leaves each block in its place. For an image, `axes=(0, 1)` is JPEG 2000's order. Only
+    the samples must fit the network's input: later passes use words as wide as they need.
+    """
+    values, graph = as_integers(samples, "sample"), network.forward_graph
+    regions = _low_bands(network, values.shape, axes, levels)
+    require_within(values, graph.input_ranges, "sample")
+    bands = _in_bands(network, levels)
+    for level, region in enumerate(regions):
+        part = _passes(graph, values[region], axes, bands_in=False, bands_out=bands)
+        values = _replaced(values, region, part) if level else part
+    return values
+
+
+def synthesise(
+    network: ShiftAddNetwork,
+    coefficients: ArrayLike,
+    *,
+    axes: tuple[int, ...] = (-1,),
+    levels: int = 1,
+) -> IntArray:
+    """Undo `analyse` with the same `axes` and `levels`.
+
+    One pass over blocks holds coefficients to the inverse core's range. Otherwise no core has been
+    built for the job, and any integers are taken.
+    """
+    values, graph = as_integers(coefficients, "coefficient"), network.inverse_graph
+    regions = _low_bands(network, values.shape, axes, levels)
+    bands = _in_bands(network, levels)
+    if not bands and len(axes) == 1 and axes[0] % values.ndim == values.ndim - 1:
+        whole = values.shape[-1] // network.channels * network.channels
+        require_within(values[..., :whole], graph.input_ranges, "coefficient")
+    values = values.copy() if levels > 1 else values
+    for level, region in reversed(list(enumerate(regions))):
+        part = _passes(graph, values[region], axes[::-1], bands_in=bands, bands_out=False)
+        values = _replaced(values, region, part) if level else part
+    return values
+
+
+def low_band(
+    network: ShiftAddNetwork,
+    coefficients: IntArray,
+    *,
+    axes: tuple[int, ...] = (-1,),
+    levels: int = 1,
+) -> IntArray:
+    """The part of a bank's `analyse` that holds the last level's low band."""
+    return coefficients[_low_bands(network, coefficients.shape, axes, levels + 1)[-1]]
+
+
+def _in_bands(network: ShiftAddNetwork, levels: int) -> bool:
+    return levels > 1 or network.channels == 2 or not network.is_block
+
+
+def _passes(
+    graph: Graph, values: IntArray, axes: tuple[int, ...], *, bands_in: bool, bands_out: bool
+) -> IntArray:
+    for count, axis in enumerate(axes, 1):
+        narrowest = np.int32 if count == len(axes) else np.int16
+        values = run(
+            graph, values, axis, narrowest=narrowest, bands_in=bands_in, bands_out=bands_out
+        )
+    return values
+
+
+def _replaced(values: IntArray, region: tuple[slice, ...], part: IntArray) -> IntArray:
+    common = np.result_type(values, part)
+    values = values.astype(common if common.kind == "i" else object, copy=False)
+    values[region] = part
+    return values
+
+
+def _low_bands(
+    network: ShiftAddNetwork, shape: tuple[int, ...], axes: tuple[int, ...], levels: int
+) -> list[tuple[slice, ...]]:
+    """What each level transforms."""
+    inside = {axis % len(shape) for axis in axes if -len(shape) <= axis < len(shape)}
+    if not axes or len(inside) != len(axes):
+        raise InputError(f"the axes {axes} don't suit the shape {shape}; name each axis once")
+    if not 1 <= levels <= MAX_LEVELS + 1:
+        raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
+    if len(network.forward_graph.outputs) != network.channels:
+        raise InputError(f"{network.name} changes a signal's length; use its `forward` method")
+    regions, lengths = [], list(shape)
+    for _ in range(levels):
+        regions.append(tuple(slice(length) for length in lengths))
+        for axis in inside:
+            lengths[axis] = band_lengths(lengths[axis], network.channels)[0]
+    return regions

@@ -1,0 +1,88 @@
+"""Turning a scheme of dyadic constants into a network."""
+
+from fractions import Fraction
+
+from fbhw.lifting.scheme import Butterfly, Double, Lift, LiftingScheme, Negate, Permute, Step, Tap
+from fbhw.network.builder import AdderGraphs, GraphBuilder, Scaled, odd_part
+from fbhw.network.edges import EdgeRule
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.nodes import Add, Delay, Subtract
+from fbhw.network.normalise import normalised
+from fbhw.network.words import WordFormat
+
+
+def lower(
+    scheme: LiftingScheme, words: WordFormat, adder_graphs: AdderGraphs, name: str
+) -> ShiftAddNetwork:
+    """The network of a scheme whose multipliers are all fixed."""
+    scheme = normalised(scheme, words)
+    builder = GraphBuilder(scheme.channels)
+    held = [builder.shifted(node, words.guard_bits) for node in builder.inputs]
+    in_lanes = scheme.channels == 2 and scheme.has_delays
+    negated = set()
+
+    def read(tap: Tap) -> Scaled:
+        node = held[tap.channel]
+        if tap.delay or in_lanes:
+            node = builder.add(Delay(node, tap.delay))
+        return Scaled(node, sign=tap.sign)
+
+    def product(step: Lift) -> Scaled:
+        products = []
+        for term in step.terms:
+            odd, shift = odd_part(Fraction(term.multiplier))
+            taps = builder.total(map(read, term.taps))
+            products.append(Scaled(builder.times(taps.node, adder_graphs(odd)), shift, taps.sign))
+        return builder.total(products)
+
+    previous: Step | None = None
+    before_butterfly = (0, 0)
+    for step in scheme.steps:
+        match step:
+            case Butterfly(first, second):
+                before_butterfly = held[first], held[second]
+                held[first] = builder.add(Add(*before_butterfly))
+                held[second] = builder.add(Subtract(*before_butterfly))
+            case Negate(channel) if isinstance(previous, Butterfly) and previous.second == channel:
+                held[channel] = builder.add(Subtract(*reversed(before_butterfly)))
+            case Negate(channel):
+                negated.add(channel)
+            case Permute(order):
+                held[:] = [held[source] for source in order]
+            case Double(channel):
+                held[channel] = builder.shifted(held[channel], 1)
+            case Lift(target):
+                exact = product(step)
+                kind = Add if exact.sign > 0 else Subtract
+                if words.carries(-exact.shift):
+                    node = kind(held[target], exact.node, -exact.shift)
+                elif target in negated:
+                    negated.remove(target)
+                    node = Subtract(builder.shifted(exact.node, exact.shift), held[target])
+                else:
+                    node = kind(held[target], builder.shifted(exact.node, exact.shift))
+                held[target] = builder.add(node)
+        previous = step
+
+    graph = builder.finish(held, [words.input_range] * scheme.channels, edge_rule(scheme))
+    scale = tuple(factor / 2**words.guard_bits for factor in scheme.scale)
+    return ShiftAddNetwork(name=name, forward_graph=graph, scale=scale, words=words)
+
+
+def edge_rule(scheme: LiftingScheme) -> EdgeRule:
+    """Mirror if every step is symmetric about its own sample: that is symmetric extension."""
+    if scheme.channels != 2 or not scheme.has_delays:
+        return "hold"
+    for step in scheme.steps:
+        if isinstance(step, Butterfly | Permute):
+            return "hold"
+        if isinstance(step, Lift):
+            weights = {
+                tap.delay: tap.sign * Fraction(term.multiplier)
+                for term in step.terms
+                for tap in term.taps
+            }
+            centre = 1 - 2 * step.target  # the delays of a symmetric pair add up to this
+            if weights != {centre - delay: weight for delay, weight in weights.items()}:
+                return "hold"
+    return "mirror"

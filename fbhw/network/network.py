@@ -1,0 +1,96 @@
+"""The network: what the model runs, the cores are built from and the adders are counted on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from numpy.typing import ArrayLike
+
+from fbhw.arrays import IntArray
+from fbhw.errors import InputError
+from fbhw.network.graph import Graph
+from fbhw.network.inverse import derive_inverse
+from fbhw.network.model import run
+from fbhw.network.samples import as_integers, require_within
+from fbhw.network.words import WordFormat
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShiftAddNetwork:
+    """An integer transform of adders and shifts. `scale` × output ≈ the real transform.
+
+    Its inverse is derived from `forward_graph`. A direct form has none to derive; it may bring a
+    `synthesis_graph`, which reconstructs only nearly.
+    """
+
+    name: str
+    forward_graph: Graph
+    scale: tuple[float, ...]
+    words: WordFormat
+    synthesis_graph: Graph | None = None
+
+    @property
+    def channels(self) -> int:
+        """Input samples a beat."""
+        return len(self.forward_graph.input_ranges)
+
+    @property
+    def adders(self) -> int:
+        return self.forward_graph.adders
+
+    @property
+    def depth(self) -> int:
+        return self.forward_graph.depth
+
+    @property
+    def is_block(self) -> bool:
+        """Whether each beat is transformed on its own, as in a DCT."""
+        return not any(graph.has_delays for graph in self.graphs.values())
+
+    @property
+    def reversible(self) -> bool:
+        """Whether `inverse(forward(x))` is x for every x. This is proved, never declared."""
+        return self._derived_inverse is not None
+
+    @property
+    def graphs(self) -> dict[str, Graph]:
+        """The `forward` graph, and the `inverse` one if there is any."""
+        inverse = self._derived_inverse or self.synthesis_graph
+        return {"forward": self.forward_graph} | ({"inverse": inverse} if inverse else {})
+
+    @property
+    def inverse_graph(self) -> Graph:
+        if "inverse" not in self.graphs:
+            raise InputError(f"{self.name} has no inverse; it can only be run forwards")
+        return self.graphs["inverse"]
+
+    def forward(self, samples: ArrayLike) -> IntArray:
+        """Transform along the last axis, bit for bit as the forward core does.
+
+        A block transform takes shape (…, N), or several blocks in a row. A bank takes lines of
+        any length, one frame each, and gives coefficient n of channel i at position M·n + i. The
+        result is int64, or Python integers if that is too narrow.
+        """
+        return self._run(self.forward_graph, samples, "sample")
+
+    def inverse(self, coefficients: ArrayLike) -> IntArray:
+        """Undo `forward`. Any coefficients as wide as its outputs are taken, quantised ones too."""
+        return self._run(self.inverse_graph, coefficients, "coefficient")
+
+    @cached_property
+    def _derived_inverse(self) -> Graph | None:
+        if self.synthesis_graph or len(self.forward_graph.outputs) != self.channels:
+            return None
+        return derive_inverse(self.forward_graph, self.words.rounding == "nearest")
+
+    def _run(self, graph: Graph, given: ArrayLike, noun: str) -> IntArray:
+        values = as_integers(given, noun)
+        lanes = len(graph.input_ranges)
+        if values.ndim == 0 or (self.is_block and lanes > 2 and values.shape[-1] % lanes):
+            raise InputError(
+                f"{self.name} takes blocks of {lanes} along the last axis, but the shape is "
+                f"{values.shape}; reshape to (..., {lanes}), or use fbhw.analyse for any length"
+            )
+        require_within(values, graph.input_ranges, noun)
+        return run(graph, values)

@@ -1,0 +1,98 @@
+"""The typed nodes of a shift-add graph. Operands are the numbers of earlier nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Input:
+    channel: int
+
+
+@dataclass(frozen=True)
+class Zero:
+    pass
+
+
+@dataclass(frozen=True)
+class Add:
+    """left + round(right / 2^rounded_bits), ties upwards. The rounding is the adder's carry-in."""
+
+    left: int
+    right: int
+    rounded_bits: int = 0
+
+
+@dataclass(frozen=True)
+class Subtract:
+    """left − round(right / 2^rounded_bits), ties upwards. The rounding is the borrow-in."""
+
+    left: int
+    right: int
+    rounded_bits: int = 0
+
+
+@dataclass(frozen=True)
+class Shift:
+    """floor(source · 2^bits). It is wiring."""
+
+    source: int
+    bits: int
+
+
+@dataclass(frozen=True)
+class Delay:
+    """The source as it was `beats` ago, or will be if negative; see `edges` for a frame's ends."""
+
+    source: int
+    beats: int
+
+
+Adder = Add | Subtract
+Node = Input | Zero | Add | Subtract | Shift | Delay
+
+
+def operands(node: Node) -> tuple[int, ...]:
+    if isinstance(node, Adder):
+        return node.left, node.right
+    return (node.source,) if isinstance(node, Shift | Delay) else ()
+
+
+def renumbered(node: Node, number: Callable[[int], int]) -> Node:
+    if isinstance(node, Adder):
+        return replace(node, left=number(node.left), right=number(node.right))
+    return replace(node, source=number(node.source)) if isinstance(node, Shift | Delay) else node
+
+
+@dataclass(frozen=True)
+class Range:
+    """The integers from `low` to `high`, both included."""
+
+    low: int
+    high: int
+
+    @classmethod
+    def of_word(cls, bits: int, signed: bool = True) -> Range:
+        return cls(-(1 << bits - 1), (1 << bits - 1) - 1) if signed else cls(0, (1 << bits) - 1)
+
+    @property
+    def signed(self) -> bool:
+        return self.low < 0
+
+    @property
+    def signed_width(self) -> int:
+        """The fewest bits that hold the range in two's complement."""
+        return max(self.high, ~self.low).bit_length() + 1
+
+    @property
+    def width(self) -> int:
+        """The fewest bits that hold the range: unsigned if it can be, and never zero."""
+        return self.signed_width if self.signed else max(self.high.bit_length(), 1)
+
+    def covers(self, other: Range) -> bool:
+        return self.low <= other.low and other.high <= self.high
+
+    def __str__(self) -> str:
+        return f"{self.low} to {self.high}"

@@ -1,0 +1,44 @@
+"""A bundle's `report.json` and `report.html`."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from fbhw.files.network_file import Blueprint
+from fbhw.report.diagram import flow_diagram
+from fbhw.report.figures import REPORT_VERSION, design_figures
+from fbhw.report.render import render
+from fbhw.report.responses import response_plot
+
+
+class BundleReport:
+    """Set `simulation` once there is a verdict; the plots are drawn only once."""
+
+    def __init__(
+        self, blueprint: Blueprint, cores: Mapping[str, Any], samples_checked: int
+    ) -> None:
+        self._blueprint, self._cores, self._samples_checked = blueprint, cores, samples_checked
+        self._diagram = flow_diagram(blueprint.record.steps, blueprint.network.scale)
+        self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
+        self.simulation: Mapping[str, Any] | None = None
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "version": REPORT_VERSION,
+            **design_figures(self._blueprint.network, self._blueprint.record),
+            "round_trip_samples": self._samples_checked,
+            "cores": self._cores,
+            "simulation": self.simulation,
+        }
+
+    def files(self) -> dict[str, str]:
+        figures = self.figures()
+        page = render(
+            "fbhw.report",
+            "bundle.html",
+            **vars(self._blueprint),
+            figures=figures,
+            diagram=self._diagram,
+            responses=self._responses,
+        )
+        return {"report.json": json.dumps(figures, indent=2) + "\n", "report.html": page}

@@ -1,0 +1,31 @@
+"""Filling a package's templates. HTML is escaped unless a template says otherwise."""
+
+from typing import Any
+
+import jinja2
+
+
+def render(package: str, template: str, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(package, "templates"),
+        autoescape=jinja2.select_autoescape(["html"]),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"sentence": _sentence, "one_line": _one_line, "error": error_text}
+    return environment.get_template(template).render(values)
+
+
+def error_text(value: float) -> str:
+    """Three digits, as `4.52e-6`."""
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa}e{int(exponent)}" if value else "0"
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())

@@ -1,0 +1,93 @@
+"""A sweep's `sweep.csv`, `sweep.json`, `report.html` and plots."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from fbhw.banks.covariance import AR1
+from fbhw.budget.record import MORE_GUARD_BITS, record_of
+from fbhw.budget.sweep import Sweep
+from fbhw.files.folder import write_folder
+from fbhw.report.diagram import flow_diagram
+from fbhw.report.figures import REPORT_VERSION, design_figures
+from fbhw.report.published import published_for
+from fbhw.report.render import render
+from fbhw.report.responses import response_plot
+from fbhw.report.tradeoff import coding_gain_plot, mse_plot, rounding_plot
+
+_COLUMNS = (
+    *("search", "adders", "mse", "coding_gain_db", "depth"),
+    *("adders_used", "shifts", "widest_word_bits", "output_bits", "rounding_mse", "bit_true_mse"),
+    *("dc_leakage", "expansion_bits", "source", "structure", "multipliers", "command"),
+)
+
+
+def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
+    """Write the report into `folder`, and give the figures of its `sweep.json`."""
+    rows = [
+        design_figures(point.network, point.record)
+        | {"adders": point.budget, "adders_used": point.network.adders}
+        for points in sweep.points.values()
+        for point in points
+    ]
+    leading, knee = next(iter(sweep.points.values())), sweep.knee
+    featured = knee or leading[-1]
+    record = record_of(featured.design, featured.network, more_guard_bits=MORE_GUARD_BITS)
+    figures = {
+        "version": REPORT_VERSION,
+        "source": sweep.source.name,
+        "knee_adders": knee and knee.budget,
+        "featured": design_figures(featured.network, record),
+        "designs": rows,
+    }
+
+    comparable = sweep.options.covariance == AR1()
+    published = published_for(sweep.source.family, sweep.source.orthonormal) if comparable else []
+    plots = {
+        "mse": mse_plot(sweep, published),
+        "gain": None if record.coding_gain_db is None else coding_gain_plot(sweep, published),
+        "rounding": rounding_plot(leading, knee),
+        "diagram": flow_diagram(record.steps, featured.network.scale),
+        "responses": response_plot(record.exact, record.achieved),
+    }
+    page = render(
+        "fbhw.report",
+        "sweep.html",
+        sweep=sweep,
+        figures=figures,
+        published=published,
+        record=record,
+        network=featured.network,
+        **plots,
+    )
+    files: dict[str, str | bytes] = {
+        "sweep.csv": _csv(rows),
+        "sweep.json": json.dumps(figures, indent=2) + "\n",
+        "report.html": page,
+    }
+    for plot in filter(None, plots.values()):
+        files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}
+    write_folder(Path(folder), files, "sweep")
+    return figures
+
+
+def _csv(rows: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_COLUMNS)
+    writer.writerows([_cell(row[column]) for column in _COLUMNS] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, dict):
+        value = [f"{name}={item}" for name, item in value.items()]
+    if isinstance(value, list):
+        value = " ".join(map(str, value))
+    # A spreadsheet would run text that starts like a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value

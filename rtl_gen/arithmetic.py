@@ -1,0 +1,45 @@
+"""A graph's adders and shifts as Amaranth expressions.
+
+Operands are cut or sign-extended to the result's width by hand and then added as plain bits. That
+is exact, because the true result fits, and it leaves a linter no width to warn of.
+"""
+
+from amaranth.hdl import Cat, Const, Mux, Shape, Value
+
+from fbhw.network.nodes import Add, Adder, Range
+
+
+def shape_of(span: Range) -> Shape:
+    return Shape(span.width, span.signed)
+
+
+def bits(value: Value, start: int, width: int) -> Value:
+    """Bits `start` onwards of the value as an endless two's complement number, zeros below it."""
+    if start < 0:
+        zeros = min(-start, width)
+        return Cat(Const(0, zeros), bits(value, 0, width - zeros))
+    present = value[start : start + width] if start < len(value) else Cat()
+    fill = value[-1] if value.shape().signed else Const(0, 1)
+    return Cat(present, fill.replicate(width - len(present)))
+
+
+def resized(value: Value, shape: Shape, start: int = 0) -> Value:
+    word = bits(value, start, shape.width)
+    return word.as_signed() if shape.signed else word
+
+
+def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
+    """One adder, with its carry-out. A rounding enters from one extra low bit, to be dropped."""
+    first, second = bits(left, 0, width), bits(right, node.rounded_bits, width)
+    if not node.rounded_bits:
+        return first + second if isinstance(node, Add) else first - second
+    half = bits(right, node.rounded_bits - 1, 1)
+    if isinstance(node, Add):
+        return Cat(Const(1, 1), first) + Cat(half, second)
+    return Cat(Const(0, 1), first) - Cat(half, second)
+
+
+def choose(condition: Value, if_set: Value | None, otherwise: Value) -> Value:
+    """A multiplexer between two words of one shape, the first of which may be None for zero."""
+    first = Const(0, len(otherwise)) if if_set is None else if_set.as_unsigned()
+    return resized(Mux(condition, first, otherwise.as_unsigned()), otherwise.shape())

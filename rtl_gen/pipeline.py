@@ -1,0 +1,108 @@
+"""Pipeline stages with one shared stall, in which a beat can see its neighbours.
+
+Stage 0 is the logic on the input ports; each later stage starts with registers. A stage whose
+logic reads the next beat *waits*: it keeps its beat until that one arrives behind it, or until it
+is the last of its frame. So state moves only with data, and a frame's end needs no flush.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from amaranth.hdl import Module, Mux, Signal, Value
+
+# A word of each beat, as the logic of a given stage sees it.
+Word = Callable[[int], Value]
+# The same for a stage and an offset: the beat so many places later or, if negative, earlier.
+Window = Callable[[int, int], Value]
+
+
+class Pipeline:
+    """Collects wires and registers, so that its size is known before anything is elaborated."""
+
+    def __init__(self) -> None:
+        self._wires: list[tuple[Signal, Value]] = []
+        self._carried: list[tuple[int, Signal, Value]] = []
+        self._history: list[tuple[int, Signal, Value]] = []
+        self._waiting: set[int] = set()
+
+    @property
+    def register_bits(self) -> int:
+        return sum(len(register) for _, register, _ in self._carried + self._history)
+
+    @property
+    def delay_registers(self) -> list[Signal]:
+        """The words kept from earlier beats."""
+        return [register for _, register, _ in self._history if register.reset_less]
+
+    def wire(self, value: Value, name: str, stage: int) -> Signal:
+        wire = Signal(value.shape(), name=f"s{stage}_{name}")
+        self._wires.append((wire, value))
+        return wire
+
+    def carried(self, value: Value, name: str, stage: int, *, reset: bool = False) -> Signal:
+        """A value of the stage before, moving into `stage` with its beat."""
+        register = Signal(value.shape(), name=f"s{stage}_{name}", reset_less=not reset)
+        self._carried.append((stage, register, value))
+        return register
+
+    def word(self, value: Value, name: str, born: int, *, reset: bool = False) -> Word:
+        """A value of stage `born`, carried as far as any later stage asks for it."""
+        copies = [value]
+
+        def at(stage: int) -> Value:
+            for later in range(born + len(copies), stage + 1):
+                copies.append(self.carried(copies[-1], name, later, reset=reset))
+            return copies[stage - born]
+
+        return at
+
+    def window(self, word: Word, name: str, init: int | None = None) -> Window:
+        """Earlier beats come from history registers, which hold `init` after a reset if given."""
+
+        @cache
+        def near(stage: int, offset: int) -> Value:
+            if offset >= 0:
+                self._waiting.update(range(stage - offset + 1, stage + 1))
+                return word(stage - offset)
+            newer, label = near(stage, offset + 1), f"s{stage}_{name}_z{-offset}"
+            register = Signal(newer.shape(), name=label, init=init, reset_less=init is None)
+            self._history.append((stage, register, newer))
+            return register
+
+        return near
+
+    def add_wires(self, m: Module) -> None:
+        m.d.comb += [wire.eq(value) for wire, value in self._wires]
+
+    def add_stages(
+        self, m: Module, valid: Value, lasts: Sequence[Value], ready: Value
+    ) -> tuple[Value, Value]:
+        """Add the registers, given each stage's `last` flag. Gives the input's ready and the output's valid."""
+        final = len(lasts) - 1
+        full = [valid, *(Signal(name=f"s{stage}_valid") for stage in range(1, final + 1))]
+        advance = Signal(name="advance")
+        m.d.comb += advance.eq(ready | ~full[final])
+
+        leaving = [valid]
+        for stage in range(1, final + 1):
+            if stage in self._waiting:
+                leaving.append(full[stage] & (leaving[-1] | lasts[stage]))
+                filled = leaving[-2] | (full[stage] & ~lasts[stage])
+            else:
+                leaving.append(full[stage])
+                filled = leaving[-2]
+            m.d.sync += full[stage].eq(Mux(advance, filled, full[stage]))
+
+        @cache
+        def moves(stage: int) -> Signal:
+            moving = Signal(name=f"s{stage}_moves")
+            m.d.comb += moving.eq(advance & leaving[stage])
+            return moving
+
+        for stage, register, value in self._carried:
+            # The last stage loads only real beats, so no unknown value ever leaves the core.
+            load = moves(stage - 1) if stage in self._waiting or stage == final else advance
+            m.d.sync += register.eq(Mux(load, value.as_unsigned(), register.as_unsigned()))
+        for stage, register, value in self._history:
+            m.d.sync += register.eq(Mux(moves(stage), value.as_unsigned(), register.as_unsigned()))
+        return advance, full[final]

@@ -1,0 +1,1 @@
+"""The files that each bundle gets a copy of. They must run without fbhw."""

@@ -1,0 +1,186 @@
+"""The cocotb bench: golden vectors through each core, and through both in a row.
+
+`run.py` starts it, and names the file of vectors in the environment.
+"""
+
+import itertools
+import json
+import logging
+import os
+import random
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+
+VECTORS = json.loads(Path(os.environ["BENCH_VECTORS"]).read_text())
+ROUTES = list(VECTORS["routes"])
+PERIOD_NS = 10
+
+Frame = dict[str, Any]
+
+
+class Bench:
+    def __init__(self, dut: Any, route: str) -> None:
+        self.dut, self.name, self.route = dut, route, VECTORS["routes"][route]
+        self.frames: list[Frame] = self.route["frames"]
+        self.entries: list[int] = []  # the clock of each transfer
+        self.exits: list[int] = []
+        dut.use_forward.value = int(route != "inverse")
+        dut.use_inverse.value = int(route != "forward")
+        dut.rst.value = 1
+        Clock(dut.clk, PERIOD_NS, "ns").start(start_high=False)
+        for side in ("s_axis", "m_axis"):
+            logging.getLogger(f"cocotb.{dut._name}.{side}").setLevel(logging.ERROR)
+        ports = {"clock": dut.clk, "reset": dut.rst, "byte_lanes": 1}
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), **ports)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), **ports)
+
+    async def start(self) -> None:
+        await self.reset(clocks=2)
+        cocotb.start_soon(self._watch())
+
+    async def reset(self, clocks: int) -> None:
+        self.dut.rst.value = 1
+        await ClockCycles(self.dut.clk, clocks)
+        self.source.clear()
+        self.sink.clear()
+        self.dut.rst.value = 0
+        await RisingEdge(self.dut.clk)
+
+    def send(self, frame: Frame) -> None:
+        words = [int(word, 16) for word in frame["in"]]
+        self.source.send_nowait(AxiStreamFrame(words, tuser=_odd_flags(frame)))
+
+    async def check(self, frames: Sequence[Frame]) -> None:
+        """Send frames back to back, and require exactly the model's beats in return."""
+        for frame in frames:
+            self.send(frame)
+        for frame in frames:
+            patience = 40 * (len(frame["in"]) + self.route["latency"]) * PERIOD_NS
+            try:
+                received = await with_timeout(self.sink.recv(compact=False), patience, "ns")
+            except SimTimeoutError:
+                raise AssertionError(f"{self.name}, {frame['name']}: it never came out") from None
+            self._compare(frame, received)
+        self.sink.clear_pause_generator()
+        self.sink.pause = False
+        await ClockCycles(self.dut.clk, self.route["latency"] + 4)
+        assert self.sink.empty() and self.sink.idle(), f"{self.name}: more beats came out than in"
+
+    def _compare(self, frame: Frame, received: AxiStreamFrame) -> None:
+        where = f"{self.name}, {frame['name']}"
+        for beat, (given, wanted, got) in enumerate(
+            zip(frame["in"], frame["out"], received.tdata, strict=False)
+        ):
+            if got != int(wanted, 16):
+                inputs, outputs = self.route["input_lanes"], self.route["output_lanes"]
+                raise AssertionError(
+                    f"{where}, beat {beat}: input {_unpack(int(given, 16), inputs)} gave "
+                    f"{_unpack(got, outputs)}, but the model gives "
+                    f"{_unpack(int(wanted, 16), outputs)}"
+                )
+        if len(received.tdata) != len(frame["out"]):
+            raise AssertionError(f"{where}: {len(received.tdata)} beats, not {len(frame['out'])}")
+        if list(received.tuser) != _odd_flags(frame):
+            raise AssertionError(f"{where}: tuser isn't that of the input")
+
+    async def _watch(self) -> None:
+        """Note each transfer, and hold the output to AXI4-Stream's rules at every clock."""
+        dut, stalled = self.dut, None
+        outputs = [dut.m_axis_tvalid, dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tuser]
+        for clock in itertools.count():
+            await RisingEdge(dut.clk)
+            if dut.rst.value:
+                stalled = None
+                continue
+            offered = [str(port.value) for port in outputs]
+            if self.route["latency"]:
+                known = set("".join(offered) + str(dut.s_axis_tready.value)) <= {"0", "1"}
+                assert known, f"{self.name}: an output is unknown after reset"
+            assert stalled in (None, offered), f"{self.name}: a stalled output changed"
+            stalled = offered if offered[0] == "1" and not dut.m_axis_tready.value else None
+            if dut.s_axis_tvalid.value and dut.s_axis_tready.value:
+                self.entries.append(clock)
+            if offered[0] == "1" and stalled is None:
+                self.exits.append(clock)
+
+
+def _odd_flags(frame: Frame) -> list[int]:
+    return [0] * (len(frame["in"]) - 1) + [int(frame["odd"])]
+
+
+def _unpack(word: int, lanes: list[dict[str, int]]) -> list[int]:
+    fields = [word >> lane["offset"] & (1 << lane["width"]) - 1 for lane in lanes]
+    return [
+        field - (field >> lane["width"] - 1 << lane["width"]) * lane["signed"]
+        for field, lane in zip(fields, lanes, strict=True)
+    ]
+
+
+def _pauses(seed: int, share: float) -> Iterator[bool]:
+    chance = random.Random(seed)
+    while True:
+        yield from [chance.random() < share] * chance.choice((1, 1, 1, 2, 5))
+
+
+def _first_beats(frames: list[Frame], count: int) -> list[Frame]:
+    before = itertools.accumulate((len(frame["in"]) for frame in frames), initial=0)
+    return [frame for frame, beats in zip(frames, before, strict=False) if beats < count]
+
+
+@cocotb.test()
+@cocotb.parametrize(route=ROUTES)
+async def every_vector_at_full_rate(dut: Any, route: str) -> None:
+    bench = Bench(dut, route)
+    await bench.start()
+    await bench.check(bench.frames)
+    entries, latency = bench.entries, bench.route["latency"]
+    assert entries[-1] - entries[0] + 1 == len(entries), f"{route}: less than a beat a clock"
+    assert bench.exits == [clock + latency for clock in entries], (
+        f"{route}: latency isn't {latency}"
+    )
+
+
+@cocotb.test()
+@cocotb.parametrize(route=ROUTES, traffic=["idle", "stall", "both"])
+async def uneven_traffic(dut: Any, route: str, traffic: str) -> None:
+    bench = Bench(dut, route)
+    await bench.start()
+    if traffic != "stall":
+        bench.source.set_pause_generator(_pauses(1, 0.4))
+    if traffic != "idle":
+        bench.sink.set_pause_generator(_pauses(2, 0.4))
+    await bench.check(bench.frames if traffic == "both" else _first_beats(bench.frames, 200))
+
+
+@cocotb.test()
+@cocotb.parametrize(route=ROUTES)
+async def a_stall_at_each_position(dut: Any, route: str) -> None:
+    bench = Bench(dut, route)
+    await bench.start()
+    frames = _first_beats(bench.frames, 6)
+    for position in range(
+        sum(len(frame["in"]) for frame in frames) + min(bench.route["latency"], 16)
+    ):
+        pattern = [False] * position + [True] * 2
+        bench.sink.set_pause_generator(itertools.chain(pattern, itertools.repeat(False)))
+        await bench.check(frames)
+
+
+@cocotb.test()
+@cocotb.parametrize(route=ROUTES)
+async def reset_while_stalled(dut: Any, route: str) -> None:
+    bench = Bench(dut, route)
+    await bench.start()
+    bench.send(max(bench.frames, key=lambda frame: len(frame["in"])))
+    await ClockCycles(dut.clk, 5)
+    bench.sink.pause = True
+    await ClockCycles(dut.clk, bench.route["latency"] + 5)
+    await bench.reset(clocks=1)
+    bench.sink.pause = False
+    await bench.check(_first_beats(bench.frames, 100)[::-1])

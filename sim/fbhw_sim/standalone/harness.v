@@ -1,0 +1,80 @@
+// Both cores behind one stream, so that one build tests each alone and the two in a row.
+// run.py defines the modules' names and widths.
+
+module harness (
+    input  wire                  clk,
+    input  wire                  rst,
+    input  wire                  use_forward,
+    input  wire                  use_inverse,
+    input  wire [`BUS_BITS-1:0]  s_axis_tdata,
+    input  wire                  s_axis_tvalid,
+    output wire                  s_axis_tready,
+    input  wire                  s_axis_tlast,
+    input  wire                  s_axis_tuser,
+    output wire [`BUS_BITS-1:0]  m_axis_tdata,
+    output wire                  m_axis_tvalid,
+    input  wire                  m_axis_tready,
+    output wire                  m_axis_tlast,
+    output wire                  m_axis_tuser
+);
+  // Link 0 is the source, link 1 lies between the cores, and link 2 is the sink.
+  wire [3*`BUS_BITS-1:0] data;
+  wire [2:0] valid;
+  wire [2:0] ready;
+  wire [2:0] last;
+  wire [2:0] user;
+
+  assign {data[0+:`BUS_BITS], valid[0], last[0], user[0]} =
+      {s_axis_tdata, s_axis_tvalid, s_axis_tlast, s_axis_tuser};
+  assign {m_axis_tdata, m_axis_tvalid, m_axis_tlast, m_axis_tuser} =
+      {data[2*`BUS_BITS+:`BUS_BITS], valid[2], last[2], user[2]};
+  assign s_axis_tready = ready[0];
+  assign ready[2] = m_axis_tready;
+
+`ifdef COMBINATIONAL
+  `define PORTS(i) (.data_in(in_data), .data_out(out_data)); \
+      assign {in_ready, out_valid, out_last} = {ready[i+1], valid[i], last[i]};
+`else
+  `define PORTS(i) ( \
+      .clk(clk), .rst(rst), \
+      .s_axis_tdata(in_data), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
+      .s_axis_tlast(last[i]), `TUSER(i) \
+      .m_axis_tdata(out_data), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
+      .m_axis_tlast(out_last));
+`endif
+`ifdef HAS_TUSER
+  `define TUSER(i) .s_axis_tuser(user[i]), .m_axis_tuser(out_user),
+`else
+  `define TUSER(i)
+`endif
+
+  genvar link;
+  generate
+    for (link = 0; link < 2; link = link + 1) begin : slot
+      localparam IN_BITS = link == 0 ? `FORWARD_IN_BITS : `INVERSE_IN_BITS;
+      localparam OUT_BITS = link == 0 ? `FORWARD_OUT_BITS : `INVERSE_OUT_BITS;
+      wire used = link == 0 ? use_forward : use_inverse;
+      wire [IN_BITS-1:0] in_data = data[link*`BUS_BITS+:IN_BITS];
+      wire [OUT_BITS-1:0] out_data;
+      wire in_ready, out_valid, out_last, out_user;
+
+      if (link == 0) begin : forward
+        `FORWARD core `PORTS(link)
+      end
+`ifdef INVERSE
+      if (link == 1) begin : inverse
+        `INVERSE core `PORTS(link)
+      end
+`endif
+`ifndef HAS_TUSER
+      assign out_user = 1'b0;
+`endif
+
+      // A core that isn't under test is bypassed.
+      assign data[(link+1)*`BUS_BITS+:`BUS_BITS] = used ? out_data : data[link*`BUS_BITS+:`BUS_BITS];
+      assign {valid[link+1], last[link+1], user[link+1], ready[link]} = used
+          ? {out_valid, out_last, out_user, in_ready}
+          : {valid[link], last[link], user[link], ready[link+1]};
+    end
+  endgenerate
+endmodule
