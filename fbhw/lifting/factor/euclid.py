@@ -1,8 +1,10 @@
 """The monic Euclidean algorithm and size reduction, for any number of channels.
 
 After sections 3.3.2 to 3.3.4 of Y.-J. Chen, "Wavelets and Multirate Filter Banks". Long division
-is done a term at a time, each time with the smallest quotient on offer.
+is done a term at a time, each time with a small quotient that lengthens the other rows least.
 """
+
+from itertools import permutations
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.errors import InputError
 from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.factor.terms import Shear
+
+_Division = tuple[int, int, float, int]  # column, source column, quotient, delay
+_GROWTH_PENALTY = 100.0
 
 
 def monic_euclid(
@@ -94,6 +99,7 @@ class _Columns:
         before, part = self.columns[column], self.columns[source].delayed(delay) * weight
         after = before - part
         operands = np.abs(before.between(after.first_delay, after.last_delay))
+        operands += 1e-3 * operands.max()
         after.coefficients[np.abs(after.coefficients) <= self.tolerance * operands] = 0
         self.columns[column] = after.trimmed()
         self.shears.append(Shear(source, column, weight, delay))
@@ -104,17 +110,31 @@ class _Columns:
             entries = {column: self.entry(row, column) for column in live}
             longest = max(entry.order for entry in entries.values())
             divisions = [
-                (dividend.coefficients[end, 0, 0] / divisor.coefficients[end, 0, 0], end, a, b)
-                for a, dividend in entries.items()
-                for b, divisor in entries.items()
-                for end in (0, -1)
-                if a != b and dividend.order == longest
+                self._division(entries, column, source, last)
+                for column, source in permutations(live, 2)
+                for last in (False, True)
+                if entries[column].order == longest
             ]
-            quotient, end, column, source = min(divisions, key=lambda choice: abs(choice[0]))
-            delay = entries[column].first_delay - entries[source].first_delay
-            delay += (longest - entries[source].order) * -end
-            self.subtract(column, source, float(quotient), delay)
+            self.subtract(*min(divisions, key=self._harm))
         return live[0]
+
+    @staticmethod
+    def _division(
+        entries: dict[int, LaurentMatrix], column: int, source: int, last: bool
+    ) -> _Division:
+        """The term of the quotient that cancels the dividend's first or last term."""
+        dividend, divisor = entries[column], entries[source]
+        quotient = dividend.coefficients[-last].item() / divisor.coefficients[-last].item()
+        delay = dividend.first_delay - divisor.first_delay + last * (dividend.order - divisor.order)
+        return column, source, quotient, delay
+
+    def _harm(self, division: _Division) -> float:
+        """A large quotient costs accuracy now; lengthening the other rows costs it later."""
+        column, source, quotient, delay = division
+        before, part = self.columns[column], self.columns[source].delayed(delay)
+        growth = max(before.first_delay - part.first_delay, 0)
+        growth += max(part.last_delay - before.last_delay, 0)
+        return abs(quotient) * _GROWTH_PENALTY**growth
 
     def make_monic(self, row: int, holder: int, helper: int, *, into_helper: bool) -> None:
         """Scale the gcd with the help of a column that is zero in this row, or move it there."""

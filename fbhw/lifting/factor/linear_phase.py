@@ -12,6 +12,7 @@ from fbhw.banks.bank import kernels_of
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.lifting.factor.constant import Recipe, lift_matrix, row_parity
 from fbhw.lifting.factor.ladder import Ladder
+from fbhw.lifting.factor.paraunitary import is_paraunitary
 
 
 def lift_linear_phase(matrix: LaurentMatrix, recipe: Recipe) -> Ladder | None:
@@ -23,7 +24,7 @@ def lift_linear_phase(matrix: LaurentMatrix, recipe: Recipe) -> Ladder | None:
     even, odd = np.split(matrix.with_unit_rows().coefficients[:, order], 2, axis=1)
     mixers: list[FloatArray] = []
     while len(even) > 1:
-        if (mixer := _mixer(even[0], odd[0])) is None:
+        if (mixer := _mixer(even[0], odd[0], is_paraunitary(matrix))) is None:
             return None
         odd = np.linalg.solve(mixer, odd).astype(float)
         early, late = (even + odd)[:-1] / 4, (even - odd)[1:] / 4
@@ -54,12 +55,11 @@ def lift_linear_phase(matrix: LaurentMatrix, recipe: Recipe) -> Ladder | None:
     return ladder
 
 
-def _mixer(even: FloatArray, odd: FloatArray) -> FloatArray | None:
-    """An invertible V with odd = V·even: an orthogonal one if that fits."""
+def _mixer(even: FloatArray, odd: FloatArray, orthogonal: bool) -> FloatArray | None:
+    """An invertible V with odd = V·even, near enough for refining to finish the job."""
     left, _, right = np.linalg.svd(odd @ even.T)
-    orthogonal = left @ right
-    general = orthogonal + (odd - orthogonal @ even) @ np.linalg.pinv(even, rcond=1e-10)
-    for mixer in orthogonal, general:
-        if np.abs(mixer @ even - odd).max() < 1e-10 and np.linalg.cond(mixer) < 1e6:
-            return mixer
-    return None
+    mixer = left @ right
+    if not orthogonal:
+        mixer = mixer + (odd - mixer @ even) @ np.linalg.pinv(even, rcond=1e-10)
+    fits = np.abs(mixer @ even - odd).max() < 1e-4 and np.linalg.cond(mixer) < 1e6
+    return mixer if fits else None

@@ -107,9 +107,9 @@ def _peel(terms: FloatArray, degree: int, floor: float, use_last: bool) -> tuple
         if use_last and len(fresh) == 1 and len(rest) > to_go:
             last, sizes, _ = np.linalg.svd(rest[-1])
             fresh = last[:, :1].T if sizes[0] > singular[-2] else fresh
-        goal = max(floor, min(2 * error, 1e-11))
+        goal = max(floor, min(2 * error, 1e-11), 1.1 * error)
         directions, error = _refit(terms, np.vstack([directions, fresh]), degree, goal)
-        if error > 1e-5:
+        if error > 1e-3:
             return np.resize(directions, (degree, terms.shape[1])), np.inf
     return directions, error
 

@@ -17,7 +17,7 @@ from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.factor.terms import Shear, is_short_dyadic
 
 # To be tried in turn: no one threshold tells every small coefficient from every rounding error.
-TOLERANCES = (1e-10, 1e-8, 1e-12, 1e-6)
+TOLERANCES = (1e-10, 1e-8, 1e-12, 1e-6, 1e-5)
 
 _MOST_PARTIAL_MOVES = 2
 

@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import pywt
+
+from fbhw.banks.bank import FilterBank
+from fbhw.banks.named import named_bank
+from fbhw.banks.taps import bank_from_taps
+from fbhw.errors import InputError
+from fbhw.lifting.factor import factor, factor_without_dc_leakage, largest_constant, tap_error
+from fbhw.lifting.response import transfer_matrix
+from tests.lifting.factor import makers
+
+NAMES = ["haar", "cdf53", "cdf97", "bior3.3", "rbio5.5", "db2", "db5", "sym15", "coif8", "pu4x8"]
+
+
+def regular_banks():
+    rng = np.random.default_rng(0)
+    yield from map(named_bank, NAMES)
+    for size in 3, 5, 8:
+        first = makers.dct_matrix(size)
+        yield FilterBank.from_matrix(first, f"dct{size}")
+        for make in makers.random_paraunitary, makers.random_biorthogonal:
+            yield FilterBank.from_polyphase(make(rng, size, 2, first=first), make.__name__)
+
+
+@pytest.mark.parametrize("bank", list(regular_banks()), ids=lambda bank: bank.name)
+def test_no_multiplier_can_let_dc_through(bank):
+    for scheme in factor_without_dc_leakage(bank):
+        assert tap_error(scheme, bank) <= 1e-9
+        assert largest_constant(scheme) <= 8
+        coarse = {name: round(8 * value + 1) / 8 for name, value in scheme.multipliers.items()}
+        at_dc = transfer_matrix(replace(scheme, multipliers=coarse))(1).sum(axis=1)
+        assert np.abs(at_dc[1:]).max() < 1e-10
+
+
+def test_a_bank_that_leaks_is_told_so():
+    with pytest.raises(InputError, match=r"cmfb3 itself leaks DC.*filter 2 sum to -0.0261"):
+        factor_without_dc_leakage(named_bank("cmfb3"))
+
+
+@pytest.mark.parametrize("function", [factor, factor_without_dc_leakage])
+@pytest.mark.parametrize(
+    ("bank", "cause"),
+    [
+        (pywt.Wavelet("dmey"), r"too far.*2\.2e-03"),
+        (FilterBank.from_matrix([[1, 2], [2, 4]]), "singular"),
+        (bank_from_taps([[1, 2, 1], [1, -2, 1]]), "no FIR inverse"),
+    ],
+)
+def test_imperfect_banks_are_refused_with_the_cause(function, bank, cause):
+    with pytest.raises(InputError, match=f"{cause}.*direct form"):
+        function(bank)
+
+
+def test_a_wavelet_made_from_rounded_taps_is_accepted():
+    wavelet = pywt.Wavelet("typed", np.round(pywt.Wavelet("db3").filter_bank, 6).tolist())
+    assert tap_error(factor(wavelet)[0], named_bank("db3")) < 2e-6
+
+
+def test_something_else_is_refused():
+    with pytest.raises(InputError, match="has no filters"):
+        factor(pywt.ContinuousWavelet("morl"))
+
+
+@pytest.mark.parametrize("name", ["db3", "pu4x8"])
+def test_the_result_is_the_same_every_time(name):
+    assert factor(named_bank(name)) == factor(named_bank(name))
