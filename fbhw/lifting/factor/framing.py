@@ -25,15 +25,19 @@ def offset_polyphase(kernels: FloatArray, offsets: Sequence[int]) -> LaurentMatr
     return polyphase_of(table).delayed(-early).trimmed()
 
 
-def tightest(kernels: FloatArray) -> LaurentMatrix:
-    """With the input phase at which the filters span the fewest beats, each from delay 0."""
+def tightest_phase(kernels: FloatArray) -> int:
+    """The input phase at which the filters span the fewest beats."""
     channels = len(kernels)
     first, last = np.array([np.flatnonzero(taps)[[0, -1]] for taps in kernels]).T
-    phase = min(
+    return min(
         range(channels),
         key=lambda phase: ((last - phase) // channels - (first - phase) // channels).sum(),
     )
-    return from_delay_zero(kernels, phase)
+
+
+def tightest(kernels: FloatArray) -> LaurentMatrix:
+    """The matrix of least order and degree that computes these filters."""
+    return from_delay_zero(kernels, tightest_phase(kernels))
 
 
 def from_delay_zero(kernels: FloatArray, phase: int) -> LaurentMatrix:

@@ -10,7 +10,7 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.lifting.factor.constant import Recipe, has_orthogonal_rows, lift_matrix, row_parity
 from fbhw.lifting.factor.euclid import size_reduction
-from fbhw.lifting.factor.framing import denoised, tightest
+from fbhw.lifting.factor.framing import denoised, offset_polyphase, tightest, tightest_phase
 from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.factor.linear_phase import lift_linear_phase
 from fbhw.lifting.factor.pair import dyadic_lifts, two_lifts, unit_lifts
@@ -23,9 +23,8 @@ from fbhw.lifting.factor.paraunitary import (
 from fbhw.lifting.factor.reduction import TOLERANCES, Search, reduce_rows
 from fbhw.lifting.scheme import LiftingScheme
 
-# Sizes, in taps of the whole bank, up to which the slower methods run beside a faster one.
+# Up to this many taps in the whole bank, the slower methods run beside a faster one.
 _SMALL = 200
-_TINY = 50
 
 
 def block_schemes(matrix: FloatArray, unit: bool, keep_dc: bool = False) -> list[LiftingScheme]:
@@ -52,7 +51,8 @@ def block_schemes(matrix: FloatArray, unit: bool, keep_dc: bool = False) -> list
 
 def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
     """Lists of unchecked schemes. A later list is wanted only if no earlier one will do."""
-    matrix = tightest(denoised(kernels))
+    clean = denoised(kernels)
+    matrix = tightest(clean)
     if matrix.order == 0:
         yield block_schemes(matrix.coefficients[0], unit)
     size, recipe = len(kernels), Recipe(unit=unit)
@@ -69,20 +69,18 @@ def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
     if first and kernels.size > _SMALL:
         yield first
         first = []
+    # Moving the rows to delay 0 shortens the matrix, but may lengthen its columns.
+    unmoved = offset_polyphase(clean, [tightest_phase(clean)] * size)
     for tolerance in TOLERANCES:
-        search = Search(width=_width(kernels), tolerance=tolerance)
-        for reduced in reduce_rows(matrix, search)[:2]:
-            lift_matrix(ladder := Ladder(size), reduced.constant, recipe)
-            first.append(reduced.follow(ladder).scheme("row-reduction", unit=unit))
-        for reduced in reduce_rows(matrix.with_unit_rows().transposed(), search)[:2]:
-            ladder = reduced.precede(Ladder(size))
-            lift_matrix(ladder, matrix.row_norms()[:, None] * reduced.constant.T, recipe)
-            first.append(ladder.scheme("column-reduction", unit=unit))
-        if kernels.size > _TINY:
-            yield first
-            first = []
+        narrow = Search(width=_width(kernels), tolerance=tolerance)
+        first += _by_rows(matrix, narrow, recipe) + _by_columns(matrix, narrow, recipe)
+        if unmoved.order != matrix.order or (unmoved.delayed(-unmoved.first_delay) - matrix).peak:
+            first += _by_columns(unmoved, narrow, recipe)
         yield first + _by_size_reduction(matrix, unit, tolerance)
         first = []
+        if tolerance == TOLERANCES[0]:
+            wide = replace(narrow, width=4 * narrow.width)
+            yield _by_rows(matrix, wide, recipe) + _by_columns(unmoved, wide, recipe)
 
 
 def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
@@ -109,6 +107,23 @@ def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
 
 def _width(kernels: FloatArray) -> int:
     return int(np.clip(600 // kernels.size, 2, 12))
+
+
+def _by_rows(matrix: LaurentMatrix, search: Search, recipe: Recipe) -> list[LiftingScheme]:
+    schemes = []
+    for reduced in reduce_rows(matrix, search)[:2]:
+        lift_matrix(ladder := Ladder(matrix.shape[0]), reduced.constant, recipe)
+        schemes.append(reduced.follow(ladder).scheme("row-reduction", unit=recipe.unit))
+    return schemes
+
+
+def _by_columns(matrix: LaurentMatrix, search: Search, recipe: Recipe) -> list[LiftingScheme]:
+    schemes = []
+    for reduced in reduce_rows(matrix.with_unit_rows().transposed(), search)[:2]:
+        ladder = reduced.precede(Ladder(matrix.shape[0]))
+        lift_matrix(ladder, matrix.row_norms()[:, None] * reduced.constant.T, recipe)
+        schemes.append(ladder.scheme("column-reduction", unit=recipe.unit))
+    return schemes
 
 
 def _by_size_reduction(matrix: LaurentMatrix, unit: bool, tolerance: float) -> list[LiftingScheme]:

@@ -51,7 +51,7 @@ def select(
 ) -> list[LiftingScheme]:
     """The best schemes of the first rounds that give one with no constant above `limit`."""
     found: list[_Candidate] = []
-    patience = 3  # rounds with results, after which large constants are taken to be the bank's own
+    patience = 2  # rounds with results, after which large constants are taken to be the bank's own
     for schemes in rounds:
         fresh = list(_checked(bank, schemes, orthonormal, limit))
         found += fresh

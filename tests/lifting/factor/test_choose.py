@@ -67,3 +67,11 @@ def test_something_else_is_refused():
 @pytest.mark.parametrize("name", ["db3", "pu4x8"])
 def test_the_result_is_the_same_every_time(name):
     assert factor(named_bank(name)) == factor(named_bank(name))
+
+
+@pytest.mark.parametrize("function", [factor, factor_without_dc_leakage])
+@pytest.mark.parametrize("size", [2, 3])
+@pytest.mark.parametrize("padding", [(0, 3), (1, 2), (2, 2)])
+def test_a_block_transform_in_padded_filters(function, size, padding):
+    bank = bank_from_taps(np.pad(makers.dct_matrix(size), ((0, 0), padding)))
+    assert max(tap_error(scheme, bank) for scheme in function(bank)) < 1e-12
