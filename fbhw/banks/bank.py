@@ -205,6 +205,9 @@ def _table(values: ArrayLike, what: str) -> FloatArray:
         row, tap = np.argwhere(~np.isfinite(table))[0]
         value = "NaN" if np.isnan(table[row, tap]) else "infinite"
         raise InputError(f"entry {tap} of row {row} of the {what} is {value}; give finite numbers")
+    for row, peak in enumerate(np.abs(table).max(axis=1)):
+        if peak and not 1e-60 < peak < 1e60:
+            raise InputError(f"row {row} of the {what} peaks at {peak:.1e}; scale it nearer to 1")
     return table
 
 

@@ -107,8 +107,8 @@ def _residual(kernels: FloatArray) -> float:
 def _best_shifts(rows: Sequence[FloatArray]) -> Sequence[int]:
     """The first alignment that is about as near to perfect as any; as typed if none is near."""
     best: Sequence[int] = [0] * len(rows)
-    if all(len(row) == len(rows) for row in rows):
-        return best
+    if all(len(row) == len(rows[0]) <= len(rows) for row in rows):
+        return best  # a matrix, or a table on its side, which shifts could make perfect by chance
     least = np.inf
     for shifts in _alignments(rows):
         if (residual := _residual(_placed(rows, shifts))) < min(least / 10, NEARLY_PERFECT):

@@ -60,7 +60,11 @@ def test_dmey_is_too_far(gain):
 
 @pytest.mark.parametrize(
     ("rows", "cause"),
-    [([[1, 2], [2, 4]], "is singular"), ([[1, 2, 1], [1, -2, 1]], "no FIR inverse.*residual")],
+    [
+        ([[1, 2], [2, 4]], "is singular"),
+        ([[1, 2], [3, 4], [5, 6]], "is singular"),
+        ([[1, 2, 1], [1, -2, 1]], "no FIR inverse.*residual"),
+    ],
 )
 def test_defects_are_named(rows, cause):
     bank = bank_from_taps(rows)
@@ -75,6 +79,7 @@ def test_defects_are_named(rows, cause):
         ([[[1, np.inf], [1, 1]]], "tap 1 of analysis filter 0 is infinite"),
         ([[[1, 1], []]], "filter 1 is empty"),
         ([[[0, 0], [1, 1]]], "filter 0 is all zeros"),
+        ([[[1e200, 1e200], [1, -1]]], "scale it nearer to 1"),
         ([[[1, 1]]], "two or more"),
         ([[1, 2]], "isn't a row"),
         ([[["a"], [1]]], "isn't a list of numbers"),
