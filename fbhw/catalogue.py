@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
@@ -117,8 +117,8 @@ def describe(bank: FilterBank) -> str:
 
 
 def _names(given: object) -> list[Name]:
-    names = given if isinstance(given, list | tuple) else [given]
-    return list(names) if all(isinstance(name, str | os.PathLike) for name in names) else []
+    names: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    return names if all(isinstance(name, str | os.PathLike) for name in names) else []
 
 
 def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Source | FilterBank:

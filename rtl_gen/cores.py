@@ -39,9 +39,7 @@ class _Core(wiring.Component):
         self._datapath.add_to(m, inputs)
         return m
 
-    def _handshake(
-        self, m: Module, source: Sequence[Value | None], sink: Sequence[Value | None]
-    ) -> None:
+    def _handshake(self, m: Module, source: Sequence[Any], sink: Sequence[Any]) -> None:
         """Each side is (valid, ready, last, odd), with None for `odd` where frames are whole."""
         path = self._datapath
         (in_valid, in_ready, in_last, in_odd), (out_valid, out_ready, out_last, out_odd) = (
@@ -126,7 +124,7 @@ class AxiStreamCore(_Core):
         super().__init__(network, inverse, adders_per_stage)
 
     def _members(self) -> dict[str, wiring.Member]:
-        members = {}
+        members: dict[str, wiring.Member] = {}
         for side, lanes, along, against in (
             ("s", self.input_lanes, In, Out),
             ("m", self.output_lanes, Out, In),

@@ -1,6 +1,7 @@
 """A graph laid out over pipeline stages."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from amaranth.hdl import Const, Module, Signal, Value, signed
 
@@ -86,5 +87,8 @@ class Datapath:
         if isinstance(node, Shift):
             return lambda at: resized(self._words[node.source](at), shape, -node.bits)
         if isinstance(node, Delay):
-            return self.framing.delayed(node, self._words[node.source])
+            tap = self.framing.delayed(node, self._words[node.source])
+            carried = cache(lambda: self.pipeline.word(tap(stage), f"n{number}", stage))
+            # A late reader takes whichever is shorter: its own delay line, or carrying the tap.
+            return lambda at: carried()(at) if at - stage < node.beats else tap(at)
         return lambda _: Const(0, 1)

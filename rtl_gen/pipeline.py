@@ -77,7 +77,7 @@ class Pipeline:
     def add_stages(
         self, m: Module, valid: Value, lasts: Sequence[Value], ready: Value
     ) -> tuple[Value, Value]:
-        """Add the registers, given each stage's `last` flag. Gives the input's ready and the output's valid."""
+        """Add the registers. `lasts` is each stage's flag. Gives input ready and output valid."""
         final = len(lasts) - 1
         full = [valid, *(Signal(name=f"s{stage}_valid") for stage in range(1, final + 1))]
         advance = Signal(name="advance")

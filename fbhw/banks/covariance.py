@@ -27,7 +27,7 @@ class AR1:
         return f"AR(1) with rho = {self.rho:g}"
 
     def correlation(self, lags: int) -> FloatArray:
-        return float(self.rho) ** np.arange(lags)
+        return np.power(self.rho, np.arange(lags), dtype=np.float64)
 
     def matrix(self, length: int) -> FloatArray:
         return _toeplitz(self.correlation(length))

@@ -7,7 +7,8 @@ candidates are the constants of each cost nearest to that. So later constants ma
 ones. The best few partial designs survive at each cost; in a small group all do.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from fbhw.budget.group import Group, Trials
 
 # Discourages offsets so large, along nearly flat directions, that the linear model fails.
 _DAMPING = 0.01
+# The same, strong enough to hold a constant where it is.
+_PINNING = 1e3
 _DIFFERENCE_STEP = 1e-5
+_FEW_FORMS, _JUDGED_ADDERS = 8, 18
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,7 @@ def beam_search(group: Group, limit: int, effort: Effort) -> tuple[Trials, Float
     trials, errors = group.exact(), start[None]
     cost, score = np.zeros(1, np.int64), np.array([floor])
     for branches in decisions:
+        branches = _promising(group, branches, effort)
         partials = [
             _extend(group, branch, errors, cost, score, limit, effort) for branch in branches
         ]
@@ -78,6 +83,20 @@ def beam_search(group: Group, limit: int, effort: Effort) -> tuple[Trials, Float
             if branch.rotation is not None:
                 trials.forms[own, branch.rotation] = branch.form
     return trials, score
+
+
+def _promising(group: Group, branches: list[_Branch], effort: Effort) -> list[_Branch]:
+    """Of many forms, those that on their own come near the best at some cost."""
+    if len(branches) <= _FEW_FORMS:
+        return branches
+    errors, nothing = np.zeros((1, len(group.names))), np.zeros(1, np.int64)
+    scores = np.full((len(branches), _JUDGED_ADDERS + 1), np.inf)
+    brief = replace(effort, width=4, each_side=1)
+    for row, branch in zip(scores, branches, strict=True):
+        alone = _extend(group, branch, errors, nothing, np.zeros(1), _JUDGED_ADDERS, brief)
+        np.minimum.at(row, alone.cost, alone.score)
+    scores = np.minimum.accumulate(scores, axis=1)
+    return list(compress(branches, (scores < 1.5 * scores.min(axis=0)).any(axis=1))) or branches[:1]
 
 
 def _extend(
@@ -123,7 +142,7 @@ def _best_of_each_cost(cost: IntArray, score: FloatArray, width: int) -> IntArra
 
 
 def _linear_model(group: Group) -> tuple[list[list[_Branch]], FloatArray, float]:
-    """The decisions in order, the error that fixed multipliers start with, and what is left of it."""
+    """The decisions in order, the error from fixed multipliers, and its part beyond repair."""
     exact, count = group.exact(), len(group.names)
     columns = _damped_jacobian(group, exact, list(range(count)))
     basis, _ = _orthogonal_times_lower(columns)
@@ -158,7 +177,11 @@ def _damped_jacobian(group: Group, at: Trials, places: list[int]) -> FloatArray:
     moved.values[...] += _DIFFERENCE_STEP * np.vstack([steps, -steps])
     above, below = np.split(group.residual(moved), 2)
     slopes = (above - below) / (2 * _DIFFERENCE_STEP)
-    damping = _DAMPING * np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-9
+    weights = np.full(len(group.names), _DAMPING)
+    for rotation, form in zip(group.rotations, at.forms[0], strict=True):
+        if (pinned := rotation.forms[form].pinned) is not None:
+            weights[group.places_of(rotation)[pinned]] = _PINNING
+    damping = weights[places, None] * np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-9
     return np.hstack([slopes, damping * steps]).T
 
 

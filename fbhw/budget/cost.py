@@ -23,7 +23,7 @@ def fixed_adders(scheme: LiftingScheme) -> int:
 
 @dataclass(frozen=True)
 class Prices:
-    """For each multiplier: unless it is zero, one adder a tap, and its graph in each of its uses."""
+    """A multiplier that isn't zero costs one adder a tap, and its graph in each of its uses."""
 
     taps: IntArray
     uses: IntArray

@@ -25,8 +25,9 @@ class Design:
     """Dyadic `multipliers` for one structure of a source.
 
     `exact` and `achieved` are the real transform and the approximation, scales included, one row
-    an output with the oldest sample first, `past_beats` ago. Their figures are coefficient errors: rounding in the
-    integer network comes on top. `budget` is the least at which the search gives this design.
+    an output with the oldest sample first, `past_beats` ago. Their figures are coefficient
+    errors: rounding in the integer network comes on top. `budget` is the least at which the
+    search gives this design.
     """
 
     source: Source = field(repr=False)

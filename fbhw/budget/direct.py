@@ -53,7 +53,7 @@ def _design(
     scale = best_scales(achieved, exact, options) if options.fit_scale else np.ones(len(exact))
 
     @cache
-    def synthesis() -> tuple[LaurentMatrix, SharedSums] | None:
+    def synthesis() -> SharedSums | None:
         """The synthesis under a budget like the analysis's, advanced to undo its delay."""
         if form.synthesis is None:
             return None
@@ -61,7 +61,7 @@ def _design(
         lag = product.first_delay + int(np.trace(product.coefficients, 0, 1, 2).argmax())
         real = LaurentMatrix(form.synthesis.coefficients * scale, form.synthesis.first_delay - lag)
         tried = list(_refinements(real, SearchOptions(), adders))
-        return ([found for found in tried if found[2] <= adders] or tried[:1])[-1][:2]
+        return ([found for found in tried if found[2] <= adders] or tried[:1])[-1][1]
 
     def lower(words: WordFormat) -> ShiftAddNetwork:
         nearest, guard = words.rounding == "nearest", words.guard_bits
@@ -70,7 +70,7 @@ def _design(
         return ShiftAddNetwork(
             name=source.name,
             forward_graph=forward,
-            synthesis_graph=back and back[1].graph(coefficient_ranges(forward), -guard, nearest),
+            synthesis_graph=back.graph(coefficient_ranges(forward), -guard, nearest) if back else None,
             scale=tuple(float(factor) / 2**guard for factor in scale),
             words=words,
         )
@@ -108,7 +108,7 @@ def _refinements(
     real: LaurentMatrix, options: SearchOptions, limit: int
 ) -> Iterator[tuple[LaurentMatrix, SharedSums, int]]:
     channels, over, due = real.shape[1], 0, 0.0
-    for digits, rows, last in tracked(_quantisations(_rows(real), options), "digits"):
+    for digits, rows, last in tracked(_quantisations(_rows(real)), "digits"):
         if digits < due and not last:
             continue
         due = digits * _GROWTH
@@ -123,31 +123,24 @@ def _refinements(
             return
 
 
-def _quantisations(
-    real: FloatArray, options: SearchOptions
-) -> Iterator[tuple[int, FloatArray, bool]]:
-    """Greedily add the digit that lowers the MSE most for each adder, once each row has a tap.
+def _quantisations(real: FloatArray) -> Iterator[tuple[int, FloatArray, bool]]:
+    """From one tap a row, add the digit that lowers the taps' error most for each adder.
 
     Taps of one size move together, which keeps the symmetries that sharing feeds on. Gives the
     digits so far, the taps, and whether they are the last.
     """
     sizes, kinds = np.unique(np.abs(real).round(14), return_inverse=True)
     kinds, signs = kinds.reshape(real.shape), np.sign(real)
-    covariance = options.covariance.matrix(real.shape[1])
-    gram = np.zeros((len(sizes), len(sizes)))
-    for row_kinds, row_signs in zip(kinds, signs, strict=True):
-        np.add.at(gram, np.ix_(row_kinds, row_kinds), np.outer(row_signs, row_signs) * covariance)
     counts, values = np.bincount(kinds.ravel()), np.zeros(len(sizes))
     for row_kinds in kinds:
         if largest := sizes[row_kinds.max()]:
             values[row_kinds.max()] = _nearest_power(np.array(largest))
 
     for digits in range(1, MAX_FRACTION_BITS * len(sizes)):
-        slope = gram @ (sizes - values)
         steps = _nearest_power(sizes - values)
         steps[np.abs(steps) < 2.0**-MAX_FRACTION_BITS] = 0
-        gains = steps * (2 * slope - steps * gram.diagonal()) / np.where(values, 1, counts)
-        gains[steps == 0] = -np.inf
+        # A size's first digit costs an adder for each of its taps, and later ones are shared.
+        gains = steps * (2 * (sizes - values) - steps) * np.where(values, counts, 1)
         yield digits, signs * values[kinds], not steps.any()
         if not steps.any():
             return

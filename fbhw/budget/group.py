@@ -223,7 +223,7 @@ class Group:
     def _whitener(self) -> FloatArray:
         covariance = self.options.covariance.matrix(self.target.shape[1])
         # A measured covariance may be singular.
-        return np.linalg.cholesky(covariance + 1e-13 * np.eye(len(covariance)))
+        return np.linalg.cholesky(covariance + 1e-13 * np.eye(len(covariance))).astype(float)
 
     @cached_property
     def _white_target(self) -> FloatArray:

@@ -23,6 +23,7 @@ _ENUMERATED = 3
 _BEAM_WORK = 24_000
 # A beam's guess this close to the exact MSE leaves local search nothing to find.
 _TRUSTED = 0.02
+_DEAREST_MOVE = 3
 # How far tuning for coding gain may move a multiplier from the source's own.
 _TUNING_RANGE = 0.25
 
@@ -47,7 +48,8 @@ class SchemeFront:
 
     def design(self, spent: int) -> tuple[LiftingScheme, dict[str, Fraction]]:
         """The scheme in its chosen forms, and the values of its multipliers."""
-        values, forms = {}, {}
+        values: dict[str, Fraction] = {}
+        forms = {}
         for front, shares in zip(self.groups[::-1], self.shares[::-1], strict=True):
             design, group = front.designs[shares[spent]], front.group
             spent -= shares[spent]
@@ -104,7 +106,7 @@ def _search_group(group: Group, limit: int) -> GroupFront:
     costs = group.cost(trials)
     order = np.lexsort((losses, costs))
     levels, firsts = np.unique(costs[order], return_index=True)
-    winners = dict(zip(levels, order[firsts], strict=True))
+    winners: dict[int, int] = dict(zip(levels, order[firsts], strict=True))
     limited = group.options.max_depth is not None or group.options.no_dc_leakage
 
     designs, front = [], []
@@ -114,7 +116,9 @@ def _search_group(group: Group, limit: int) -> GroupFront:
         if winner is not None and is_better(losses[winner], loss):
             design, loss = trials[[winner]], losses[winner]
             settled = abs(guesses[winner] - loss) <= _TRUSTED * loss
-        if group.names and loss < np.inf and (limited or not settled):
+        # With more adders to spare than any one move takes, polishing has been tried already.
+        idle = cost - group.cost(design)[0] > group.prices.taps.max(initial=0) + _DEAREST_MOVE
+        if group.names and loss < np.inf and (limited or not settled) and not idle:
             design, loss = polish(group, design, loss, cost)
         designs.append(design)
         front.append(loss)
@@ -139,7 +143,7 @@ def _efforts(group: Group) -> Iterator[Effort]:
     if count <= _ENUMERATED and forms == 1:
         yield Effort(1 << 20, 4, MAX_ADDERS)
         return
-    width = int(np.clip(_BEAM_WORK / (count**2 * forms), 6, 1000))
+    width = int(np.clip(_BEAM_WORK / (count**2 * min(forms, 12)), 6, 1000))
     each_side = 3 if count <= 6 else 2 if count <= 24 else 1
     yield Effort(width, each_side, MAX_ADDERS)
     if group.options.max_depth is not None:

@@ -27,7 +27,7 @@ def polish(group: Group, design: Trials, loss: float, budget: int) -> tuple[Tria
 
 def is_better(loss: float, rival: float) -> bool:
     """Whether `loss` is lower by more than the rounding error of either."""
-    return loss < rival - 1e-12 * abs(loss) - 1e-28
+    return loss + 1e-12 * abs(loss) + 1e-28 < rival
 
 
 def _promising_moves(group: Group, design: Trials, loss: float, budget: int) -> Trials:

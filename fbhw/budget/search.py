@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
+from typing import NoReturn
 
 import numpy as np
 
@@ -71,13 +72,13 @@ def find_design(
         raise InputError(f"an MSE of {mse} can't be reached; give a positive one, such as 1e-6")
 
     wanted = max(mse or 0, _EXACT)
-    for front in _growing_fronts(source, options):
+    for front in _growing_fronts(source, options, (3, 5, 1000)):
         for candidate in front.candidates:
             plausible = options.objective != "mse" or candidate.loss <= wanted * (1 + 1e-6)
             if plausible and candidate.design.mse <= wanted:
                 return candidate.design
     if not front.candidates:
-        return refuse(source, options, front.limit)
+        refuse(source, options, front.limit)
     nearest = front.candidates[-1].design
     raise InputError(
         f"{source.name} can't reach an MSE of {mse or 0:g}{_limits(options)}; the best is "
@@ -103,27 +104,22 @@ def is_dyadic(source: Source, options: SearchOptions) -> bool:
     return any(dyadic(np.array([*scheme.multipliers.values()])) for scheme in schemes)
 
 
-def refuse(source: Source, options: SearchOptions, adders: int) -> Design:
+def refuse(source: Source, options: SearchOptions, adders: int) -> NoReturn:
     """Raise the error that says why no design fits within `adders`, and what would."""
-    for front in _growing_fronts(source, options):
+    if options.max_depth is not None and (least := _least_depth(source, options)) > options.max_depth:
+        raise InputError(
+            f"{source.name} can't be built at depth {options.max_depth}; the least is {least}, "
+            "so raise --max-depth"
+        )
+    for front in _growing_fronts(source, options, (0, 3, 1000)):
         if front.candidates:
             raise InputError(
                 f"{source.name} needs at least {front.candidates[0].adders} adders"
                 f"{_limits(options)}, but the budget is {adders}; raise --adders"
             )
-    if options.max_depth is not None:
-        free = replace(options, max_depth=None)
-        first = next(f for f in _growing_fronts(source, free) if f.candidates or f.limit > adders)
-        depths = [candidate.design.depth for candidate in first.candidates[:1]]
-        depths += [_least_depth(scheme, target, free) for scheme, target in _problems(source, free)]
-        if depths and min(depths) > options.max_depth:
-            raise InputError(
-                f"{source.name} can't be built at depth {options.max_depth}; the least is "
-                f"{min(depths)}, so raise --max-depth"
-            )
     raise InputError(
         f"the {options.search} search finds no constants for {source.name}{_limits(options)}; "
-        "use --search best, another --structure, or drop the limit"
+        "use --search best or another --structure, or drop the limit"
     )
 
 
@@ -135,25 +131,29 @@ def _limits(options: SearchOptions) -> str:
     return " with " + " and ".join(limits) if limits else ""
 
 
-def _least_depth(scheme: LiftingScheme, target: FloatArray, options: SearchOptions) -> int:
-    group = whole(scheme, target, options)
-    zeros = group.exact()
-    zeros.values[...] = 0
-    return int(group.depth(zeros)[0])
-
-
-def _growing_fronts(source: Source, options: SearchOptions) -> Iterator[Front]:
-    """Fronts of about 3, 5 and then any number of adders a multiplier."""
+def _least_depth(source: Source, options: SearchOptions) -> int:
+    """The depth when every multiplier is zero."""
     if source.direct:
-        least, count = 1, np.count_nonzero(source.direct.analysis.coefficients)
+        coarsest = next(direct_candidates(source, replace(options, max_depth=None), limit=0))
+        return coarsest.design.depth
+    groups = [whole(scheme, target, options) for scheme, target in _problems(source, options)]
+    return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
+
+
+def _growing_fronts(
+    source: Source, options: SearchOptions, adders_each: tuple[int, ...]
+) -> Iterator[Front]:
+    """Fronts that reach as far as so many adders a multiplier, for a search with no budget."""
+    if source.direct:
+        least, count = 1, int(np.count_nonzero(source.direct.analysis.coefficients))
     else:
         least = least_adders(source, options)
         count = min(
             sum(len(term.taps) for term in scheme.terms() if isinstance(term.multiplier, str))
             for scheme, _ in _problems(source, options)
         )
-    for each in (3, 5, 1000):
-        yield Front(source, options, least + each * (int(count) + 2))
+    for each in adders_each:
+        yield Front(source, options, least + each * (count + 2))
 
 
 def _problems(source: Source, options: SearchOptions) -> list[tuple[LiftingScheme, FloatArray]]:
@@ -183,7 +183,8 @@ def _with_dc_free_structures(source: Source) -> Source:
         return source
     from fbhw.lifting.factor import factor_without_dc_leakage
 
-    return replace(source, schemes=(*source.schemes, *factor_without_dc_leakage(source.bank)))
+    schemes = {s.name: s for s in (*source.schemes, *factor_without_dc_leakage(source.bank))}
+    return replace(source, schemes=tuple(schemes.values()))
 
 
 def _candidates(source: Source, options: SearchOptions, limit: int) -> Iterator[Candidate]:

@@ -87,7 +87,7 @@ def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> 
         values["taps"] = f"moved by up to {distance}, to the nearest bank that reconstructs"
     values["reversible"] = reversible
     for direction, core in report["cores"].items():
-        delays = f", {core['delay_registers']} delay registers" * bool(core["delay_registers"])
+        delays = f", delay registers {core['delay_registers']}" * bool(core["delay_registers"])
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{delays}"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
     values["report"] = report["report"]

@@ -19,7 +19,7 @@ class _Parser(argparse.ArgumentParser):
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="fbhw",
-        description="Turn a DCT or a filter bank into multiplierless, reversible, verified Verilog.",
+        description="Turn a DCT or filter bank into multiplierless, reversible, verified Verilog.",
         epilog="Start with: fbhw build dct8 --adders 36 -o out",
     )
     parser.add_argument("--version", action="version", version=f"fbhw {__version__}")

@@ -72,19 +72,14 @@ class _Stored:
 
 def network_text(blueprint: Blueprint) -> str:
     network = blueprint.network
-    forward, synthesis = (
-        graph and _StoredGraph(graph.edges, graph.nodes, graph.ranges, graph.outputs)
-        for graph in (network.forward_graph, network.synthesis_graph)
-    )
-    assert forward is not None
     stored = _Stored(
         network.name,
         network.words,
         network.scale,
         network.reversible,
         blueprint.core,
-        forward,
-        synthesis,
+        _stored(network.forward_graph),
+        _stored(network.synthesis_graph) if network.synthesis_graph else None,
         blueprint.record,
     )
     return _dumps({"format": FORMAT, "version": VERSION} | encode(stored, _Stored)) + "\n"
@@ -121,13 +116,18 @@ def is_network_file(path: Path) -> bool:
         return False
 
 
+def _stored(graph: Graph) -> _StoredGraph:
+    return _StoredGraph(graph.edges, graph.nodes, graph.ranges, graph.outputs)
+
+
 def _checked(stored: _Stored) -> Blueprint:
     channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
     forward = _graph(stored.forward, [stored.words.input_range] * channels)
+    synthesis = _graph(stored.synthesis, coefficient_ranges(forward)) if stored.synthesis else None
     network = ShiftAddNetwork(
         name=stored.name,
         forward_graph=forward,
-        synthesis_graph=stored.synthesis and _graph(stored.synthesis, coefficient_ranges(forward)),
+        synthesis_graph=synthesis,
         scale=stored.scale,
         words=stored.words,
     )

@@ -1,5 +1,7 @@
 """The named block transforms, and the structures that the search tries for each."""
 
+from dataclasses import replace
+
 from fbhw.errors import InputError
 from fbhw.lifting.dct import Kind, orthonormal_scheme, scaled_scheme
 from fbhw.lifting.published import BINDCT, INTDCT, NORMDCT4, NORMDCT8
@@ -38,15 +40,14 @@ def block_source(name: str, orthonormal: bool = False) -> Source:
 
 
 def _structures(kind: Kind, size: int, orthonormal: bool) -> list[LiftingScheme]:
+    # A second turn and the spare lifts each save a few percent of the adders, for twice and four
+    # times the search time, so the largest sizes go without.
     largest_dctiv = {"dct": size // 2, "dctiv": size, "wht": 0}[kind]
-    # Each further turn gains about 1% of the adders, for as much search time again.
-    turns = list(range(max(largest_dctiv // 2, 1)))
-    if len(turns) > 1:
-        turns = [1, 0, *turns[2:]][: {16: 4, 32: 2 if orthonormal else 4, 64: 1}.get(size, 4)]
+    turns = [0] if largest_dctiv < 4 else [1, 0] if size <= 16 else [1]
     generate = orthonormal_scheme if orthonormal else scaled_scheme
-    schemes = [generate(kind, size, turn) for turn in turns]
+    schemes = [generate(kind, size, turn, spare_lift=size <= 32) for turn in turns]
     if (kind, size) == ("dct", 4):
         return [*schemes, NORMDCT4]
     if (kind, size, orthonormal) == ("dct", 8, False):
-        return [BINDCT, *schemes, INTDCT]
+        return [BINDCT, replace(schemes[0], name="loeffler"), *schemes[1:]]
     return schemes

@@ -26,24 +26,21 @@ from fbhw.lifting.scheme import LiftingScheme
 Kind = Literal["dct", "dctiv", "wht"]
 
 
-def scaled_scheme(kind: Kind, size: int, turn: int = 0, skew: int = 0) -> LiftingScheme:
+def scaled_scheme(kind: Kind, size: int, turn: int = 0, spare_lift: bool = False) -> LiftingScheme:
     """The cheapest form, with one scale factor an output.
 
     A DCT-II has 20, 54 and 140 fixed adders and 8, 24 and 64 multipliers at 8, 16 and 32 points.
-    `skew` multiplies the gain after the second rotation by that power of two. Like `turn`, it
-    gives the same transform and count from other constants.
     """
-    graph = FlowGraph(size)
-    outputs = getattr(_Scaled(graph, [0, skew]), kind)(list(range(size)), turn)
-    return graph.scheme(f"turn{turn}" + {0: "", 1: "-up", -1: "-down"}[skew], outputs)
+    graph = FlowGraph(size, spare_lift)
+    return graph.scheme(f"turn{turn}", getattr(_Scaled(graph), kind)(list(range(size)), turn))
 
 
-def orthonormal_scheme(kind: Kind, size: int, turn: int = 0) -> LiftingScheme:
+def orthonormal_scheme(kind: Kind, size: int, turn: int = 0, spare_lift: bool = False) -> LiftingScheme:
     """The form with unit scales and determinant ±1: lifts alone, and no butterfly step.
 
     A DCT-II has 3, 15, 33 and 87 multipliers at 4, 8, 16 and 32 points.
     """
-    graph = FlowGraph(size)
+    graph = FlowGraph(size, spare_lift)
     outputs = getattr(_Orthonormal(graph), kind)(list(range(size)), [0] * size, turn)
     return graph.scheme(f"turn{turn}", outputs)
 
@@ -56,9 +53,8 @@ class _Scaled:
     other output.
     """
 
-    def __init__(self, graph: FlowGraph, skews: list[int]) -> None:
+    def __init__(self, graph: FlowGraph) -> None:
         self._graph = graph
-        self._skews = iter(skews)
 
     def dct(self, channels: list[int], turn: int, mirrored: bool = False) -> list[int]:
         if len(channels) == 1:
@@ -80,8 +76,7 @@ class _Scaled:
             return channels
         upper, lower = _halves(channels)
         for index, (first, second) in enumerate(zip(upper, lower, strict=True)):
-            gain = graph.gains[first] * 2.0 ** next(self._skews, 0)
-            graph.rotate(first, second, _twiddle(index, size, turn), gain)
+            graph.rotate(first, second, _twiddle(index, size, turn), graph.gains[first])
         cosines, sines = self.dct(upper, 0, mirrored), self.dct(lower, 0, not mirrored)
         return _merge(graph, cosines, sines, turn, [None] * size)
 

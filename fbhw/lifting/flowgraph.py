@@ -4,6 +4,7 @@ Each channel holds its orthonormal value times a gain. Lifting has determinant o
 move gain from one channel to another but can't remove it; what is left becomes the output scale.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from math import isclose, log2, sqrt
 
@@ -20,7 +21,9 @@ HADAMARD = np.array([[1, 1], [1, -1]]) / ROOT_TWO
 class FlowGraph:
     """Collects the steps of a scheme, one two-channel block at a time."""
 
-    def __init__(self, channels: int) -> None:
+    def __init__(self, channels: int, spare_lift: bool = False) -> None:
+        """With `spare_lift`, each rotation of three lifts gets a fourth, by zero, for the search."""
+        self._spare_lift = spare_lift
         self.gains = [1.0] * channels
         self._steps: list[Step] = []
         self._multipliers: dict[str, float] = {}
@@ -55,7 +58,8 @@ class FlowGraph:
         """Apply an orthonormal matrix in three lifts, leaving `gain` on the first channel."""
         before = np.array([self.gains[first], self.gains[second]])
         after = np.array([gain, before.prod() / gain])
-        self._add(first, second, three_lift_forms(after[:, None] * matrix / before)[0])
+        form = three_lift_forms(after[:, None] * matrix / before)[0]
+        self._add(first, second, replace(form, constants=form.constants + (0.0,) * self._spare_lift))
         self.gains[first], self.gains[second] = map(float, after)
 
     def rotate_scaled(self, first: int, second: int, matrix: FloatArray, leading: int) -> None:
@@ -78,7 +82,7 @@ class FlowGraph:
 
     def _add(self, first: int, second: int, form: Form) -> None:
         self._rotations += 1
-        names = [f"r{self._rotations}{letter}" for letter in "abc"[: len(form.constants)]]
+        names = [f"r{self._rotations}{letter}" for letter in "abcd"[: len(form.constants)]]
         self._multipliers.update(zip(names, form.constants, strict=True))
         self._steps += form.steps((first, second), names, len(self.gains))
 

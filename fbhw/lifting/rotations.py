@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from fbhw.lifting.scheme import (
 # Larger constants widen the words and amplify rounding for little gain in choice.
 _LARGEST_CONSTANT = 2.5
 _NEGLIGIBLE = 1e-9
+_SHEARS = tuple(sign / 2**bits for bits in range(1, 5) for sign in (1, -1))
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ class Form:
         # Rounded, so that equal sizes stay in their order on every machine.
         return round(max(map(abs, self.constants)), 9)
 
+    @property
+    def pinned(self) -> int | None:
+        """Which of four constants was chosen to be cheap, and is to stay so."""
+        cheap = (n for n, value in enumerate(self.constants) if round(value, 12) in (0, *_SHEARS))
+        return next(cheap, None) if len(self.constants) == 4 else None
+
     def steps(self, pair: tuple[int, int], names: Sequence[str], channels: int) -> list[Step]:
         """The form on the channels `pair`, but for the sizes of its factors."""
         steps: list[Step] = [
@@ -54,16 +61,39 @@ class Form:
 
 def three_lift_forms(matrix: FloatArray) -> list[Form]:
     """Up to eight forms of a matrix with determinant ±1, smallest constants first."""
+    forms = [
+        replace(form, constants=((lifted[1][1] - 1) / middle, middle, (lifted[0][0] - 1) / middle))
+        for form, lifted in _orientations(matrix)
+        if abs(middle := lifted[1][0]) > _NEGLIGIBLE
+    ]
+    return sorted(forms, key=lambda form: form.size)
+
+
+def four_lift_forms(matrix: FloatArray) -> list[Form]:
+    """A fourth lift leaves one constant free. Here it is cheap: zero, or a power of two.
+
+    Each choice gives the other three new values, and some of those lie near cheap constants too.
+    """
     forms = []
+    for form, ((corner, upper), (lower, _)) in _orientations(matrix):
+        # Lifts by a, b, c and d make corner = 1 + b·c, upper = a·corner + c, lower = b + d·corner.
+        product_of_middles = corner - 1
+        seconds = [*_SHEARS, *(lower - shear * corner for shear in (0, *_SHEARS))]
+        thirds = [*_SHEARS, *(upper - shear * corner for shear in (0, *_SHEARS))]
+        middles = [(b, product_of_middles / b) for b in seconds if abs(b) > _NEGLIGIBLE]
+        middles += [(product_of_middles / c, c) for c in thirds if abs(c) > _NEGLIGIBLE]
+        for b, c in middles if abs(corner) > _NEGLIGIBLE else ():
+            forms.append(replace(form, constants=((upper - c) / corner, b, c, (lower - b) / corner)))
+    return sorted((form for form in forms if form.size <= 1), key=lambda form: form.size)
+
+
+def _orientations(matrix: FloatArray) -> Iterator[tuple[Form, list[list[float]]]]:
+    """Each form but for its constants, and the matrix that its lifts make, its first channel first."""
     for first, swapped, signs in product((0, 1), (False, True), product((1.0, -1.0), repeat=2)):
         lifted = (np.diag(signs) @ matrix)[:: -1 if swapped else 1]
-        middle = lifted[1 - first, first]
-        if np.linalg.det(lifted) > 0 and abs(middle) > _NEGLIGIBLE:
-            before = (lifted[1 - first, 1 - first] - 1) / middle
-            after = (lifted[first, first] - 1) / middle
-            constants = (float(before), float(middle), float(after))
-            forms.append(Form(first, constants, swapped, (signs[0], signs[1])))
-    return sorted(forms, key=lambda form: form.size)
+        if np.linalg.det(lifted) > 0:
+            form = Form(first, (), swapped, (signs[0], signs[1]))
+            yield form, (lifted[::-1, ::-1] if first else lifted).tolist()
 
 
 def two_lift_forms(matrix: FloatArray) -> list[Form]:
@@ -80,7 +110,7 @@ def two_lift_forms(matrix: FloatArray) -> list[Form]:
     return sorted(forms, key=lambda form: form.size)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rotation:
     """Steps `start` to `stop` of a scheme, and the forms that may replace them."""
 
@@ -92,7 +122,7 @@ class Rotation:
 
 
 def rotations_of(scheme: LiftingScheme) -> list[Rotation]:
-    """The runs of two or three free lifts between two channels. Each lists its own form first."""
+    """The runs of two to four free lifts between two channels. Each lists its own form first."""
     if not scheme.free_forms:
         return []
     rotations = []
@@ -102,8 +132,8 @@ def rotations_of(scheme: LiftingScheme) -> list[Rotation]:
         stop = start + len(run)
         rows = run_steps(run, list(np.eye(scheme.channels)), scheme.multipliers)
         matrix = np.array(rows)[np.ix_(pair, pair)]
-        if len(run) == 3:
-            others = three_lift_forms(matrix)
+        if len(run) > 2:
+            others = three_lift_forms(matrix) if len(run) == 3 else four_lift_forms(matrix)
         elif output_places(scheme.steps[stop:], pair):
             others = two_lift_forms(matrix)
         else:
@@ -112,17 +142,13 @@ def rotations_of(scheme: LiftingScheme) -> list[Rotation]:
         constants = tuple(
             sign * scheme.multipliers[name] for sign, name in zip(signs, names, strict=True)
         )
-        forms = [Form(0, constants, False, (1.0, 1.0))]
-        for form in others:
+        forms: dict[object, Form] = {}
+        for form in (Form(0, constants, False, (1.0, 1.0)), *others):
             # A form that differs only in signs costs the same and errs the same.
-            known = any(
-                np.allclose(np.abs(form.constants), np.abs(f.constants))
-                and (form.first, form.swapped) == (f.first, f.swapped)
-                for f in forms
-            )
-            if form.size <= _LARGEST_CONSTANT and not known:
-                forms.append(form)
-        rotations.append(Rotation(start, stop, pair, names, tuple(forms)))
+            sizes = tuple(round(abs(constant), 9) for constant in form.constants)
+            if form.size <= _LARGEST_CONSTANT or not forms:
+                forms.setdefault((form.first, form.swapped, sizes), form)
+        rotations.append(Rotation(start, stop, pair, names, tuple(forms.values())))
     return rotations
 
 
@@ -165,6 +191,6 @@ def _runs(scheme: LiftingScheme) -> Iterator[tuple[int, list[Lift]]]:
     for pair, numbered in groupby(enumerate(scheme.steps), key=lambda item: pair_of(item[1])):
         positions, steps = zip(*numbered, strict=True)
         run = [step for step in steps if isinstance(step, Lift)]
-        alternating = all(a.target != b.target for a, b in zip(run, run[1:], strict=False))
-        if pair and len(run) in (2, 3) and alternating:
+        alternating = all(a.target != b.target for a, b in pairwise(run))
+        if pair and len(run) in (2, 3, 4) and alternating:
             yield positions[0], run

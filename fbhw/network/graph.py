@@ -83,7 +83,9 @@ class Graph:
 
     def distinct_frames(self) -> Iterator[Frame]:
         """Frames that between them put every node in every situation that any frame can."""
-        for beats in range(1, sum(self.reach) + 2):
+        longest = sum(self.reach) + 1
+        # Where delays all go one way, holding an edge only extends the input: nothing new arises.
+        for beats in range(longest if 0 in self.reach else 1, longest + 1):
             yield Frame(beats)
             if self.lanes:
                 yield Frame(beats, odd=True)

@@ -70,7 +70,7 @@ def lower(
 
 
 def edge_rule(scheme: LiftingScheme) -> EdgeRule:
-    """Mirror if every step is symmetric about its own sample: that is symmetric extension."""
+    """Mirror if each step with delays is symmetric about its own sample."""
     if scheme.channels != 2 or not scheme.has_delays:
         return "hold"
     for step in scheme.steps:
@@ -83,6 +83,6 @@ def edge_rule(scheme: LiftingScheme) -> EdgeRule:
                 for tap in term.taps
             }
             centre = 1 - 2 * step.target  # the delays of a symmetric pair add up to this
-            if weights != {centre - delay: weight for delay, weight in weights.items()}:
+            if any(weights) and weights != {centre - delay: weight for delay, weight in weights.items()}:
                 return "hold"
     return "mirror"

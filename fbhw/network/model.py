@@ -85,7 +85,7 @@ def run(
                 place = targets[channel][rows, kept, columns]
                 place[...] = value[:, kept.start - start :][:, : place.shape[1]]
 
-    if result.dtype == object and _integer_type(np.abs(result).max(initial=0)) != object:
+    if result.dtype == object and np.abs(result).max(initial=0) <= np.iinfo(np.int64).max:
         result = result.astype(np.int64)
     return result.reshape(*before, result.shape[1], *after)
 

@@ -41,7 +41,7 @@ def as_integers(given: ArrayLike, noun: str) -> IntArray:
 
 
 def require_within(values: IntArray, ranges: Sequence[Range], noun: str, offset: int = 0) -> None:
-    """Refuse values outside `ranges`, which repeat along the last axis, once `offset` is taken off."""
+    """Refuse values that less `offset` are outside `ranges`, which repeat along the last axis."""
     if len(set(ranges)) == 1:
         ranges = ranges[:1]
     for lane, span in enumerate(ranges):

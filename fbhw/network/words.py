@@ -44,4 +44,5 @@ class WordFormat:
     def __str__(self) -> str:
         guard = f", {self.guard_bits} guard bits" if self.guard_bits else ""
         kind = "signed" if self.signed else "unsigned"
-        return f"{self.input_bits}-bit {kind} input{guard}, rounding {'down' if self.rounding == 'floor' else 'to nearest'}"
+        rule = "down" if self.rounding == "floor" else "to nearest"
+        return f"{self.input_bits}-bit {kind} input{guard}, rounding {rule}"

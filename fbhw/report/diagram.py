@@ -86,8 +86,8 @@ def _draw(axes: Axes, marks: list[_Mark], starts: list[float]) -> None:
         else:
             stroke(BLUE, (x, mark.source), (x, mark.target))
             points["v" if towards > 0 else "^"].append((x, mark.target - 0.1 * towards))
-            style = {"va": "center", "fontsize": 8, "color": BLUE, "parse_math": False}
-            axes.text(x + 0.06, mark.target - 0.5 * towards, mark.label, **style)
+            y = mark.target - 0.5 * towards
+            axes.text(x + 0.06, y, mark.label, va="center", size=8, color=BLUE, parse_math=False)
     for colour, (xs, ys) in strokes.items():
         axes.plot(xs, ys, color=colour, lw=1)
     for marker, places in points.items():

@@ -5,13 +5,14 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, GREY, INK = "#1f62b8", "#d9730d", "#17855c", "#8a9099", "#20242a"
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "svg.hashsalt": "fbhw",  # the same ids, and so the same file, on every run
     "svg.fonttype": "none",
     "font.size": 10,

@@ -87,9 +87,9 @@ def write_source_page(
     plots = []
     if bank:
         plots.append(response_plot(bank.analysis))
-        sides: tuple[Side, ...] = ("analysis", "synthesis")[
-            : 2 - figures["properties"]["paraunitary"]
-        ]
+        sides: list[Side] = ["analysis"]
+        if not figures["properties"]["paraunitary"]:
+            sides.append("synthesis")
         for side in sides:
             if figures["properties"][f"{side}_sobolev"] is not None:
                 plots.append(basis_plot(bank, side))

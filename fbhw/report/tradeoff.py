@@ -41,16 +41,13 @@ def rounding_plot(points: Sequence[SweepPoint], knee: SweepPoint | None) -> Plot
     with canvas(8.6, 4.2) as figure:
         axes, budgets = figure.subplots(), [point.budget for point in points]
         errors = [point.record.errors[0] for point in points]
-        for values, label, style in (
-            ([point.record.mse for point in points], "coefficient error", {"color": BLUE}),
-            ([error.rounding for error in errors], "rounding error", {"color": GREEN, "ls": "--"}),
-            (
-                [error.total for error in errors],
-                "bit-true error: both",
-                {"color": INK, "marker": "."},
-            ),
+        for values, label, colour, style in (
+            ([point.record.mse for point in points], "coefficient error", BLUE, "-"),
+            ([error.rounding for error in errors], "rounding error", GREEN, "--"),
+            ([error.total for error in errors], "bit-true error: both", INK, ".-"),
         ):
-            axes.plot(budgets, [value or float("nan") for value in values], label=label, **style)
+            shown = [value or float("nan") for value in values]
+            axes.plot(budgets, shown, style, color=colour, label=label)
         if knee:
             axes.axvline(knee.budget, color=GREY, ls=":", label=f"knee: {knee.budget} adders")
         _adder_axis(axes)
@@ -95,5 +92,5 @@ def _adder_axis(axes: Axes) -> None:
 
 def _error_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
-    if any(value > 0 for line in axes.lines for value in line.get_ydata(orig=False)):
+    if axes.dataLim.ymax > 0:
         axes.set_yscale("log")
