@@ -31,6 +31,9 @@ def resized(value: Value, shape: Shape, start: int = 0) -> Value:
 def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
     """One adder, with its carry-out. A rounding enters from one extra low bit, to be dropped."""
     first, second = bits(left, 0, width), bits(right, node.rounded_bits, width)
+    if not (left.shape().signed and right.shape().signed):
+        # Amaranth would strip the leading zeros again. A one above them, never read, keeps them.
+        first, second = Cat(first, Const(1, 1)), Cat(second, Const(1, 1))
     if not node.rounded_bits:
         return first + second if isinstance(node, Add) else first - second
     half = bits(right, node.rounded_bits - 1, 1)

@@ -1,5 +1,8 @@
+import io
 import os
 import shutil
+from contextlib import redirect_stdout
+from functools import cache
 
 import pytest
 from hypothesis import settings
@@ -18,3 +21,42 @@ def system_tool():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} isn't installed")
 
     return find
+
+
+@pytest.fixture
+def fbhw_command(capsys, tmp_path, monkeypatch):
+    """Run the command line in an empty folder. Gives the exit code, the output and the errors."""
+    from fbhw.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        words = [
+            w
+            for part in arguments
+            for w in (part.split() if isinstance(part, str) else [str(part)])
+        ]
+        return main(words), *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """Bundles that tests share and must not change, by the arguments of `fbhw build`."""
+    from fbhw.cli import main
+
+    @cache
+    def bundle(arguments):
+        folder = tmp_path_factory.mktemp("bundle")
+        with redirect_stdout(io.StringIO()):
+            assert main(["build", *arguments.split(), "--no-sim", "-o", str(folder)]) == 0
+        return folder
+
+    return bundle
+
+
+@pytest.fixture
+def bindct(built, tmp_path):
+    """A test's own copy of the BinDCT bundle, in a folder with a space in its name."""
+    return shutil.copytree(built("bindct --adders 36 --search qcd"), tmp_path / "my bundle")

@@ -94,6 +94,17 @@ def nearby(targets: FloatArray, each_side: int, most_adders: int) -> tuple[Float
     return np.where(units == np.rint(units), values, np.nan), np.array(adders)
 
 
+def cheap_constants(target: float) -> tuple[FloatArray, IntArray]:
+    """Zero, and all constants within 1 of the target of one or two digits down to 2⁻⁸.
+
+    Their adders come with them, as in `nearby`.
+    """
+    powers = [sign * 2.0**power for power in range(-8, 6) for sign in (1, -1)]
+    adders = {a + b: 1 for a in powers for b in powers} | dict.fromkeys(powers, 0)
+    near = {value: count for value, count in adders.items() if abs(value - target) <= 1} | {0.0: -1}
+    return np.array(list(near)), np.array(list(near.values()))
+
+
 def _lowest_bit(values: FloatArray) -> IntArray:
     """In units of the finest step allowed; zero for a value that is finer still."""
     units = np.ldexp(values, MAX_FRACTION_BITS)
@@ -119,6 +130,7 @@ def _mantissas(adders: int) -> FloatArray:
     return np.sort(np.frexp(_with_adders(adders))[0])
 
 
+@cache
 def _with_adders(adders: int) -> IntArray:
     return 2 * np.flatnonzero(_table() >> _ADDERS == adders) + 1
 

@@ -12,7 +12,8 @@ def irreducible_form(number: int) -> list[int]:
     """The thesis's signed powers of two that add up to `number`, largest first.
 
     From the low end, runs of three ones or more and `11011` are recoded, and a lone `11` stays.
-    That is as few digits as any form has, but it truncates differently from canonical digits.
+    It truncates differently from canonical signed digits, and now and then has more: five for
+    107, which is 128 − 16 − 4 − 1.
 
     >>> irreducible_form(0b11110111)
     [256, -8, -1]

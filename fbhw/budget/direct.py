@@ -70,7 +70,9 @@ def _design(
         return ShiftAddNetwork(
             name=source.name,
             forward_graph=forward,
-            synthesis_graph=back.graph(coefficient_ranges(forward), -guard, nearest) if back else None,
+            synthesis_graph=back.graph(coefficient_ranges(forward), -guard, nearest)
+            if back
+            else None,
             scale=tuple(float(factor) / 2**guard for factor in scale),
             words=words,
         )

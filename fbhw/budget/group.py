@@ -65,13 +65,13 @@ class Group:
     def places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.names)}
 
-    def exact(self) -> Trials:
-        """The one trial with the real multipliers, each rotation in its first form."""
+    def exact(self, form: int = 0) -> Trials:
+        """The one trial with the real multipliers, each rotation in its form of that number."""
         values = np.array([[self.scheme.multipliers[name] for name in self.names]])
         for rotation in self.rotations:
-            values[0, self.places_of(rotation)] = rotation.forms[0].constants
-        no_forms = np.zeros((1, len(self.rotations)), np.int8)
-        return Trials(values, np.zeros(values.shape, np.int8), no_forms)
+            values[0, self.places_of(rotation)] = rotation.forms[form].constants
+        forms = np.full((1, len(self.rotations)), form, np.int16)
+        return Trials(values, np.zeros(values.shape, np.int8), forms)
 
     def places_of(self, rotation: Rotation) -> list[int]:
         return [self.places[name] for name in rotation.names]

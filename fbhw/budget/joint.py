@@ -9,6 +9,7 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.budget.beam import Effort, beam_search
 from fbhw.budget.constants import MAX_ADDERS
+from fbhw.budget.enumeration import MOST_ENUMERATED, enumerated
 from fbhw.budget.group import Group, Trials, independent_groups, whole
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better, polish
@@ -17,8 +18,6 @@ from fbhw.lifting.rotations import with_forms
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.progress import tracked
 
-# Up to this many multipliers, every combination of candidates is evaluated exactly.
-_ENUMERATED = 3
 # The beam's width is this over the square of the number of multipliers, to keep its time level.
 _BEAM_WORK = 24_000
 # A beam's guess this close to the exact MSE leaves local search nothing to find.
@@ -134,15 +133,14 @@ def _candidates(group: Group, limit: int) -> tuple[Trials, FloatArray]:
         options = replace(group.options, objective="mse", fit_scale=True)
         model = replace(group, options=options, target=response(group.scheme))
     beams = [beam_search(model, limit, effort) for effort in _efforts(group)]
+    if len(group.names) <= MOST_ENUMERATED:
+        beams += [(grid, np.full(len(grid), np.inf)) for grid in enumerated(group, limit)]
     return Trials.joined([trials for trials, _ in beams]), np.concatenate([g for _, g in beams])
 
 
 def _efforts(group: Group) -> Iterator[Effort]:
     count = len(group.names)
     forms = max((len(rotation.forms) for rotation in group.rotations), default=1)
-    if count <= _ENUMERATED and forms == 1:
-        yield Effort(1 << 20, 4, MAX_ADDERS)
-        return
     width = int(np.clip(_BEAM_WORK / (count**2 * min(forms, 12)), 6, 1000))
     each_side = 3 if count <= 6 else 2 if count <= 24 else 1
     yield Effort(width, each_side, MAX_ADDERS)

@@ -106,7 +106,10 @@ def is_dyadic(source: Source, options: SearchOptions) -> bool:
 
 def refuse(source: Source, options: SearchOptions, adders: int) -> NoReturn:
     """Raise the error that says why no design fits within `adders`, and what would."""
-    if options.max_depth is not None and (least := _least_depth(source, options)) > options.max_depth:
+    if (
+        options.max_depth is not None
+        and (least := _least_depth(source, options)) > options.max_depth
+    ):
         raise InputError(
             f"{source.name} can't be built at depth {options.max_depth}; the least is {least}, "
             "so raise --max-depth"

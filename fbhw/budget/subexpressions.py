@@ -62,7 +62,9 @@ class SharedSums:
             signals.append(builder.total([signals[first], placed(*second)]))
         outputs, zero = [], builder.add(Zero())
         for digits in self._digits:
-            total = builder.total([placed(*digit[:3]) for digit in sorted(digits)] or [Scaled(zero)])
+            total = builder.total(
+                [placed(*digit[:3]) for digit in sorted(digits)] or [Scaled(zero)]
+            )
             last, bits = (Add if total.sign > 0 else Subtract), total.shift + shift
             if nearest and bits < -1:
                 outputs.append(builder.add(last(zero, total.node, -bits)))

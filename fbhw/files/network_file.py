@@ -13,6 +13,7 @@ from typing import Any
 from fbhw.budget.record import DesignRecord
 from fbhw.errors import InputError
 from fbhw.files.codec import decode, encode
+from fbhw.lifting.scheme import LiftingScheme
 from fbhw.network.edges import EdgeRule
 from fbhw.network.graph import Graph
 from fbhw.network.inverse import coefficient_ranges
@@ -23,7 +24,7 @@ from fbhw.network.words import WordFormat
 FORMAT, VERSION = "fbhw-network", 1
 FILE_NAME = "network.json"
 
-_MAX_SHIFT, _MAX_REACH = 256, 8192
+_MAX_SHIFT, _MAX_REACH, _MAX_TWO_WAY_REACH = 256, 4096, 256
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,22 @@ def _checked(stored: _Stored) -> Blueprint:
         raise ValueError("it needs one scale for each output")
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
+    _check_record(stored.design, network)
     return Blueprint(network, stored.design, stored.core)
+
+
+def _check_record(record: DesignRecord, network: ShiftAddNetwork) -> None:
+    """The record only feeds the report, but that must be able to draw it."""
+    rows = (*record.exact, *record.achieved)
+    lengths = {len(row) for row in rows}
+    if (
+        not record.errors
+        or len(lengths) != 1
+        or 0 in lengths
+        or len(rows) != 2 * len(network.scale)
+    ):
+        raise ValueError("its design lacks errors, or filters to match its outputs")
+    LiftingScheme(name=record.structure, steps=record.steps, multipliers={}, scale=network.scale)
 
 
 def _graph(stored: _StoredGraph, input_ranges: list[Range]) -> Graph:
@@ -156,6 +172,8 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range]) -> Graph:
     graph = Graph(nodes, stored.outputs, tuple(input_ranges), stored.edges)
     if graph.edges == "mirror" and not graph.lanes:
         raise ValueError("only two-channel lifting can mirror its edges")
+    if (span := sum(graph.reach)) > (_MAX_REACH if 0 in graph.reach else _MAX_TWO_WAY_REACH):
+        raise ValueError(f"its delays span {span} beats, which is too many to check")
     if len(stored.ranges) != len(nodes):
         raise ValueError("it needs one range for each node")
     for number, (claimed, needed) in enumerate(zip(stored.ranges, graph.ranges, strict=True)):

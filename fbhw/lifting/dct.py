@@ -35,7 +35,9 @@ def scaled_scheme(kind: Kind, size: int, turn: int = 0, spare_lift: bool = False
     return graph.scheme(f"turn{turn}", getattr(_Scaled(graph), kind)(list(range(size)), turn))
 
 
-def orthonormal_scheme(kind: Kind, size: int, turn: int = 0, spare_lift: bool = False) -> LiftingScheme:
+def orthonormal_scheme(
+    kind: Kind, size: int, turn: int = 0, spare_lift: bool = False
+) -> LiftingScheme:
     """The form with unit scales and determinant ±1: lifts alone, and no butterfly step.
 
     A DCT-II has 3, 15, 33 and 87 multipliers at 4, 8, 16 and 32 points.

@@ -59,7 +59,9 @@ class FlowGraph:
         before = np.array([self.gains[first], self.gains[second]])
         after = np.array([gain, before.prod() / gain])
         form = three_lift_forms(after[:, None] * matrix / before)[0]
-        self._add(first, second, replace(form, constants=form.constants + (0.0,) * self._spare_lift))
+        self._add(
+            first, second, replace(form, constants=form.constants + (0.0,) * self._spare_lift)
+        )
         self.gains[first], self.gains[second] = map(float, after)
 
     def rotate_scaled(self, first: int, second: int, matrix: FloatArray, leading: int) -> None:

@@ -83,7 +83,9 @@ def four_lift_forms(matrix: FloatArray) -> list[Form]:
         middles = [(b, product_of_middles / b) for b in seconds if abs(b) > _NEGLIGIBLE]
         middles += [(product_of_middles / c, c) for c in thirds if abs(c) > _NEGLIGIBLE]
         for b, c in middles if abs(corner) > _NEGLIGIBLE else ():
-            forms.append(replace(form, constants=((upper - c) / corner, b, c, (lower - b) / corner)))
+            forms.append(
+                replace(form, constants=((upper - c) / corner, b, c, (lower - b) / corner))
+            )
     return sorted((form for form in forms if form.size <= 1), key=lambda form: form.size)
 
 

@@ -83,6 +83,8 @@ def edge_rule(scheme: LiftingScheme) -> EdgeRule:
                 for tap in term.taps
             }
             centre = 1 - 2 * step.target  # the delays of a symmetric pair add up to this
-            if any(weights) and weights != {centre - delay: weight for delay, weight in weights.items()}:
+            if any(weights) and weights != {
+                centre - delay: weight for delay, weight in weights.items()
+            }:
                 return "hold"
     return "mirror"

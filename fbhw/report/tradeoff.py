@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -48,10 +49,10 @@ def rounding_plot(points: Sequence[SweepPoint], knee: SweepPoint | None) -> Plot
         ):
             shown = [value or float("nan") for value in values]
             axes.plot(budgets, shown, style, color=colour, label=label)
+        _error_axis(axes, "error over the signal's variance")
         if knee:
             axes.axvline(knee.budget, color=GREY, ls=":", label=f"knee: {knee.budget} adders")
         _adder_axis(axes)
-        _error_axis(axes, "error over the signal's variance")
         axes.legend(loc="best")
         return finished(figure, "rounding", "Measured bit-true error against adders")
 
@@ -92,5 +93,5 @@ def _adder_axis(axes: Axes) -> None:
 
 def _error_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
-    if axes.dataLim.ymax > 0:
+    if any(np.greater(line.get_ydata(), 0).any() for line in axes.lines):
         axes.set_yscale("log")

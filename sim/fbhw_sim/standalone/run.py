@@ -5,6 +5,7 @@ Exits 0 if every bit agrees, 1 on a mismatch, and 2 if a tool is missing or fail
 
 import argparse
 import contextlib
+import hashlib
 import importlib.util
 import json
 import os
@@ -14,7 +15,9 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -49,7 +52,12 @@ def simulate(
         for file in (*sources, _HERE / "harness.v", _HERE / "bench.py", _HERE / "run.py"):
             shutil.copyfile(file, scratch / file.name)
         command = [sys.executable, "run.py", "--in-scratch", "--simulator", simulator]
+        cache = _runtime_cache(waves) if simulator == "verilator" else None
+        if cache:
+            _restore_runtime(cache, scratch / "build")
         finished = _run_for(timeout, command + ["--waves"] * waves, scratch, environment)
+        if cache and (scratch / "junit.xml").exists():
+            _keep_runtime(scratch / "build", cache)
 
         results.mkdir(parents=True, exist_ok=True)
         made = {
@@ -73,6 +81,43 @@ def simulate(
         cause = errors[0].strip()[:200] if errors else "no test ran"
         raise SimulatorError(f"{simulator} failed ({cause}); see {log}")
     return Outcome(simulator, tests, failures, tuple(kept))
+
+
+def _runtime_cache(waves: bool) -> Path | None:
+    """Where Verilator's own objects are kept between runs. They take most of a build's time."""
+    try:
+        tools = [metadata.version(package) for package in ("verilator", "cocotb")]
+        tools.append(subprocess.check_output(["c++", "-v"], stderr=subprocess.STDOUT, text=True))
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    except (ImportError, OSError, RuntimeError, subprocess.SubprocessError):
+        return None
+    flags = [os.environ.get(name) for name in ("CXXFLAGS", "CPPFLAGS")]
+    return home / "fbhw" / hashlib.sha256(repr((tools, flags, waves)).encode()).hexdigest()[:16]
+
+
+def _restore_runtime(cache: Path, build: Path) -> None:
+    build.mkdir()
+    # Dated ahead, or make would find them older than the makefile that Verilator is about to write.
+    ahead = time.time() + 86_400
+    for file in cache.glob("*.o"):
+        with contextlib.suppress(OSError):
+            content = file.read_bytes()
+            if file.with_suffix(".sha256").read_text() == hashlib.sha256(content).hexdigest():
+                (build / file.name).write_bytes(content)
+                os.utime(build / file.name, (ahead, ahead))
+
+
+def _keep_runtime(build: Path, cache: Path) -> None:
+    """A torn or damaged object fails its digest, and is then compiled and kept anew."""
+    with contextlib.suppress(OSError):
+        cache.mkdir(parents=True, exist_ok=True)
+        for file in build.glob("verilated*.o"):
+            if file.stat().st_mtime < time.time() + 3600:
+                content = file.read_bytes()
+                (cache / file.name).write_bytes(content)
+                (cache / file.name).with_suffix(".sha256").write_text(
+                    hashlib.sha256(content).hexdigest()
+                )
 
 
 def _verdicts(junit: Path) -> tuple[int, tuple[str, ...]]:
