@@ -8,6 +8,7 @@ import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pywt
@@ -64,15 +65,10 @@ def models() -> None:
         floats = image.astype(kind)
         blocks = floats.reshape(256, 8, 256, 8).transpose(0, 2, 1, 3).copy()
         for title, network, peer, job in (
-            (
-                "8×8 BinDCT",
-                dct,
-                "scipy.fft.dctn",
-                lambda b=blocks: dctn(b, axes=(2, 3), norm="ortho"),
-            ),
-            ("5/3, one level", wavelet, "pywt.dwt2", lambda f=floats: pywt.dwt2(f, "bior2.2")),
+            ("8×8 BinDCT", dct, "scipy.fft.dctn", partial(dctn, blocks, axes=(2, 3), norm="ortho")),
+            ("5/3, one level", wavelet, "pywt.dwt2", partial(pywt.dwt2, floats, "bior2.2")),
         ):
-            ours = best_time(lambda n=network: fbhw.analyse(n, image, axes=(0, 1)), 15)
+            ours = best_time(partial(fbhw.analyse, network, image, axes=(0, 1)), 15)
             theirs = best_time(job, 15)
             cells = f"{ours * 1e3:.1f} | `{peer}`, {kind.__name__} | {theirs * 1e3:.1f}"
             print(f"| {title} | {cells} | {theirs / ours:.1f} |")
@@ -80,17 +76,15 @@ def models() -> None:
     print("\n| 5/3 on | ns a pixel | peak bytes a pixel |\n| --- | --- | --- |")
     for shape in ((2048, 2048), (4096, 4096), (5120, 8192)):
         image = photograph(*shape)
-        seconds = best_time(lambda i=image: fbhw.analyse(wavelet, i, axes=(0, 1)))
+        seconds = best_time(partial(fbhw.analyse, wavelet, image, axes=(0, 1)))
         tracemalloc.start()
         fbhw.analyse(wavelet, image, axes=(0, 1))
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(
-            f"| {shape[0]}×{shape[1]} | {seconds / image.size * 1e9:.1f} | {peak / image.size:.1f} |"
-        )
+        each = f"{seconds / image.size * 1e9:.1f} | {peak / image.size:.1f}"
+        print(f"| {shape[0]}×{shape[1]} | {each} |")
 
 
 if __name__ == "__main__":
-    if "--models" not in sys.argv:
-        commands()
+    commands()
     models()

@@ -34,9 +34,8 @@ def main(bundle: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     picture = folder / "original-and-quantised.png"
     Image.fromarray(np.hstack([pixels, coarse]).astype(np.uint8)).save(picture)
-    print(
-        f"Quantised, {np.mean(indices != 0):.1%} of its coefficients give {psnr:.1f} dB: {picture}"
-    )
+    kept = np.mean(indices != 0)
+    print(f"Quantised, {kept:.1%} of its coefficients give {psnr:.1f} dB: {picture}")
 
 
 if __name__ == "__main__":

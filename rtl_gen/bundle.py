@@ -9,6 +9,7 @@ from fbhw._version import __version__
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
 from fbhw.files.network_file import FILE_NAME, Blueprint, CoreSettings, network_text
+from fbhw.network.nodes import Range
 from fbhw.network.words import WordFormat
 from fbhw.report.render import render
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, AxiStreamCore, CombinationalCore
@@ -80,9 +81,21 @@ def core_facts(blueprint: Blueprint) -> dict[str, CoreFacts]:
 
 
 def hardware_files(blueprint: Blueprint, cores: Mapping[str, CoreFacts]) -> dict[str, str]:
-    readme = render("rtl_gen", "README.md", **vars(blueprint), cores=cores, bus_width=bus_width)
+    facts = {"cores": cores, "bus_width": bus_width, "supports": _supports(blueprint)}
+    readme = render("rtl_gen", "README.md", **vars(blueprint), **facts)
     verilog = {core.file: _verilog(blueprint, direction, core) for direction, core in cores.items()}
     return {FILE_NAME: network_text(blueprint), "README.md": readme, **verilog}
+
+
+def _supports(blueprint: Blueprint) -> list[Range]:
+    """The samples that each real filter weighs, counted from the first of its output's beat."""
+    first = -blueprint.record.past_beats * blueprint.network.channels
+    supports = []
+    for row in blueprint.record.exact:
+        floor = 1e-12 * max(map(abs, row))
+        places = [place for place, tap in enumerate(row, first) if abs(tap) >= floor]
+        supports.append(Range(places[0], places[-1]))
+    return supports
 
 
 def _verilog(blueprint: Blueprint, direction: str, facts: CoreFacts) -> str:

@@ -125,12 +125,16 @@ def coding_gain_bound(channels: int, rho: float = 0.95) -> float:
 
 
 def dc_leakage(bank: FilterBank) -> float:
+    return dc_leakage_of(bank.analysis)
+
+
+def dc_leakage_of(filters: FloatArray) -> float:
     """What a constant input puts into the other channels, over what it puts into the lowpass.
 
     Filters have unit norm and the other channels add as energies. It is infinite if the lowpass
     passes no DC.
     """
-    gains = unit_norm(bank.analysis).sum(axis=1)
+    gains = unit_norm(filters).sum(axis=1)
     if abs(gains[0]) <= TOLERANCE:
         return float("inf")
     return float(np.linalg.norm(gains[1:]) / abs(gains[0]))

@@ -1,5 +1,6 @@
 """A design: one choice of constants for a source, with its figures of merit."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -8,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from fbhw.arrays import FloatArray
+from fbhw.banks.metrics import dc_leakage_of
 from fbhw.budget.constants import minimum_graph
 from fbhw.budget.digits import digit_graph
 from fbhw.budget.group import whole
@@ -59,11 +61,10 @@ class Design:
         return max(float(((error @ covariance) * error).sum()) / len(error), 0.0)
 
     @property
-    def dc_leakage(self) -> float:
-        """The largest response to a constant of any output but the first, over the first's."""
-        gains = np.abs(self.achieved.sum(axis=1))
-        leak = float(gains[1:].max(initial=0))
-        return 0.0 if leak < 1e-13 else leak / max(float(gains[0]), 1e-13)
+    def dc_leakage(self) -> float | None:
+        """As `fbhw show` measures it; None if output 0 passes no DC to compare with."""
+        leakage = dc_leakage_of(self.achieved)
+        return None if math.isinf(leakage) else leakage * (leakage > 1e-13)
 
     def network(self, words: WordFormat | None = None) -> ShiftAddNetwork:
         """The integer network, by default for signed 8-bit input."""

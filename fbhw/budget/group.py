@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
-from fbhw.budget.constants import constant_depth
 from fbhw.budget.cost import Prices
+from fbhw.budget.depth import depth_of
 from fbhw.budget.options import SearchOptions
 from fbhw.lifting.response import dual_steps, run_steps, window_of
 from fbhw.lifting.rotations import Rotation, rotations_of
@@ -94,7 +94,7 @@ class Group:
         """Which trials keep to the limits on depth and DC leakage."""
         allowed = np.ones(len(trials), dtype=bool)
         if self.options.max_depth is not None:
-            allowed &= self.depth(trials) <= self.options.max_depth
+            allowed &= depth_of(self, trials) <= self.options.max_depth
         if self.options.no_dc_leakage:
             highpass = np.array(self.outputs) > 0
             leaks = [self.rows(batch)[:, highpass].sum(axis=2) for batch in self._batches(trials)]
@@ -106,7 +106,7 @@ class Group:
         values = dict.fromkeys(self.scheme.multipliers, np.zeros(()))
         values |= {name: trials.values[:, [place]] for name, place in self.places.items()}
         rows = list(self._dual_start if dual else self._start)
-        for piece in self._dual_pieces if dual else self._pieces:
+        for piece in self._dual_pieces if dual else self.pieces:
             if isinstance(piece, Rotation):
                 (a, b), (c, d) = self._matrix(piece, trials, dual)
                 first, second = (rows[channel] for channel in piece.pair)
@@ -121,48 +121,6 @@ class Group:
             result[:, place] = rows[output] * self.scheme.scale[output] ** (-1 if dual else 1)
         return result
 
-    def depth(self, trials: Trials) -> IntArray:
-        """The most adders on a path to the outputs, as the network will be built."""
-        distinct, inverse = np.unique(trials.values, return_inverse=True)
-        depths = np.array([constant_depth(value) for value in distinct], dtype=np.int64)
-        # 2^depth, or 0 for a zero. A tree of adders then has the depth log2 of the sum, rounded up.
-        weights = np.where(trials.values == 0, 0, 2.0 ** depths[inverse])
-        ready = [np.ones(len(trials))] * self.scheme.channels
-
-        def weight_of(multiplier: object) -> FloatArray | float:
-            if isinstance(multiplier, str):
-                return weights[:, self.places[multiplier]] if multiplier in self.places else 0.0
-            return 2.0 ** constant_depth(multiplier) if multiplier else 0.0
-
-        def lifted(target: FloatArray, product: FloatArray) -> FloatArray:
-            return np.where(product > 0, 2 * np.maximum(target, _tree(product)), target)
-
-        for piece in self._pieces:
-            if isinstance(piece, Rotation):
-                first, swapped, _ = self._form_choices(piece, trials)
-                pair = np.array([ready[channel] for channel in piece.pair])
-                target, source = np.where(first, pair[::-1], pair)
-                for name in piece.names:
-                    target, source = source, lifted(target, source * weight_of(name))
-                exchanged = first ^ swapped ^ (len(piece.names) % 2 == 1)
-                pair = np.where(exchanged, [source, target], [target, source])
-                ready[piece.pair[0]], ready[piece.pair[1]] = pair
-                continue
-            for step in piece:
-                match step:
-                    case Lift(channel, terms):
-                        products = (
-                            _tree(sum(ready[tap.channel] for tap in term.taps))
-                            * weight_of(term.multiplier)
-                            for term in terms
-                        )
-                        ready[channel] = lifted(ready[channel], np.sum(list(products), axis=0))
-                    case Butterfly(one, other):
-                        ready[one] = ready[other] = 2 * np.maximum(ready[one], ready[other])
-                    case Permute(order):
-                        ready = [ready[source] for source in order]
-        return np.log2(np.max([ready[output] for output in self.outputs], axis=0)).astype(np.int64)
-
     def _loss(self, trials: Trials) -> FloatArray:
         if self.options.objective == "mse":
             return (self.residual(trials) ** 2).sum(axis=1)
@@ -174,7 +132,8 @@ class Group:
         size = max(_BATCH_FLOATS // self._white_target.size, 64)
         return (trials[start : start + size] for start in range(0, len(trials), size))
 
-    def _form_choices(self, rotation: Rotation, trials: Trials) -> tuple[np.ndarray, ...]:
+    def form_choices(self, rotation: Rotation, trials: Trials) -> tuple[np.ndarray, ...]:
+        """Each trial's `first`, `swapped` and `factors` for a rotation."""
         chosen = trials.forms[:, self._rotation_numbers[rotation.start]]
         return (
             np.array([form.first == 1 for form in rotation.forms])[chosen],
@@ -184,7 +143,7 @@ class Group:
 
     def _matrix(self, rotation: Rotation, trials: Trials, dual: bool) -> FloatArray:
         """Each trial's matrix for a rotation, of shape (2, 2, trials, 1)."""
-        first, swapped, factors = self._form_choices(rotation, trials)
+        first, swapped, factors = self.form_choices(rotation, trials)
         matrix = np.repeat(np.eye(2)[..., None], len(trials), axis=2)
         for turn, place in enumerate(self.places_of(rotation)):
             matrix[turn % 2] += trials.values[:, place] * matrix[1 - turn % 2]
@@ -199,7 +158,8 @@ class Group:
         return {rotation.start: number for number, rotation in enumerate(self.rotations)}
 
     @cached_property
-    def _pieces(self) -> list[Rotation | tuple[Step, ...]]:
+    def pieces(self) -> list[Rotation | tuple[Step, ...]]:
+        """The scheme as the group's rotations, and the plain steps between them."""
         pieces: list[Rotation | tuple[Step, ...]] = []
         done = 0
         for rotation in self.rotations:
@@ -209,7 +169,7 @@ class Group:
 
     @cached_property
     def _dual_pieces(self) -> list[Rotation | tuple[Step, ...]]:
-        return [p if isinstance(p, Rotation) else dual_steps(p) for p in self._pieces]
+        return [p if isinstance(p, Rotation) else dual_steps(p) for p in self.pieces]
 
     @cached_property
     def _start(self) -> FloatArray:
@@ -277,7 +237,3 @@ def _multipliers_reaching(steps: Sequence[Step], channels: int) -> list[set[str]
             case Permute(order):
                 names = [names[source] for source in order]
     return names
-
-
-def _tree(weight: FloatArray | int) -> FloatArray:
-    return 2.0 ** np.ceil(np.log2(np.maximum(weight, 1)))

@@ -38,7 +38,7 @@ class DesignRecord:
     real_multipliers: Mapping[str, float]
     mse: float
     coding_gain_db: float | None
-    dc_leakage: float
+    dc_leakage: float | None
     tap_adjustment: float
     reconstruction_error: float | None
     expansion_bits: float | None

@@ -10,6 +10,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.budget.cost import fixed_adders
+from fbhw.budget.depth import depth_of
 from fbhw.budget.descent import DescentStep, descend
 from fbhw.budget.design import Candidate, Design, lifted_design
 from fbhw.budget.direct import direct_candidates
@@ -140,7 +141,7 @@ def _least_depth(source: Source, options: SearchOptions) -> int:
         coarsest = next(direct_candidates(source, replace(options, max_depth=None), limit=0))
         return coarsest.design.depth
     groups = [whole(scheme, target, options) for scheme, target in _problems(source, options)]
-    return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
+    return min(int(depth_of(g, replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
 
 
 def _growing_fronts(

@@ -22,7 +22,7 @@ class FlowGraph:
     """Collects the steps of a scheme, one two-channel block at a time."""
 
     def __init__(self, channels: int, spare_lift: bool = False) -> None:
-        """With `spare_lift`, each rotation of three lifts gets a fourth, by zero, for the search."""
+        """With `spare_lift`, a rotation's three lifts get a fourth, by zero, for the search."""
         self._spare_lift = spare_lift
         self.gains = [1.0] * channels
         self._steps: list[Step] = []

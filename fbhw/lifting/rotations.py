@@ -90,7 +90,7 @@ def four_lift_forms(matrix: FloatArray) -> list[Form]:
 
 
 def _orientations(matrix: FloatArray) -> Iterator[tuple[Form, list[list[float]]]]:
-    """Each form but for its constants, and the matrix that its lifts make, its first channel first."""
+    """Each form but for its constants, and the matrix that its lifts must make, `first` first."""
     for first, swapped, signs in product((0, 1), (False, True), product((1.0, -1.0), repeat=2)):
         lifted = (np.diag(signs) @ matrix)[:: -1 if swapped else 1]
         if np.linalg.det(lifted) > 0:

@@ -122,7 +122,7 @@ def _marks(steps: Sequence[Step], lines: list[int]) -> Iterator[_Mark]:
 def _label(multiplier: str, taps: list[Tap]) -> str:
     negative = (taps[0].sign < 0) != multiplier.startswith("-")
     delays = "".join(("+" if tap.sign == taps[0].sign else "−") + _power(tap.delay) for tap in taps)
-    factor = f"({delays[1:]})" if len(taps) > 1 else "" if delays == "+1" else f" {delays[1:]}"
+    factor = f"·({delays[1:]})" if len(taps) > 1 else "" if delays == "+1" else f" {delays[1:]}"
     return "−" * negative + multiplier.removeprefix("-") + factor
 
 

@@ -73,7 +73,7 @@ PUBLISHED = (
     ),
     _alkaid(8, False, (28, 34, 38, 45)),
     _alkaid(16, False, (93, 130, 141, 157)),
-    _alkaid(32, False, (358, 423, 482, 587)),
+    _alkaid(32, False, (330, 423, 482, 587)),
     _alkaid(8, True, (43, 52, 67, 67)),
     _alkaid(16, True, (125, 158, 181, 211)),
     _alkaid(32, True, (391, 548, 643)),

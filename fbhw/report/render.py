@@ -17,8 +17,10 @@ def render(package: str, template: str, **values: Any) -> str:
     return environment.get_template(template).render(values)
 
 
-def error_text(value: float) -> str:
+def error_text(value: float | None) -> str:
     """Three digits, as `4.52e-6`."""
+    if value is None:
+        return "undefined"
     mantissa, exponent = f"{value:.2e}".split("e")
     return f"{mantissa}e{int(exponent)}" if value else "0"
 

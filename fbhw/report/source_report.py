@@ -67,9 +67,7 @@ def property_lines(figures: dict[str, Any]) -> dict[str, str]:
         "regularity": "{} analysis, {} synthesis".format(
             *(r if r is not None else "no" for r in regularities)
         ),
-        "DC leakage": "no lowpass"
-        if found["dc_leakage"] is None
-        else error_text(found["dc_leakage"]),
+        "DC leakage": error_text(found["dc_leakage"]),
         "Sobolev exponent": f"{number('analysis_sobolev')} analysis, "
         f"{number('synthesis_sobolev')} synthesis",
     }

@@ -22,7 +22,7 @@ DCT8_TARGETS = {
 ALKAID = {
     ("dct8", False): (28, 34, 38, 45),
     ("dct16", False): (93, 130, 141, 157),
-    ("dct32", False): (358, 423, 482, 587),
+    ("dct32", False): (330, 423, 482, 587),
     ("dct8", True): (43, 52, 67, 67),
     ("dct16", True): (125, 158, 181, 211),
     ("dct32", True): (391, 548, 643, 643),
@@ -211,7 +211,8 @@ def test_leakage_is_reported():
     low, high = (
         design.network(fbhw.WordFormat(input_bits=32)).forward([2**30] * 2) * design.network().scale
     )
-    assert design.dc_leakage == pytest.approx(abs(high / low), rel=1e-4)
+    norms = np.linalg.norm(design.achieved, axis=1)
+    assert design.dc_leakage == pytest.approx(abs(high / low) * norms[0] / norms[1], rel=1e-4)
     assert design.dc_leakage > 0
 
 

@@ -1,0 +1,62 @@
+"""The depth of many trial designs at once, without building their networks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fbhw.arrays import FloatArray, IntArray
+from fbhw.budget.constants import constant_depth
+from fbhw.lifting.rotations import Rotation
+from fbhw.lifting.scheme import Butterfly, Lift, Permute
+
+if TYPE_CHECKING:
+    from fbhw.budget.group import Group, Trials
+
+
+def depth_of(group: Group, trials: Trials) -> IntArray:
+    """The most adders on a path to the outputs, as the network will be built."""
+    distinct, inverse = np.unique(trials.values, return_inverse=True)
+    depths = np.array([constant_depth(value) for value in distinct], dtype=np.int64)
+    # 2^depth, or 0 for a zero. A tree of adders then has the depth log2 of the sum, rounded up.
+    weights = np.where(trials.values == 0, 0, 2.0 ** depths[inverse])
+    ready = [np.ones(len(trials))] * group.scheme.channels
+
+    def weight_of(multiplier: object) -> FloatArray | float:
+        if isinstance(multiplier, str):
+            return weights[:, group.places[multiplier]] if multiplier in group.places else 0.0
+        return 2.0 ** constant_depth(multiplier) if multiplier else 0.0
+
+    def lifted(target: FloatArray, product: FloatArray) -> FloatArray:
+        return np.where(product > 0, 2 * np.maximum(target, _tree(product)), target)
+
+    for piece in group.pieces:
+        if isinstance(piece, Rotation):
+            first, swapped, _ = group.form_choices(piece, trials)
+            pair = np.array([ready[channel] for channel in piece.pair])
+            target, source = np.where(first, pair[::-1], pair)
+            for name in piece.names:
+                target, source = source, lifted(target, source * weight_of(name))
+            exchanged = first ^ swapped ^ (len(piece.names) % 2 == 1)
+            pair = np.where(exchanged, [source, target], [target, source])
+            ready[piece.pair[0]], ready[piece.pair[1]] = pair
+            continue
+        for step in piece:
+            match step:
+                case Lift(channel, terms):
+                    products = (
+                        _tree(sum(ready[tap.channel] for tap in term.taps))
+                        * weight_of(term.multiplier)
+                        for term in terms
+                    )
+                    ready[channel] = lifted(ready[channel], np.sum(list(products), axis=0))
+                case Butterfly(one, other):
+                    ready[one] = ready[other] = 2 * np.maximum(ready[one], ready[other])
+                case Permute(order):
+                    ready = [ready[source] for source in order]
+    return np.log2(np.max([ready[output] for output in group.outputs], axis=0)).astype(np.int64)
+
+
+def _tree(weight: FloatArray | int) -> FloatArray:
+    return 2.0 ** np.ceil(np.log2(np.maximum(weight, 1)))
