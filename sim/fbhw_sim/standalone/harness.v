@@ -17,15 +17,12 @@ module harness (
     output wire                  m_axis_tlast,
     output wire                  m_axis_tuser
 );
-  // Link 0 is the source, link 1 lies between the cores, and link 2 is the sink. One link of a
-  // vector feeding the next is no loop.
-  /* verilator lint_off UNOPTFLAT */
+  // Link 0 is the source, link 1 lies between the cores, and link 2 is the sink.
   wire [3*`BUS_BITS-1:0] data;
   wire [2:0] valid;
   wire [2:0] ready;
   wire [2:0] last;
   wire [2:0] user;
-  /* verilator lint_on UNOPTFLAT */
 
   assign {data[0+:`BUS_BITS], valid[0], last[0], user[0]} =
       {s_axis_tdata, s_axis_tvalid, s_axis_tlast, s_axis_tuser};

@@ -25,6 +25,7 @@ SIMULATORS = ("verilator", "icarus")
 DEFAULT_TIMEOUT_S = 600.0
 
 _HERE = Path(__file__).resolve().parent
+_PLAIN_PATH = r"[\w/.+-]+"
 _OLDEST_VERILATOR = (5, 36)  # for cocotb 2
 
 
@@ -44,7 +45,8 @@ def simulate(
     bundle: Path, vectors: str, results: Path, simulator: str, waves: bool, timeout: float
 ) -> Outcome:
     """Build and run in a scratch folder, since make can't bear a space in a path."""
-    with tempfile.TemporaryDirectory(prefix="bench-") as name:
+    parent = None if re.fullmatch(_PLAIN_PATH, tempfile.gettempdir()) else "/tmp"
+    with tempfile.TemporaryDirectory(prefix="bench-", dir=parent) as name:
         scratch = Path(name)
         environment = _environment(simulator, scratch)
         (scratch / "vectors.json").write_text(vectors)
@@ -77,7 +79,9 @@ def simulate(
         raise SimulatorError(f"{simulator} hung for {timeout:g} s; see {log}, or raise --timeout")
     tests, failures = _verdicts(results / "junit.xml")
     if not tests:
-        errors = re.findall(r"(?im)^.*error\b.*$", log.read_text(errors="replace"))
+        errors = re.findall(
+            r"(?im)^.*(?:%error|error:|syntax error|\*\*\* ).*$", log.read_text(errors="replace")
+        )
         cause = errors[0].strip()[:200] if errors else "no test ran"
         raise SimulatorError(f"{simulator} failed ({cause}); see {log}")
     return Outcome(simulator, tests, failures, tuple(kept))
@@ -181,9 +185,11 @@ def _environment(simulator: str, scratch: Path) -> dict[str, str]:
         environment["PATH"] = f"{root / 'bin'}{os.pathsep}{environment.get('PATH', '')}"
     else:
         _require_new_verilator()
-    if (cocotb := _package_folder("cocotb")) and _without_spaces(cocotb, scratch) != cocotb:
-        for libraries in cocotb.parent.glob("cocotb.libs"):
-            _without_spaces(libraries, scratch)
+    if cocotb := _package_folder("cocotb"):
+        # Copies beside the script are imported in place of the originals.
+        for name in ("cocotb", "cocotb_tools", "cocotb.libs"):
+            if (cocotb.parent / name).is_dir():
+                _without_spaces(cocotb.parent / name, scratch)
     (scratch / "python").symlink_to(Path(sys.executable).resolve())
     # The wheel's makefile lacks the first two. Optimising costs more time than it saves here.
     environment["MAKEFLAGS"] = (
@@ -200,7 +206,7 @@ def _package_folder(name: str) -> Path | None:
 
 def _without_spaces(package: Path, parent: Path) -> Path:
     """The package's folder, copied into `parent` if make would trip over its path."""
-    if re.fullmatch(r"[\w/.+-]+", str(package)):
+    if re.fullmatch(_PLAIN_PATH, str(package)):
         return package
     return Path(shutil.copytree(package, parent / package.name))
 
@@ -231,7 +237,9 @@ def _build_and_test(simulator: str, waves: bool) -> None:
         sources=["harness.v", *(Path(file).name for file in vectors["sources"])],
         hdl_toplevel="harness",
         defines=vectors["defines"],
-        build_args=["-Wno-fatal"] if simulator == "verilator" else [],
+        build_args=["-Wno-fatal", "-Wno-lint", "-Wno-UNOPTFLAT"]
+        if simulator == "verilator"
+        else [],
         build_dir="build",
         timescale=("1ns", "1ps"),
         waves=waves,
