@@ -11,7 +11,7 @@ from alkaid.cmvm import cmvm_solve
 from scipy.fft import dct
 
 import fbhw
-from fbhw.budget.search import Front
+from fbhw.budget.front import Front
 from fbhw.report.published import published_for
 from fbhw.report.render import error_text
 from fbhw.report.tradeoff import mse_plot

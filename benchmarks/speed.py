@@ -15,7 +15,7 @@ import pywt
 from scipy.fft import dctn
 
 import fbhw
-from fbhw.budget.search import Front
+from fbhw.budget.front import Front
 
 
 def best_time(job: Callable[[], object], repeats: int = 7) -> float:

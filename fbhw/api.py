@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.search import find_design
 from fbhw.budget.sweep import Sweep, run_sweep
 from fbhw.catalogue import SourceLike, open_source
+from fbhw.errors import InputError
 from fbhw.files.network_file import read_blueprint
 from fbhw.files.signals import read_signal
 from fbhw.network.network import ShiftAddNetwork
@@ -30,7 +32,7 @@ def search(
     >>> design.network().forward([10] * 8).tolist()
     [80, 0, 0, 0, 0, 0, 0, 0]
     """
-    return find_design(open_source(source), SearchOptions(**options), adders, mse)
+    return find_design(open_source(source), _settings(options), adders, mse)
 
 
 def sweep(
@@ -42,8 +44,19 @@ def sweep(
     **options: Any,
 ) -> Sweep:
     """Each search's design at each budget, with its bit-true error for `words`."""
-    settings = SearchOptions(**options)
+    settings = _settings(options)
     return run_sweep(open_source(source), budgets, searches, settings, words or WordFormat())
+
+
+def _settings(options: dict[str, Any]) -> SearchOptions:
+    for name in options.keys() - {field.name for field in fields(SearchOptions)}:
+        remedy = "see fbhw.SearchOptions"
+        if name in ("orthonormal", "direct", "layout"):
+            remedy = f"pass fbhw.open_source(source, {name}=...) as the source"
+        elif name == "rho":
+            remedy = "pass covariance=fbhw.AR1(rho)"
+        raise InputError(f"there is no search option {name!r}; {remedy}")
+    return SearchOptions(**options)
 
 
 def load(path: str | os.PathLike[str]) -> ShiftAddNetwork:

@@ -143,6 +143,6 @@ def _read(paths: list[Path], layout: Layout | None) -> Source | FilterBank:
     (kernel,) = found.analysis
     return Source(
         name=found.name,
-        description=f"FIR filter of {len(kernel)} taps",
+        description=f"{len(kernel)}-tap FIR filter",
         direct=FirMatrix(LaurentMatrix(kernel[:, None, None])),
     )

@@ -24,7 +24,7 @@ class AR1:
             raise InputError(f"rho is {self.rho}; it must lie strictly between -1 and 1")
 
     def __str__(self) -> str:
-        return f"AR(1) with rho = {self.rho:g}"
+        return f"AR(1) with rho = {self.rho:.15g}"
 
     def correlation(self, lags: int) -> FloatArray:
         return np.power(self.rho, np.arange(lags), dtype=np.float64)

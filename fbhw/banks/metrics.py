@@ -56,10 +56,11 @@ def is_orthonormal(bank: FilterBank, tolerance: float = TOLERANCE) -> bool:
 
 def symmetries(bank: FilterBank, tolerance: float = TOLERANCE) -> tuple[Symmetry, ...]:
     """The symmetry of each analysis filter about its own centre."""
-    return tuple(_symmetry(taps, tolerance) for taps in unit_norm(bank.analysis))
+    return tuple(symmetry_of(taps, tolerance) for taps in bank.analysis)
 
 
-def _symmetry(taps: FloatArray, tolerance: float) -> Symmetry:
+def symmetry_of(taps: FloatArray, tolerance: float = TOLERANCE) -> Symmetry:
+    taps = unit_norm(taps)
     # A linear-phase filter's centre is that of its energy, however it is padded.
     twice_centre = round(2 * float(np.arange(len(taps)) @ taps**2))
     padded = np.pad(taps, len(taps))

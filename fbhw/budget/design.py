@@ -14,6 +14,7 @@ from fbhw.budget.constants import minimum_graph
 from fbhw.budget.digits import digit_graph
 from fbhw.budget.group import whole
 from fbhw.budget.options import SearchOptions
+from fbhw.errors import require_type
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
@@ -66,10 +67,17 @@ class Design:
         leakage = dc_leakage_of(self.achieved)
         return None if math.isinf(leakage) else leakage * (leakage > 1e-13)
 
+    @property
+    def relative_mse(self) -> float:
+        """The MSE over the real outputs' mean variance: the same, for an orthonormal transform."""
+        covariance = self.options.covariance.matrix(self.exact.shape[1])
+        return self.mse / float(((self.exact @ covariance) * self.exact).sum(axis=1).mean())
+
     def network(self, words: WordFormat | None = None) -> ShiftAddNetwork:
         """The integer network, by default for signed 8-bit input."""
         if words is None or words == WordFormat():
             return self._default_network
+        require_type(words, WordFormat, "the word format")
         return self._lower(words)
 
     @cached_property

@@ -24,6 +24,8 @@ from fbhw.progress import tracked
 _GROWTH = 1.03
 # Sharing can make a later design cheaper, so the search runs this many designs past its limit.
 _OVERRUN = 3
+# The relative squared error of the synthesis taps where the analysis is exact: 16 bits' worth.
+_FINE_ENOUGH = 2.0**-32
 
 
 def direct_candidates(source: Source, options: SearchOptions, limit: int) -> Iterator[Candidate]:
@@ -54,14 +56,7 @@ def _design(
 
     @cache
     def synthesis() -> SharedSums | None:
-        """The synthesis under a budget like the analysis's, advanced to undo its delay."""
-        if form.synthesis is None:
-            return None
-        product = form.synthesis @ form.analysis
-        lag = product.first_delay + int(np.trace(product.coefficients, 0, 1, 2).argmax())
-        real = LaurentMatrix(form.synthesis.coefficients * scale, form.synthesis.first_delay - lag)
-        tried = list(_refinements(real, SearchOptions(), adders))
-        return ([found for found in tried if found[2] <= adders] or tried[:1])[-1][1]
+        return _synthesis(form, scale, _tap_error(achieved, exact))
 
     def lower(words: WordFormat) -> ShiftAddNetwork:
         nearest, guard = words.rounding == "nearest", words.guard_bits
@@ -92,17 +87,37 @@ def _design(
         exact=exact,
         achieved=scale[:, None] * achieved,
         past_beats=taps.last_delay,
-        coding_gain_db=_coding_gain(form, scale[:, None] * achieved, options),
+        coding_gain_db=_coding_gain(taps, options),
         scheme=None,
         _lower=lower,
     )
 
 
-def _coding_gain(form: FirMatrix, rows: FloatArray, options: SearchOptions) -> float | None:
-    if form.synthesis is None or not rows.any(axis=1).all():
+def _synthesis(form: FirMatrix, scale: FloatArray, tap_error: float) -> SharedSums | None:
+    """The coarsest synthesis with taps as good as the analysis's, advanced to undo its delay."""
+    if form.synthesis is None:
         return None
+    product = form.synthesis @ form.analysis
+    lag = product.first_delay + int(np.trace(product.coefficients, 0, 1, 2).argmax())
+    real = LaurentMatrix(form.synthesis.coefficients * scale, form.synthesis.first_delay - lag)
+    exact, wanted = _rows(real), max(tap_error, _FINE_ENOUGH)
+    rows = next(q for _, q, last in _quantisations(exact) if last or _tap_error(q, exact) <= wanted)
+    return SharedSums(LaurentMatrix.from_rows(rows, real.shape[1], real.last_delay))
+
+
+def _tap_error(rows: FloatArray, exact: FloatArray) -> float:
+    return float(((rows - exact) ** 2).sum() / (exact**2).sum())
+
+
+def _coding_gain(taps: LaurentMatrix, options: SearchOptions) -> float | None:
+    """With the synthesis that would undo these taps exactly, though it needn't be FIR."""
+    if taps.shape[0] != taps.shape[1] or taps.shape[0] < 2:
+        return None
+    matrices = np.fft.fft(taps.coefficients, 8 * len(taps.coefficients), axis=0)
+    if not np.linalg.cond(matrices).max() < 1e9:
+        return None
+    norms, rows = (np.abs(np.linalg.inv(matrices)) ** 2).sum(axis=1).mean(axis=0), _rows(taps)
     variances = ((rows @ options.covariance.matrix(rows.shape[1])) * rows).sum(axis=1)
-    norms = (form.synthesis.coefficients**2).sum(axis=(0, 1))
     return float(-10 * np.log10(variances * norms).mean())
 
 

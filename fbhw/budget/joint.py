@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -45,19 +46,27 @@ class SchemeFront:
     shares: list[np.ndarray]
     losses: FloatArray
 
+    def values(self, spent: int) -> dict[str, float]:
+        pairs = (
+            zip(group.names, design.values[0], strict=True) for group, design in self._parts(spent)
+        )
+        return dict(chain.from_iterable(pairs))
+
     def design(self, spent: int) -> tuple[LiftingScheme, dict[str, Fraction]]:
         """The scheme in its chosen forms, and the values of its multipliers."""
-        values: dict[str, Fraction] = {}
-        forms = {}
-        for front, shares in zip(self.groups[::-1], self.shares[::-1], strict=True):
-            design, group = front.designs[shares[spent]], front.group
-            spent -= shares[spent]
-            values |= dict(zip(group.names, map(Fraction, design.values[0]), strict=True))
-            for rotation, form in zip(group.rotations, design.forms[0], strict=True):
-                forms[rotation] = rotation.forms[form]
-        return with_forms(self.scheme, forms), {
-            name: values[name] for name in self.scheme.multipliers
+        forms = {
+            rotation: rotation.forms[form]
+            for group, design in self._parts(spent)
+            for rotation, form in zip(group.rotations, design.forms[0], strict=True)
         }
+        values = self.values(spent)
+        exact = {name: Fraction(values[name]) for name in self.scheme.multipliers}
+        return with_forms(self.scheme, forms), exact
+
+    def _parts(self, spent: int) -> Iterator[tuple[Group, Trials]]:
+        for front, shares in zip(self.groups[::-1], self.shares[::-1], strict=True):
+            yield front.group, front.designs[shares[spent]]
+            spent -= shares[spent]
 
 
 def search_scheme(

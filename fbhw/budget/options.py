@@ -1,15 +1,19 @@
 """How to search, and what to search for."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, get_args
 
 from fbhw.banks.covariance import AR1, Covariance
-from fbhw.errors import InputError
+from fbhw.budget.digits import MAX_FRACTION_BITS
+from fbhw.errors import InputError, require_whole
 
 Search = Literal["best", "qcd", "qcd-plain"]
 Objective = Literal["mse", "coding-gain"]
+
+_LARGEST_FIXED = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +43,36 @@ class SearchOptions:
         for name, choices in (("search", get_args(Search)), ("objective", get_args(Objective))):
             if (given := getattr(self, name)) not in choices:
                 raise InputError(f"there is no {name} {given!r}; use {' or '.join(choices)}")
-        try:
-            fixed = {name: Fraction(value) for name, value in self.fixed.items()}
-        except (ValueError, TypeError, ArithmeticError):
-            raise InputError("a fixed multiplier isn't a number; use one such as 13/32") from None
+        if not isinstance(self.covariance, Covariance):
+            raise InputError(
+                f"the covariance is a {type(self.covariance).__name__}; give fbhw.AR1(rho), "
+                "fbhw.MeasuredCovariance.of(samples) or fbhw.covariance_of(path)"
+            )
+        if self.max_depth is not None:
+            require_whole(self.max_depth, "max_depth")
+        fixed = {name: _dyadic(name, value) for name, value in self.fixed.items()}
         object.__setattr__(self, "fixed", fixed)
+
+    @property
+    def limits_text(self) -> str:
+        """` with depth at most 5`, and so on; empty if nothing limits the search."""
+        limits = [f"depth at most {self.max_depth}"] * (self.max_depth is not None)
+        limits += ["no DC leakage"] * self.no_dc_leakage
+        limits += ["those fixed multipliers"] * bool(self.fixed)
+        return " with " + " and ".join(limits) if limits else ""
+
+
+def _dyadic(name: str, given: object) -> Fraction:
+    """A decimal is taken as written, so that 0.41 is refused and not built to 53 bits."""
+    text = str(given).strip()
+    if not re.fullmatch(r"[-+]?(\d{1,20}/0*[1-9]\d{0,19}|\d{1,4}\.?\d{0,40}|\.\d{1,40})", text):
+        raise InputError(
+            f"{name} = {text!r} isn't a fraction or a decimal; write it as in p1=13/32"
+        )
+    value = Fraction(text)
+    if abs(value) > _LARGEST_FIXED:
+        raise InputError(f"{name} = {text} is too large; keep it within {_LARGEST_FIXED}")
+    if (1 << MAX_FRACTION_BITS) % value.denominator:
+        near = Fraction(round(value * 256), 256)
+        raise InputError(f"{name} = {text} isn't dyadic; use a fraction such as {near}")
+    return value

@@ -7,13 +7,15 @@ from fbhw.budget.constants import MAX_ADDERS, nearby
 from fbhw.budget.group import Group, Trials
 
 _ROUNDS = 6
+# A larger group gets one round a budget; the next budget goes on from there.
+_LARGE_GROUP = 32
 _MOVES_A_KIND = 12
 _TRIALS_A_ROUND = 96
 
 
 def polish(group: Group, design: Trials, loss: float, budget: int) -> tuple[Trials, float]:
     """Change one or two multipliers at a time, within `budget`, while that lowers the loss."""
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if len(group.names) <= _LARGE_GROUP else 1):
         trials = _promising_moves(group, design, loss, budget)
         if not len(trials):
             break

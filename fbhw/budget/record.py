@@ -37,6 +37,8 @@ class DesignRecord:
     multipliers: Mapping[str, Fraction]
     real_multipliers: Mapping[str, float]
     mse: float
+    relative_mse: float
+    limits: str
     coding_gain_db: float | None
     dc_leakage: float | None
     tap_adjustment: float
@@ -73,6 +75,8 @@ def record_of(
         multipliers=design.multipliers,
         real_multipliers=design.real_multipliers,
         mse=design.mse,
+        relative_mse=design.relative_mse,
+        limits=design.options.limits_text,
         coding_gain_db=design.coding_gain_db,
         dc_leakage=design.dc_leakage,
         tap_adjustment=design.source.bank.adjustment if design.source.bank else 0.0,

@@ -1,12 +1,13 @@
 """Designs over a range of budgets, for each search."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
 
 from fbhw.budget.design import Design
+from fbhw.budget.front import Front
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.record import DesignRecord, record_of
-from fbhw.budget.search import Front, refuse
+from fbhw.budget.search import refuse
 from fbhw.errors import InputError
 from fbhw.lifting.source import Source
 from fbhw.network.network import ShiftAddNetwork
@@ -40,7 +41,7 @@ class Sweep:
         From there on, any number of further adders can at most halve the total.
         """
         leading = next(iter(self.points.values()))
-        return next((p for p in leading if p.record.mse <= p.record.errors[0].rounding), None)
+        return next((p for p in leading if p.record.mse < p.record.errors[0].rounding), None)
 
 
 def run_sweep(
@@ -50,7 +51,7 @@ def run_sweep(
     options: SearchOptions,
     words: WordFormat,
 ) -> Sweep:
-    if not 0 < len(budgets) <= MAX_BUDGETS:
+    if not isinstance(budgets, Sized) or not 0 < len(budgets) <= MAX_BUDGETS:
         raise InputError(f"a sweep takes 1 to {MAX_BUDGETS} budgets; give a range such as 18:60")
     points: dict[Search, list[SweepPoint]] = {}
     for search in searches[:1] if source.direct else searches:

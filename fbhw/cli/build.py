@@ -17,6 +17,7 @@ from fbhw_sim.building import write_bundle
 from rtl_gen.bundle import blueprint_of
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
 
+_UNRECOGNISABLE = 0.05
 _FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json"}
 
 
@@ -63,7 +64,7 @@ def _stored(options: Namespace) -> Blueprint:
 def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> list[str]:
     adders, gain = str(report["adders"]), report["coding_gain_db"]
     if options.adders is not None and options.adders > report["adders"]:
-        adders += f" spent of {options.adders}; the search found no use for the rest"
+        adders += f" spent of {options.adders}; more bought nothing{blueprint.record.limits}"
     if report["reversible"]:
         reversible = f"yes; {report['round_trip_samples']} samples also ran forwards and back"
     elif report["reconstruction_error"] is None:
@@ -77,9 +78,16 @@ def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> 
         "depth": str(report["depth"]),
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
         "rounding": f"{error_text(report['rounding_mse'])} more, for {blueprint.network.words}",
-        "coding gain": "none" if gain is None else f"{gain:.4f} dB",
+        "coding gain": "none" if gain is None else f"{round(gain, 4) + 0:.4f} dB",
         "DC leakage": error_text(report["dc_leakage"]),
     }
+    relative = report["relative_mse"]
+    if relative and not 0.25 < relative / report["mse"] < 4:
+        values["MSE"] += f"; {error_text(relative)} of the outputs' variance"
+    if relative > _UNRECOGNISABLE and report["objective"] == "coding-gain":
+        values["MSE"] += (
+            f". Coding gain has led far from {report['source']}: this is another transform"
+        )
     if report["expansion_bits"] is not None:
         values["expansion"] = f"{report['expansion_bits']:.3g} bits a sample"
     if report["tap_adjustment"]:

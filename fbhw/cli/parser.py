@@ -1,7 +1,6 @@
 """Every command's arguments. Nothing here imports more than the standard library."""
 
 import argparse
-from fractions import Fraction
 from pathlib import Path
 from typing import NoReturn
 
@@ -42,7 +41,7 @@ def make_parser() -> argparse.ArgumentParser:
 def _build(command: argparse.ArgumentParser) -> None:
     _source(command)
     add = command.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="DIR", help="the bundle's folder")
+    add("-o", "--output", type=_path, required=True, metavar="DIR", help="the bundle's folder")
     add("--adders", type=int, metavar="N", help="the budget; a dyadic source needs none")
     add("--mse", type=float, metavar="X", help="instead, the fewest adders that reach this MSE")
     add(
@@ -64,7 +63,7 @@ def _build(command: argparse.ArgumentParser) -> None:
 def _sweep(command: argparse.ArgumentParser) -> None:
     _source(command)
     add = command.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="DIR", help="the report's folder")
+    add("-o", "--output", type=_path, required=True, metavar="DIR", help="the report's folder")
     add("--adders", type=_budgets, required=True, metavar="LO:HI[:STEP]", help="both ends included")
     add(
         "--search",
@@ -78,7 +77,7 @@ def _sweep(command: argparse.ArgumentParser) -> None:
 
 def _sim(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("bundle", type=Path, metavar="DIR", help="a folder that `fbhw build` wrote")
+    add("bundle", type=_path, metavar="DIR", help="a folder that `fbhw build` wrote")
     _simulator(command)
     add("--waves", action="store_true", help="write waveforms beside the JUnit XML")
     add("--timeout", type=float, default=600, metavar="SECONDS", help="stop a simulator that hangs")
@@ -86,9 +85,9 @@ def _sim(command: argparse.ArgumentParser) -> None:
 
 def _run(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("bundle", type=Path, metavar="DIR", help="a folder that `fbhw build` wrote")
-    add("input", type=Path, metavar="INPUT", help="a WAV, CSV, NumPy or image file")
-    add("-o", "--output", type=Path, required=True, help="its suffix picks the format")
+    add("bundle", type=_path, metavar="DIR", help="a folder that `fbhw build` wrote")
+    add("input", type=_path, metavar="INPUT", help="a WAV, CSV, NumPy or image file")
+    add("-o", "--output", type=_path, required=True, help="its suffix picks the format")
     add("--inverse", action="store_true", help="from coefficients back to samples")
     add("--levels", type=int, metavar="K", help="transform the low band K times in all (default 1)")
     add("--dims", type=int, choices=(1, 2), help="default: 2 for an image, 1 for a signal")
@@ -97,7 +96,7 @@ def _run(command: argparse.ArgumentParser) -> None:
 def _show(command: argparse.ArgumentParser) -> None:
     _source(command)
     add = command.add_argument
-    add("-o", "--output", type=Path, metavar="DIR", help="also write the plots, as source.html")
+    add("-o", "--output", type=_path, metavar="DIR", help="also write the plots, as source.html")
     add("--structure", metavar="NAME", help="whose steps to show (default: the first)")
     add("--rho", type=float, default=0.95, help="the AR(1) correlation for the coding gain")
 
@@ -120,14 +119,13 @@ def _search(command: argparse.ArgumentParser) -> None:
     add, model = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add("--objective", choices=("mse", "coding-gain"), default="mse", help="default mse")
     model("--rho", type=float, default=0.95, help="the AR(1) input's correlation (default 0.95)")
-    model("--covariance", type=Path, metavar="FILE", help="instead, that of a signal or image")
+    model("--covariance", type=_path, metavar="FILE", help="instead, that of a signal or image")
     add("--structure", metavar="NAME", help="only this one of those that `fbhw show` lists")
     add("--max-depth", type=int, metavar="D", help="the most adders on any path")
     add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
     add("--no-dc-leakage", action="store_true", help="a constant reaches only the first output")
     add(
         "--fix",
-        type=_fixed,
         action="append",
         default=[],
         metavar="NAME=13/32",
@@ -159,11 +157,7 @@ def _budgets(text: str) -> range:
     raise argparse.ArgumentTypeError(f"{text!r} isn't a rising range such as 18:60")
 
 
-def _fixed(text: str) -> tuple[str, Fraction]:
-    name, _, value = text.partition("=")
-    try:
-        if abs(fraction := Fraction(value if "/" in value else float(value))) <= 1 << 16:
-            return name.strip(), fraction
-    except (ValueError, ArithmeticError):
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} isn't a name and a small number, as in p1=13/32")
+def _path(text: str) -> Path:
+    if not text:  # such as an unset shell variable, which would mean the current folder
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text)

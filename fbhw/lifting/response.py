@@ -130,7 +130,7 @@ def transfer_matrix(scheme: LiftingScheme) -> LaurentMatrix:
 
 def _delayed(row: FloatArray, samples: int) -> FloatArray:
     # The window holds the delayed response too, so only zeros wrap around.
-    return np.roll(row, -samples, axis=-1) if samples else row
+    return np.concatenate([row[..., samples:], row[..., :samples]], axis=-1) if samples else row
 
 
 def _hull(first: tuple[int, int], second: tuple[int, int]) -> tuple[int, int]:

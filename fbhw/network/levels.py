@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.arrays import IntArray
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_type, require_whole
 from fbhw.network.graph import Graph
 from fbhw.network.model import band_lengths, run
 from fbhw.network.network import ShiftAddNetwork
@@ -23,8 +23,9 @@ def analyse(
     points leaves each block in its place. For an image, `axes=(0, 1)` is JPEG 2000's order. Only
     the samples must fit the network's input: later passes use words as wide as they need.
     """
+    require_type(network, ShiftAddNetwork, "the network")
     values, graph = as_integers(samples, "sample"), network.forward_graph
-    regions = _low_bands(network, values.shape, axes, levels)
+    regions = _low_bands(network, values.shape, axes, levels)[:-1]
     require_within(values, graph.input_ranges, "sample")
     bands = _in_bands(network, levels)
     for level, region in enumerate(regions):
@@ -45,8 +46,9 @@ def synthesise(
     One pass over blocks holds coefficients to the inverse core's range. Otherwise no core has been
     built for the job, and any integers are taken.
     """
+    require_type(network, ShiftAddNetwork, "the network")
     values, graph = as_integers(coefficients, "coefficient"), network.inverse_graph
-    regions = _low_bands(network, values.shape, axes, levels)
+    regions = _low_bands(network, values.shape, axes, levels)[:-1]
     bands = _in_bands(network, levels)
     if not bands and len(axes) == 1 and axes[0] % values.ndim == values.ndim - 1:
         whole = values.shape[-1] // network.channels * network.channels
@@ -66,7 +68,7 @@ def low_band(
     levels: int = 1,
 ) -> IntArray:
     """The part of a bank's `analyse` that holds the last level's low band."""
-    return coefficients[_low_bands(network, coefficients.shape, axes, levels + 1)[-1]]
+    return coefficients[_low_bands(network, coefficients.shape, axes, levels)[-1]]
 
 
 def _in_bands(network: ShiftAddNetwork, levels: int) -> bool:
@@ -94,16 +96,17 @@ def _replaced(values: IntArray, region: tuple[slice, ...], part: IntArray) -> In
 def _low_bands(
     network: ShiftAddNetwork, shape: tuple[int, ...], axes: tuple[int, ...], levels: int
 ) -> list[tuple[slice, ...]]:
-    """What each level transforms."""
+    """What each level transforms, and last the low band that is left."""
     inside = {axis % len(shape) for axis in axes if -len(shape) <= axis < len(shape)}
     if not axes or len(inside) != len(axes):
         raise InputError(f"the axes {axes} don't suit the shape {shape}; name each axis once")
-    if not 1 <= levels <= MAX_LEVELS + 1:
+    require_whole(levels, "levels")
+    if not 1 <= levels <= MAX_LEVELS:
         raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
     if len(network.forward_graph.outputs) != network.channels:
         raise InputError(f"{network.name} changes a signal's length; use its `forward` method")
     regions, lengths = [], list(shape)
-    for _ in range(levels):
+    for _ in range(levels + 1):
         regions.append(tuple(slice(length) for length in lengths))
         for axis in inside:
             lengths[axis] = band_lengths(lengths[axis], network.channels)[0]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_whole
 from fbhw.network.nodes import Range
 
 Rounding = Literal["nearest", "floor"]
@@ -21,6 +21,8 @@ class WordFormat:
     rounding: Rounding = "nearest"
 
     def __post_init__(self) -> None:
+        require_whole(self.input_bits, "input_bits")
+        require_whole(self.guard_bits, "guard_bits")
         if not 1 <= self.input_bits <= 32:
             raise InputError(f"input words of {self.input_bits} bits can't be built; use 1 to 32")
         if not 0 <= self.guard_bits <= MAX_GUARD_BITS:

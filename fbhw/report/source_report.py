@@ -5,8 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fbhw.banks.bank import FilterBank
-from fbhw.banks.metrics import Side
+from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.metrics import Side, symmetry_of
 from fbhw.banks.properties import bank_properties
 from fbhw.budget.cost import fixed_adders
 from fbhw.files.folder import write_folder
@@ -25,6 +28,7 @@ def source_figures(
         "name": source.name,
         "description": source.description,
         "properties": bank and asdict(bank_properties(bank, rho)),
+        "filter": None if bank or not source.direct else _filter_figures(source.direct.analysis),
         "defect": bank and bank.defect,
         "tap_adjustment": bank.adjustment if bank else 0.0,
         "structures": [
@@ -41,7 +45,7 @@ def source_figures(
 def property_lines(figures: dict[str, Any]) -> dict[str, str]:
     """The properties in words, for the terminal and the page."""
     if not (found := figures["properties"]):
-        return {}
+        return {name.replace("_", " "): _words(value) for name, value in figures["filter"].items()}
 
     def number(name: str, digits: int = 4) -> str:
         return "none" if found[name] is None else f"{round(found[name], digits) + 0:.{digits}f}"
@@ -57,7 +61,9 @@ def property_lines(figures: dict[str, Any]) -> dict[str, str]:
         "reconstruction": f"it {figures['defect']}"
         if figures["defect"]
         else f"perfect, to {error_text(found['reconstruction_error'])}",
-        "paraunitary": "yes" if found["paraunitary"] else "no",
+        "paraunitary": "yes" + ", up to scale" * (not found["orthonormal"])
+        if found["paraunitary"]
+        else "no",
         "linear phase": "yes" if found["linear_phase"] else "no",
         "coding gain": f"{number('coding_gain_db')} dB at rho = {found['rho']:g}; "
         f"the bound is {number('coding_gain_bound_db')} dB",
@@ -104,6 +110,20 @@ def write_source_page(
     )
     write_folder(Path(folder), {"source.html": page}, "show")
     return Path(folder) / "source.html"
+
+
+def _filter_figures(matrix: LaurentMatrix) -> dict[str, Any]:
+    taps = matrix.coefficients.ravel()
+    return {
+        "taps": taps.tolist(),
+        "gain_at_DC": float(taps.sum()),
+        "gain_at_half_the_rate": float(abs(taps[::2].sum() - taps[1::2].sum())),
+        "symmetry": symmetry_of(taps),
+    }
+
+
+def _words(value: str | float | list[float]) -> str:
+    return value if isinstance(value, str) else " ".join(f"{n:.9g}" for n in np.ravel(value))
 
 
 def _shown_scheme(source: Source, structure: str | None) -> LiftingScheme | None:

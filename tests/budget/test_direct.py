@@ -8,7 +8,7 @@ from scipy.signal import firwin, lfilter
 
 import fbhw
 from fbhw.budget.digits import irreducible_form
-from fbhw.budget.search import Front
+from fbhw.budget.front import Front
 from fbhw.budget.subexpressions import SharedSums
 from fbhw.network.model import run
 from fbhw.network.nodes import Range
@@ -67,6 +67,19 @@ def test_a_bank_that_nearly_reconstructs_reports_how_nearly():
     assert not network.reversible
     assert 0 < np.mean(error**2.0) / signal.var() < 1e-4
     assert 1e-7 < reconstruction_error(design, network) < 1e-4
+
+
+def test_an_exact_integer_matrix_gets_a_fine_inverse_and_its_true_coding_gain():
+    bank = fbhw.FilterBank.from_matrix(
+        [[1, 1, 1, 1], [2, 1, -1, -2], [1, -1, -1, 1], [1, -2, 2, -1]]
+    )
+    with pytest.raises(fbhw.InputError, match="or --direct for an exact form"):
+        fbhw.search(bank)
+    design = fbhw.search(fbhw.open_source(bank, direct=True))
+    network, blocks = design.network(), np.random.default_rng(0).integers(-128, 128, (500, 4))
+    assert design.adders == 8  # as in H.264
+    assert design.coding_gain_db == pytest.approx(7.5541, abs=1e-4)
+    assert np.array_equal(network.inverse(network.forward(blocks)), blocks)
 
 
 def test_dc_leakage_can_be_ruled_out():

@@ -9,7 +9,7 @@ from scipy.fft import dct
 
 import fbhw
 from fbhw.budget.constants import minimum_graph
-from fbhw.budget.search import Front
+from fbhw.budget.front import Front
 from fbhw.lifting.scheme import Lift, LiftingScheme, Tap, Term, lift
 from tests.strategies import seeds
 
@@ -206,6 +206,30 @@ def test_no_dc_leakage_is_exact_in_integers(name):
     assert not bands[:, 1:].any()
 
 
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [("no_dc_leakage", "a power of two, and db4 needs 1.414"), ("fit_scale", "drop one")],
+)
+def test_what_an_orthonormal_form_cannot_have_is_refused(option, message):
+    with pytest.raises(fbhw.InputError, match=message):
+        fbhw.search(fbhw.open_source("db4", orthonormal=True), adders=30, **{option: True})
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]],
+        [[29, 55, 74, 84], [74, 74, 0, -74], [84, -29, -74, 55], [55, -84, 74, -29]],
+    ],
+    ids=["BT.601", "HEVC's DST-VII"],
+)
+def test_adders_that_constants_share_are_spent_elsewhere(matrix):
+    source = fbhw.open_source(fbhw.FilterBank.from_matrix(matrix))
+    found = Front(source, fbhw.SearchOptions(), 34).candidates
+    assert all(candidate.design.adders <= candidate.adders for candidate in found)
+    assert np.mean([candidate.design.adders == candidate.adders for candidate in found]) > 0.8
+
+
 def test_leakage_is_reported():
     design = fbhw.search("bior4.4", adders=10)
     low, high = (
@@ -241,6 +265,11 @@ def test_a_dyadic_source_needs_no_budget(name, adders):
         ("bindct", {"adders": 30, "fixed": {"p1": "1/3"}}, "isn't dyadic"),
         ("bindct", {"adders": 18, "fixed": {"p1": "3/8"}}, "at least 20 adders"),
         ("cmfb3", {"adders": 30, "no_dc_leakage": True}, "itself leaks DC"),
+        ("bior4.4", {"adders": 16, "fixed": {"alpha": -1.586}}, "isn't dyadic; .* -203/128"),
+        ("bindct", {"mse": 1e-3, "objective": "coding-gain"}, "doesn't aim at an MSE"),
+        ("bindct", {"adders": 30.5}, "give a whole number"),
+        ("bindct", {"adders": 30, "rho": 0.9}, r"covariance=fbhw.AR1"),
+        ("bindct", {"adders": 30, "covariance": np.eye(8)}, "the covariance is a ndarray"),
         ("bindtc", {"adders": 30}, "did you mean bindct"),
         ("dmey", {"adders": 30}, r"residual 2.2e-03\); add --direct"),
     ],

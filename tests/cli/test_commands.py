@@ -99,6 +99,9 @@ def test_a_square_matrix_is_y_equals_a_x(fbhw_command):
         ("build bindct --adders 30 --rho 1 -o out", "strictly between"),
         ("build bindct --adders 30 --fix p1 -o out", "p1=13/32"),
         ("build bindct --orthonormal --adders 30 -o out", "use dct8 --orthonormal"),
+        ("build bindct --adders 30 --fix p1=0.41 -o out", "such as 105/256"),
+        ("build bindct --adders 30 --fix p1=1 --fix p1=0 -o out", "twice"),
+        ("build haar --output=", "the path is empty"),
         ("sweep bindct --adders 40:20 -o out", "rising range"),
         ("sweep bindct --adders 2:9 -o out", "at least 18 adders"),
         ("sim out", "name a folder that `fbhw build` wrote"),
@@ -156,6 +159,22 @@ def test_show(source, facts, fbhw_command):
     assert [fact for fact in facts if fact not in out] == []
     assert "scaling and wavelet functions" in Path("out/source.html").read_text().lower()
     assert json.loads(fbhw_command("show", source, "--json")[1])["name"] == source
+
+
+def test_show_a_lone_filter(fbhw_command):
+    Path("fir.txt").write_text("1 4 6 4 1")
+    code, out, _ = fbhw_command("show fir.txt -o out")
+    assert code == 0
+    assert re.search(r"gain at DC +16\n.*rate +0\n +symmetry +symmetric", out)
+
+
+def test_a_search_for_coding_gain_says_if_it_left_the_source(fbhw_command):
+    out = fbhw_command("build bior4.4 --adders 16 --objective coding-gain --no-sim -o out")[1]
+    assert "this is another transform" in " ".join(out.split())
+
+
+def test_a_sweep_says_that_it_replaced_a_bundles_page(bindct, fbhw_command):
+    assert "replaces that of the bundle" in fbhw_command("sweep haar --adders 2 -o", bindct)[1]
 
 
 def test_help_and_version_exit_cleanly(capsys):

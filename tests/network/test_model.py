@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import fbhw
-from fbhw.budget.search import Front
+from fbhw.budget.front import Front
 from fbhw.lifting.response import response
 from fbhw.lifting.retime import without_pure_delays
 from fbhw.lifting.scheme import LiftingScheme, lift
