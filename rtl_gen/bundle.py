@@ -1,4 +1,4 @@
-"""The hardware files of a bundle: its network, its Verilog and its README."""
+"""The hardware files of a bundle: its network, Verilog, constraints and README."""
 
 import hashlib
 import re
@@ -12,10 +12,13 @@ from fbhw.files.network_file import FILE_NAME, Blueprint, CoreSettings, network_
 from fbhw.network.nodes import Range
 from fbhw.network.words import WordFormat
 from fbhw.report.render import render
+from rtl_gen.constraints import constraint_files
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, AxiStreamCore, CombinationalCore
 from rtl_gen.datapath import Datapath
 from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
 from rtl_gen.verilog import to_verilog
+
+DEFAULT_CLOCK_MHZ = 100.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ def blueprint_of(
     *,
     name: str | None = None,
     adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+    clock_mhz: float = DEFAULT_CLOCK_MHZ,
 ) -> Blueprint:
     """Without a `name`, modules get the source's and a digest, so two bundles never clash."""
     network = design.network(words)
@@ -48,11 +52,13 @@ def blueprint_of(
         arguments.append("--combinational")
     elif adders_per_stage != DEFAULT_ADDERS_PER_STAGE:
         arguments += ["--adders-per-stage", str(adders_per_stage)]
+    if clock_mhz != DEFAULT_CLOCK_MHZ:
+        arguments += ["--clock-mhz", f"{clock_mhz:.12g}"]
     if name is None:
         digest = hashlib.sha256(repr((network.graphs, adders_per_stage)).encode()).hexdigest()
         stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
         name = f"{stem if stem[:1].isalpha() else 'bank' + stem}_{digest[:6]}"
-    core = CoreSettings(name, adders_per_stage)
+    core = CoreSettings(name, adders_per_stage, float(clock_mhz))
     return Blueprint(
         network, record_of(design, network, arguments, more_guard_bits=MORE_GUARD_BITS), core
     )
@@ -84,7 +90,15 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, CoreFacts]) -> dict
     facts = {"cores": cores, "bus_width": bus_width, "supports": _supports(blueprint)}
     readme = render("rtl_gen", "README.md", **vars(blueprint), **facts)
     verilog = {core.file: _verilog(blueprint, direction, core) for direction, core in cores.items()}
-    return {FILE_NAME: network_text(blueprint), "README.md": readme, **verilog}
+    return {
+        FILE_NAME: network_text(blueprint),
+        "README.md": readme,
+        f"{blueprint.core.name}.core": render(
+            "rtl_gen", "fusesoc.core", **vars(blueprint), **facts
+        ),
+        **verilog,
+        **constraint_files(blueprint.core),
+    }
 
 
 def _supports(blueprint: Blueprint) -> list[Range]:

@@ -45,7 +45,9 @@ def _searched(options: Namespace) -> Blueprint:
         search=options.search,
         **search_settings(options),
     )
-    return blueprint_of(design, words, name=options.name, adders_per_stage=per_stage)
+    return blueprint_of(
+        design, words, name=options.name, adders_per_stage=per_stage, clock_mhz=options.clock_mhz
+    )
 
 
 def _stored(options: Namespace) -> Blueprint:

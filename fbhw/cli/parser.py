@@ -56,6 +56,13 @@ def _build(command: argparse.ArgumentParser) -> None:
     add("--name", help="the start of each module's name (default: the source and a digest)")
     add("--adders-per-stage", type=int, metavar="N", help="adders between registers (default 2)")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
+    add(
+        "--clock-mhz",
+        type=float,
+        default=100,
+        metavar="F",
+        help="for the constraints (default 100)",
+    )
     add("--no-sim", action="store_true", help="don't simulate")
     _simulator(command)
 

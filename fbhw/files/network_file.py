@@ -33,8 +33,11 @@ class CoreSettings:
 
     name: str
     adders_per_stage: int | None
+    clock_mhz: float
 
     def __post_init__(self) -> None:
+        if not 0.001 <= self.clock_mhz <= 100_000:
+            raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", self.name):
             raise InputError(
                 f"{self.name!r} can't name a module; use up to 100 letters, digits and "

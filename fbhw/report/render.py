@@ -1,13 +1,19 @@
 """Filling a package's templates. HTML is escaped unless a template says otherwise."""
 
+from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 
 def render(package: str, template: str, **values: Any) -> str:
+    return render_from(Path(str(files(package))) / "templates", template, **values)
+
+
+def render_from(folder: Path, template: str, **values: Any) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(package, "templates"),
+        loader=jinja2.FileSystemLoader(folder),
         autoescape=jinja2.select_autoescape(["html"]),
         trim_blocks=True,
         lstrip_blocks=True,

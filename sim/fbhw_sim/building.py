@@ -12,7 +12,7 @@ from fbhw.network.words import WordFormat
 from fbhw.report.bundle_report import BundleReport
 from fbhw_sim.simulation import bench_files, simulate
 from fbhw_sim.vectors import check_round_trip
-from rtl_gen.bundle import blueprint_of, core_facts, hardware_files
+from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, core_facts, hardware_files
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
 
 
@@ -23,6 +23,7 @@ def build(
     words: WordFormat | None = None,
     name: str | None = None,
     adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+    clock_mhz: float = DEFAULT_CLOCK_MHZ,
     simulator: str | None = "verilator",
 ) -> dict[str, Any]:
     """Write a bundle into `folder`, simulate it unless `simulator` is None, and give its report.
@@ -30,7 +31,9 @@ def build(
     The report is that of `report.json`; a mismatch is in its `simulation["failures"]`. None for
     `adders_per_stage` makes combinational cores.
     """
-    blueprint = blueprint_of(design, words, name=name, adders_per_stage=adders_per_stage)
+    blueprint = blueprint_of(
+        design, words, name=name, adders_per_stage=adders_per_stage, clock_mhz=clock_mhz
+    )
     return write_bundle(blueprint, Path(folder), simulator)
 
 
