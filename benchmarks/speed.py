@@ -68,8 +68,9 @@ def models() -> None:
             ("8×8 BinDCT", dct, "scipy.fft.dctn", partial(dctn, blocks, axes=(2, 3), norm="ortho")),
             ("5/3, one level", wavelet, "pywt.dwt2", partial(pywt.dwt2, floats, "bior2.2")),
         ):
-            ours = best_time(partial(fbhw.analyse, network, image, axes=(0, 1)), 15)
-            theirs = best_time(job, 15)
+            model = partial(fbhw.analyse, network, image, axes=(0, 1))
+            # In turns, so that both meet the same load.
+            ours, theirs = np.min([(best_time(model, 3), best_time(job, 3)) for _ in range(7)], 0)
             cells = f"{ours * 1e3:.1f} | `{peer}`, {kind.__name__} | {theirs * 1e3:.1f}"
             print(f"| {title} | {cells} | {theirs / ours:.1f} |")
 

@@ -1,13 +1,13 @@
 """Amaranth components for a network, to instantiate in a design or to export as Verilog."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.network.graph import Graph
+from fbhw.errors import InputError
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.arithmetic import bits
 from rtl_gen.datapath import Datapath
@@ -16,12 +16,26 @@ from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
 DEFAULT_ADDERS_PER_STAGE = 2
 
 
+class _Side(NamedTuple):
+    """One stream's control signals. There is no `odd` where frames are whole beats."""
+
+    valid: Value
+    ready: Value
+    last: Value
+    odd: Value | None
+
+
 class _Core(wiring.Component):
     """One direction of a network. Subclasses choose the ports."""
 
-    def __init__(self, network: ShiftAddNetwork, inverse: bool, adders_per_stage: int | None):
-        graph = network.inverse_graph if inverse else network.forward_graph
-        self.graph: Graph = graph
+    def __init__(
+        self,
+        network: ShiftAddNetwork,
+        *,
+        inverse: bool = False,
+        adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+    ) -> None:
+        self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
         self._datapath = Datapath(graph, adders_per_stage)
         super().__init__(self._members())
@@ -39,23 +53,15 @@ class _Core(wiring.Component):
         self._datapath.add_to(m, inputs)
         return m
 
-    def _handshake(self, m: Module, source: Sequence[Any], sink: Sequence[Any]) -> None:
-        """Each side is (valid, ready, last, odd), with None for `odd` where frames are whole."""
+    def _handshake(self, m: Module, source: _Side, sink: _Side) -> None:
         path = self._datapath
-        (in_valid, in_ready, in_last, in_odd), (out_valid, out_ready, out_last, out_odd) = (
-            source,
-            sink,
-        )
-        ready, valid = path.pipeline.add_stages(m, in_valid, path.lasts, out_ready)
-        pairs = [
-            (in_ready, ready),
-            (out_valid, valid),
-            (path.lasts[0], in_last),
-            (out_last, path.lasts[-1]),
-        ]
-        if self.graph.lanes:
-            pairs += [(path.framing.odd(0), in_odd), (out_odd, path.output_odd)]
-        m.d.comb += [port.eq(value) for port, value in pairs]
+        if not path.latency:
+            raise InputError("a stream needs at least one stage; use CombinationalCore for none")
+        ready, valid = path.pipeline.add_stages(m, source.valid, path.lasts, sink.ready)
+        m.d.comb += [source.ready.eq(ready), sink.valid.eq(valid)]
+        m.d.comb += [path.lasts[0].eq(source.last), sink.last.eq(path.lasts[-1])]
+        if sink.odd is not None:
+            m.d.comb += [path.framing.odd(0).eq(source.odd), sink.odd.eq(path.output_odd)]
 
     def _unpacked(self, bus: Value) -> list[Value]:
         return [bus[lane.offset : lane.offset + lane.width] for lane in self.input_lanes]
@@ -80,15 +86,6 @@ class StreamCore(_Core):
     >>> _ = Fragment.get(core, platform=None)
     """
 
-    def __init__(
-        self,
-        network: ShiftAddNetwork,
-        *,
-        inverse: bool = False,
-        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
-    ) -> None:
-        super().__init__(network, inverse, adders_per_stage)
-
     def _members(self) -> dict[str, wiring.Member]:
         flags = {"last": 1} | ({"odd": 1} if self.graph.lanes else {})
         source, sink = (
@@ -101,7 +98,7 @@ class StreamCore(_Core):
         m = self._arithmetic([self.i.payload.data[n] for n in range(len(self.input_lanes))])
         m.d.comb += self.o.payload.data.eq(Cat(self._datapath.outputs))
         sides = [
-            (s.valid, s.ready, s.payload.last, s.payload.odd if self.graph.lanes else None)
+            _Side(s.valid, s.ready, s.payload.last, s.payload.odd if self.graph.lanes else None)
             for s in (self.i, self.o)
         ]
         self._handshake(m, *sides)
@@ -113,15 +110,6 @@ class AxiStreamCore(_Core):
 
     `tlast` ends a frame. A two-channel bank also has `tuser`, which is `StreamCore`'s `odd`.
     """
-
-    def __init__(
-        self,
-        network: ShiftAddNetwork,
-        *,
-        inverse: bool = False,
-        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
-    ) -> None:
-        super().__init__(network, inverse, adders_per_stage)
 
     def _members(self) -> dict[str, wiring.Member]:
         members: dict[str, wiring.Member] = {}
@@ -139,7 +127,7 @@ class AxiStreamCore(_Core):
         m.d.comb += self.m_axis_tdata.eq(self._packed_outputs())
         names = ("tvalid", "tready", "tlast", "tuser")
         self._handshake(
-            m, *([getattr(self, f"{side}_axis_{n}", None) for n in names] for side in "sm")
+            m, *(_Side(*(getattr(self, f"{side}_axis_{n}", None) for n in names)) for side in "sm")
         )
         return m
 
@@ -148,7 +136,7 @@ class CombinationalCore(_Core):
     """A block transform as bare logic, from `data_in` to `data_out`, in byte-aligned lanes."""
 
     def __init__(self, network: ShiftAddNetwork, *, inverse: bool = False) -> None:
-        super().__init__(network, inverse, None)
+        super().__init__(network, inverse=inverse, adders_per_stage=None)
 
     def _members(self) -> dict[str, wiring.Member]:
         return {

@@ -183,23 +183,5 @@ def channels_of(step: Step) -> set[int]:
             return {step.channel}
 
 
-def inverse_steps(steps: tuple[Step, ...]) -> tuple[Step, ...]:
-    """Steps that undo `steps`, which hold no butterfly or doubling."""
-    undone: list[Step] = []
-    for step in reversed(steps):
-        match step:
-            case Lift(target, terms):
-                undone.append(Lift(target, tuple(map(negated, terms))))
-            case Delay(channel, beats):
-                undone.append(Delay(channel, -beats))
-            case Permute(order):
-                undone.append(Permute(tuple(order.index(place) for place in range(len(order)))))
-            case Negate():
-                undone.append(step)
-            case _:
-                raise InputError(f"{step} has no inverse among the steps; use lifts in its place")
-    return tuple(undone)
-
-
 def negated(term: Term) -> Term:
     return Term(term.multiplier, tuple(replace(tap, sign=-tap.sign) for tap in term.taps))

@@ -13,7 +13,7 @@ from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Adder, Delay, Input, Shift, Subtract, Zero
 
 # Bytes a lane of one tile. The live nodes of a tile then stay in the second-level cache.
-_TILE_BYTES = 1 << 16
+_TILE_BYTES = 1 << 17
 
 
 def evaluate(graph: Graph, lanes: list[IntArray], odd: bool = False) -> Iterator[IntArray]:

@@ -95,3 +95,7 @@ def _error_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
     if any(np.greater(line.get_ydata(), 0).any() for line in axes.lines):
         axes.set_yscale("log")
+        # Plain labels match the tables, and spare Matplotlib's slow formula parser.
+        axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
+        if np.ptp(np.log10(axes.get_ylim())) > 2:
+            axes.minorticks_off()
