@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
@@ -14,6 +14,7 @@ from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.named import bank_names, named_bank
 from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files import taps
+from fbhw.files.layout import Layout
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
@@ -26,7 +27,6 @@ Name: TypeAlias = "str | os.PathLike[str]"
 SourceLike: TypeAlias = (
     "Source | Name | Sequence[Name] | LiftingScheme | FilterBank | LaurentMatrix | pywt.Wavelet"
 )
-Layout = Literal["rows", "columns"]
 
 
 def source_names() -> list[str]:

@@ -16,6 +16,7 @@ from fbhw.lifting.scheme import (
     Step,
     channels_of,
     lift,
+    swap,
 )
 
 # Larger constants widen the words and amplify rounding for little gain in choice.
@@ -54,8 +55,7 @@ class Form:
             for turn, name in enumerate(names, self.first)
         ]
         if self.swapped:
-            other = {pair[0]: pair[1], pair[1]: pair[0]}
-            steps.append(Permute(tuple(other.get(place, place) for place in range(channels))))
+            steps.append(swap(*pair, channels))
         return steps + [Negate(pair[side]) for side in (0, 1) if self.factors[side] < 0]
 
 

@@ -86,6 +86,13 @@ def lift(target: int, multiplier: str | Fraction | int, source: int, sign: int =
     return Lift(target, (Term(factor, (Tap(source, sign=sign),)),))
 
 
+def swap(first: int, second: int, channels: int) -> Permute:
+    """The step that exchanges two of `channels` channels."""
+    order = list(range(channels))
+    order[first], order[second] = second, first
+    return Permute(tuple(order))
+
+
 def is_dyadic(value: Fraction) -> bool:
     return value.denominator.bit_count() == 1
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from fbhw.arrays import IntArray
-from fbhw.lifting.scheme import Butterfly, Lift, Negate, Permute, Step, Tap, Term
+from fbhw.lifting.scheme import Butterfly, Lift, Negate, Permute, Step, Tap, Term, swap
 from fbhw.network.builder import odd_part
 from fbhw.network.words import WordFormat
 
@@ -40,8 +40,7 @@ def without_negations(
                 if after[second if alike else first] != before[first]:
                     written.append(Negate(second))
                 if not alike:
-                    other = {first: second, second: first}
-                    written.append(Permute(tuple(other.get(at, at) for at in range(channels))))
+                    written.append(swap(first, second, channels))
             case Lift(target):
                 if after[target] != before[target]:
                     written.append(Negate(target))
