@@ -12,6 +12,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.named import bank_names, named_bank
+from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files import taps
 from fbhw.files.layout import Layout
@@ -69,7 +70,7 @@ def open_bank(given: SourceLike, *, layout: Layout | None = None) -> FilterBank:
 
 def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
     if hasattr(found, "filter_bank"):
-        found = FilterBank.from_wavelet(found)
+        found = as_bank(found)
     if isinstance(found, LaurentMatrix):
         return Source(name="fir", description="FIR matrix", direct=FirMatrix(found))
     if isinstance(found, LiftingScheme):

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import pywt
 from hypothesis import given, settings
 from scipy.fft import dct
 
@@ -228,6 +229,13 @@ def test_adders_that_constants_share_are_spent_elsewhere(matrix):
     found = Front(source, fbhw.SearchOptions(), 34).candidates
     assert all(candidate.design.adders <= candidate.adders for candidate in found)
     assert np.mean([candidate.design.adders == candidate.adders for candidate in found]) > 0.8
+
+
+def test_a_wavelet_with_rounded_taps_is_repaired():
+    rounded = pywt.Wavelet("typed", filter_bank=np.round(pywt.Wavelet("db2").filter_bank, 4))
+    design = fbhw.search(rounded, mse=1e-6)
+    assert 0 < design.source.bank.adjustment < 1e-4
+    assert design.network().reversible
 
 
 def test_leakage_is_reported():
