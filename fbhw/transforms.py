@@ -1,0 +1,45 @@
+"""Turning whatever a user names into something that runs: real filters, or an integer network."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TypeAlias
+
+from fbhw.banks.bank import FilterBank
+from fbhw.budget.design import Design
+from fbhw.catalogue import SourceLike, open_bank, source_names
+from fbhw.files.layout import Layout
+from fbhw.files.network_file import is_network_file, read_blueprint
+from fbhw.network.network import ShiftAddNetwork
+
+Transform: TypeAlias = FilterBank | ShiftAddNetwork
+TransformLike: TypeAlias = "SourceLike | Design | ShiftAddNetwork"
+
+
+def open_transform(given: TransformLike, *, layout: Layout | None = None) -> Transform:
+    """The network of a bundle, a `network.json` or a design; the real filters of any other source.
+
+    A design gives its network for signed 8-bit input. Nothing here checks that the transform
+    reconstructs: see `FilterBank.defect` and `ShiftAddNetwork.reversible`.
+
+    >>> type(open_transform("db2")).__name__
+    'FilterBank'
+    """
+    if isinstance(given, ShiftAddNetwork):
+        return given
+    if isinstance(given, Design):
+        return given.network()
+    path = _network_path(given)
+    return read_blueprint(path).network if path else open_bank(given, layout=layout)
+
+
+def _network_path(given: object) -> Path | None:
+    name = given[0] if isinstance(given, list | tuple) and len(given) == 1 else given
+    if not isinstance(name, str | os.PathLike) or not os.fspath(name):
+        return None
+    # A name wins over a folder of that name, as it does over a file; `./dct8` is the folder.
+    if isinstance(name, str) and name.lower() in source_names():
+        return None
+    path = Path(name)
+    return path if path.is_dir() or is_network_file(path) else None
