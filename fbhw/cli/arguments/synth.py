@@ -1,0 +1,29 @@
+"""Synthesise a bundle's cores, and report their area and clock rate."""
+
+from argparse import ArgumentParser
+
+from fbhw.cli.options import add_bundle, path
+
+TARGETS = ("ecp5", "ice40", "xilinx", "asic")
+
+
+def add_arguments(command: ArgumentParser) -> None:
+    add_bundle(command)
+    add = command.add_argument
+    add("--target", choices=TARGETS, required=True, help="ecp5 and ice40 are also routed")
+    add("--core", choices=("forward", "inverse"), help="only this one (default both)")
+    add("-o", "--output", type=path, metavar="FOLDER", help="default DIR/synth/TARGET")
+    add_flow(command)
+
+
+def add_flow(command: ArgumentParser) -> None:
+    """The options that `fbhw sweep --synth` has too."""
+    add = command.add_argument_group("synthesis").add_argument
+    add("--device", help="default 85k for ecp5, hx8k for ice40 and xc7 for xilinx")
+    add("--speed", type=int, metavar="GRADE", help="for ecp5: 6 (default), 7 or 8")
+    add("--seed", type=int, metavar="N", help="of the placer (default 1)")
+    add("--clock-mhz", type=float, metavar="F", help="the clock to meet, instead of the bundle's")
+    add("--liberty", type=path, metavar="FILE", help="the cell library, for asic")
+    add("--register-ports", action="store_true", help="for ecp5: time the ports' paths too")
+    add("--jobs", type=int, metavar="N", help="cores at a time (default one a processor, up to 8)")
+    add("--timeout", type=float, default=3600, metavar="SECONDS", help="stop a tool that hangs")

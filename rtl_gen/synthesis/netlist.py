@@ -1,0 +1,79 @@
+"""A flat netlist in Yosys's JSON."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+# A net's number, or a constant such as "0".
+Bit = int | str
+Pins = dict[str, list[Bit]]
+
+_CLOCK = "clk"
+# Yosys names what it makes after a neighbour, a cell type and a pin.
+_MADE_UP = re.compile(r"\$|_(TRELLIS|SB|LUT4|CCU2C|PFUMX|L6MUX21|DP16KD|MULT18X18D)_")
+
+
+class Netlist:
+    def __init__(self, text: str, module: str) -> None:
+        self._design = json.loads(text)
+        self._top: dict[str, Any] = self._design["modules"][module]
+
+    def text(self) -> str:
+        return json.dumps(self._design)
+
+    def counts(self) -> dict[str, int]:
+        counts = Counter(cell["type"] for cell in self._top["cells"].values())
+        return {kind: count for kind, count in sorted(counts.items()) if kind != "$scopeinfo"}
+
+    def pins_of(self, kinds: str) -> Iterator[Pins]:
+        """Of each cell whose type matches the pattern."""
+        cells = self._top["cells"].values()
+        return (cell["connections"] for cell in cells if re.fullmatch(kinds, cell["type"]))
+
+    def register_ports(self, kind: str, clock_pin: str, input_pin: str, output_pin: str) -> None:
+        """Put a flip-flop in place of every port bit but the clock.
+
+        An input's flip-flop feeds itself and an output's feeds nothing. nextpnr keeps both, so the
+        core is routed whole and needs one pin.
+        """
+        nets, ports = self._top["netnames"], self._top["ports"]
+        spare = 1 + max(bit for net in nets.values() for bit in net["bits"] if isinstance(bit, int))
+        clock = ports.pop(_CLOCK, {"direction": "input", "bits": [spare]})
+        nets.setdefault(_CLOCK, {"bits": clock["bits"]})
+        self._top["ports"] = {_CLOCK: clock}
+        directions = {clock_pin: "input", input_pin: "input", output_pin: "output"}
+        for name, port in ports.items():
+            for index, bit in enumerate(port["bits"]):
+                if isinstance(bit, int) and bit not in port["bits"][:index]:
+                    held = [bit] if port["direction"] == "input" else []
+                    self._top["cells"][f"port {name}[{index}]"] = {
+                        "type": kind,
+                        "port_directions": directions,
+                        "connections": {
+                            clock_pin: clock["bits"],
+                            input_pin: [bit],
+                            output_pin: held,
+                        },
+                    }
+
+    def register_name(self, placed: str) -> str:
+        """The Verilog's name for what a cell of nextpnr's holds."""
+        name = re.sub(r"_(DFFLC|LC|RAM)$|\$(DPRAM|RAMW)\w*$", "", placed)
+        cells = self._top["cells"]
+        if name in cells and cells[name]["type"] == "SB_LUT4":  # packed with the flip-flop it feeds
+            fed = cells[name]["connections"]["O"]
+            name = next((n for n, c in cells.items() if c["connections"].get("D") == fed), name)
+        held = cells[name]["connections"].get("Q") if name in cells else None
+        if not held or name.startswith("port "):
+            return name
+        aliases = [
+            (net in self._top["ports"], len(net), f"{net}[{bits.index(held[0])}]", len(bits), net)
+            for net, wire in self._top["netnames"].items()
+            if held[0] in (bits := wire["bits"]) and not _MADE_UP.search(net)
+        ]
+        if not aliases:
+            return name
+        *_, indexed, width, net = min(aliases)
+        return indexed if width > 1 else net
