@@ -44,8 +44,9 @@ def open_source(
     """A name, one file or several of one filter each, a scheme, a bank, or a `pywt.Wavelet`.
 
     `orthonormal` asks for structures with no scale factors. `direct` asks for a direct form,
-    which any filters have but which isn't reversible; a lone filter or a `LaurentMatrix` always
-    gets one. `layout` settles whether a file holds a filter a row or a column.
+    which any filters have but which isn't reversible; a lone filter, a `LaurentMatrix` and a
+    bank that was designed to reconstruct only nearly always get one. `layout` settles whether a file
+    holds a filter a row or a column.
 
     >>> [scheme.name for scheme in open_source("bindct").schemes]
     ['bindct']
@@ -85,7 +86,7 @@ def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
             "FilterBank, such as FilterBank.from_matrix(A)"
         )
     description = describe(found)
-    if direct:
+    if direct or (found.origin and not found.is_perfect and not orthonormal):
         form = FirMatrix(found.polyphase(), found.synthesis_polyphase())
         return Source(name=found.name, description=description, direct=form, bank=found)
     if not found.is_perfect:

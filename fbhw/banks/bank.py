@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class FilterBank:
 
     Rows are filled with zeros at the end to a whole number of beats; the synthesis may be longer
     than the analysis. `adjustment` is the furthest that a tap was moved from the one given.
+    `origin` says how a designed bank was made.
 
     >>> haar = FilterBank.from_matrix([[1, 1], [1, -1]])
     >>> haar.is_perfect, haar.synthesis.tolist()
@@ -46,6 +48,7 @@ class FilterBank:
     analysis: FloatArray
     synthesis: FloatArray | None = None
     adjustment: float = 0.0
+    origin: BankOrigin | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "analysis", _kernels(self.analysis, "analysis"))
@@ -81,6 +84,16 @@ class FilterBank:
         if rows != columns:
             raise InputError(f"the polyphase matrix is {rows}×{columns}; it must be square")
         return cls.from_analysis(kernels_of(polyphase), name)
+
+    @classmethod
+    def from_origin(cls, origin: BankOrigin, name: str = "bank") -> FilterBank:
+        """The bank that the origin's cascade computes, with its exact inverse."""
+        if origin.cascade is None:
+            raise InputError(f"the origin of {name} has no cascade; give the bank's taps")
+        analysis = kernels_of(origin.cascade.polyphase().trimmed(1e-15))
+        inverse = origin.cascade.inverse().trimmed(1e-15)
+        synthesis = inverse.coefficients.transpose(2, 0, 1).reshape(len(analysis), -1)
+        return cls(name, analysis, synthesis, origin=origin)
 
     @classmethod
     def from_wavelet(cls, wavelet: pywt.Wavelet) -> FilterBank:

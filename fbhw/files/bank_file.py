@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from fbhw.files.atomic import write_whole
 from fbhw.files.filter_names import role_of
 from fbhw.files.layout import Layout, taps_of_array
 from fbhw.files.numerals import finite_number
+from fbhw.files.origin_fields import origin_fields, origin_of
 from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
 from fbhw.files.reading import quoted, read_text
 
@@ -26,15 +27,7 @@ VERSION = 1
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 
 
-@dataclass(frozen=True)
-class BankOrigin:
-    """The design family that made a bank, and its parameters."""
-
-    structure: str
-    parameters: Mapping[str, Any]
-
-
-def write_bank(path: Path | str, bank: FilterBank, origin: BankOrigin | None = None) -> None:
+def write_bank(path: Path | str, bank: FilterBank) -> None:
     """Write `bank` with one filter a line. Reading it back gives the same taps to the last bit."""
 
     def rows(filters: FloatArray | None) -> str:
@@ -49,21 +42,10 @@ def write_bank(path: Path | str, bank: FilterBank, origin: BankOrigin | None = N
         "analysis": rows(bank.analysis),
         "synthesis": rows(bank.synthesis),
     }
-    if origin:
-        fields["structure"] = json.dumps(origin.structure)
-        fields["parameters"] = json.dumps(dict(origin.parameters), default=lambda x: x.tolist())
+    if bank.origin:
+        fields |= origin_fields(bank.origin)
     body = ",\n".join(f'  "{key}": {value}' for key, value in fields.items())
     write_whole(Path(path), f"{{\n{body}\n}}\n")
-
-
-def read_bank_origin(path: Path | str) -> BankOrigin | None:
-    """What `write_bank` recorded of how the bank was made, if anything."""
-    path = Path(path)
-    document = _document(path, read_text(path))
-    if not isinstance(document, dict) or not isinstance(document.get("structure"), str):
-        return None
-    parameters = document.get("parameters")
-    return BankOrigin(document["structure"], parameters if isinstance(parameters, dict) else {})
 
 
 def read_json_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
@@ -94,11 +76,12 @@ def read_json_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
         variables = {key: [f.taps for f in _rows(path, text, key, document[key])] for key in keys}
         return taps_of_variables(path, variables, layout)
     taps = assembled(path, [f for key in named for f in _rows(path, text, key, named[key])])
-    name = document.get("name")
+    name, is_ours = document.get("name"), document.get("format") == FORMAT
     return replace(
         taps,
         name=name if isinstance(name, str) and name.strip() and name.isprintable() else taps.name,
-        is_aligned=document.get("format") == FORMAT,
+        is_aligned=is_ours,
+        origin=origin_of(path, document, taps.analysis) if is_ours else None,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
+from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError
 from fbhw.files.filter_names import role_of
 
@@ -32,6 +33,7 @@ class RawTaps:
     synthesis: tuple[FloatArray, ...] | None = None
     is_matrix: bool = False
     is_aligned: bool = False
+    origin: BankOrigin | None = None
 
 
 @dataclass(frozen=True, eq=False)

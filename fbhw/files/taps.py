@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -74,8 +75,10 @@ def bank_of(taps: RawTaps) -> FilterBank:
     if not taps.is_aligned:
         return bank_from_taps(taps.analysis, taps.synthesis, name=taps.name)
     if taps.synthesis is None:
-        return FilterBank.from_analysis(_padded(taps.analysis), taps.name)
-    return FilterBank(taps.name, _padded(taps.analysis), _padded(taps.synthesis))
+        bank = FilterBank.from_analysis(_padded(taps.analysis), taps.name)
+    else:
+        bank = FilterBank(taps.name, _padded(taps.analysis), _padded(taps.synthesis))
+    return replace(bank, origin=taps.origin)
 
 
 def _padded(filters: Sequence[FloatArray]) -> FloatArray:

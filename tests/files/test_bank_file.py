@@ -6,7 +6,7 @@ import pytest
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.named import named_bank
 from fbhw.errors import InputError
-from fbhw.files.bank_file import BankOrigin, read_bank_origin, write_bank
+from fbhw.files.bank_file import write_bank
 from fbhw.files.taps import read_bank, read_taps
 
 
@@ -22,17 +22,9 @@ from fbhw.files.taps import read_bank, read_taps
 def test_a_written_bank_comes_back_exactly(tmp_path, bank):
     write_bank(tmp_path / "x.json", bank)
     found = read_bank(tmp_path / "x.json")
-    assert (found.name, read_bank_origin(tmp_path / "x.json")) == (bank.name, None)
+    assert (found.name, found.origin) == (bank.name, None)
     np.testing.assert_array_equal(found.analysis, bank.analysis)
     np.testing.assert_array_equal(found.synthesis, bank.synthesis)
-
-
-def test_the_origin_is_kept(tmp_path):
-    origin = BankOrigin("lattice", {"angles": np.array([0.5]), "order": np.int64(1)})
-    write_bank(tmp_path / "x.json", named_bank("haar"), origin)
-    assert json.loads((tmp_path / "x.json").read_text())["version"] == 1
-    expected = BankOrigin("lattice", {"angles": [0.5], "order": 1})
-    assert read_bank_origin(tmp_path / "x.json") == expected
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,40 @@
+"""How a designed bank was made."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fbhw.banks.cascade import Cascade
+
+
+@dataclass(frozen=True, eq=False)
+class BankOrigin:
+    """`structure` is the design family, and `parameters` the keywords of the call that made it.
+
+    A bank with a `cascade` is lifted stage by stage, and one without is factored from its taps.
+    `figures` are what the family reports of its result, each a number or a list of numbers.
+    """
+
+    structure: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    cascade: Cascade | None = None
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    interrupted: bool = False
+
+    @property
+    def command(self) -> str:
+        """The command line that makes the bank.
+
+        >>> BankOrigin("biorthogonal", {"regularity": [1, 2], "linear_phase": True}).command
+        'fbhw design biorthogonal --regularity 1,2 --linear-phase'
+        """
+        words = ["fbhw", "design", self.structure]
+        for name, value in self.parameters.items():
+            if value is not None and value is not False:
+                words.append("--" + name.replace("_", "-"))
+            if isinstance(value, list | tuple):
+                words.append(",".join(map(str, value)))
+            elif not isinstance(value, bool | None):
+                words.append(str(value))
+        return shlex.join(words)

@@ -1,0 +1,6 @@
+"""Designing filter banks; see docs/design.md. Each call returns a `FilterBank` with an `origin`."""
+
+from fbhw.design.lapped import biorthogonal, paraunitary
+from fbhw.design.optimiser import DesignInterrupted
+
+__all__ = ["DesignInterrupted", "biorthogonal", "paraunitary"]

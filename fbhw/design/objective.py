@@ -1,0 +1,59 @@
+"""What a design minimises, as functions of kernels on the tape, one filter a row."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.covariance import AR1
+from fbhw.banks.stopband import stopband_edges
+from fbhw.design.tape import Node, log, recorded
+
+
+def coding_gain_db(analysis: Node, synthesis: Node | None, rho: float) -> Node:
+    """As `metrics.coding_gain`. An orthonormal bank needs no `synthesis`."""
+    variances = _quadratic(analysis, _covariance(rho, analysis.value.shape[1]))
+    if synthesis is not None:
+        variances = variances * (synthesis * synthesis).sum(1)
+    return log(variances).sum() * (-10 / np.log(10) / len(analysis))
+
+
+def stopband_energy(analysis: Node, channels: int | None = None) -> Node:
+    """As `stopband.stopband_energy`, but row i is held to band i, which puts rows in order.
+
+    With `channels`, the rows are only the first filters of a bank of so many.
+    """
+    count, length = analysis.value.shape
+    leaked = _quadratic(analysis, _stopband_forms(channels or count, length)[:count])
+    return (leaked / (analysis * analysis).sum(1)).sum()
+
+
+def trade_off(analysis: Node, synthesis: Node | None, weight: float, rho: float) -> Node:
+    """(1 − weight) · stopband energy − weight · coding gain in dB."""
+    gain = coding_gain_db(analysis, synthesis, rho)
+    return stopband_energy(analysis) * (1 - weight) - gain * weight
+
+
+def _quadratic(rows: Node, forms: FloatArray) -> Node:
+    """The column of hᵀ·Q·h, for each row h and a symmetric Q: one for all, or one a row."""
+    weighted = (rows.value[:, None] @ forms)[:, 0]
+    values = (weighted * rows.value).sum(axis=1, keepdims=True)
+    return recorded(values, (rows, lambda gradient: 2 * gradient * weighted))
+
+
+@lru_cache(maxsize=4)
+def _covariance(rho: float, length: int) -> FloatArray:
+    return AR1(rho).matrix(length)
+
+
+@lru_cache(maxsize=4)
+def _stopband_forms(channels: int, length: int) -> FloatArray:
+    """Entry (j, k) of filter i's form is the integral of cos (j − k)ω over its stopband."""
+    lags = np.arange(length)
+
+    def integral_to(edges: FloatArray) -> FloatArray:
+        return edges[:, None] * np.sinc(np.outer(edges, lags) / np.pi)
+
+    lower, upper = stopband_edges(channels)
+    integrals = integral_to(lower) + np.pi * (lags == 0) - integral_to(upper)
+    return np.ascontiguousarray(integrals[:, np.abs(lags[:, None] - lags)])
