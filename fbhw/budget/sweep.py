@@ -1,10 +1,11 @@
 """Designs over a range of budgets, for each search."""
 
-from collections.abc import Sequence, Sized
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Sequence, Sized
+from dataclasses import dataclass, field, replace
 
 from fbhw.budget.design import Design
 from fbhw.budget.front import Front
+from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.record import DesignRecord, record_of
 from fbhw.budget.search import refuse
@@ -19,10 +20,14 @@ MAX_BUDGETS = 10_000
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """`measured` has the design's value in each of the sweep's `columns`."""
+
+    search: Search
     budget: int
     design: Design
     network: ShiftAddNetwork
     record: DesignRecord
+    measured: Figures = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,11 @@ class Sweep:
     options: SearchOptions
     words: WordFormat
     points: dict[Search, list[SweepPoint]]
+    measurements: tuple[Measurement, ...] = ()
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for measurement in self.measurements for column in measurement.columns]
 
     @property
     def knee(self) -> SweepPoint | None:
@@ -42,6 +52,45 @@ class Sweep:
         """
         leading = next(iter(self.points.values()))
         return next((p for p in leading if p.record.mse < p.record.errors[0].rounding), None)
+
+    def measured(
+        self, measurement: Measurement, measure: Callable[[Sequence[SweepPoint]], Iterable[Figures]]
+    ) -> "Sweep":
+        """This sweep with further columns, which its report tabulates and plots.
+
+        `measure` gets one point for each distinct network, and gives their figures in that order.
+
+        >>> import fbhw
+        >>> nodes = Measurement("size", "Size", "Counted.", (Column("nodes", "nodes"),))
+        >>> def count(points):
+        ...     return [{"nodes": len(point.network.forward_graph.nodes)} for point in points]
+        >>> fbhw.sweep("wht4", [8]).measured(nodes, count).points["best"][0].measured
+        {'nodes': 12}
+        """
+        names = [column.name for column in measurement.columns]
+        taken = {column.name for column in self.columns}.intersection(names)
+        if taken or any(measurement.name == other.name for other in self.measurements):
+            repeated = min(taken, default=measurement.name)
+            raise InputError(f"the sweep has {repeated} already; give it another name")
+        distinct: dict[Hashable, SweepPoint] = {}
+        for points in self.points.values():
+            for point in points:
+                distinct.setdefault(_identity(point), point)
+        found = dict(zip(distinct, measure(list(distinct.values())), strict=True))
+
+        def extended(point: SweepPoint) -> SweepPoint:
+            figures = found[_identity(point)]
+            return replace(point, measured={**point.measured, **{n: figures.get(n) for n in names}})
+
+        return replace(
+            self,
+            points={search: list(map(extended, points)) for search, points in self.points.items()},
+            measurements=(*self.measurements, measurement),
+        )
+
+
+def _identity(point: SweepPoint) -> Hashable:
+    return *point.network.graphs.values(), point.network.scale
 
 
 def run_sweep(
@@ -64,7 +113,8 @@ def run_sweep(
                 found.append(replace(found[-1], budget=budget))
             else:
                 network = design.network(words)
-                found.append(SweepPoint(budget, design, network, record_of(design, network)))
+                record = record_of(design, network)
+                found.append(SweepPoint(search, budget, design, network, record))
         if found:
             points[search] = found
     if not points:

@@ -1,18 +1,29 @@
 """`fbhw sweep`."""
 
+import textwrap
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 
 import fbhw
 from fbhw.budget.options import Search
+from fbhw.budget.sweep import Sweep
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import search_settings, source_of, words_of
+from fbhw.errors import InputError
 from fbhw.files.folder import check_folder
 from fbhw.files.network_file import FILE_NAME
 from fbhw.report.render import error_text
 
+_ONLY_FOR_SYNTHESIS = (
+    *("adders_per_stage", "device", "speed", "seed"),
+    *("clock_mhz", "liberty", "register_ports", "jobs"),
+)
+
 
 def execute(options: Namespace) -> Output:
     check_folder(options.output, ["sweep.csv", "report.html"])  # before a long search
+    measurers = _synthesis(options)
     searches: list[Search] = list(dict.fromkeys(options.search or ("best", "qcd")))
     sweep = fbhw.sweep(
         source_of(options),
@@ -21,11 +32,14 @@ def execute(options: Namespace) -> Output:
         words=words_of(options),
         **search_settings(options),
     )
+    for measured in measurers:
+        sweep = measured(sweep)
     figures = fbhw.write_sweep(sweep, options.output)
     errors = {(row["search"], row["adders"]): error_text(row["mse"]) for row in figures["designs"]}
     budgets = sorted({budget for _, budget in errors})
     rows = [[n, *(errors.get((search, n), "-") for search in sweep.points)] for n in budgets]
     lines = table([["adders", *(f"MSE, {search}" for search in sweep.points)], *rows])
+    lines += _measured_lines(sweep)
     if budgets[0] > options.adders[0]:
         lines.append(f"Budgets below {budgets[0]} have no design.")
     if not sweep.source.direct:
@@ -41,3 +55,39 @@ def execute(options: Namespace) -> Output:
         lines.append(f"From {sweep.knee.budget} adders on, rounding is the larger error.")
     report = str(options.output / "report.html")
     return Output(figures | {"report": report}, [*lines, f"The report is {report}"])
+
+
+def _synthesis(options: Namespace) -> list[Callable[[Sweep], Sweep]]:
+    """Checks the options and the tools now, before a long search."""
+    if not options.synth:
+        for name in _ONLY_FOR_SYNTHESIS:
+            if vars(options)[name] not in (None, False):
+                raise InputError(f"--{name.replace('_', '-')} is for synthesis; add --synth TARGET")
+        return []
+    # Only now, since Amaranth is slow to import.
+    from fbhw.cli.synth import flow_of
+    from rtl_gen.synthesis.running import check_run
+    from rtl_gen.synthesis.sweeping import synthesise_sweep
+
+    flow = flow_of(options, options.synth)
+    settings = {"jobs": options.jobs, "timeout": options.timeout}
+    check_run(flow, **settings)
+    if options.adders_per_stage is not None:
+        settings["adders_per_stage"] = options.adders_per_stage
+    logs = options.output / "synth-logs"
+    return [partial(synthesise_sweep, flow=flow, logs=logs, **settings)]
+
+
+def _measured_lines(sweep: Sweep) -> list[str]:
+    lines = []
+    for measurement in sweep.measurements:
+        columns = [column for column in measurement.columns if column.plotted]
+        rows = [
+            [search, point.budget, error_text(point.record.mse)]
+            + [column.text(point.measured[column.name]) for column in columns]
+            for search, points in sweep.points.items()
+            for point in points
+        ]
+        headings = ["search", "adders", "MSE", *(column.label for column in columns)]
+        lines += ["", *textwrap.wrap(measurement.method, 100), *table([headings, *rows])]
+    return lines

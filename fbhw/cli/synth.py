@@ -1,11 +1,13 @@
 """`fbhw synth`."""
 
 from argparse import Namespace
-from dataclasses import fields
+from dataclasses import asdict, fields
 
 from fbhw.cli.output import Output, labelled, table
-from rtl_gen.synthesis import CoreResult, Flow, Synthesis, synthesise
-from rtl_gen.synthesis.synthesise import REPORT_NAME
+from fbhw.cli.sim import verdict
+from fbhw_sim import simulate
+from rtl_gen.synthesis import CoreResult, Flow, Synthesis, synthesise, write_gate_bundle
+from rtl_gen.synthesis.bundles import REPORT_NAME
 
 
 def execute(options: Namespace) -> Output:
@@ -17,15 +19,19 @@ def execute(options: Namespace) -> Output:
         jobs=options.jobs,
         timeout=options.timeout,
     )
-    report = str(synthesis.folder / REPORT_NAME)
-    notes = _notes(synthesis) | {"report": report}
-    columns = {name: _figures(core) for name, core in synthesis.cores.items()}
-    headings = next(iter(columns.values()))
-    rows = [["core", *headings], *([name, *row.values()] for name, row in columns.items())]
-    lines = [synthesis.flow.title, *table(rows), "", *labelled(notes)]
-    return Output(
-        synthesis.figures() | {"report": report}, lines, next(iter(synthesis.failures), None)
-    )
+    notes, failures, data = _notes(synthesis), synthesis.failures, synthesis.figures()
+    if options.simulate:
+        gates = write_gate_bundle(synthesis, timeout=options.timeout)
+        outcome = simulate(gates, simulator=options.simulator, timeout=options.timeout)
+        notes["netlists"] = verdict(outcome.simulator, outcome.tests, outcome.failures)
+        failures = [f"a netlist differs from the model: {f}" for f in outcome.failures] + failures
+        data["simulation"] = asdict(outcome)
+    notes["report"] = data["report"] = str(synthesis.folder / REPORT_NAME)
+    figures = {name: _figures(core) for name, core in synthesis.cores.items()}
+    headings = ["core", *next(iter(figures.values()))]
+    rows = [[name, *row.values()] for name, row in figures.items()]
+    lines = [synthesis.flow.title, *table([headings, *rows]), "", *labelled(notes)]
+    return Output(data, lines, failures[0] if failures else None)
 
 
 def flow_of(options: Namespace, target: str) -> Flow:
@@ -55,20 +61,15 @@ def _figures(core: CoreResult) -> dict[str, object]:
 
 
 def _notes(synthesis: Synthesis) -> dict[str, str]:
-    notes = {name: _verdict(core) for name, core in synthesis.cores.items()}
+    notes = {name: _timing_text(core) for name, core in synthesis.cores.items()}
     if family := synthesis.flow.family:
         notes["logic"] = family.logic_meaning
     if timing := next((core.timing for core in synthesis.cores.values() if core.timing), None):
-        if not family:
-            notes["timing"] = "before layout: no wires, an ideal clock, and no delay outside ports"
-        elif timing.ports_timed:
-            notes["timing"] = "routed, with a flip-flop on each port bit; the area leaves those out"
-        else:
-            notes["timing"] = "routed out of context; --register-ports times the ports' paths too"
+        notes["timing"] = synthesis.flow.timing_method(timing.ports_timed)
     return notes
 
 
-def _verdict(core: CoreResult) -> str:
+def _timing_text(core: CoreResult) -> str:
     if not (timing := core.timing):
         return f"not timed: {core.untimed}"
     path = f"the longest path is {1000 / timing.mhz:.2f} ns, {timing.path_from} to {timing.path_to}"

@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import os
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from fbhw.report.figures import REPORT_VERSION, design_figures
 from fbhw.report.published import published_for
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
-from fbhw.report.tradeoff import coding_gain_plot, mse_plot, rounding_plot
+from fbhw.report.tradeoff import coding_gain_plot, measured_plot, mse_plot, rounding_plot
 
 _COLUMNS = (
     *("search", "adders", "mse", "coding_gain_db", "depth"),
@@ -30,6 +32,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
     rows = [
         design_figures(point.network, point.record)
         | {"adders": point.budget, "adders_used": point.network.adders}
+        | dict(point.measured)
         for points in sweep.points.values()
         for point in points
     ]
@@ -41,6 +44,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         "source": sweep.source.name,
         "knee_adders": knee and knee.budget,
         "featured": design_figures(featured.network, record),
+        "measurements": [asdict(measurement) for measurement in sweep.measurements],
         "designs": rows,
     }
 
@@ -53,6 +57,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         "diagram": flow_diagram(record.steps, featured.network.scale),
         "responses": response_plot(record.exact, record.achieved),
     }
+    measured = {item.name: measured_plot(sweep, item) for item in sweep.measurements}
     page = render(
         "fbhw.report",
         "sweep.html",
@@ -61,24 +66,25 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         published=published,
         record=record,
         network=featured.network,
+        measured=measured,
         **plots,
     )
     files: dict[str, str | bytes] = {
-        "sweep.csv": _csv(rows),
+        "sweep.csv": _csv(rows, [*_COLUMNS, *(column.name for column in sweep.columns)]),
         "sweep.json": json.dumps(figures, indent=2) + "\n",
         "report.html": page,
     }
-    for plot in filter(None, plots.values()):
+    for plot in filter(None, [*plots.values(), *measured.values()]):
         files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}
     write_folder(Path(folder), files, "sweep")
     return figures
 
 
-def _csv(rows: list[dict[str, Any]]) -> str:
+def _csv(rows: list[dict[str, Any]], columns: Sequence[str]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_COLUMNS)
-    writer.writerows([_cell(row[column]) for column in _COLUMNS] for row in rows)
+    writer.writerow(columns)
+    writer.writerows([_cell(row[column]) for column in columns] for row in rows)
     return text.getvalue()
 
 

@@ -1,11 +1,14 @@
-"""Plots of accuracy against adders."""
+"""Plots of a sweep: accuracy against adders, and what was measured against either."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator, NullLocator
 
+from fbhw.budget.measurement import Measurement
+from fbhw.budget.options import Search
 from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.report.figure import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
 from fbhw.report.published import PublishedSeries
@@ -57,9 +60,42 @@ def rounding_plot(points: Sequence[SweepPoint], knee: SweepPoint | None) -> Plot
         return finished(figure, "rounding", "Measured bit-true error against adders")
 
 
+def measured_plot(sweep: Sweep, measurement: Measurement) -> Plot | None:
+    columns = [column for column in measurement.columns if column.plotted]
+    if not columns:
+        return None
+    by_error = measurement.against == "mse"
+    # An exact design has no place on a logarithmic axis, so then the adders stand in.
+    by_error &= all(point.record.mse for points in sweep.points.values() for point in points)
+    with canvas(8.6, 1.6 + 2.2 * len(columns)) as figure:
+        panels = figure.subplots(len(columns), sharex=True, squeeze=False)[:, 0]
+        for axes, column in zip(panels, columns, strict=True):
+            for search, points in sweep.points.items():
+                label, colour = _style(sweep, search)
+                places = [point.record.mse if by_error else point.budget for point in points]
+                values = np.array([point.measured[column.name] for point in points], dtype=float)
+                axes.plot(places, values, ".-", color=colour, label=label)
+            axes.set_ylabel(column.label)
+        panels[0].legend(loc="best")
+        if by_error:
+            panels[-1].set_xlabel("MSE against the real transform; more accurate to the right")
+            panels[-1].set_xscale("log")
+            panels[-1].invert_xaxis()
+            _plain_powers(panels[-1].xaxis)
+        else:
+            _adder_axis(panels[-1])
+        figure.align_ylabels()
+        caption = f"{measurement.title} against {'MSE' if by_error else 'adders'}"
+        return finished(figure, measurement.name, caption)
+
+
+def _style(sweep: Sweep, search: Search) -> tuple[str, str]:
+    return ("direct form", BLUE) if sweep.source.direct else _SEARCHES[search]
+
+
 def _searches(axes: Axes, sweep: Sweep, figure_of_merit: str) -> None:
     for search, points in sweep.points.items():
-        label, colour = ("direct form", BLUE) if sweep.source.direct else _SEARCHES[search]
+        label, colour = _style(sweep, search)
         values = [getattr(point.record, figure_of_merit) or float("nan") for point in points]
         axes.plot([point.budget for point in points], values, ".-", color=colour, label=label)
     _adder_axis(axes)
@@ -95,7 +131,11 @@ def _error_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
     if any(np.greater(line.get_ydata(), 0).any() for line in axes.lines):
         axes.set_yscale("log")
-        # Plain labels match the tables, and spare Matplotlib's slow formula parser.
-        axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
-        if np.ptp(np.log10(axes.get_ylim())) > 2:
-            axes.minorticks_off()
+        _plain_powers(axes.yaxis)
+
+
+def _plain_powers(axis: Axis) -> None:
+    """Plain labels match the tables, and spare Matplotlib's slow formula parser."""
+    axis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
+    if np.ptp(np.log10(axis.get_view_interval())) > 2:
+        axis.set_minor_locator(NullLocator())

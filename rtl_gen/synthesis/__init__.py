@@ -1,7 +1,18 @@
 """Area and clock rate of a bundle's cores, from Yosys, nextpnr and OpenSTA."""
 
+from rtl_gen.synthesis.bundles import synthesise
+from rtl_gen.synthesis.gates import write_gate_bundle
 from rtl_gen.synthesis.results import Area, CoreResult, Synthesis, Timing
 from rtl_gen.synthesis.settings import Flow
-from rtl_gen.synthesis.synthesise import synthesise
+from rtl_gen.synthesis.sweeping import synthesise_sweep
 
-__all__ = ["Area", "CoreResult", "Flow", "Synthesis", "Timing", "synthesise"]
+__all__ = [
+    "Area",
+    "CoreResult",
+    "Flow",
+    "Synthesis",
+    "Timing",
+    "synthesise",
+    "synthesise_sweep",
+    "write_gate_bundle",
+]

@@ -33,6 +33,7 @@ class Family:
     wide_muxes: Weights = field(default_factory=dict)
     speeds: tuple[int, ...] = ()
     router: Router | None = None
+    models_block_ram: bool = False
 
 
 _ECP5_PACKAGES = dict.fromkeys(("85k", "45k", "25k", "12k"), "CABGA381")
@@ -74,6 +75,7 @@ FAMILIES = {
         block_rams={"SB_RAM40_4K.*": 1},
         dsps={"SB_MAC16": 1},
         router=Router("pcf", _ICE40_PACKAGES, ("SB_DFF", "C", "D", "Q"), False),
+        models_block_ram=True,
     ),
     "xilinx": Family(
         title="Xilinx",

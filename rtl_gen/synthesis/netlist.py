@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 # A net's number, or a constant such as "0".
@@ -25,7 +26,12 @@ class Netlist:
 
     def counts(self) -> dict[str, int]:
         counts = Counter(cell["type"] for cell in self._top["cells"].values())
-        return {kind: count for kind, count in sorted(counts.items()) if kind != "$scopeinfo"}
+        return {kind: number for kind, number in sorted(counts.items()) if kind != "$scopeinfo"}
+
+    def clocked_cells(self) -> int:
+        """Flip-flops, whatever a library calls them: only they read the clock."""
+        clock = self._top["ports"].get(_CLOCK, {}).get("bits")
+        return sum(clock in pins.values() for pins in self.pins_of(".*"))
 
     def pins_of(self, kinds: str) -> Iterator[Pins]:
         """Of each cell whose type matches the pattern."""
@@ -39,15 +45,17 @@ class Netlist:
         core is routed whole and needs one pin.
         """
         nets, ports = self._top["netnames"], self._top["ports"]
-        spare = 1 + max(bit for net in nets.values() for bit in net["bits"] if isinstance(bit, int))
-        clock = ports.pop(_CLOCK, {"direction": "input", "bits": [spare]})
+        used = [bit for net in nets.values() for bit in net["bits"] if isinstance(bit, int)]
+        spare = count(max(used) + 1)
+        clock = ports.pop(_CLOCK, {"direction": "input", "bits": [next(spare)]})
         nets.setdefault(_CLOCK, {"bits": clock["bits"]})
         self._top["ports"] = {_CLOCK: clock}
         directions = {clock_pin: "input", input_pin: "input", output_pin: "output"}
         for name, port in ports.items():
             for index, bit in enumerate(port["bits"]):
                 if isinstance(bit, int) and bit not in port["bits"][:index]:
-                    held = [bit] if port["direction"] == "input" else []
+                    # Without a net on its output, nextpnr-ice40 takes a logic cell to be free.
+                    held = [bit if port["direction"] == "input" else next(spare)]
                     self._top["cells"][f"port {name}[{index}]"] = {
                         "type": kind,
                         "port_directions": directions,
@@ -59,14 +67,17 @@ class Netlist:
                     }
 
     def register_name(self, placed: str) -> str:
-        """The Verilog's name for what a cell of nextpnr's holds."""
+        """The Verilog's name for what a cell in a timing report holds."""
         name = re.sub(r"_(DFFLC|LC|RAM)$|\$(DPRAM|RAMW)\w*$", "", placed)
         cells = self._top["cells"]
         if name in cells and cells[name]["type"] == "SB_LUT4":  # packed with the flip-flop it feeds
             fed = cells[name]["connections"]["O"]
             name = next((n for n, c in cells.items() if c["connections"].get("D") == fed), name)
-        held = cells[name]["connections"].get("Q") if name in cells else None
-        if not held or name.startswith("port "):
+        if name not in cells or name.startswith("port "):
+            return name
+        directions, pins = cells[name].get("port_directions", {}), cells[name]["connections"]
+        held = [bit for pin in pins if directions.get(pin) == "output" for bit in pins[pin]]
+        if len(held) != 1:  # a RAM, whose cell is named after it
             return name
         aliases = [
             (net in self._top["ports"], len(net), f"{net}[{bits.index(held[0])}]", len(bits), net)

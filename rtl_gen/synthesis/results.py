@@ -61,6 +61,7 @@ class Synthesis:
     """`cores` and `verilog_sha256` are by direction, and `tools` gives each tool's version."""
 
     flow: Flow
+    bundle: Path
     folder: Path
     tools: dict[str, str]
     cores: dict[str, CoreResult]

@@ -34,7 +34,7 @@ def route(
     if job.constraints is not None:
         space.write(f"clock.{kind}", job.constraints)
         arguments += [f"--{kind}", f"clock.{kind}", f"--{kind}-allow-unconstrained"]
-    ports_timed = flow.register_ports or job.combinational or not router.out_of_context
+    ports_timed = flow.times_ports(job.combinational)
     if ports_timed:
         netlist.register_ports(*router.register)
         space.write("registered.json", netlist.text())

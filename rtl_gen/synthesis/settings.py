@@ -70,6 +70,17 @@ class Flow:
         choices = {"speed": self.speed, "seed": self.seed}
         return self.part + "".join(f", {n} {v}" for n, v in choices.items() if v is not None)
 
+    def times_ports(self, combinational: bool) -> bool:
+        router = self.family and self.family.router
+        return self.register_ports or combinational or not (router and router.out_of_context)
+
+    def timing_method(self, ports_timed: bool) -> str:
+        if not self.family:
+            return "before layout, with no wires and an ideal clock"
+        if ports_timed:
+            return "routed with a flip-flop on each port bit, which the area leaves out"
+        return "routed out of context, without the ports' paths; --register-ports adds them"
+
     def _choose(self, option: str, choices: tuple[object, ...]) -> None:
         value = getattr(self, option)
         if value is None:

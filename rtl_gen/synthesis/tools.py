@@ -6,14 +6,19 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from threading import Event
 
 from fbhw.errors import ToolError
+
+DEFAULT_TIMEOUT_S = 3600.0
 
 _INSTALL = "install the synthesis tools with: pip install 'fbhw[synth]'"
 
@@ -101,7 +106,7 @@ class Workspace:
 
     folder: Path
     timeout: float
-    stop: Event = field(default_factory=Event)
+    stop: Event
 
     def write(self, name: str, content: str | bytes) -> None:
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -148,3 +153,9 @@ class Workspace:
                 return process.returncode
             finally:
                 process.kill()
+
+
+@contextmanager
+def workspace(timeout: float, stop: Event | None = None) -> Iterator[Workspace]:
+    with tempfile.TemporaryDirectory(prefix="fbhw-synth-") as folder:
+        yield Workspace(Path(folder), timeout, stop or Event())

@@ -2,13 +2,8 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 
-from fbhw.cli.options import (
-    SEARCHES,
-    add_search,
-    add_source,
-    add_words,
-    path,
-)
+from fbhw.cli.arguments.synth import TARGETS, add_flow
+from fbhw.cli.options import SEARCHES, add_search, add_source, add_words, path
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -24,6 +19,10 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     add_search(command)
     add_words(command)
+    add = command.add_argument_group("synthesis").add_argument
+    add("--synth", choices=TARGETS, help="also measure each forward core's area and clock rate")
+    add("--adders-per-stage", type=int, metavar="N", help="adders between registers (default 2)")
+    add_flow(add)
 
 
 def _budgets(text: str) -> range:

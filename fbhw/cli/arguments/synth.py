@@ -1,8 +1,9 @@
 """Synthesise a bundle's cores, and report their area and clock rate."""
 
 from argparse import ArgumentParser
+from collections.abc import Callable
 
-from fbhw.cli.options import add_bundle, path
+from fbhw.cli.options import add_bundle, add_simulator, path
 
 TARGETS = ("ecp5", "ice40", "xilinx", "asic")
 
@@ -13,12 +14,13 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--target", choices=TARGETS, required=True, help="ecp5 and ice40 are also routed")
     add("--core", choices=("forward", "inverse"), help="only this one (default both)")
     add("-o", "--output", type=path, metavar="FOLDER", help="default DIR/synth/TARGET")
-    add_flow(command)
+    add("--simulate", action="store_true", help="also simulate the netlists against the model")
+    add_simulator(command)
+    add_flow(command.add_argument_group("synthesis").add_argument)
 
 
-def add_flow(command: ArgumentParser) -> None:
+def add_flow(add: Callable[..., object]) -> None:
     """The options that `fbhw sweep --synth` has too."""
-    add = command.add_argument_group("synthesis").add_argument
     add("--device", help="default 85k for ecp5, hx8k for ice40 and xc7 for xilinx")
     add("--speed", type=int, metavar="GRADE", help="for ecp5: 6 (default), 7 or 8")
     add("--seed", type=int, metavar="N", help="of the placer (default 1)")

@@ -5,21 +5,15 @@ import json
 import os
 from pathlib import Path
 
-from fbhw.errors import InputError, ToolError, require_type
+from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.files.network_file import read_blueprint
 from rtl_gen.bundle import core_facts
 from rtl_gen.synthesis.job import bundle_file, job_for
 from rtl_gen.synthesis.results import CoreResult, Synthesis
-from rtl_gen.synthesis.running import (
-    DEFAULT_TIMEOUT_S,
-    KEPT_FILES,
-    check_limits,
-    find_tools,
-    run_all,
-)
+from rtl_gen.synthesis.running import KEPT_FILES, check_run, run_all
 from rtl_gen.synthesis.settings import Flow
-from rtl_gen.synthesis.tools import RunError
+from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, RunError
 
 REPORT_NAME = "synth.json"
 
@@ -39,14 +33,13 @@ def synthesise(
     A core that doesn't fit or misses its clock is among the result's `failures`; it raises
     nothing. `timeout` is in seconds, for each run of a tool.
     """
-    require_type(flow, Flow, "the flow")
-    check_limits(jobs, timeout)
     blueprint = read_blueprint(bundle := Path(bundle))
     bundle = bundle if bundle.is_dir() else bundle.parent
     folder = bundle / "synth" / flow.target if output is None else Path(output)
     cores = core_facts(blueprint)
     if core is not None and core not in cores:
         raise InputError(f"{bundle} has no {core} core; choose {' or '.join(cores)}")
+    tools = check_run(flow, jobs, timeout)
     work = {
         direction: job_for(
             flow, blueprint.core, facts.module, bundle_file(bundle / facts.file), bundle
@@ -55,12 +48,12 @@ def synthesise(
         if core in (None, direction)
     }
     check_folder(folder, [REPORT_NAME, *(f"{name}/{file}" for name in work for file in KEPT_FILES)])
-    tools = find_tools(flow)
+    runs = run_all(list(work.values()), jobs, timeout, keep=KEPT_FILES)
 
     files: dict[str, str | bytes] = {}
     results: dict[str, CoreResult] = {}
     errors = []
-    for direction, run in zip(work, run_all(list(work.values()), jobs, timeout), strict=True):
+    for direction, run in zip(work, runs, strict=True):
         files |= {f"{direction}/{name}": content for name, content in run.files.items()}
         if isinstance(run.outcome, RunError):
             errors.append(f"{run.outcome}; see {folder / direction / run.outcome.log}")
@@ -70,7 +63,7 @@ def synthesise(
         write_folder(folder, files, "synth")
         raise ToolError(errors[0])
     digests = {name: hashlib.sha256(job.verilog).hexdigest() for name, job in work.items()}
-    synthesis = Synthesis(flow, folder, tools, results, digests)
+    synthesis = Synthesis(flow, bundle, folder, tools, results, digests)
     files[REPORT_NAME] = json.dumps(synthesis.figures(), indent=2) + "\n"
     write_folder(folder, files, "synth")
     return synthesis
