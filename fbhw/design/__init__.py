@@ -2,5 +2,6 @@
 
 from fbhw.design.lapped import biorthogonal, paraunitary
 from fbhw.design.optimiser import DesignInterrupted
+from fbhw.design.qmf import nearly_orthogonal
 
-__all__ = ["DesignInterrupted", "biorthogonal", "paraunitary"]
+__all__ = ["DesignInterrupted", "biorthogonal", "nearly_orthogonal", "paraunitary"]
