@@ -63,6 +63,9 @@ class Form:
         kinds = np.where(reads.places < 0, len(self.weights) - 1, self.kinds[reads.places])
         return replace(self, kinds=kinds, origins=self.origins[reads.places] + reads.later)
 
+    def one_of_each_kind(self, places: IntArray) -> IntArray:
+        return places[np.unique(self.kinds[places], return_index=True)[1]]
+
     def ends(self, places: IntArray) -> tuple[Fraction, Fraction]:
         """Bounds on the value at these places."""
         kinds = self.kinds[places]
@@ -74,6 +77,8 @@ class Form:
 def combined(first: Form, first_factor: Fraction, second: Form, second_factor: Fraction) -> Form:
     """The weighted sum of two forms."""
     size = abs(first_factor) * (first.size + 1) + abs(second_factor) * (second.size + 1)
+    if size > _LARGEST:
+        raise TooLargeError
     origins = np.minimum(first.origins, second.origins)
     lags = second.origins - first.origins
     keys = ((lags - lags.min()) * len(first.weights) + first.kinds) * len(second.weights)
@@ -85,7 +90,7 @@ def combined(first: Form, first_factor: Fraction, second: Form, second_factor: F
     ]
     beats = max(starts.max() + form.weights.shape[1] for form, _, _, starts in parts)
     shape = len(examples) + 1, beats, max(first.weights.shape[2], second.weights.shape[2])
-    if math.prod(shape) > MAX_FORM_WEIGHTS or size > _LARGEST:
+    if math.prod(shape) > MAX_FORM_WEIGHTS:
         raise TooLargeError
     weights, centres = np.zeros(shape), np.zeros(shape[0])
     for form, factor, sources, starts in parts:

@@ -22,12 +22,15 @@ class Proof:
     """`claims` are proved, refuted by a `counterexample`, or `undecided` for the reason given.
 
     `steps` counts the nodes covered, and `queries` the distinct questions put to the solver.
+    With `floats_trusted`, the bounds were too many for the solver to derive, and rest on floating
+    point whose errors are enclosed.
     """
 
     claims: tuple[str, ...]
     steps: int
     queries: int
     solver: str = "z3"
+    floats_trusted: bool = False
     counterexample: Counterexample | None = None
     undecided: str | None = None
 
@@ -42,6 +45,7 @@ class Proof:
             claims=tuple(dict.fromkeys(claim for proof in proofs for claim in proof.claims)),
             steps=sum(proof.steps for proof in proofs),
             queries=sum(proof.queries for proof in proofs),
+            floats_trusted=any(proof.floats_trusted for proof in proofs),
             counterexample=next(filter(None, (proof.counterexample for proof in proofs)), None),
             undecided=next(filter(None, (proof.undecided for proof in proofs)), None),
         )
@@ -52,4 +56,5 @@ class Proof:
         if self.undecided:
             return f"not proved: {self.undecided}"
         effort = f"{self.steps} steps, {self.queries} {self.solver} queries"
+        effort += ", bounds by interval arithmetic" if self.floats_trusted else ""
         return f"proved for all inputs: {' and '.join(self.claims)} ({effort})"

@@ -14,13 +14,7 @@ from fbhw.network.proof.frames import covering_frames
 from fbhw.network.proof.matching import Sum, Sums
 from fbhw.network.proof.result import Counterexample, Proof
 from fbhw.network.proof.solver import Solver, integer_term, query
-from fbhw.network.proof.unrolled import (
-    frame_length,
-    sample_name,
-    samples_of,
-    search_frame,
-    value_name,
-)
+from fbhw.network.proof.unrolled import Unrolled, frame_length
 
 # How many nodes back a step's query looks. Two undo a lifting step, and three a butterfly.
 _DEPTHS = (2, 3, 6, 24)
@@ -117,26 +111,28 @@ class _Values:
 
 def _examine(forward: Graph, inverse: Graph, solver: Solver) -> tuple[Counterexample | None, bool]:
     """A counterexample if one is found, and whether the question is settled either way."""
-    alike = bool(forward.lanes) == bool(inverse.lanes)
     frames = covering_frames([forward, inverse])
     for samples in _trials(forward, frames):
         if found := _mismatch(forward, inverse, samples):
             return found, True
+    if bool(forward.lanes) != bool(inverse.lanes):  # they part an odd frame differently
+        return None, False
     channels = len(forward.input_ranges)
     for frame in frames:
-        differences = " ".join(
-            f"(distinct {sample_name(place)} "
-            f"{value_name(1, inverse.outputs[place % channels], place // channels)})"
-            for place in range(frame_length(forward, frame))
+        unrolled, positions = (
+            Unrolled([forward, inverse], frame),
+            range(frame_length(forward, frame)),
         )
-        answer = search_frame(solver, [forward, inverse], frame, f"(or {differences})")
+        wanted = [(inverse.outputs[n % channels], n // channels) for n in positions]
+        pairs = zip(map(unrolled.sample, positions), unrolled.values(wanted, 1), strict=True)
+        differences = " ".join(f"(distinct {given} {restored})" for given, restored in pairs)
+        answer = solver.search(unrolled.query(f"(or {differences})"))
         if answer.verdict == "sat":
-            samples = np.array([samples_of(answer, forward, frame)], dtype=object)
-            found = _mismatch(forward, inverse, samples)
+            found = _mismatch(forward, inverse, np.array([unrolled.samples(answer)], dtype=object))
             return found, found is not None
         if answer.verdict == "unknown":
             return None, False
-    return None, alike
+    return None, True
 
 
 def _trials(graph: Graph, frames: Sequence[Frame]) -> Iterator[IntArray]:

@@ -11,14 +11,16 @@ from fbhw.network.nodes import Add, Node, Range, Shift, Subtract
 # Effort is in z3's own count of work, which unlike time is the same on every run.
 STEP_EFFORT = 5_000_000
 SEARCH_EFFORT = 2_000_000
+MAX_SEARCH_CHARACTERS = 200_000
 _LAST_RESORT_MILLISECONDS = 60_000
+
+Verdict = Literal["sat", "unsat", "unknown"]
 
 
 @dataclass(frozen=True)
 class Answer:
-    verdict: Literal["sat", "unsat", "unknown"]
+    verdict: Verdict
     values: dict[str, int]
-    effort: int = 0
 
 
 class Solver:
@@ -32,23 +34,25 @@ class Solver:
     def queries(self) -> int:
         return len(self._asked)
 
-    @property
-    def exhausted(self) -> bool:
-        return self._effort_left <= 0
+    def verdict(self, text: str) -> Verdict:
+        """Whether a small query has a solution. Verdicts are kept from one proof to the next."""
+        self._asked.add(text)
+        return _verdict(text)
 
     def refutes(self, text: str) -> bool:
-        """Whether a small query has no solution. Answers are kept from one proof to the next."""
-        self._asked.add(text)
-        return _is_unsatisfiable(text)
+        return self.verdict(text) == "unsat"
 
     def search(self, text: str) -> Answer:
         """Solve a query of any size, in a context that no earlier query has left its mark on."""
-        if self.exhausted:
+        if self._effort_left <= 0 or len(text) > MAX_SEARCH_CHARACTERS:
             return Answer("unknown", {})
         self._asked.add(text)
-        answer = _check(text, self._effort_left, _z3().Context())
-        self._effort_left -= self._effort_left if answer.verdict == "unknown" else answer.effort
-        return answer
+        solver = _loaded(text, self._effort_left, _z3().Context())
+        verdict: Any = str(solver.check())
+        spent = solver.statistics().get_key_value("rlimit count")
+        self._effort_left = 0 if verdict == "unknown" else self._effort_left - spent
+        model = solver.model() if verdict == "sat" else {}
+        return Answer(verdict, {name.name(): model[name].as_long() for name in model})
 
 
 def query(sorts: Mapping[str, str], terms: Mapping[str, str], conditions: Sequence[str]) -> str:
@@ -79,23 +83,16 @@ def integer_term(node: Node, terms: Sequence[str]) -> str:
 
 
 @lru_cache(maxsize=1 << 14)
-def _is_unsatisfiable(text: str) -> bool:
-    return _check(text, STEP_EFFORT, _z3().main_ctx()).verdict == "unsat"
+def _verdict(text: str) -> Any:
+    return str(_loaded(text, STEP_EFFORT, _z3().main_ctx()).check())
 
 
-def _check(text: str, effort: int, context: Any) -> Answer:
-    z3 = _z3()
-    solver = z3.SimpleSolver(context)
+def _loaded(text: str, effort: int, context: Any) -> Any:
+    solver = _z3().SimpleSolver(context)
     # Left to itself, z3 would swallow Ctrl-C and answer "unknown".
     solver.set(rlimit=effort, timeout=_LAST_RESORT_MILLISECONDS, ctrl_c=False)
     solver.from_string(text)
-    verdict = solver.check()
-    spent = solver.statistics().get_key_value("rlimit count")
-    if verdict != z3.sat:
-        return Answer("unsat" if verdict == z3.unsat else "unknown", {}, spent)
-    model = solver.model()
-    values = {name.name(): model[name].as_long() for name in model if name.arity() == 0}
-    return Answer("sat", values, spent)
+    return solver
 
 
 def _z3() -> Any:
