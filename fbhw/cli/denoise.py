@@ -1,0 +1,63 @@
+"""`fbhw denoise`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from fbhw.cli.arguments.denoise import USUAL_BANK
+from fbhw.cli.output import Output, labelled
+from fbhw.files.recordings import read_recording
+from fbhw.packets import denoise, distance
+from fbhw.transforms import open_transform
+
+
+def execute(options: Namespace) -> Output:
+    recording = read_recording(options.input, options.dims)
+    blur, reference = (path and read_recording(path) for path in (options.blur, options.reference))
+    for given in filter(None, (recording, blur, reference)):
+        given.check_target(options.output)
+    before = reference and distance(recording.samples, reference.samples)
+    transform = open_transform(options.bank or USUAL_BANK, layout=options.layout)
+    result = denoise(
+        recording.samples,
+        transform,
+        options.levels,
+        rule=options.rule,
+        threshold=options.threshold,
+        sigma=options.sigma,
+        blur=blur.samples if blur else None,
+        causal=options.causal,
+        damping=options.damping,
+        edges=options.edges,
+        axes=recording.axes,
+    )
+    clipped = recording.write_like(options.output, result.samples)
+
+    sigmas = ", ".join(f"{sigma:.4g}" for sigma in result.sigma[:8]) + ", ..." * (
+        len(result.sigma) > 8
+    )
+    facts = {
+        "transform": f"{transform.name}, {len(recording.axes)}-D, levels 1 to {result.levels}",
+        "noise": f"sigma {sigmas}" + ", estimated" * (options.sigma is None),
+        "threshold": f"{options.rule}, at {result.threshold:.3g} sigma",
+    }
+    data: dict[str, Any] = {
+        "output": str(options.output),
+        "bank": transform.name,
+        "shape": result.samples.shape,
+        "axes": recording.axes,
+        "levels": result.levels,
+        "rule": options.rule,
+        "sigma": result.sigma,
+        "threshold": result.threshold,
+        "clipped": clipped,
+        "notes": result.notes,
+    }
+    if reference:
+        after = distance(result.samples, reference.samples)
+        facts |= {"error before": str(before), "error after": str(after)}
+        data |= {"error_before": asdict(before), "error_after": asdict(after)}
+    if clipped:
+        facts["clipped"] = f"{clipped:,} samples, to fit the file"
+    notes = (f"Note: {note}." for note in result.notes)
+    return Output(data, [f"wrote {options.output}", *labelled(facts), *notes])
