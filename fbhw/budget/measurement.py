@@ -15,7 +15,6 @@ class Column:
     name: str
     label: str
     format: str = "g"
-    plotted: bool = False
 
     def text(self, value: float | None) -> str:
         return "-" if value is None else format(value, self.format)
@@ -23,7 +22,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Measurement:
-    """A section of a sweep's report: `method` in plain text, and a panel for each plotted column.
+    """A section of a sweep's report: `method` in plain text, and a plot with a panel a column.
 
     The plot is saved as `plots/<name>.svg`.
     """

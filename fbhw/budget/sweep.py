@@ -53,6 +53,11 @@ class Sweep:
         leading = next(iter(self.points.values()))
         return next((p for p in leading if p.record.mse < p.record.errors[0].rounding), None)
 
+    def telling_columns(self, measurement: Measurement) -> list[Column]:
+        """Those worth a plot: some design has a figure there, and it isn't zero."""
+        figures = [point.measured for points in self.points.values() for point in points]
+        return [c for c in measurement.columns if any(row[c.name] for row in figures)]
+
     def measured(
         self, measurement: Measurement, measure: Callable[[Sequence[SweepPoint]], Iterable[Figures]]
     ) -> "Sweep":

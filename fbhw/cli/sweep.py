@@ -61,7 +61,7 @@ def _synthesis(options: Namespace) -> list[Callable[[Sweep], Sweep]]:
     """Checks the options and the tools now, before a long search."""
     if not options.synth:
         for name in _ONLY_FOR_SYNTHESIS:
-            if vars(options)[name] not in (None, False):
+            if (value := vars(options)[name]) is not None and value is not False:
                 raise InputError(f"--{name.replace('_', '-')} is for synthesis; add --synth TARGET")
         return []
     # Only now, since Amaranth is slow to import.
@@ -81,7 +81,7 @@ def _synthesis(options: Namespace) -> list[Callable[[Sweep], Sweep]]:
 def _measured_lines(sweep: Sweep) -> list[str]:
     lines = []
     for measurement in sweep.measurements:
-        columns = [column for column in measurement.columns if column.plotted]
+        columns = sweep.telling_columns(measurement)
         rows = [
             [search, point.budget, error_text(point.record.mse)]
             + [column.text(point.measured[column.name]) for column in columns]

@@ -61,7 +61,7 @@ def rounding_plot(points: Sequence[SweepPoint], knee: SweepPoint | None) -> Plot
 
 
 def measured_plot(sweep: Sweep, measurement: Measurement) -> Plot | None:
-    columns = [column for column in measurement.columns if column.plotted]
+    columns = sweep.telling_columns(measurement)
     if not columns:
         return None
     by_error = measurement.against == "mse"

@@ -8,7 +8,7 @@ Weights = dict[str, int]
 
 @dataclass(frozen=True)
 class Router:
-    """`devices` gives each a package. `register` is a plain flip-flop: type, clock, in and out."""
+    """`packages` is by device. `register` is a plain flip-flop: type, clock, input and output."""
 
     constraints: str
     packages: dict[str, str]

@@ -8,7 +8,7 @@ from fbhw.files.network_file import FILE_NAME, read_blueprint
 from rtl_gen.bundle import core_facts
 from rtl_gen.synthesis.asic import copy_liberty
 from rtl_gen.synthesis.job import bundle_file
-from rtl_gen.synthesis.results import CoreResult, Synthesis
+from rtl_gen.synthesis.results import Synthesis
 from rtl_gen.synthesis.settings import Flow
 from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, RunError, Workspace, workspace
 
@@ -25,7 +25,7 @@ def write_gate_bundle(synthesis: Synthesis, *, timeout: float = DEFAULT_TIMEOUT_
         if not (core := synthesis.cores.get(direction)):
             files[facts.file] = bundle_file(bundle / facts.file)
             continue
-        _require_models(synthesis.flow, direction, core)
+        _require_models(synthesis, direction)
         with workspace(timeout) as space:
             space.write("netlist.v", (synthesis.folder / direction / "netlist.v").read_bytes())
             try:
@@ -37,11 +37,12 @@ def write_gate_bundle(synthesis: Synthesis, *, timeout: float = DEFAULT_TIMEOUT_
     return folder
 
 
-def _require_models(flow: Flow, direction: str, core: CoreResult) -> None:
+def _require_models(synthesis: Synthesis, direction: str) -> None:
+    flow, core = synthesis.flow, synthesis.cores[direction]
     if flow.family and core.area.block_rams and not flow.family.models_block_ram:
         raise InputError(
             f"the {direction} netlist has block RAM, of which Yosys has no {flow.family.title} "
-            f"model; drop --simulate, or simulate the ice40 netlist. The figures are kept"
+            f"model; drop --simulate, or use --target ice40; the figures are in {synthesis.folder}"
         )
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from rtl_gen.synthesis.families import Router
 from rtl_gen.synthesis.job import Job
 from rtl_gen.synthesis.netlist import Netlist
-from rtl_gen.synthesis.results import CoreResult, Timing
+from rtl_gen.synthesis.results import Area, CoreResult, Timing
 from rtl_gen.synthesis.tools import RunError, Workspace, nextpnr
 
 _USAGE = re.compile(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%$", re.MULTILINE)
@@ -43,7 +43,7 @@ def route(
     try:
         space.run(nextpnr(flow.target), *arguments, log="nextpnr.log")
     except RunError as error:
-        if shortage := _shortage(space.read(error.log), str(error)):
+        if shortage := _shortage(space.read(error.log), str(error), mapped.area):
             return replace(mapped, untimed="it doesn't fit", shortage=shortage)
         raise
 
@@ -62,12 +62,16 @@ def route(
     return replace(mapped, timing=timing)
 
 
-def _shortage(log: str, error: str) -> str | None:
+def _shortage(log: str, error: str, area: Area) -> str | None:
+    usage = _USAGE.findall(log)
+    # nextpnr doesn't list a resource that the device has none of, and crashes on it.
+    if usage and area.block_rams and all(_RESOURCES.get(row[0]) != "block RAMs" for row in usage):
+        return f"it needs {area.block_rams} block RAMs, and the device has none"
     lacking = [
-        f"{needed} {_RESOURCES.get(resource, resource)} of its {present}"
-        for resource, needed, present in _USAGE.findall(log)
+        f"{needed} {_RESOURCES.get(resource, resource)}, and the device has {present}"
+        for resource, needed, present in usage
         if int(needed) > int(present)
     ]
     if lacking:
-        return "it needs " + " and ".join(lacking)
+        return "it needs " + "; ".join(lacking)
     return error if _NO_ROOM.search(error) else None

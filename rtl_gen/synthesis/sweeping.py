@@ -18,16 +18,16 @@ from rtl_gen.synthesis.running import LOGS, check_run, run_all
 from rtl_gen.synthesis.settings import Flow
 from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, RunError
 
-_FLIP_FLOPS = Column("flip_flops", "flip-flops", plotted=True)
+_FLIP_FLOPS = Column("flip_flops", "flip-flops")
 _FPGA_COLUMNS = (
-    Column("logic", "logic, LUTs", plotted=True),
+    Column("logic", "logic, LUTs"),
     _FLIP_FLOPS,
-    Column("lut_ram", "LUT RAM"),
+    Column("lut_ram", "LUT RAM, LUTs"),
     Column("block_rams", "block RAM"),
     Column("dsps", "DSP"),
 )
-_ASIC_COLUMNS = (Column("cell_area", "cell area", ".7g", plotted=True), _FLIP_FLOPS)
-_CLOCK = Column("mhz", "clock rate, MHz", ".1f", plotted=True)
+_ASIC_COLUMNS = (Column("cell_area", "cell area", ".7g"), _FLIP_FLOPS)
+_CLOCK = Column("mhz", "clock rate, MHz", ".1f")
 
 
 def synthesise_sweep(
@@ -90,4 +90,4 @@ def _trouble(outcome: CoreResult | RunError, logs: Path) -> str | None:
 def _figures(outcome: CoreResult | RunError) -> Figures:
     if isinstance(outcome, RunError):
         return {}
-    return vars(outcome.area) | {"mhz": outcome.timing and outcome.timing.mhz}
+    return vars(outcome.area) | {"mhz": outcome.timing.mhz if outcome.timing else None}

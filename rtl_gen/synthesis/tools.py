@@ -20,6 +20,7 @@ from fbhw.errors import ToolError
 
 DEFAULT_TIMEOUT_S = 3600.0
 
+_ERROR = re.compile(r"(?:^Error|\bERROR): *(.*)", re.MULTILINE)
 _INSTALL = "install the synthesis tools with: pip install 'fbhw[synth]'"
 
 
@@ -127,8 +128,8 @@ class Workspace:
         self.write(log, written + printed if status != 0 else written or printed)
         if status is None:
             raise RunError(f"{tool.name} was stopped after {self.timeout:g} s (--timeout)", log)
-        # OpenSTA exits 0 after an error.
-        error = re.search(r"(?:^Error|\bERROR): *(.*)", printed, re.MULTILINE)
+        # OpenSTA exits 0 after an error, and Yosys may tell of one only in its log.
+        error = _ERROR.search(printed + written if status else printed)
         if status or error:
             cause = error[1].strip()[:200] if error else f"exit status {status}"
             raise RunError(f"{tool.name} failed ({cause})", log)
