@@ -1,0 +1,168 @@
+"""From pixels to an embedded stream, and back from any start of one."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from fbhw.arrays import FloatArray, IntArray
+from fbhw.coding.header import HEADER_BYTES, MAX_GUARD_BITS, MAX_PLANES, Header, fingerprint_of
+from fbhw.coding.lines import nearest_whole
+from fbhw.coding.lossless import lossless_stage
+from fbhw.coding.passes import read_planes, write_planes
+from fbhw.coding.picture import (
+    ImageLike,
+    Picture,
+    decorrelated,
+    open_picture,
+    pixel_type,
+    plane_weights,
+    recombined,
+)
+from fbhw.coding.pyramid import Pyramid, usual_levels
+from fbhw.coding.trees import Trees
+from fbhw.errors import InputError, require_whole
+from fbhw.network.levels import MAX_LEVELS
+from fbhw.packets.stage import NetworkStage, Stage, open_stage
+from fbhw.transforms import TransformLike
+
+USUAL_GUARD_BITS = 4
+
+# The last bit plane of a lossy stream is this much finer than a pixel's step.
+_STEPS_A_PIXEL = 8
+# A network's own guard bits pile up in the low band, and a lossless stream has room for so many.
+_PILED_GUARD_BITS = 24
+
+
+def encode(
+    image: ImageLike,
+    source: TransformLike,
+    *,
+    ratio: float,
+    levels: int | None = None,
+    guard_bits: int = USUAL_GUARD_BITS,
+    bits: int | None = None,
+) -> bytes:
+    """A stream of at most the raw pixels' bytes over `ratio`, its header included.
+
+    `levels` is how often the source is applied. Pixels enter a network shifted up by `guard_bits`,
+    which makes its roundings finer. `bits` is the depth, if the file or type overstates it.
+
+    >>> import pywt
+    >>> stream = encode(pywt.data.camera()[:128, :128], "cdf97", ratio=16)
+    >>> len(stream), decode(stream[:100], "cdf97").shape
+    (1024, (128, 128))
+    """
+    picture = open_picture(image, bits)
+    budget, stage = byte_budget(picture, ratio), open_stage(source)
+    require_whole(guard_bits, "guard_bits")
+    if not 0 <= guard_bits <= MAX_GUARD_BITS:
+        raise InputError(f"{guard_bits} guard bits can't be coded; use 0 to {MAX_GUARD_BITS}")
+    return _encode(picture, stage, budget, levels, guard_bits * isinstance(stage, NetworkStage))
+
+
+def encode_lossless(
+    image: ImageLike, source: TransformLike, *, levels: int | None = None, bits: int | None = None
+) -> bytes:
+    """A stream that gives every pixel back. It too may be cut anywhere.
+
+    The source is a reversible network, or a bank that has an exact one, as `cdf53` does.
+    """
+    picture, stage = open_picture(image, bits), lossless_stage(source)
+    if levels is None and (piled := 2 * stage.network.words.guard_bits):
+        levels = min(usual_levels(stage.channels, picture.size), _PILED_GUARD_BITS // piled or 1)
+    return _encode(picture, stage, None, levels, 0)
+
+
+def decode(stream: bytes, source: TransformLike) -> IntArray:
+    """The pixels of a stream, as far as it goes. `source` must be the one that made it."""
+    if not isinstance(stream, bytes | bytearray | memoryview):
+        raise InputError(f"the stream is a {type(stream).__name__}; give its bytes")
+    header = Header.of(bytes(stream[:HEADER_BYTES]))
+    stage = lossless_stage(source) if header.lossless else open_stage(source)
+    if header.fingerprint != fingerprint_of(stage):
+        raise InputError(
+            f"the stream was made with another transform than this {stage.name}; give the same "
+            "source, reduced in the same way"
+        )
+    pyramid, trees, gains = _layout(header, stage)
+    body = bytes(stream[HEADER_BYTES:])
+    flat = read_planes(body, trees, header.planes, _lowest_planes(header, gains))
+    levels = zip(trees.levels, gains, strict=True)
+    planes = pyramid.synthesise([stage.rounded(level.of(flat) / gain) for level, gain in levels])
+    samples = recombined(planes).astype(float) / 2**header.guard_bits + 2 ** (header.bits - 1)
+    pixels = np.rint(samples).clip(0, 2**header.bits - 1).astype(pixel_type(header.bits))
+    return pixels[0] if header.components == 1 else np.stack(list(pixels), axis=2)
+
+
+def byte_budget(picture: Picture, ratio: float) -> int:
+    if not isinstance(ratio, Real) or not 1 <= ratio < math.inf:
+        raise InputError(f"a ratio of {ratio!r} isn't a compression; give 1 or more, such as 16")
+    budget = math.floor(picture.raw_bytes / ratio)
+    if budget < HEADER_BYTES:
+        highest = math.floor(picture.raw_bytes / HEADER_BYTES * 10) / 10
+        remedy = f"use a ratio of {highest:g} or less" if highest >= 1 else "give a larger image"
+        raise InputError(
+            f"at {ratio:g}:1, {picture.name} gets {budget} bytes, and the header alone takes "
+            f"{HEADER_BYTES}; {remedy}"
+        )
+    return budget
+
+
+def _encode(
+    picture: Picture, stage: Stage, budget: int | None, levels: int | None, guard_bits: int
+) -> bytes:
+    """With no `budget`, losslessly."""
+    levels = usual_levels(stage.channels, picture.size) if levels is None else levels
+    require_whole(levels, "levels")
+    if not 1 <= levels <= MAX_LEVELS:
+        raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
+    header = Header(
+        height=picture.size[0],
+        width=picture.size[1],
+        components=picture.components,
+        bits=picture.bits,
+        lossless=budget is None,
+        guard_bits=guard_bits,
+        levels=levels,
+        planes=0,
+        fingerprint=fingerprint_of(stage),
+        pixel_check=picture.check,
+    )
+    pyramid, trees, gains = _layout(header, stage)
+    samples = np.moveaxis(np.atleast_3d(picture.pixels), 2, 0).astype(np.int64)
+    centred = stage.taken(samples - 2 ** (picture.bits - 1) << guard_bits)
+    blocks = zip(pyramid.analyse(decorrelated(centred)), gains, strict=True)
+    flat = np.rint(trees.flattened(block.astype(float) * gain for block, gain in blocks))
+    if not (largest := np.abs(flat).max()) < 2**MAX_PLANES:
+        raise InputError(
+            f"{stage.name} makes coefficients of more than {MAX_PLANES} bits; use fewer --levels, "
+            "or build it with fewer --guard-bits"
+        )
+    header = replace(header, planes=int(largest).bit_length())
+    limit = None if budget is None else budget - HEADER_BYTES
+    lowest = _lowest_planes(header, gains)
+    return bytes(header) + write_planes(flat, trees, header.planes, lowest, limit)
+
+
+def _layout(header: Header, stage: Stage) -> tuple[Pyramid, Trees, list[FloatArray]]:
+    """With each band's gain, which makes a unit of error cost the pixels the same in all bands.
+
+    Lossless gains are powers of two, the least of them 1, so that whole numbers stay whole.
+    """
+    pyramid = Pyramid(stage, (header.height, header.width), header.levels, header.lossless)
+    colours = plane_weights(header.components)
+    weights = [np.multiply.outer(colours, bands)[..., None, None] for bands in pyramid.weights()]
+    if header.lossless:
+        least = min(weight.min() for weight in weights)
+        gains = [2.0 ** nearest_whole(np.log2(weight / least)) for weight in weights]
+    else:
+        gains = [weight * _STEPS_A_PIXEL / 2**header.guard_bits for weight in weights]
+    return pyramid, Trees(pyramid.shapes(header.components)), gains
+
+
+def _lowest_planes(header: Header, gains: list[FloatArray]) -> IntArray:
+    """For each band, the plane below which all its bits are zero."""
+    bands = np.concatenate([gain.ravel() for gain in gains])
+    return ((np.frexp(bands)[1] - 1) * header.lossless).astype(np.int8)

@@ -1,0 +1,115 @@
+"""An image's levels: the transform under test, and then the 5/3 wavelet on what it leaves."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import count
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.budget.constants import minimum_graph
+from fbhw.coding.lines import LineTransform
+from fbhw.lifting.scheme import Lift, LiftingScheme, Tap, Term
+from fbhw.network.lower import lower
+from fbhw.network.words import WordFormat
+from fbhw.packets.stage import NetworkStage, Stage, Values, open_stage
+
+# A side of the low band is split for as long as it has more samples than this.
+_SMALLEST_SIDE = 4
+# An M-channel transform is repeated until its low band is shorter by at least this factor.
+_FINEST_SPLIT = 6
+
+
+@dataclass(frozen=True)
+class _Level:
+    """What runs down the columns and along the rows of a picture of this size, if anything does."""
+
+    lines: tuple[LineTransform | None, ...]
+    size: tuple[int, ...]
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        return tuple(line.channels if line else 1 for line in self.lines)
+
+    @property
+    def band_size(self) -> tuple[int, ...]:
+        sides = zip(self.lines, self.size, strict=True)
+        return tuple(line.beats(side) if line else side for line, side in sides)
+
+
+class Pyramid:
+    """Splits pictures of shape (components, height, width) into a block of bands for each level.
+
+    `stage` makes the first `levels` of them, or as many as the size allows.
+    """
+
+    def __init__(self, stage: Stage, size: tuple[int, int], levels: int, exact: bool) -> None:
+        own = LineTransform(stage, exact)
+        finish = LineTransform(_five_three(isinstance(stage, NetworkStage)), exact)
+        self._levels: list[_Level] = []
+        sides: tuple[int, ...] = size
+        while not self._levels or max(sides) > _SMALLEST_SIDE:
+            line = own if len(self._levels) < levels else finish
+            shortest = _SMALLEST_SIDE if self._levels else 1
+            lines = tuple(line if side > shortest else None for side in sides)
+            self._levels.append(_Level(lines, sides))
+            sides = self._levels[-1].band_size
+
+    def shapes(self, components: int) -> list[tuple[int, ...]]:
+        return [(components, *level.channels, *level.band_size) for level in self._levels]
+
+    def weights(self) -> list[FloatArray]:
+        """For each level and band (u, v), the norm of the picture that a coefficient makes."""
+        down, across = (_norms([level.lines[axis] for level in self._levels]) for axis in (0, 1))
+        return [np.outer(*norms) for norms in zip(down, across, strict=True)]
+
+    def analyse(self, picture: Values) -> list[Values]:
+        blocks = []
+        for level in self._levels:
+            for axis, line in zip((-2, -1), level.lines, strict=True):
+                picture = line.split(picture, axis) if line else picture[None]
+            blocks.append(picture.swapaxes(0, 2))
+            picture = picture[0, 0]
+        return blocks
+
+    def synthesise(self, blocks: Sequence[Values]) -> Values:
+        """Undo `analyse`. Only the last block's low band is read."""
+        picture = blocks[-1][:, 0, 0]
+        for level, block in zip(self._levels[::-1], blocks[::-1], strict=True):
+            bands = block.swapaxes(0, 2).astype(np.result_type(block, picture))
+            bands[0, 0] = picture
+            for axis in (-1, -2):
+                line = level.lines[axis]
+                bands = line.merge(bands, axis, level.size[axis]) if line else bands[0]
+            picture = bands
+        return picture
+
+
+def usual_levels(channels: int, size: tuple[int, int]) -> int:
+    """A wavelet makes every level."""
+    if channels == 2:
+        return max(size).bit_length()
+    return next(levels for levels in count(1) if channels**levels >= _FINEST_SPLIT)
+
+
+def _norms(lines: Sequence[LineTransform | None]) -> Iterator[FloatArray]:
+    """Each level's synthesis norms, through the autocorrelation of the lowpasses before it."""
+    before = np.ones(1)
+    for line in lines:
+        kernels = line.synthesis_kernels if line else np.ones((1, 1))
+        lags = np.array([np.convolve(before, np.correlate(taps, taps, "full")) for taps in kernels])
+        middle = lags.shape[1] // 2
+        yield np.sqrt(lags[:, middle])
+        before = lags[0, middle % len(kernels) :: len(kernels)]
+
+
+@cache
+def _five_three(in_integers: bool) -> Stage:
+    if not in_integers:
+        return open_stage("cdf53")
+    predict = Lift(1, (Term(Fraction(-1, 2), (Tap(0), Tap(0, -1))),))
+    update = Lift(0, (Term(Fraction(1, 4), (Tap(1), Tap(1, 1))),))
+    scheme = LiftingScheme(name="cdf53", steps=(predict, update), multipliers={}, scale=(1, 1))
+    return open_stage(lower(scheme, WordFormat(), minimum_graph, scheme.name))
