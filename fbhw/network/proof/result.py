@@ -22,7 +22,7 @@ class Proof:
     """`claims` are proved, refuted by a `counterexample`, or `undecided` for the reason given.
 
     `steps` counts the nodes covered, and `queries` the distinct questions put to the solver.
-    With `floats_trusted`, the bounds were too many for the solver to derive, and rest on floating
+    With `floats_trusted`, the solver didn't derive every bound itself, and some rest on floating
     point whose errors are enclosed.
     """
 

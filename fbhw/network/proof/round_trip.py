@@ -18,7 +18,7 @@ from fbhw.network.proof.unrolled import Unrolled, frame_length
 
 # How many nodes back a step's query looks. Two undo a lifting step, and three a butterfly.
 _DEPTHS = (2, 3, 6, 24)
-_FRAMES_A_TRY = 64
+_FRAMES_A_TRY = 512
 
 
 def prove_inverse(forward: Graph, inverse: Graph) -> Proof:
@@ -36,12 +36,13 @@ def prove_inverse(forward: Graph, inverse: Graph) -> Proof:
     found, settled = None, restored == samples and bool(forward.lanes) == bool(inverse.lanes)
     if not settled:
         found, settled = _examine(forward, inverse, solver)
+    doubt = "the inverse doesn't retrace the forward steps, but no fault was found within the limit"
     return Proof(
         claims=("exact inverse",),
         steps=len(inverse.nodes),
         queries=solver.queries,
         counterexample=found,
-        undecided=None if settled else "the inverse doesn't retrace the forward steps",
+        undecided=None if settled else doubt,
     )
 
 

@@ -28,15 +28,15 @@ def prove_widths(
     """
     ranges = graph.ranges if ranges is None else ranges
     limits, prover = _limits(graph, ranges, feeds), _Prover(graph)
-    found, floats_trusted = prover.bound_nodes(limits), False
+    found = prover.bound_nodes(limits)
     if not (found or prover.doubts):
         prover.confirm_steps(ranges)
-        floats_trusted = not prover.derive_bounds()
+        prover.derive_bounds()
     return Proof(
         claims=("no overflow",),
         steps=len(graph.nodes),
         queries=prover.solver.queries,
-        floats_trusted=floats_trusted,
+        floats_trusted=prover.floats_trusted,
         counterexample=found,
         undecided=prover.doubts[0] if prover.doubts and not found else None,
     )
@@ -46,6 +46,7 @@ class _Prover:
     def __init__(self, graph: Graph) -> None:
         self.solver = Solver()
         self.doubts: list[str] = []
+        self.floats_trusted = False
         self._graph = graph
         self._lemmas: list[Lemma] = []
 
@@ -57,6 +58,7 @@ class _Prover:
                 self._lemmas.append(self._lemma(number, bound, places))
                 if limits[number].covers(bound.values):
                     continue
+                self.floats_trusted = True  # they choose the places that the solver looks at
                 suspect = Suspect(self._graph, number, limits[number], bound, places)
                 found, settled = suspect.examine(self.solver)
                 if not settled:
@@ -80,21 +82,22 @@ class _Prover:
             if not all(map(self.solver.refutes, queries)):
                 self.doubts.append(f"the solver didn't confirm the logic of node {number}")
 
-    def derive_bounds(self) -> bool:
-        """Whether the solver, too, arrived at every bound within the effort limit."""
+    def derive_bounds(self) -> None:
+        """Have the solver arrive at every bound too, if it can within the effort limit."""
         nodes: dict[str, int] = {}
         characters = 0
         for number in range(len(self._lemmas)):
             for text in broken_lemma_queries(self._graph, self._lemmas, number):
                 nodes[text] = number
                 if (characters := characters + len(text)) > MAX_LEMMA_CHARACTERS:
-                    return False
+                    self.floats_trusted = True
+                    return
         for text, number in nodes.items():
             if (verdict := self.solver.verdict(text)) == "sat":
                 self.doubts.append(f"the solver disputes the bound of node {number}")
             if verdict != "unsat":
-                return False
-        return True
+                self.floats_trusted = True
+                return
 
     def _lemma(self, number: int, bound: Bound, places: Places) -> Lemma:
         """An input, a delay and a multiple of an earlier node are bounded without a query."""
