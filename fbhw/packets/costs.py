@@ -27,7 +27,7 @@ def cost_function(cost: Cost, signal: FloatArray, threshold: float) -> CostFunct
     if cost == "log-energy":
         if not threshold:
             raise InputError("the log-energy of a zero needs a threshold; give one above 0")
-        return lambda values: 2 * np.log(np.hypot(1, values / threshold))
+        return lambda values: 2 * (np.log(np.hypot(threshold, values)) - np.log(threshold))
     peak = np.abs(signal).max()
     norm = peak * np.linalg.norm(signal / peak) if peak else 1.0
 

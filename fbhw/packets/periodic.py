@@ -11,8 +11,8 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.network.graph import Graph
 from fbhw.network.model import run
 
-# The delayed copies of one tile. They stay in the cache, and are all the scratch that is needed.
-_TILE_WORDS = 1 << 16
+# A tile's delayed copies, inputs and outputs. They stay in the cache, and are all the scratch that is needed.
+_TILE_WORDS = 1 << 17
 _SHORTEST_TILE = 64
 # An impulse so large that a network's roundings are below a float's precision beside it.
 _IMPULSE = 1 << 64
@@ -30,7 +30,8 @@ def apply_matrix(
         axis = lanes.ndim - 1
     weights = matrix.coefficients[::-1].transpose(1, 0, 2).reshape(matrix.shape[0], -1)
     taps, stride = weights.shape[1], matrix.shape[1] // len(lanes)
-    points, before = max(_TILE_WORDS // taps, _SHORTEST_TILE), (slice(None),) * axis
+    points = max(_TILE_WORDS // (taps + 3 * len(weights)), _SHORTEST_TILE)
+    before = (slice(None),) * axis
     scratch = np.empty(taps * min(points, result[0].size))
     for tile in _tiles(result.shape[1:], points):
         target, beats = result[:, *tile], tile[axis - 1]
@@ -38,11 +39,15 @@ def apply_matrix(
         stop = stride * (beats.stop - matrix.first_delay) + advance
         lines = _wrapped(lanes[:, *tile[: axis - 1], :, *tile[axis:]], start, stop, axis)
         if stride > 1:
-            lines = np.ascontiguousarray(lanes_of(lines[0], axis - 1, stride))
+            lines = lanes_of(lines[0], axis - 1, stride)
+            lines = lines.copy() if matrix.order else lines  # to be read many times
         delayed = scratch[: taps * target[0].size].reshape(matrix.order + 1, -1, *target.shape[1:])
         for age in range(len(delayed)):
             delayed[age] = lines[*before, age : age + target.shape[axis]]
-        target[...] = (weights @ delayed.reshape(taps, -1)).reshape(target.shape)
+        if target[0].flags.c_contiguous:
+            np.matmul(weights, delayed.reshape(taps, -1), out=target.reshape(len(target), -1))
+        else:
+            target[...] = (weights @ delayed.reshape(taps, -1)).reshape(target.shape)
 
 
 def apply_graph(graph: Graph, lines: IntArray, axis: int, advance: int = 0) -> IntArray:

@@ -25,7 +25,8 @@ def transient(length, seed=0):
 
 @cache
 def _design(name, adders):
-    return fbhw.search(name, adders=adders)
+    """Only db4 has to be accurate, and the descent is quicker."""
+    return fbhw.search(name, adders=adders, search="best" if name == "db4" else "qcd")
 
 
 @cache

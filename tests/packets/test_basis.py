@@ -22,7 +22,7 @@ def test_any_size_comes_back(name, shape, depth, wavelet):
 
 @settings(max_examples=25)
 @given(
-    st.sampled_from([("cdf53",), ("db4", 24), ("cmfb3", 24), ("dct4", 12)]),
+    st.sampled_from([("cdf53",), ("db4", 32), ("cmfb3", 24), ("dct4", 12)]),
     SHAPES,
     st.sampled_from([0, 2]),
     st.sampled_from([1, 2**54]),
@@ -69,7 +69,7 @@ def test_a_network_s_coefficients_are_ranked_with_their_scales():
     signal = np.rint(3000 * transient(256))
     real, built = (
         distance(best_basis(signal, bank, 4).keep_largest(0.1).reconstruct(), signal).rmse
-        for bank in ("db4", network("db4", 48, input_bits=16))
+        for bank in ("db4", network("db4", 32, input_bits=16))
     )
     assert built == pytest.approx(real, rel=0.02)
 

@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 import pywt
@@ -61,14 +64,14 @@ def test_the_result_moves_with_the_signal(source, length, shift):
     assert np.allclose(np.roll(still, shift), moved)
 
 
-@pytest.mark.parametrize("source", ["bior4.4", "pu4x8", ("db4", 24)])
+@pytest.mark.parametrize("source", ["bior4.4", "pu4x8", ("db4", 32)])
 def test_a_threshold_of_zero_changes_nothing(source):
     bank = network(*source) if isinstance(source, tuple) else source
     signal = np.rint(30 * noise(37, 2))
     assert np.allclose(denoise(signal, bank, threshold=0, axes=(0,)).samples, signal)
 
 
-@pytest.mark.parametrize("source", ["sym8", "cdf97", "dct8", ("db4", 24)])
+@pytest.mark.parametrize("source", ["sym8", "cdf97", "dct8", ("db4", 32)])
 @pytest.mark.parametrize("rule", ["hard", "soft"])
 def test_the_defaults_find_the_noise_and_remove_most_of_it(source, rule):
     bank = network(*source) if isinstance(source, tuple) else source
@@ -136,3 +139,15 @@ def test_a_blur_with_zeros_is_undone_by_default(blur):
 def test_bad_input_is_named(options, message):
     with pytest.raises(fbhw.InputError, match=message):
         denoise(noise(64), **options)
+
+
+def test_the_example_finds_the_paper_s_order_and_errors_on_doppler(capsys):
+    example = Path(__file__).parents[2] / "examples" / "denoising_comparison.py"
+    runpy.run_path(str(example))["main"](8)
+    denoised, *deconvolved, compacted = capsys.readouterr().out.strip().split("\n\n")
+    rows = [line.split() for line in denoised.splitlines()[2:-1]]
+    found = {row[0]: float(row[1]) for row in rows if len(row) == 4}
+    assert found == pytest.approx({"S9": 9.39, "C3": 9.91, "P18-7": 8.85}, rel=0.1)
+    assert max(found, key=found.get) == "C3"
+    assert [table.split()[1] for table in deconvolved] == ["Bumps", "Doppler", "Cusp"]
+    assert float(compacted.split()[-1]) > 30

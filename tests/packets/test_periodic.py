@@ -21,7 +21,7 @@ def test_a_matrix_is_a_circular_convolution_however_it_is_tiled(shape, axis, mon
 
 
 @pytest.mark.parametrize("beats", [1, 2, 9])
-@pytest.mark.parametrize("source", [("cdf53",), ("db4", 24), ("cmfb3", 24)])
+@pytest.mark.parametrize("source", [("cdf53",), ("db4", 32), ("cmfb3", 24)])
 def test_a_graph_gives_what_the_middle_of_a_long_repetition_does(source, beats):
     built = network(*source)
     line = np.random.default_rng(0).integers(-128, 128, beats * built.channels)

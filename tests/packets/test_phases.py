@@ -113,7 +113,7 @@ def test_the_iterator_holds_two_sets_of_coefficients(shape, levels):
 
 
 def test_a_network_s_subbands_shift_but_for_their_rounding():
-    signal, built = np.rint(3000 * noise(64)), network("db4", 24, input_bits=16)
+    signal, built = np.rint(3000 * noise(64)), network("db4", 32, input_bits=16)
     shifted = shift_phase(decompose(signal, built, 2), 3).bands
     assert np.abs(shifted - decompose(signal, built, 2, phase=3).bands).max() < 8
 

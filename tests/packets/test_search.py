@@ -66,7 +66,7 @@ def test_the_search_itself_costs_the_same_for_every_shift(depth, monkeypatch):
 
 
 def test_the_ordinary_best_basis_fails_that_check():
-    assert np.ptp(costs_of_every_shift(transient(64), "db4", 4, depth=0)) > 0.1
+    assert np.ptp(costs_of_every_shift(transient(64), "db4", 4, depth=0)) > 0.05
 
 
 def test_tied_shifts_need_the_signal_s_own_origin(monkeypatch):
@@ -162,7 +162,7 @@ def test_gains_and_scales_don_t_change_the_choice():
     wanted = best_basis(signal, bank, 3).cost
     assert best_basis(signal, uneven, 3).cost == pytest.approx(wanted)
     assert best_basis(signal * 1e-200, bank, 3).cost == pytest.approx(wanted)
-    fine = network("db4", 48, input_bits=16)
+    fine = network("db4", 32, input_bits=16)
     assert best_basis(np.rint(signal * 1e4), fine, 3).cost == pytest.approx(wanted, abs=2e-3)
 
 

@@ -32,7 +32,7 @@ def test_an_image_agrees_with_pywavelets():
     [
         ("db10", 3),
         ("cdf97", 3),
-        (("db4", 24), 3),
+        (("db4", 32), 3),
         ("cmfb3", 3),
         ("pu4x8", 1),
         ("dct4", 1),

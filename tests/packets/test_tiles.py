@@ -6,7 +6,7 @@ from fbhw.packets import best_basis, mosaic, tiling
 from tests.packets.by_definition import network, noise
 
 
-@pytest.mark.parametrize("source", ["db4", "sym8", "cdf97", "cmfb3", ("db4", 24)])
+@pytest.mark.parametrize("source", ["db4", "sym8", "cdf97", "cmfb3", ("db4", 32)])
 @pytest.mark.parametrize(("time", "frequency"), [(100, 0.09), (700, 0.41)])
 def test_a_burst_is_drawn_at_its_time_and_frequency(source, time, frequency):
     bank = network(*source) if isinstance(source, tuple) else source
