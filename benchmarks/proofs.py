@@ -16,7 +16,7 @@ CASES: tuple[tuple[str, dict[str, Any]], ...] = (
     ("dct32", {"adders": 300, "search": "qcd"}),
     ("dct64", {"adders": 700, "search": "qcd"}),
     ("pu4x8", {"mse": 1e-5, "search": "qcd"}),
-    ("dmey", {"adders": 150, "direct": True}),
+    ("dmey", {"adders": 150}),
     ("db38", {"mse": 1e-5, "search": "qcd"}),
     ("coif17", {"mse": 1e-5, "search": "qcd"}),
 )
@@ -28,7 +28,7 @@ def timed(job: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def row(name: str, options: dict[str, Any]) -> str:
-    network = fbhw.search(name, **options).network()
+    network = fbhw.search(fbhw.open_source(name, direct=name == "dmey"), **options).network()
     graphs = network.graphs.values()
     _, analysis = timed(lambda: [replace(graph).ranges for graph in graphs])
     for graph in graphs:

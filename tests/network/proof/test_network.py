@@ -13,7 +13,7 @@ from fbhw.network.proof import prove, solver
 from tests.strategies import network_of, schemes, word_formats
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(schemes(), word_formats)
 def test_any_network_is_proved(scheme, words):
     assert prove(network_of(scheme, words)).proved

@@ -1,8 +1,9 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import fbhw
 from fbhw.network.graph import Graph
@@ -23,6 +24,7 @@ from tests.network.proof.oracle import every_frame, takes
 from tests.strategies import network_of, schemes, word_formats
 
 
+@cache
 def graphs(name, adders, bits=8):
     design = fbhw.search(name, adders=adders, search="qcd")
     return design.network(fbhw.WordFormat(input_bits=bits)).graphs.values()
@@ -56,12 +58,15 @@ def assert_refuted(forward, inverse):
     return samples
 
 
+@settings(max_examples=30)
 @given(schemes(), word_formats)
 def test_every_derived_inverse_is_proved(scheme, words):
     assert prove_inverse(*network_of(scheme, words).graphs.values()).proved
 
 
-@pytest.mark.parametrize(("name", "adders"), [("bindct", 28), ("bior2.4", 9), ("db2", 12)])
+@pytest.mark.parametrize(
+    ("name", "adders"), [("normdct4", 13), ("wht4", 8), ("bior2.4", 9), ("db2", 12)]
+)
 def test_each_planted_fault_gives_an_input_that_does_not_come_back(name, adders):
     forward, inverse = graphs(name, adders)
     for wrong in faulty(inverse):

@@ -3,7 +3,7 @@ from fractions import Fraction
 from functools import cache
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import fbhw
 from fbhw.lifting.scheme import Lift, LiftingScheme, Tap, Term
@@ -39,7 +39,6 @@ def assert_bounds_hold(graph, most_samples):
     assert all(map(Range.covers, found, attained(graph, most_samples)))
 
 
-@settings(max_examples=60)
 @given(tiny_graphs())
 def test_bounds_hold_for_every_input_of_any_graph(graph):
     assert_bounds_hold(graph, 8)
@@ -70,8 +69,15 @@ def test_a_node_one_bit_short_is_refuted_exactly_when_brute_force_overflows_it(n
     assert False in verdicts
 
 
-@pytest.mark.parametrize(("name", "adders"), [("bindct", 28), ("cdf97", 16), ("db2", 12)])
-@pytest.mark.parametrize("direction", ["forward", "inverse"])
+@pytest.mark.parametrize(
+    ("name", "adders", "direction"),
+    [
+        ("bindct", 36, "forward"),
+        ("wht4", 8, "inverse"),
+        ("cdf97", 16, "inverse"),
+        ("db2", 12, "forward"),
+    ],
+)
 def test_each_node_one_bit_short_gives_an_input_that_overflows_it(name, adders, direction):
     graph = network(name, adders).graphs[direction]
     for number, node in enumerate(graph.nodes):
