@@ -4,8 +4,9 @@ python examples/denoising_comparison.py [TRIALS]
 
 This repeats section 4 of Saramäki and Egiazarian, "Discrete-Time Linear-Phase Nearly Orthogonal
 Wavelet Banks". The paper gives no thresholds, blur or noise level, so those below are ours, and it
-is the order of the banks that can be compared. Its RMSE is the error's norm, not divided by √N:
-unit noise on 512 samples is printed as 23.06.
+is the order of the banks that can be compared. Deconvolution is translation-invariant here, which
+the paper doesn't say of its own. Its RMSE is the error's norm, not divided by √N: unit noise on 512
+samples is printed as 23.06.
 """
 
 import sys

@@ -11,7 +11,7 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.network.graph import Graph
 from fbhw.network.model import run
 
-# A tile's delayed copies, inputs and outputs. They stay in the cache, and are all the scratch that is needed.
+# A tile's delayed copies, inputs and outputs. They fit the cache, and are the only scratch.
 _TILE_WORDS = 1 << 17
 _SHORTEST_TILE = 64
 # An impulse so large that a network's roundings are below a float's precision beside it.

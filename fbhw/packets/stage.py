@@ -119,7 +119,9 @@ class Stage(Splitter):
         """For each band of a level in natural order, its place in order of frequency."""
         kernels = unit_norm(kernels_of(self.analysis))
         # The correlation of neighbouring taps is the mean of cos ω over a filter's power.
-        ranks = np.argsort(np.argsort(-(kernels[:, 1:] * kernels[:, :-1]).sum(axis=1)))
+        # It is rounded so that channels which tie keep their order on every machine.
+        correlations = (kernels[:, 1:] * kernels[:, :-1]).sum(axis=1).round(9)
+        ranks = np.argsort(np.argsort(-correlations, kind="stable"))
         places = np.zeros((1, 1), dtype=int)
         for _ in range(level):
             # Decimation turns the spectrum of every other band round.
