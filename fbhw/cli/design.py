@@ -1,0 +1,124 @@
+"""`fbhw design`."""
+
+import os
+import re
+import shlex
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from fbhw import design
+from fbhw.arrays import FloatArray
+from fbhw.banks.bank import FilterBank
+from fbhw.banks.origin import BankOrigin
+from fbhw.banks.properties import bank_properties
+from fbhw.catalogue import open_bank, source_names
+from fbhw.cli.output import Output, labelled
+from fbhw.errors import FbhwError, InputError
+from fbhw.files.bank_file import write_bank
+from fbhw.files.numerals import parse_number
+from fbhw.files.taps import read_taps
+from fbhw.report.render import error_text
+from fbhw.report.source_report import property_lines
+
+_SHOWN_BY_PROPERTIES = ("coding_gain_db", "stopband_energy")
+_POOR_RECONSTRUCTION = 0.01
+
+
+class _Interrupted(FbhwError):
+    exit_code = 130
+
+
+def execute(options: Namespace) -> Output:
+    keywords = dict(vars(options))
+    family, target = keywords.pop("family"), keywords.pop("output")
+    del keywords["command"], keywords["json"]
+    _check_target(target)  # before a long search
+    call = _complete if family == "complete" else getattr(design, family.replace("-", "_"))
+    try:
+        bank = replace(call(**keywords), name=target.stem)
+    except design.DesignInterrupted as stop:
+        write_bank(target, replace(stop.bank, name=target.stem))
+        raise _Interrupted(f"interrupted; the best bank so far is in {target}") from None
+    write_bank(target, bank)
+    return _summary(bank, bank.origin or BankOrigin(family), target)
+
+
+def _check_target(target: Path) -> None:
+    if target.suffix.lower() != ".json" or target.is_dir():
+        raise InputError(f"a designed bank is a JSON file, and {target} isn't; try -o bank.json")
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"can't write into {folder}; choose another -o")
+    try:
+        ours = not os.path.lexists(target) or read_taps(target).origin is not None
+    except InputError:
+        ours = False
+    if not ours:
+        raise InputError(
+            f"{target} isn't a bank that fbhw designed, and would be lost; move it, or choose "
+            "another -o"
+        )
+
+
+def _complete(
+    lowpass: str | None = None,
+    spline: int | None = None,
+    channels: int | None = None,
+    **keywords: Any,
+) -> FilterBank:
+    taps, usual = (None, None) if lowpass is None else _lowpass_of(lowpass)
+    if (channels := usual if channels is None else channels) is None:
+        raise InputError("the number of channels isn't known; give --channels")
+    if spline is not None:
+        taps = design.b_spline(channels, spline)
+    if taps is None:
+        if "nearest" in keywords:
+            raise InputError("--nearest moves the taps of a lowpass; give --lowpass, or drop it")
+        return design.design_by_completion(channels, **keywords)
+    if "regularity" in keywords:
+        raise InputError("the given lowpass sets the regularity; drop --regularity")
+    return design.complete(taps, channels, **keywords)
+
+
+def _lowpass_of(text: str) -> tuple[FloatArray | list[float], int | None]:
+    """The taps, and the channels of the bank that they come from, if they do."""
+    words = re.split(r"[\s,;]+", text.replace("−", "-").strip("[] "))
+    numbers = [number for word in words if (number := parse_number(word)) is not None]
+    if text.lower() not in source_names() and os.path.lexists(text):
+        filters = read_taps(text)
+        if len(filters.analysis) == 1:
+            return filters.analysis[0], None
+    elif len(numbers) == len(words):
+        return numbers, None
+    elif numbers or not text:
+        wrong = next(word for word in words if parse_number(word) is None)
+        raise InputError(f"{wrong!r} in --lowpass isn't a number; give taps such as 1,2,3,2,1")
+    bank = open_bank(text)
+    return bank.analysis[0], bank.channels
+
+
+def _summary(bank: FilterBank, origin: BankOrigin, target: Path) -> Output:
+    properties = asdict(bank_properties(bank, origin.parameters.get("rho", 0.95)))
+    state = {"defect": bank.defect, "tap_adjustment": bank.adjustment, "properties": properties}
+    values = property_lines(state)
+    if bank.defect:
+        values["reconstruction"] = "nearly perfect, so it is built as a direct form"
+    levels = origin.parameters.get("levels", 1)
+    for name, value in origin.figures.items():
+        if name == "coding_gain_db" and levels > 1:
+            values["tree's coding gain"] = f"{value:.4f} dB"
+        elif isinstance(value, list):
+            listed = " ".join(error_text(round(each, 14)) for each in value)
+            values[name.replace("_", " ")] = f"{listed}, for 1 to {levels} levels"
+        elif name not in _SHOWN_BY_PROPERTIES:
+            scope = f", over {levels} levels" * (levels > 1 and "error" not in name)
+            values[name.replace("_", " ")] = f"{round(value, 10):.4g}{scope}"
+    lines = [f"{target}: {origin.structure} design", *labelled(values)]
+    if origin.figures.get("reconstruction_errors", [0])[0] > _POOR_RECONSTRUCTION:
+        better = max(origin.parameters["zeros"] // 2, origin.parameters["half_order"]) + 1
+        lines.append(f"So few coefficients reconstruct poorly; try --half-order {better} or more.")
+    lines.append(f"Next: fbhw build {shlex.quote(str(target))} --mse 1e-5 -o out")
+    data = {"file": str(target), "family": origin.structure, "command": origin.command}
+    return Output(data | {"parameters": origin.parameters, **origin.figures} | state, lines)

@@ -1,0 +1,205 @@
+"""Completing a given lowpass filter."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.bank import FilterBank, kernels_of, polyphase_of
+from fbhw.banks.cascade import Block, Cascade, Mix
+from fbhw.banks.covariance import AR1
+from fbhw.banks.metrics import TOLERANCE, symmetry_of
+from fbhw.banks.stopband import frequency_order
+from fbhw.design.blocks import designed_bank
+from fbhw.design.completion import admissible
+from fbhw.design.completion.peeling import BiorthogonalCompletion, Completion, LinearPhaseCompletion
+from fbhw.design.completion.released import Released
+from fbhw.design.lapped import WEIGHT
+from fbhw.design.objective import trade_off
+from fbhw.design.optimiser import Problem, optimise
+from fbhw.design.request import ranks_of
+from fbhw.design.stages import analysis_of, both_sides_of, cascade_of
+from fbhw.design.tape import Node
+from fbhw.errors import InputError
+from fbhw.lifting.factor import paraunitary
+
+Form = Literal["biorthogonal", "degree-one", "order-one", "linear-phase"]
+
+STARTS = 16
+
+
+def complete(
+    lowpass: ArrayLike,
+    channels: int,
+    length: int | None = None,
+    *,
+    form: Form | None = None,
+    ranks: Sequence[int] | None = None,
+    nearest: bool = False,
+    weight: float = WEIGHT,
+    rho: float = 0.95,
+    starts: int = STARTS,
+    seed: int = 0,
+    jobs: int = 1,
+) -> FilterBank:
+    """The best bank of `length` taps whose first filter is `lowpass`, to the last bit.
+
+    Every `form` but the biorthogonal is paraunitary, with the lowpass's norm. The default is
+    order-one if the lowpass allows it. With `nearest`, rounded taps first move to where it does.
+    The default `length` is the least, or a beat more for a biorthogonal bank of over two channels.
+    `ranks` are those of the blocks that come off the lowpass. The rest is as for `paraunitary`.
+
+    >>> bank = complete([1, 2, 3, 2, 1], channels=3, starts=4)
+    >>> bank.analysis[0].tolist(), bank.is_perfect
+    ([1.0, 2.0, 3.0, 2.0, 1.0, 0.0, 0.0, 0.0, 0.0], True)
+    """
+    given = admissible.lowpass_taps(lowpass)
+    ranks_of(channels, None, 0, None)  # checks the channels, before they divide anything
+    ranks_of(channels, shortest := len(given) + -len(given) % channels, None, None)
+    taps = admissible.moved_to_lossless(given, channels) if nearest else given
+    form = _checked_form(form, taps, channels)
+    if length is None:
+        length = shortest + channels * (form == "biorthogonal" and channels > 2)
+    ranks_of(channels, length, None, None)
+    if length < shortest:
+        raise InputError(
+            f"the lowpass has {len(taps)} taps, more than {length}; use --length {shortest} or more"
+        )
+    check_weight(weight, rho, orthogonal=form != "biorthogonal")
+    parameters: dict[str, Any] = {
+        "lowpass": given.tolist(),
+        "channels": channels,
+        "length": length,
+        "form": form,
+        "ranks": None if ranks is None else list(ranks),
+        "nearest": bool(nearest),
+        "weight": weight,
+        "rho": rho,
+        "starts": starts,
+        "seed": seed,
+    }
+
+    norm = float(np.linalg.norm(taps))
+
+    def bank_of(cascade: Cascade) -> FilterBank:
+        bank = designed_bank("complete", parameters, arranged(cascade, norm), rho)
+        return replace(_with_lowpass(bank, taps), adjustment=float(np.abs(taps - given).max()))
+
+    if channels == 2 and form != "biorthogonal":
+        if length > shortest:
+            raise InputError(
+                "a lowpass has only one paraunitary partner, as long as itself; drop --length, "
+                "or use --form biorthogonal"
+            )
+        return bank_of(_flipped(_padded(taps / norm, length)))
+    structure = structure_of(taps, channels, length, form, ranks)
+    problem = Problem(
+        structure.start,
+        [partial(completion_loss, structure, weight, rho)],
+        lambda point: bank_of(_exact_cascade(structure, point)),
+        structure.shake,
+    )
+    return optimise(problem, starts=starts, seed=seed, jobs=jobs)
+
+
+def structure_of(
+    taps: FloatArray, channels: int, length: int, form: Form, ranks: Sequence[int] | None
+) -> Completion:
+    held = len(taps) + -len(taps) % channels if form == "biorthogonal" else length
+    beats = _padded(taps / np.linalg.norm(taps), held).reshape(-1, channels).T[::-1]
+    chosen = block_ranks(channels, held, form, ranks)
+    if form == "biorthogonal":
+        return BiorthogonalCompletion(beats, chosen, (length - held) // channels)
+    return (LinearPhaseCompletion if form == "linear-phase" else Completion)(beats, chosen)
+
+
+def check_weight(weight: float, rho: float, *, orthogonal: bool) -> None:
+    if not 0 <= weight <= 1 or not (weight or orthogonal):
+        raise InputError(f"the weight is {weight}; give a number above 0, up to 1")
+    AR1(rho)
+
+
+def block_ranks(
+    channels: int, length: int, form: Form, ranks: Sequence[int] | None
+) -> tuple[int, ...]:
+    blocks = length // channels - 1
+    if ranks is not None and form in ("degree-one", "linear-phase"):
+        raise InputError(f"the {form} form fixes its ranks; drop --ranks, or use --form order-one")
+    if ranks is not None and len(ranks) != blocks:
+        raise InputError(f"{blocks} blocks come off this lowpass; give one rank for each")
+    return ranks_of(channels, length, blocks if form == "degree-one" else None, ranks)
+
+
+def arranged(cascade: Cascade, norm: float) -> Cascade:
+    """With the filters after the first in frequency order, and every filter of that `norm`."""
+    kernels = kernels_of(cascade.polyphase())
+    order = frequency_order(kernels)
+    gains = np.diag(norm / np.linalg.norm(kernels, axis=1))[[0, *order[order != 0]]]
+    *first, last = cascade.stages
+    if isinstance(last, Mix):
+        return Cascade((*first, Mix(gains @ last.matrix)))
+    return Cascade((*cascade.stages, Mix(gains)))
+
+
+def completion_loss(
+    structure: Completion | Released, weight: float, rho: float, point: Node
+) -> Node:
+    stages = structure.stages(point)
+    if isinstance(structure, BiorthogonalCompletion):
+        return trade_off(*both_sides_of(stages), weight, rho)
+    return trade_off(analysis_of(stages), None, weight, rho)
+
+
+def _checked_form(form: Form | None, taps: FloatArray, channels: int) -> Form:
+    form = form or ("order-one" if admissible.is_lossless(taps, channels) else "biorthogonal")
+    if form not in get_args(Form):
+        raise InputError(f"there is no form {form!r}; use {', '.join(get_args(Form))}")
+    admissible.require_coprime(taps, channels)
+    if form != "biorthogonal":
+        admissible.require_lossless(taps, channels)
+    if form == "linear-phase" and (channels % 2 or len(taps) % 2 or symmetry_of(taps) == "none"):
+        fault = f"has {channels} channels" if channels % 2 else "has no such lowpass"
+        raise InputError(
+            "linear-phase completion needs an even number of channels and a symmetric lowpass of "
+            f"even length, and this {fault}; use --form order-one"
+        )
+    return form
+
+
+def _padded(taps: FloatArray, length: int) -> FloatArray:
+    before = (length - len(taps)) // 2
+    return np.pad(taps, (before, length - len(taps) - before))
+
+
+def _flipped(lowpass: FloatArray) -> Cascade:
+    """The one paraunitary pair with this lowpass: the highpass is its alternating flip."""
+    highpass = lowpass[::-1] * (-1.0) ** np.arange(len(lowpass))
+    found = paraunitary.cascade_of(polyphase_of(np.array([lowpass, highpass])))
+    return Cascade((Mix(found.first), *map(Block, found.projectors())))
+
+
+def _exact_cascade(structure: Completion, point: FloatArray) -> Cascade:
+    cascade = cascade_of(structure.stages(Node(point)))
+    if isinstance(structure, BiorthogonalCompletion):
+        return cascade
+    released = Released(structure.channels, structure.ranks, regular=False)
+    return released.fitted(cascade, structure.beats[::-1].T.ravel())
+
+
+def _with_lowpass(bank: FilterBank, taps: FloatArray) -> FilterBank:
+    """The cascade gives the lowpass to rounding error; this puts the given taps in its place."""
+    analysis = np.pad(bank.analysis, ((0, 0), (0, max(len(taps) - bank.analysis.shape[1], 0))))
+    start = int(np.correlate(analysis[0], taps).argmax())
+    placed = np.pad(taps, (start, analysis.shape[1] - len(taps) - start))
+    error, analysis[0] = np.abs(analysis[0] - placed).max(), placed
+    kept = replace(bank, analysis=analysis)
+    if error > TOLERANCE * np.abs(taps).max() or kept.defect:
+        raise InputError(
+            "the lowpass is too ill-conditioned to complete in double precision; add --nearest if "
+            "it is a rounded orthogonal filter, or else drop its smallest end taps"
+        )
+    return kept

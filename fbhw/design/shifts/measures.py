@@ -1,0 +1,180 @@
+"""How much a wavelet tree's subbands change when its input is shifted.
+
+Each measure is written once, on the tape, so a design minimises exactly what is reported.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.bank import FilterBank
+from fbhw.banks.metrics import filters_of
+from fbhw.design.objective import coding_gain_db
+from fbhw.design.tape import Node, joined, recorded
+from fbhw.errors import InputError, require_whole
+
+MOST_PHASES = 256
+REPORTED_POINTS = 8192
+
+
+@dataclass(frozen=True)
+class Bands:
+    """The filters, one a row, from the input to those subbands that keep one sample in `period`."""
+
+    filters: Node
+    period: int
+
+
+def group_delay_spread(bank: FilterBank, levels: int = 1) -> float:
+    """The measure of Hui, Kok and Nguyen, in subband samples; 0 is exactly shift-invariant.
+
+    It is the mean, over frequency and over all pairs of polyphase components of the tree's
+    lowpass, of the size of the difference between their group delays.
+
+    >>> from fbhw.banks.named import named_bank
+    >>> [round(group_delay_spread(named_bank(name)), 3) for name in ("haar", "cdf97")]
+    [0.0, 0.5]
+    """
+    require_levels(levels, bank.channels)
+    bands = tree_of(Node(bank.analysis), levels)[-1]
+    if not _phases(bands.filters[:1], bands.period).value.any(axis=1).all():
+        raise InputError(
+            f"the lowpass of {bank.name} has an empty polyphase component, which has no group "
+            "delay; put a lowpass with taps in every phase first"
+        )
+    return float(delay_spread(bands, REPORTED_POINTS).value)
+
+
+def energy_variation(bank: FilterBank, signal: ArrayLike, levels: int = 1) -> float:
+    """The standard deviation of a subband's energy under shifts of `signal`, over its mean.
+
+    The result is the mean over the tree's subbands, and over the rows of an image. The signal
+    runs along the last axis, with zeros on both sides.
+
+    >>> from fbhw.banks.named import named_bank
+    >>> round(energy_variation(named_bank("haar"), [1, 1]), 4)
+    0.6667
+    """
+    require_levels(levels, bank.channels)
+    samples = np.atleast_1d(np.asarray(signal, dtype=float))
+    if not samples.any() or not np.isfinite(samples).all():
+        raise InputError("the signal is empty, all zeros or not finite; give one with energy")
+    rows = samples.reshape(-1, samples.shape[-1])
+    tree = tree_of(Node(bank.analysis), levels)
+    variations = [
+        _variation(_filtered(bands.filters, Node(row[None]), 1), bands.period).value
+        for row in rows[rows.any(axis=1)]
+        for bands in tree
+    ]
+    return float(np.concatenate(variations).mean())
+
+
+def edge_variations(bank: FilterBank, levels: int = 1) -> tuple[float, float]:
+    """`energy_variation` for an impulse, and for an endless step, which has no lowpass energy."""
+    require_levels(levels, bank.channels)
+    impulse, step = impulse_and_step(tree_of(Node(bank.analysis), levels))
+    return float(impulse.value), float(step.value)
+
+
+def tree_coding_gain(bank: FilterBank, levels: int = 1, rho: float = 0.95) -> float:
+    """The unified coding gain in dB of a tree of so many levels, for an AR(1) input.
+
+    >>> from fbhw.banks.named import named_bank
+    >>> round(tree_coding_gain(named_bank("cdf97"), 3), 2)
+    9.46
+    """
+    require_levels(levels, bank.channels)
+    sides = (Node(bank.analysis), Node(filters_of(bank, "synthesis")))
+    return float(unified_gain(*(tree_of(side, levels) for side in sides), rho=rho).value)
+
+
+def require_levels(levels: int, channels: int) -> None:
+    require_whole(levels, "levels")
+    most = max(count for count in range(1, 9) if count == 1 or channels**count <= MOST_PHASES)
+    if not 1 <= levels <= most:
+        raise InputError(f"levels is {levels}; give 1 to {most} for {channels} channels")
+
+
+def tree_of(filters: Node, levels: int) -> list[Bands]:
+    """Each level's subbands. Only the last has a lowpass, in row 0."""
+    channels, tree = len(filters), []
+    level = filters
+    for depth in range(1, levels):
+        tree.append(Bands(level[1:], channels**depth))
+        level = _filtered(filters, level[:1], channels**depth)
+    return [*tree, Bands(level, channels**levels)]
+
+
+def delay_spread(last: Bands, points: int) -> Node:
+    """`group_delay_spread` on a grid of so many points, at the input phase that makes it least."""
+    components, count = _phases(last.filters[:1], last.period), last.period
+    times = np.arange(components.value.shape[1])
+    waves = _waves(len(times), points)
+    plain, ramped = components @ waves, (components * times) @ waves
+    delays = ((plain * ramped).sum(0) / (plain * plain).sum(0)).reshape(count, points)
+    # Starting the beat a sample later makes its first component the last, one beat earlier.
+    advances = np.tri(count, k=-1)[:, :, None]
+    # The sum of the differences of all pairs weighs each value by its rank.
+    weights = (2 * np.arange(count) - count + 1) / (points * count * (count - 1) / 2)
+    advance = min(advances, key=lambda early: weights @ np.sort(delays.value - early, 0).sum(1))
+    delays = delays - advance
+    return (delays * weights[delays.value.argsort(0).argsort(0)]).sum()
+
+
+def impulse_and_step(tree: list[Bands]) -> tuple[Node, Node]:
+    """The mean variation of the subbands' energies for an impulse, and for a step."""
+    impulses = [_variation(bands.filters, bands.period) for bands in tree]
+    details = [*tree[:-1], Bands(tree[-1].filters[1:], tree[-1].period)]
+    steps = [_variation(_running_sums(bands.filters), bands.period) for bands in details]
+    return _mean(joined(impulses)), _mean(joined(steps))
+
+
+def unified_gain(analysis: list[Bands], synthesis: list[Bands], *, rho: float) -> Node:
+    """Each subband's gain counts by its share of the samples."""
+    total = Node(0.0)
+    for forward, back in zip(analysis, synthesis, strict=True):
+        share = len(forward.filters) / forward.period
+        total = total + coding_gain_db(forward.filters, back.filters, rho) * share
+    return total
+
+
+def _variation(outputs: Node, period: int) -> Node:
+    """A shift of the input picks another phase of each undecimated output."""
+    energies = _phases(outputs * outputs, period).sum(1).reshape(len(outputs), period)
+    deviations = energies * period / energies.sum(1) - 1.0
+    # The floor keeps the root's slope finite where symmetry makes the variation 0.
+    return ((deviations * deviations).sum(1) / period + 1e-30) ** 0.5
+
+
+def _phases(rows: Node, period: int) -> Node:
+    """The polyphase components of each row in turn, one a row."""
+    count, length = rows.value.shape
+    padded = joined([rows, np.zeros((count, -length % period))], axis=1)
+    return padded.reshape(count, -1, period).T.reshape(count * period, -1)
+
+
+def _filtered(rows: Node, kernel: Node, stride: int) -> Node:
+    """Each row, with `stride` − 1 zeros between its taps, convolved with a kernel of one row."""
+    taps, length = rows.value.shape[1], kernel.value.shape[1]
+    places = np.arange(taps)[:, None], stride * np.arange(taps)[:, None] + np.arange(length)
+    copies = np.zeros((taps, stride * (taps - 1) + length))
+    copies[places] = kernel.value
+    return rows @ recorded(copies, (kernel, lambda gradient: gradient[places].sum(axis=0)[None]))
+
+
+def _running_sums(rows: Node) -> Node:
+    return recorded(rows.value.cumsum(1), (rows, lambda g: g[:, ::-1].cumsum(1)[:, ::-1]))
+
+
+def _mean(values: Node) -> Node:
+    return values.sum() / len(values)
+
+
+@lru_cache(maxsize=4)
+def _waves(length: int, points: int) -> FloatArray:
+    """Cosines and sines midway between the multiples of π/points, where zeros tend to lie."""
+    angles = np.outer(np.arange(length), (np.arange(points) + 0.5) * np.pi / points)
+    return np.array([np.cos(angles), np.sin(angles)])

@@ -1,0 +1,130 @@
+"""Banks that reconstruct for any parameters, in the forms that a plain `Lattice` lacks."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fbhw.arrays import FloatArray
+from fbhw.banks.cascade import Block, Cascade, Mix, Step
+from fbhw.design.blocks import after_blocks
+from fbhw.design.stages import TapedStage, both_sides_of, cascade_of
+from fbhw.design.tape import Node, inverse, joined
+
+
+class Structure(Protocol):
+    """What a `Lattice` offers."""
+
+    def start(self, generator: np.random.Generator, number: int) -> FloatArray: ...
+
+    def kernels(self, point: Node) -> tuple[Node, Node | None]: ...
+
+    def cascade(self, point: FloatArray) -> Cascade: ...
+
+
+@dataclass(frozen=True)
+class SymmetricSteps:
+    """Two symmetric filters of 2·steps ± 1 taps; the longer is the lowpass.
+
+    Each step adds a multiple of the two neighbours to every other sample. The last two are not
+    free: they give the highpass its zeros at DC and the lowpass its zeros at π.
+    """
+
+    steps: int
+
+    def start(self, generator: np.random.Generator, number: int) -> FloatArray:
+        return generator.standard_normal(self.steps - 2)
+
+    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+        return both_sides_of(self._stages(point))
+
+    def cascade(self, point: FloatArray) -> Cascade:
+        return cascade_of(self._stages(Node(point)))
+
+    def _stages(self, point: Node) -> list[TapedStage]:
+        # What each channel holds for a constant input, and for an alternating one.
+        at_dc, at_pi = [Node(np.ones(()))] * 2, [Node(np.ones(()))] * 2
+        stages = []
+        for index, to_go in enumerate(range(self.steps, 0, -1)):
+            target, source = (to_go + 1) % 2, to_go % 2
+            if to_go > 2:
+                weight = point[index]
+            elif to_go == 2:
+                weight = at_dc[1] / at_dc[0] * -0.5
+            else:
+                weight = at_pi[0] / at_pi[1] * 0.5
+            at_dc[target] = at_dc[target] + at_dc[source] * weight * 2
+            at_pi[target] = at_pi[target] - at_pi[source] * weight * 2
+            lift = weight * np.outer(np.eye(2)[target], np.eye(2)[source])
+            stages += [TapedStage(Step, lift), TapedStage(Step, lift, source - target)]
+        gains = np.diag([2**0.5, 0]) / at_dc[0] + np.diag([0, 2**0.5]) / at_pi[1]
+        return [*stages, TapedStage(Mix, gains)]
+
+
+# From (lowpass, even, odd) to the mirror pair and the middle filter between them, and back.
+_PAIR = np.array([[1, 0, 1], [0, 2**0.5, 0], [1, 0, -1]]) / 2**0.5
+_LAST_OF_PAIR = np.outer(_PAIR[2], _PAIR[2])
+
+
+@dataclass(frozen=True)
+class LinearPhaseTriple:
+    """Two even filters and an odd one, of 6·blocks + 3 taps; only the first passes DC.
+
+    Each block delays an even signal by one beat, and a mirror pair by none and by two.
+    """
+
+    blocks: int
+
+    def start(self, generator: np.random.Generator, number: int) -> FloatArray:
+        angles = generator.uniform(-np.pi, np.pi, self.blocks)
+        cosines, sines = np.cos(angles), np.sin(angles)
+        return np.array([cosines, sines, -sines, cosines]).T.ravel()
+
+    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+        return both_sides_of(self._stages(point))
+
+    def cascade(self, point: FloatArray) -> Cascade:
+        return cascade_of(self._stages(Node(point)))
+
+    def _stages(self, point: Node) -> list[TapedStage]:
+        first = np.array([[1, 1, 1], [1, -2, 1], [1, 0, -1]]) / np.sqrt([[3], [6], [2]])
+        stages, evens = [TapedStage(Mix, Node(first))], np.eye(2, 3)
+        for mixer in (point.reshape(-1, 2, 2)[index] for index in range(self.blocks)):
+            basis = _PAIR @ (evens.T @ mixer @ evens + np.diag([0, 0, 1.0]))
+            back = inverse(basis)
+            stages += [TapedStage(Block, back[:, late:] @ basis[late:]) for late in (1, 2)]
+        return stages
+
+
+@dataclass(frozen=True)
+class MirrorImage:
+    """Three channels whose responses are mirror images about π/2, from any one-regular `inner`.
+
+    With U and V the sum and difference of its filters 0 and 2, and C its filter 1,
+
+        H₀(z) = H₂(−z) = U(z²) + z⁻³·V(z²)        H₁(z) = C(z²)
+
+    So N taps become 2N + 2, and paraunitarity and linear phase carry over.
+    """
+
+    inner: Structure
+
+    def start(self, generator: np.random.Generator, number: int) -> FloatArray:
+        return self.inner.start(generator, number)
+
+    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+        analysis, synthesis = self.inner.kernels(point)
+        return _mirrored(analysis), None if synthesis is None else _mirrored(synthesis)
+
+    def cascade(self, point: FloatArray) -> Cascade:
+        # Every other sample, oldest first, is the last beat's middle one and this beat's ends.
+        stages = [Block(np.diag([0.0, 1.0, 0.0])), Mix(np.eye(3)[[1, 0, 2]])]
+        for stage in self.inner.cascade(point).stages:
+            stages += [stage] * (2 if isinstance(stage, Block) else 1)
+        return Cascade((*stages, Block(_LAST_OF_PAIR)))
+
+
+def _mirrored(kernels: Node) -> Node:
+    taps = kernels.reshape(3, -1, 1)
+    spaced = joined([taps, np.zeros(taps.value.shape)], 2).reshape(3, -1)
+    return after_blocks(spaced, [Node(_LAST_OF_PAIR)])
