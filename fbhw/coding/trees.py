@@ -126,4 +126,7 @@ def _parents_above(level: Level, coarser: Level) -> IntArray:
     component, u, v, row, column = level.grid()
     _, down, across, *_ = coarser.shape
     u, v = u[:, :2] * (down // 2), v[:, :, :2] * (across // 2)
+    # Where the next level leaves an axis whole, the other axis's high band stands in.
+    is_low = u + v == 0
+    u, v = u + is_low * (down // 2), v + is_low * (across // 2)
     return coarser.place(component, u, v, row // down, column // across)

@@ -1,0 +1,97 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pywt
+from PIL import Image
+
+PHOTO = pywt.data.camera()[96:135, 208:253]
+
+
+@pytest.fixture
+def run(fbhw_command):
+    Image.fromarray(PHOTO).save("photo.png")
+    return fbhw_command
+
+
+def pixels(path):
+    return np.asarray(Image.open(path)).astype(int)
+
+
+def test_the_report_holds_streams_that_decompress_to_its_figures(run):
+    code, out, _ = run(
+        "compress photo.png bindct --adders 36 --search qcd --ratio 4 8:1 -o o --json"
+    )
+    figures = json.loads(out)
+    assert code == 0
+    assert (
+        json.loads(Path("o/compress.json").read_text()) | {"report": figures["report"]} == figures
+    )
+    results = {(row["source"], row["target_ratio"]): row for row in figures["results"]}
+    row = results["bindct, 36 adders", 8]
+    assert row["ratio"] == PHOTO.size / Path("o", row["stream"]).stat().st_size >= 8
+
+    assert (
+        run("decompress", Path("o", row["stream"]), "bindct --adders 36 --search qcd -o a.png")[0]
+        == 0
+    )
+    error = np.mean((pixels("a.png") - PHOTO) ** 2)
+    assert row["psnr_db"] == pytest.approx(10 * np.log10(255**2 / error))
+    assert np.array_equal(pixels(Path("o", row["crop"])), pixels("a.png"))
+    page = Path("o/compress.html").read_text()
+    assert f"{row['psnr_db']:.2f} dB" in page
+    assert "JPEG 2000" in Path("o/plots/psnr.svg").read_text()
+
+
+def test_a_bundle_is_lossless_and_its_cut_stream_still_decodes(run, bindct):
+    _, out, _ = run("compress photo.png", bindct, "--ratio 1 --no-baselines -o o --json")
+    (exact,) = json.loads(out)["lossless"]
+    stream = Path("o", exact["stream"])
+    assert "Every pixel" in run("decompress", stream, bindct / "network.json", "-o a.pgm")[1]
+    assert np.array_equal(pixels("a.pgm"), PHOTO)
+
+    stream.write_bytes(stream.read_bytes()[:300])
+    code, out, _ = run("decompress", stream, bindct, "-o a.pgm")
+    assert (code, "cut short" in out) == (0, True)
+    assert 0 < np.abs(pixels("a.pgm") - PHOTO).mean() < 6
+
+
+def test_the_table_takes_files_of_taps_and_names_an_exact_image(run):
+    Path("low.csv").write_text("1,1\n")
+    Path("high.csv").write_text("1,-1\n")
+    Image.fromarray(np.full((20, 20), 1000, np.uint16)).save("flat.png")
+    code, out, _ = run("compress flat.png low.csv,high.csv --ratio 2 --bits 12 --no-lossless")
+    assert code == 0
+    assert out.splitlines()[0] == "flat.png: 20×20, 12-bit grey"
+    assert out.splitlines()[2].split()[1] == "exact"
+    figures = json.loads(run("compress flat.png haar --ratio 2 --no-lossless --json")[1])
+    assert figures["results"][0]["psnr_db"] is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("compress absent.png haar", "can't read absent.png"),
+        ("compress photo.png cdf79", "did you mean cdf97"),
+        ("compress photo.png haar,db2", "put spaces between sources"),
+        ("compress photo.png --ratio 8 haar", "names before --ratio"),
+        ("compress photo.png haar --ratio 100", "a ratio of 62.6 or less"),
+        ("compress photo.png dct8 --orthonormal", "add --adders N or --mse X"),
+        ("compress photo.png dct8 --adders 3", "needs at least"),
+        ("compress photo.png haar -o photo.png", "is a file, not a folder"),
+        ("decompress photo.png haar -o a.png", "isn't an fbhw image stream"),
+        ("decompress photo.png haar -o photo.png", "would be lost"),
+        ("decompress photo.png haar -o a.wav", "choose an image"),
+        ("decompress photo.png dct8 --adders 30 31 -o a.png", "one network"),
+    ],
+)
+def test_bad_input_gets_one_line(run, arguments, message):
+    code, out, errors = run(arguments)
+    assert (code, out, errors.count("\n")) == (2, "", 1)
+    assert message in errors
+    assert [path.name for path in Path().iterdir()] == ["photo.png"]
+
+
+def test_a_bundle_cannot_be_reduced_again(run, bindct):
+    assert "finished network" in run("compress photo.png", bindct, "--adders 30")[2]

@@ -1,0 +1,159 @@
+import json
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pywt
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fbhw
+from fbhw.coding import decode, encode, encode_lossless
+from fbhw.coding.header import HEADER_BYTES, Header
+from fbhw.coding.picture import open_picture
+
+PHOTO = pywt.data.camera()[96:160, 208:272]
+SAMPLES = json.loads(Path(__file__).with_name("streams-v1.json").read_text())
+
+
+@cache
+def network(name, **words):
+    budget = {"bindct": 36, "cdf97": 12, "db2": 8, "bior3.3": 12}.get(name)
+    design = fbhw.search(name, adders=budget, search="qcd" if name == "bindct" else "best")
+    return design.network(fbhw.WordFormat(**words))
+
+
+def psnr(stream, source, image=PHOTO):
+    return open_picture(image).psnr_db(decode(stream, source))
+
+
+@settings(max_examples=20)
+@given(
+    name=st.sampled_from(["cdf53", "cdf97", "db2", "bior3.3", "bindct"]),
+    shape=st.tuples(st.integers(1, 19), st.integers(1, 19), st.integers(1, 4)),
+    bits=st.sampled_from([1, 8, 16]),
+    extreme=st.booleans(),
+)
+def test_a_lossless_stream_gives_back_any_image(name, shape, bits, extreme):
+    pixels = np.random.default_rng(0).integers(0, 2**bits, shape)
+    pixels = pixels % 2 * (2**bits - 1) if extreme else pixels
+    decoded = decode(encode_lossless(pixels, network(name), bits=bits), network(name))
+    assert np.array_equal(np.atleast_3d(decoded), pixels)
+
+
+@pytest.mark.parametrize("source", ["cdf97", "dct8", "cmfb3"])
+def test_a_cut_stream_is_the_stream_of_a_higher_ratio(source):
+    whole = encode(PHOTO, source, ratio=4)
+    assert len(whole) == PHOTO.size // 4
+    assert encode(PHOTO, source, ratio=16) == whole[: PHOTO.size // 16]
+    qualities = [psnr(whole[:cut], source) for cut in (HEADER_BYTES, 77, 301, 1024)]
+    assert min(np.diff(qualities)) > 3
+
+
+def test_a_cut_lossless_stream_is_nearly_as_good_as_a_lossy_one():
+    cut = encode_lossless(PHOTO, "cdf53")[:256]
+    assert psnr(cut, "cdf53") > psnr(encode(PHOTO, "cdf53", ratio=16), "cdf53") - 0.7
+
+
+def test_a_stream_ends_once_it_is_exact():
+    flat = np.full((40, 50, 3), 200, np.uint8)
+    stream = encode(flat, "dct8", ratio=2)
+    assert len(stream) < 80
+    assert np.array_equal(decode(stream, "dct8"), flat)
+
+
+def test_a_filters_gain_makes_no_difference():
+    bank = fbhw.open_bank("db2")
+    scaled = fbhw.FilterBank.from_analysis(bank.analysis * [[1000], [0.01]])
+    plain, other = (psnr(encode(PHOTO, source, ratio=8), source) for source in (bank, scaled))
+    assert other == pytest.approx(plain, abs=0.05)
+
+
+def test_guard_bits_bring_a_network_up_to_the_real_transform():
+    lifted = network("cdf97")
+    real = psnr(encode(PHOTO, "cdf97", ratio=3), "cdf97")
+    guarded, bare = (psnr(encode(PHOTO, lifted, ratio=3, guard_bits=g), lifted) for g in (4, 0))
+    assert guarded == pytest.approx(real, abs=0.3)
+    assert bare < real - 1
+
+
+def test_a_networks_own_guard_bits_may_pile_up_beyond_64():
+    wide = network("cdf97", guard_bits=12)
+    assert psnr(encode(PHOTO, wide, ratio=8), wide) > psnr(encode(PHOTO, "cdf97", ratio=9), "cdf97")
+    assert psnr(encode_lossless(PHOTO[:9, :9], wide), wide, PHOTO[:9, :9]) == np.inf
+    with pytest.raises(fbhw.InputError, match="more than 52 bits"):
+        encode_lossless(PHOTO, wide, levels=4)
+
+
+def test_a_direct_form_codes_but_not_losslessly():
+    direct = fbhw.search(fbhw.open_source("cdf53", direct=True))
+    expected = psnr(encode(PHOTO, "cdf53", ratio=16), "cdf53")
+    assert psnr(encode(PHOTO, direct, ratio=16), direct) == pytest.approx(expected, abs=0.1)
+    with pytest.raises(fbhw.InputError, match="is a direct form"):
+        encode_lossless(PHOTO, direct)
+
+
+def test_only_the_same_transform_decodes():
+    real, lifted = encode(PHOTO, "cdf97", ratio=64), encode(PHOTO, network("cdf97"), ratio=64)
+    for stream, wrong in (
+        (real, "bior4.4"),
+        (real, network("cdf97")),
+        (lifted, "cdf97"),
+        (lifted, network("cdf97", rounding="floor")),
+    ):
+        with pytest.raises(fbhw.InputError, match="another transform"):
+            decode(stream, wrong)
+    wider = network("cdf97", input_bits=12)
+    assert np.array_equal(decode(lifted, wider), decode(lifted, network("cdf97")))
+
+
+def test_a_cut_or_damaged_header_is_refused():
+    stream = encode(PHOTO, "haar", ratio=64)
+    for place in range(HEADER_BYTES):
+        with pytest.raises(fbhw.InputError, match="cut off inside its header"):
+            decode(stream[:place], "haar")
+        damaged = stream[:place] + bytes([stream[place] ^ 2]) + stream[place + 1 :]
+        with pytest.raises(fbhw.InputError, match=r"isn't an fbhw|version 3.*upgrade|damaged"):
+            decode(damaged, "haar")
+    with pytest.raises(fbhw.InputError, match="damaged"):
+        decode(bytes(replace(Header.of(stream), width=2**31)), "haar")
+
+
+@pytest.mark.parametrize("filler", [b"\x00", b"\xff", b"\x5a\xc3"])
+def test_any_bytes_after_the_header_decode_to_some_image(filler):
+    header = encode_lossless(PHOTO[:9, :20], network("bindct"))[:HEADER_BYTES]
+    assert decode(header + filler * 200, network("bindct")).shape == (9, 20)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"ratio": 0.5}, "give 1 or more"),
+        ({"ratio": float("nan")}, "give 1 or more"),
+        ({"ratio": "8"}, "give 1 or more"),
+        ({"ratio": 200}, "use a ratio of 146.2 or less"),
+        ({"ratio": 8, "levels": 0}, "use 1 to 64"),
+        ({"ratio": 8, "guard_bits": 17}, "use 0 to 16"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(fbhw.InputError, match=message):
+        encode(PHOTO, "haar", **options)
+
+
+def test_a_source_that_cannot_do_the_job_is_refused():
+    with pytest.raises(fbhw.InputError, match="no FIR inverse"):
+        encode(PHOTO, fbhw.FilterBank.from_analysis([[1, 2, 2, 1], [1, -1, 1, -1]]), ratio=8)
+    with pytest.raises(fbhw.InputError, match="--adders or --mse"):
+        encode_lossless(PHOTO, "cdf97")
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["source"])
+def test_streams_of_the_first_version_still_decode(sample):
+    """Three crops of a photograph stand for the colours."""
+    planes = [PHOTO[top : top + 21, :30] for top in (0, 1, 3)[: sample["components"]]]
+    source = network("bindct") if sample["source"] == "bindct" else sample["source"]
+    found = psnr(bytes.fromhex(sample["stream"]), source, np.dstack(planes))
+    assert found == pytest.approx(sample["psnr_db"] or np.inf, abs=0.01)
