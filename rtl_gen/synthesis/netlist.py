@@ -4,7 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count
+from itertools import combinations, count
 from typing import Any
 
 # A net's number, or a constant such as "0".
@@ -66,6 +66,24 @@ class Netlist:
                         },
                     }
 
+    def merge_repeated_inputs(self) -> None:
+        """Make each iCE40 LUT read a net once, keeping its function.
+
+        The top bit of a signed sum often reads one sign twice, and with some seeds nextpnr's router
+        then rips up each of the two connections for the other, for ever.
+        """
+        for cell in self._top["cells"].values():
+            if cell["type"] != "SB_LUT4":
+                continue
+            pins, parameters = cell["connections"], cell["parameters"]
+            # The later pin stays, since only I3 can read a carry.
+            for freed, kept in combinations(range(4), 2):
+                if pins[f"I{freed}"] == pins[f"I{kept}"] and isinstance(pins[f"I{kept}"][0], int):
+                    table = parameters["LUT_INIT"].zfill(16)[::-1]
+                    rows = [row & ~(1 << freed) | (row >> kept & 1) << freed for row in range(16)]
+                    parameters["LUT_INIT"] = "".join(table[row] for row in reversed(rows))
+                    pins[f"I{freed}"] = ["0"]
+
     def register_name(self, placed: str) -> str:
         """The Verilog's name for what a cell in a timing report holds."""
         name = re.sub(r"_(DFFLC|LC|RAM)$|\$(DPRAM|RAMW)\w*$", "", placed)
@@ -79,12 +97,13 @@ class Netlist:
         held = [bit for pin in pins if directions.get(pin) == "output" for bit in pins[pin]]
         if len(held) != 1:  # a RAM, whose cell is named after it
             return name
-        aliases = [
-            (net in self._top["ports"], len(net), f"{net}[{bits.index(held[0])}]", len(bits), net)
-            for net, wire in self._top["netnames"].items()
-            if held[0] in (bits := wire["bits"]) and not _MADE_UP.search(net)
-        ]
-        if not aliases:
-            return name
-        *_, indexed, width, net = min(aliases)
-        return indexed if width > 1 else net
+        return self._net_name(held[0]) or name
+
+    def _net_name(self, bit: Bit) -> str | None:
+        """The shortest that the Verilog gave it, and a port's only if it has no other."""
+        nets = {name: net["bits"] for name, net in self._top["netnames"].items()}
+        names = [name for name, bits in nets.items() if bit in bits and not _MADE_UP.search(name)]
+        if not names:
+            return None
+        best = min(names, key=lambda name: (name in self._top["ports"], len(name), name))
+        return f"{best}[{nets[best].index(bit)}]" if len(nets[best]) > 1 else best

@@ -37,6 +37,7 @@ def route(
     ports_timed = flow.times_ports(job.combinational)
     if ports_timed:
         netlist.register_ports(*router.register)
+        netlist.merge_repeated_inputs()
         space.write("registered.json", netlist.text())
     arguments += ["--json", "registered.json" if ports_timed else "netlist.json"]
     arguments += ["--timing-allow-fail", "--report", "timing.json"]
