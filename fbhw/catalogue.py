@@ -29,9 +29,16 @@ SourceLike: TypeAlias = (
     "Source | Name | Sequence[Name] | LiftingScheme | FilterBank | LaurentMatrix | pywt.Wavelet"
 )
 
+_SHIPPED = Path(__file__).parent / "design" / "shipped"
+
 
 def source_names() -> list[str]:
-    return [*BLOCK_TRANSFORMS, *bank_names()]
+    return [*BLOCK_TRANSFORMS, *design_names(), *bank_names()]
+
+
+def design_names() -> list[str]:
+    """The designs that ship with fbhw. Each has the command that makes it in its `origin`."""
+    return sorted(path.stem for path in _SHIPPED.glob("*.json"))
 
 
 def open_source(
@@ -86,7 +93,7 @@ def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
             "FilterBank, such as FilterBank.from_matrix(A)"
         )
     description = describe(found)
-    if direct or (found.origin and not found.is_perfect and not orthonormal):
+    if direct or (found.origin and found.origin.direct and not orthonormal):
         form = FirMatrix(found.polyphase(), found.synthesis_polyphase())
         return Source(name=found.name, description=description, direct=form, bank=found)
     if not found.is_perfect:
@@ -127,6 +134,8 @@ def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Sourc
     if len(names) == 1 and isinstance(name := names[0], str):
         if name.lower() in BLOCK_TRANSFORMS:
             return block_source(name.lower(), orthonormal)
+        if name.lower() in design_names():
+            return replace(taps.read_bank(_SHIPPED / f"{name.lower()}.json"), name=name.lower())
         if name.lower() in bank_names():
             return named_bank(name)
         looks_like_file = os.sep in name or Path(name).suffix[1:].isalpha()

@@ -1,4 +1,4 @@
-"""Banks that are known by name: PyWavelets' discrete wavelets, and four more.
+"""Banks that are known by name: PyWavelets' discrete wavelets, and five more.
 
 Tables are those of Y.-J. Chen, "Wavelets and Multirate Filter Banks" (MIT, 2004).
 """
@@ -8,15 +8,18 @@ from collections.abc import Callable
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.bank import FilterBank
+from fbhw.banks.bank import FilterBank, kernels_of
+from fbhw.banks.cascade import Block, Cascade, Mix
+from fbhw.banks.covariance import AR1
 from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError, suggestion
 
 
 def bank_names() -> list[str]:
     import pywt
 
-    return [*_BUILDERS, *pywt.wavelist(kind="discrete")]
+    return [*_BUILDERS, "lot8", *pywt.wavelist(kind="discrete")]
 
 
 def named_bank(name: str) -> FilterBank:
@@ -26,6 +29,8 @@ def named_bank(name: str) -> FilterBank:
     [0.0, -1.0, 2.0, 6.0, 2.0, -1.0]
     """
     key = name.lower()
+    if key == "lot8":
+        return FilterBank.from_origin(BankOrigin("lot", cascade=_lapped_orthogonal(8)), key)
     if key in _BUILDERS:
         return FilterBank.from_analysis(_BUILDERS[key](), key)
     if key not in (known := bank_names()):
@@ -87,6 +92,23 @@ def _pu4x8() -> FloatArray:
     delayed = projection(1, -161 / 512, 15 / 128, 11 / 256)
     block = LaurentMatrix(np.array([identity - delayed, delayed]))
     return np.hstack(list((block @ LaurentMatrix.constant(constant)).coefficients))
+
+
+def _lapped_orthogonal(channels: int) -> Cascade:
+    """The LOT of H. S. Malvar and D. H. Staelin, "The LOT: Transform Coding Without Blocking
+    Effects" (1989), with the odd filters decorrelated for an AR(1) input.
+
+    The even filters are left as the DCT gives them, so that none but the first passes DC.
+    """
+    half = channels // 2
+    dct = np.cos(np.outer(np.arange(channels), np.arange(channels) + 0.5) * np.pi / channels)
+    dct /= np.linalg.norm(dct, axis=1, keepdims=True)
+    stages = Mix(dct), Block(np.kron(np.eye(half), [[0.5, -0.5], [-0.5, 0.5]]))
+    odd = kernels_of(Cascade(stages).polyphase())[1::2]
+    by_variance = np.linalg.eigh(odd @ AR1().matrix(2 * channels) @ odd.T)[1].T[::-1]
+    last = np.eye(channels)
+    last[1::2, 1::2] = by_variance * np.sign(by_variance.diagonal())[:, None]
+    return Cascade((*stages, Mix(last)))
 
 
 _BUILDERS: dict[str, Callable[[], FloatArray]] = {

@@ -13,6 +13,7 @@ class BankOrigin:
     """`structure` is the design family, and `parameters` the keywords of the call that made it.
 
     A bank with a `cascade` is lifted stage by stage, and one without is factored from its taps.
+    A `direct` one was designed to reconstruct only nearly, and is built in direct form.
     `figures` are what the family reports of its result, each a number or a list of numbers.
     """
 
@@ -20,6 +21,7 @@ class BankOrigin:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     cascade: Cascade | None = None
     figures: Mapping[str, Any] = field(default_factory=dict)
+    direct: bool = False
     interrupted: bool = False
 
     @property

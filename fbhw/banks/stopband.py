@@ -7,7 +7,7 @@ whatever lies more than three quarters of a band away from that.
 import numpy as np
 from numpy.typing import NDArray
 
-from fbhw.arrays import FloatArray
+from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.metrics import Side, filters_of, unit_norm
 from fbhw.errors import InputError
@@ -40,11 +40,17 @@ def stopband_edges(channels: int) -> tuple[FloatArray, FloatArray]:
     return np.pi * np.maximum(lower / channels, 0), np.pi * np.minimum(upper / channels, 1)
 
 
-def _in_frequency_order(bank: FilterBank, side: Side) -> FloatArray:
-    filters = unit_norm(filters_of(bank, side))
+def frequency_order(filters: FloatArray) -> IntArray:
+    """The numbers of the rows, from the lowest band to the highest."""
+    filters = unit_norm(filters)
     # The correlation of neighbouring taps is the mean of cos ω over the filter's energy.
     mean_cosine = (filters[:, 1:] * filters[:, :-1]).sum(axis=1)
-    return filters[np.argsort(-mean_cosine.round(9), kind="stable")]
+    return np.argsort(-mean_cosine.round(9), kind="stable")
+
+
+def _in_frequency_order(bank: FilterBank, side: Side) -> FloatArray:
+    filters = filters_of(bank, side)
+    return unit_norm(filters)[frequency_order(filters)]
 
 
 def stopband_energy(bank: FilterBank, side: Side = "analysis") -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.metrics import TOLERANCE, dc_leakage
 from fbhw.budget.design import Candidate, Design, best_scales
 from fbhw.budget.digits import MAX_FRACTION_BITS
 from fbhw.budget.options import SearchOptions
@@ -37,7 +38,10 @@ def direct_candidates(source: Source, options: SearchOptions, limit: int) -> Ite
             "a direct form has one structure and is searched for MSE; drop --fix, --structure "
             "and --objective"
         )
-    for taps, sums, adders in _refinements(form.analysis, options, limit):
+    bank = source.bank
+    designed_regular = bank is not None and bank.origin is not None and dc_leakage(bank) < TOLERANCE
+    keep_dc = options.no_dc_leakage or designed_regular
+    for taps, sums, adders in _refinements(form.analysis, keep_dc, limit):
         design = _design(source, form, taps, sums, adders, options)
         if options.max_depth is None or design.depth <= options.max_depth:
             yield Candidate(adders, design.mse, partial(lambda found: found, design))
@@ -122,14 +126,14 @@ def _coding_gain(taps: LaurentMatrix, options: SearchOptions) -> float | None:
 
 
 def _refinements(
-    real: LaurentMatrix, options: SearchOptions, limit: int
+    real: LaurentMatrix, keep_dc: bool, limit: int
 ) -> Iterator[tuple[LaurentMatrix, SharedSums, int]]:
     channels, over, due = real.shape[1], 0, 0.0
     for digits, rows, last in tracked(_quantisations(_rows(real)), "digits"):
         if digits < due and not last:
             continue
         due = digits * _GROWTH
-        if options.no_dc_leakage:
+        if keep_dc:
             for row in rows[1:]:
                 row[np.abs(row).argmax()] -= row.sum()
         taps = LaurentMatrix.from_rows(rows, channels, real.last_delay)

@@ -1,14 +1,29 @@
 """Designing paraunitary and biorthogonal banks for coding gain and stopband energy."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
+import numpy as np
+
+from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.cascade import Cascade, Mix
+from fbhw.banks.covariance import AR1
+from fbhw.banks.stopband import frequency_order
 from fbhw.design.blocks import designed_bank
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import trade_off
 from fbhw.design.optimiser import Problem, optimise
+from fbhw.design.request import check_possible, ranks_of
 from fbhw.design.tape import Node
+from fbhw.errors import InputError
+
+WEIGHT = 0.9
+STARTS = 48
+
+_REGULARITIES = [(0, 0), (1, 1), (1, 2), (2, 1)]
 
 
 def paraunitary(
@@ -19,17 +34,27 @@ def paraunitary(
     ranks: Sequence[int] | None = None,
     regularity: int = 1,
     linear_phase: bool = False,
-    weight: float = 0.7,
+    weight: float = WEIGHT,
     rho: float = 0.95,
-    starts: int = 8,
+    starts: int = STARTS,
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    ranks = tuple(
-        ranks or ([1] * degree if degree else [channels // 2] * ((length or 0) // channels - 1))
-    )
-    lattice = Lattice(channels, ranks, (regularity, regularity), True, linear_phase)
-    return _design("paraunitary", lattice, weight, rho, starts, seed, jobs)
+    """An orthonormal bank whose wavelets have `regularity` vanishing moments: 0, 1 or 2.
+
+    Its filters have `length` taps, from blocks of rank M/2. Or give the `ranks` of the blocks, or
+    a `degree` for that many of rank 1; each block adds M taps. The design minimises
+    (1 − weight) · stopband energy − weight · coding gain in dB, for an AR(1) input with `rho`.
+
+    >>> bank = paraunitary(4, degree=1, starts=4)
+    >>> round(bank.origin.figures["coding_gain_db"], 2)
+    8.1
+    """
+    if regularity not in (0, 1, 2):
+        raise InputError(f"a paraunitary design can't have regularity {regularity}; use 0, 1 or 2")
+    blocks, both = ranks_of(channels, length, degree, ranks), (regularity, regularity)
+    lattice = Lattice(channels, blocks, both, orthogonal=True, linear_phase=linear_phase)
+    return _Request(lattice, weight, rho, starts, seed).design(jobs)
 
 
 def biorthogonal(
@@ -40,29 +65,79 @@ def biorthogonal(
     ranks: Sequence[int] | None = None,
     regularity: tuple[int, int] = (1, 1),
     linear_phase: bool = False,
-    weight: float = 0.7,
+    weight: float = WEIGHT,
     rho: float = 0.95,
-    starts: int = 8,
+    starts: int = STARTS,
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    ranks = tuple(
-        ranks or ([1] * degree if degree else [channels // 2] * ((length or 0) // channels - 1))
-    )
-    lattice = Lattice(channels, ranks, regularity, False, linear_phase)
-    return _design("biorthogonal", lattice, weight, rho, starts, seed, jobs)
+    """As `paraunitary`, with synthesis filters of their own, which are as long and of unit norm.
+
+    `regularity` is that of the analysis lowpass and of the synthesis lowpass: (1, 2) gives the
+    analysis wavelets two vanishing moments, and the decoder a smooth scaling function.
+    """
+    pair = tuple(regularity) if isinstance(regularity, Sequence) else (regularity, regularity)
+    if pair not in _REGULARITIES:
+        raise InputError(
+            f"a biorthogonal design can't have regularity {','.join(map(str, pair))}; "
+            "use 1,1 or 1,2 or 2,1 or 0,0, or a paraunitary design for 2 on both sides"
+        )
+    if weight == 0:
+        raise InputError(
+            "only the coding gain keeps a biorthogonal bank's synthesis filters small; "
+            "give a weight above 0, such as 0.1"
+        )
+    blocks, both = ranks_of(channels, length, degree, ranks), (int(pair[0]), int(pair[1]))
+    lattice = Lattice(channels, blocks, both, orthogonal=False, linear_phase=linear_phase)
+    return _Request(lattice, weight, rho, starts, seed).design(jobs)
 
 
-def _design(
-    family: str, lattice: Lattice, weight: float, rho: float, starts: int, seed: int, jobs: int
-) -> FilterBank:
-    problem = Problem(
-        lattice.start,
-        [partial(_loss, lattice, weight, rho)],
-        lambda point: designed_bank(family, {}, lattice.cascade(point), rho),
-    )
-    return optimise(problem, starts=starts, seed=seed, jobs=jobs)
+@dataclass(frozen=True)
+class _Request:
+    lattice: Lattice
+    weight: float
+    rho: float
+    starts: int
+    seed: int
 
+    def design(self, jobs: int) -> FilterBank:
+        check_possible(self.lattice)
+        if not isinstance(self.weight, Real) or not 0 <= self.weight <= 1:
+            raise InputError(
+                f"the weight is {self.weight!r}; give a number from 0, for stopband energy alone, "
+                "to 1, for coding gain alone"
+            )
+        AR1(self.rho)
+        problem = Problem(self.lattice.start, [self._loss], self._bank, self.lattice.shake)
+        return optimise(problem, starts=self.starts, seed=self.seed, jobs=jobs)
 
-def _loss(lattice: Lattice, weight: float, rho: float, point: Node) -> Node:
-    return trade_off(*lattice.kernels(point), weight, rho)
+    def _loss(self, point: Node) -> Node:
+        return trade_off(*self.lattice.kernels(point), self.weight, self.rho)
+
+    def _bank(self, point: FloatArray) -> FilterBank:
+        """In frequency order, with synthesis filters of unit norm and a positive lowpass."""
+        analysis, synthesis = self.lattice.kernels(Node(point))
+        gains = np.linalg.norm((analysis if synthesis is None else synthesis).value, axis=1)
+        order = frequency_order(analysis.value)
+        if min(self.lattice.regularity):
+            order = np.array([0, *order[order != 0]])
+        gains[order[0]] *= np.copysign(1, analysis.value[order[0]].sum())
+        cascade = Cascade((*self.lattice.cascade(point).stages, Mix(np.diag(gains)[order])))
+        family = "paraunitary" if self.lattice.orthogonal else "biorthogonal"
+        return designed_bank(family, self._keywords(), cascade, self.rho)
+
+    def _keywords(self) -> dict[str, Any]:
+        lattice = self.lattice
+        length = lattice.channels * (len(lattice.ranks) + 1)
+        usual = ranks_of(lattice.channels, length, None, None)
+        return {
+            "channels": lattice.channels,
+            "length": length,
+            **({} if lattice.ranks == usual else {"ranks": list(lattice.ranks)}),
+            "regularity": lattice.regularity[0] if lattice.orthogonal else list(lattice.regularity),
+            "linear_phase": bool(lattice.linear_phase),
+            "weight": self.weight,
+            "rho": self.rho,
+            "starts": self.starts,
+            "seed": self.seed,
+        }

@@ -23,6 +23,9 @@ from fbhw.design.blocks import after_blocks, projector
 from fbhw.design.polygon import sides_summing_to
 from fbhw.design.tape import Node, inverse, joined, orthonormal, recorded, sin, unit
 
+_START_NOISE = 0.25
+_SHAKE_NOISE = (0.3, 0.8)
+
 
 @dataclass(frozen=True)
 class Lattice:
@@ -35,14 +38,39 @@ class Lattice:
     linear_phase: bool
 
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
-        """A random paraunitary bank, or nearly one."""
-        pieces = []
-        for shape in self._shapes:
-            matrix = generator.standard_normal(shape[-2:])
-            if len(shape) > 1:
-                matrix = orthonormal(Node(matrix)).value
-            pieces.append(np.broadcast_to(matrix, shape).ravel())
-        return np.concatenate(pieces)
+        """Near the DCT, with random blocks in pairs whose product is a plain delay.
+
+        The pairs are neighbours and nested by turns. Filters then begin in their own bands, which
+        they seldom reach from a wholly random point.
+        """
+        count, side = len(self.ranks), self.channels // (2 if self.linear_phase else 1)
+        pairs = [(block, min(block + 1, count - 1)) for block in range(0, count, 2)]
+        if number % 2:
+            pairs = [(block, count - 1 - block) for block in range((count + 1) // 2)]
+        blocks = {}
+        for one, other in pairs:
+            turn = orthonormal(Node(generator.standard_normal((side, side)))).value
+            blocks[other] = -turn if self.linear_phase else turn[:, -self.ranks[other] :]
+            blocks[one] = turn if self.linear_phase else turn[:, : self.ranks[one]]
+        heads = [np.eye(*shape) for shape in self._shapes[: -count - 1]]
+        pieces = [*heads, *(blocks[block] for block in range(count)), np.zeros(1)]
+        return self._blurred(generator, pieces, _START_NOISE)
+
+    def shake(self, generator: np.random.Generator, point: FloatArray) -> FloatArray:
+        """A point far enough away to lie in another valley, but with most filters in place."""
+        *pieces, spare = (piece.value for piece in self._pieces(Node(point)))
+        pieces = [piece / np.linalg.norm(piece, axis=-2, keepdims=True) for piece in pieces]
+        return self._blurred(generator, [*pieces, spare], generator.uniform(*_SHAKE_NOISE))
+
+    def _blurred(
+        self, generator: np.random.Generator, pieces: list[FloatArray], noise: float
+    ) -> FloatArray:
+        """The point of these matrices, with noise of that length on each column."""
+        blurred = []
+        for piece, shape in zip(pieces, self._shapes, strict=True):
+            offsets = generator.standard_normal(shape[-2:]) * noise / np.sqrt(max(shape[-2:]) or 1)
+            blurred.append(np.broadcast_to(piece + offsets, shape).ravel())
+        return np.concatenate(blurred)
 
     def kernels(self, point: Node) -> tuple[Node, Node | None]:
         """The analysis filters, and unless they are the same the synthesis filters reversed."""

@@ -19,7 +19,7 @@ from fbhw.files.layout import Layout, taps_of_array
 from fbhw.files.numerals import finite_number
 from fbhw.files.origin_fields import origin_fields, origin_of
 from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
-from fbhw.files.reading import quoted, read_text
+from fbhw.files.reading import quoted
 
 FORMAT = "fbhw-bank"
 VERSION = 1

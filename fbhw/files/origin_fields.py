@@ -30,8 +30,7 @@ def origin_fields(origin: BankOrigin) -> dict[str, str]:
         "parameters": text(dict(origin.parameters)),
         "figures": text(dict(origin.figures)),
     }
-    if origin.interrupted:
-        fields["interrupted"] = text(True)
+    fields |= {flag: text(True) for flag in ("direct", "interrupted") if getattr(origin, flag)}
     if origin.cascade:
         lines = (f"    {text(_stage_fields(stage))}" for stage in origin.cascade.stages)
         fields["cascade"] = "[\n" + ",\n".join(lines) + "\n  ]"
@@ -54,6 +53,7 @@ def origin_of(
         table("parameters"),
         None if stages is None else _cascade(path, stages, analysis),
         table("figures"),
+        direct=document.get("direct") is True,
         interrupted=document.get("interrupted") is True,
     )
 

@@ -11,6 +11,8 @@ the identity at DC, and a reflection its own inverse, however the multipliers ar
 4
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -81,11 +83,12 @@ def delay_block(
     shear_all(ladder, -gather)
 
 
-def projector_pivots(projector: FloatArray) -> list[int]:
-    """One channel for each unit of rank, chosen to keep the block's weights small."""
+def projector_pivots(projector: FloatArray, first: Sequence[int] = ()) -> list[int]:
+    """One channel for each unit of rank: the `first`, then those that keep the weights small."""
     rest, pivots = projector, []
-    for _ in range(round(float(np.trace(projector)))):
-        pivots.append(pivot := int(np.abs(np.diag(rest)).round(12).argmax()))
+    for turn in range(round(float(np.trace(projector)))):
+        largest = int(np.abs(np.diag(rest)).round(12).argmax())
+        pivots.append(pivot := first[turn] if turn < len(first) else largest)
         rest = rest - np.outer(rest[:, pivot], rest[pivot]) / rest[pivot, pivot]
     return pivots
 

@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.cascade import Cascade
 from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError
 from fbhw.lifting.factor import many_channel, two_channel
 from fbhw.lifting.factor.check import dc_leaks, keeps_dc
+from fbhw.lifting.factor.linear_phase import lattice_of_cascade, lattice_schemes
 from fbhw.lifting.factor.paraunitary import is_paraunitary
 from fbhw.lifting.factor.selection import ACCURACY, LARGE_CONSTANT, select
+from fbhw.lifting.factor.staged import staged_schemes
 from fbhw.lifting.scheme import LiftingScheme
 
 if TYPE_CHECKING:
@@ -29,13 +32,15 @@ def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> lis
     """A few checked lifting schemes for a perfect-reconstruction bank, the most promising first.
 
     With `orthonormal`, gains become lifts, so every scale is ±1, or ± one common factor if the
-    determinant isn't ±1.
+    determinant isn't ±1. A designed bank is lifted from the cascade in its origin.
 
     >>> from fbhw.banks.named import named_bank
     >>> [str(term.multiplier) for term in factor(named_bank("cdf53"))[0].terms()]
     ['-1/2', '1/4']
     """
     bank = _perfect(bank)
+    if bank.origin and bank.origin.cascade:
+        return _by_stages(bank, bank.origin.cascade, orthonormal)
     rounds = _rounds(bank, orthonormal)
     short = bank.channels > 2 or np.count_nonzero(bank.analysis) <= _SHORT_PAIR
     if short and not orthonormal and dc_leaks(bank.analysis).max() <= ACCURACY:
@@ -55,6 +60,8 @@ def factor_without_dc_leakage(bank: FilterBank | pywt.Wavelet) -> list[LiftingSc
             f"{bank.analysis[worst].sum():.3g}; allow the leakage, or use a bank whose filters "
             "after the first all sum to 0"
         )
+    if bank.origin and bank.origin.cascade:
+        return _by_stages(bank, bank.origin.cascade, orthonormal=False)
     # An ordinary scheme may be safe already, as the 5/3's is.
     ordinary = list(filter(keeps_dc, next(_rounds(bank, False))))
     rounds = _joined(ordinary, _dc_safe_rounds(bank))
@@ -69,6 +76,18 @@ def _perfect(source: FilterBank | pywt.Wavelet) -> FilterBank:
             "correct its taps, or build it in direct form, which isn't reversible"
         )
     return bank
+
+
+def _by_stages(bank: FilterBank, cascade: Cascade, orthonormal: bool) -> list[LiftingScheme]:
+    """A designed bank's own structure. If the bank keeps DC out, so does every scheme."""
+    keep_dc = not orthonormal and bool(dc_leaks(bank.analysis).max() <= ACCURACY)
+
+    def rounds() -> Rounds:
+        yield lattice_schemes(lattice_of_cascade(cascade), orthonormal, keep_dc)
+        yield staged_schemes(cascade, bank.channels, orthonormal, keep_dc)
+
+    safe = ([each for each in schemes if not keep_dc or keeps_dc(each)] for schemes in rounds())
+    return select(bank, safe, orthonormal, LARGE_CONSTANT)
 
 
 def _rounds(bank: FilterBank, orthonormal: bool) -> Rounds:

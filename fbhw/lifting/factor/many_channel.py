@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from fbhw.lifting.factor.constant import Recipe, has_orthogonal_rows, lift_matri
 from fbhw.lifting.factor.euclid import size_reduction
 from fbhw.lifting.factor.framing import denoised, offset_polyphase, tightest, tightest_phase
 from fbhw.lifting.factor.ladder import Ladder
-from fbhw.lifting.factor.linear_phase import lift_linear_phase
+from fbhw.lifting.factor.linear_phase import lattice_of_taps, lattice_schemes
 from fbhw.lifting.factor.pair import dyadic_lifts, two_lifts, unit_lifts
 from fbhw.lifting.factor.paraunitary import (
     cascade_of,
@@ -56,12 +55,7 @@ def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
     if matrix.order == 0:
         yield block_schemes(matrix.coefficients[0], unit)
     size, recipe = len(kernels), Recipe(unit=unit)
-    first = []
-    for base, fold in product((recipe, Recipe("rotations", unit=unit)), (True, False)):
-        variant = replace(base, fold=fold)
-        if (ladder := lift_linear_phase(matrix, variant)) is not None:
-            name = "linear-phase-rotations" if ladder.rotations else "linear-phase"
-            first.append(ladder.scheme(name, unit=unit))
+    first = lattice_schemes(lattice_of_taps(matrix), unit)
     if is_paraunitary(matrix):
         cascade = cascade_of(matrix)
         first.append(lift_compactly(cascade, recipe).scheme("cascade", unit=unit))

@@ -1,0 +1,93 @@
+"""From what a user asks for to a lattice, or to the condition that fails and the nearest way out."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+from fbhw.design.lattice import Lattice
+from fbhw.errors import InputError, require_whole
+
+MOST_CHANNELS = 64
+LONGEST = 512
+
+
+def ranks_of(
+    channels: int, length: int | None, degree: int | None, ranks: Sequence[int] | None
+) -> tuple[int, ...]:
+    """One rank a block, from whichever of the three was given; they must agree."""
+    require_whole(channels, "channels")
+    if not 2 <= channels <= MOST_CHANNELS:
+        raise InputError(f"a bank can't have {channels} channels; give 2 to {MOST_CHANNELS}")
+    if degree is not None and ranks is not None:
+        raise InputError("--degree and --ranks both set the blocks; give one of them")
+    if length is not None:
+        _check_length(channels, length)
+    if degree is not None:
+        require_whole(degree, "degree")
+        if not 0 <= degree <= (most := LONGEST // channels - 1):
+            raise InputError(f"the degree is {degree}; with {channels} channels give 0 to {most}")
+        ranks = [1] * degree
+    if ranks is None:
+        if length is None:
+            raise InputError(f"the bank has no size; give --length, such as {3 * channels}")
+        return tuple((channels + block % 2) // 2 for block in range(length // channels - 1))
+    if not isinstance(ranks, Sequence) or not all(isinstance(rank, Integral) for rank in ranks):
+        raise InputError(f"the ranks are {ranks!r}; give a list of whole numbers, one a block")
+    if not all(0 < rank < channels for rank in ranks):
+        raise InputError(
+            f"a block of rank 0 or {channels} and more mixes none of {channels} channels; "
+            f"give ranks from 1 to {channels - 1}"
+        )
+    _check_length(channels, implied := channels * (len(ranks) + 1))
+    if length not in (None, implied):
+        raise InputError(
+            f"{len(ranks)} blocks give filters of {implied} taps, not {length}; "
+            f"drop --length, or ask for {length // channels - 1} blocks"
+        )
+    return tuple(map(int, ranks))
+
+
+def check_possible(lattice: Lattice) -> None:
+    """Raise the error for a combination that no bank has."""
+    channels, blocks = lattice.channels, len(lattice.ranks)
+    two_regular, least = max(lattice.regularity) == 2, 1
+    if lattice.linear_phase:
+        if channels % 2:
+            raise InputError(
+                f"the linear-phase lattice needs an even number of channels, not {channels}; "
+                f"use {channels - 1} or {channels + 1}, or drop --linear-phase"
+            )
+        if set(lattice.ranks) - {channels // 2}:
+            raise InputError(
+                f"linear phase needs every block to have rank M/2 = {channels // 2}; "
+                "give --length alone, or drop --linear-phase"
+            )
+        if lattice.orthogonal and channels == 2 and (blocks or two_regular):
+            raise InputError(
+                "the only paraunitary pair with linear phase is Haar's, with 2 taps; "
+                "drop --linear-phase, use 4 channels, or design a biorthogonal bank"
+            )
+        least += lattice.orthogonal
+    if two_regular and blocks < least:
+        kind = "paraunitary bank with linear phase" if least == 2 else "bank"
+        lower = "1" if lattice.orthogonal else "1,1"
+        raise InputError(
+            f"a two-regular {kind} needs at least {least + 1}M taps, and this has "
+            f"{channels * (blocks + 1)}; use --length {channels * (least + 1)} or "
+            f"--regularity {lower}" + ", or drop --linear-phase" * (blocks > 0)
+        )
+
+
+def _check_length(channels: int, length: int) -> None:
+    require_whole(length, "length")
+    if length > LONGEST:
+        raise InputError(
+            f"filters of {length:,} taps are past the limit; with {channels} channels the "
+            f"longest have {LONGEST // channels * channels}"
+        )
+    if length < channels or length % channels:
+        below = max(length // channels, 0) * channels
+        nearest = " or ".join(str(each) for each in (below, below + channels) if each)
+        raise InputError(
+            f"the length is {length}, and must be a multiple of the {channels} channels; "
+            f"use {nearest}"
+        )
