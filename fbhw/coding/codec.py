@@ -24,7 +24,7 @@ from fbhw.coding.pyramid import Pyramid, usual_levels
 from fbhw.coding.trees import Trees
 from fbhw.errors import InputError, require_whole
 from fbhw.network.levels import MAX_LEVELS
-from fbhw.packets.stage import NetworkStage, Stage, open_stage
+from fbhw.packets.stage import NetworkStage, Stage, Values, open_stage
 from fbhw.transforms import TransformLike
 
 USUAL_GUARD_BITS = 4
@@ -131,10 +131,11 @@ def _encode(
         pixel_check=picture.check,
     )
     pyramid, trees, gains = _layout(header, stage)
-    samples = np.moveaxis(np.atleast_3d(picture.pixels), 2, 0).astype(np.int64)
-    centred = stage.taken(samples - 2 ** (picture.bits - 1) << guard_bits)
-    blocks = zip(pyramid.analyse(decorrelated(centred)), gains, strict=True)
-    flat = np.rint(trees.flattened(block.astype(float) * gain for block, gain in blocks))
+    blocks = pyramid.analyse(_planes(picture, stage, guard_bits))
+    flat = trees.flattened(
+        np.rint(block.astype(float) * gain) for block, gain in zip(blocks, gains, strict=True)
+    )
+    del blocks  # the passes need the memory
     if not (largest := np.abs(flat).max()) < 2**MAX_PLANES:
         raise InputError(
             f"{stage.name} makes coefficients of more than {MAX_PLANES} bits; use fewer --levels, "
@@ -144,6 +145,11 @@ def _encode(
     limit = None if budget is None else budget - HEADER_BYTES
     lowest = _lowest_planes(header, gains)
     return bytes(header) + write_planes(flat, trees, header.planes, lowest, limit)
+
+
+def _planes(picture: Picture, stage: Stage, guard_bits: int) -> Values:
+    samples = np.moveaxis(np.atleast_3d(picture.pixels), 2, 0).astype(np.int64)
+    return decorrelated(stage.taken((samples - 2 ** (picture.bits - 1)) << guard_bits))
 
 
 def _layout(header: Header, stage: Stage) -> tuple[Pyramid, Trees, list[FloatArray]]:

@@ -51,9 +51,12 @@ class Pyramid:
         self._levels: list[_Level] = []
         sides: tuple[int, ...] = size
         while not self._levels or max(sides) > _SMALLEST_SIDE:
-            line = own if len(self._levels) < levels else finish
             shortest = _SMALLEST_SIDE if self._levels else 1
-            lines = tuple(line if side > shortest else None for side in sides)
+            is_own = len(self._levels) < levels
+            # A line of half a beat would be more padding than picture.
+            fitting = (own if is_own and 2 * side > own.channels else finish for side in sides)
+            pairs = zip(fitting, sides, strict=True)
+            lines = tuple(line if side > shortest else None for line, side in pairs)
             self._levels.append(_Level(lines, sides))
             sides = self._levels[-1].band_size
 

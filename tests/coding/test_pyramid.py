@@ -25,6 +25,10 @@ def test_a_weight_is_the_norm_of_what_one_coefficient_makes(source):
     assert np.linalg.norm(pyramid.synthesise(blocks)) == pytest.approx(pyramid.weights()[1][1, 0])
 
 
+def test_a_thin_strip_is_not_padded_to_a_whole_beat():
+    assert pyramid_of("dct16", (3, 64)).shapes(1) == [(1, 2, 16, 2, 4)]
+
+
 def test_a_dct_runs_once_and_a_short_side_stops_early():
     assert pyramid_of("dct8", (48, 128)).shapes(3) == [
         (3, 8, 8, 6, 16),
