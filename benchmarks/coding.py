@@ -19,7 +19,7 @@ from fbhw import coding
 from fbhw.coding.picture import Picture, open_picture
 from fbhw.report.compression_figures import comparison_rows
 
-REAL = ("cdf97", "dct8", "dct16")
+REAL = ("cdf97", "dct8", "dct16", "lot8", "pu8x24v1", "bo8x24v11")
 
 
 def print_table(comparison: coding.Comparison) -> None:
@@ -36,6 +36,8 @@ def networks() -> list[fbhw.Design]:
         fbhw.search("dct8", adders=28),
         fbhw.search(fbhw.open_source("dct8", orthonormal=True), mse=1e-3),
         fbhw.search("dct16", mse=1e-4),
+        fbhw.search("pu8x24v1", mse=1e-3),
+        fbhw.search("pu8x24v1", mse=1e-5),
     ]
 
 
@@ -83,10 +85,9 @@ def speed(picture: Picture, designs: list[fbhw.Design]) -> None:
     print(f"| cdf97 at 32:1, 2048×2048 | {time.process_time() - start:.2f} | |")
     tracemalloc.start()
     lossy_trip(large, "cdf97", 2000)
-    print(
-        f"\nPeak memory: {tracemalloc.get_traced_memory()[1] / large.pixels.size:.0f} bytes a sample"
-    )
+    peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    print(f"\nPeak memory: {peak / large.pixels.size:.0f} bytes a sample")
 
 
 if __name__ == "__main__":
@@ -98,5 +99,6 @@ if __name__ == "__main__":
     print_table(coding.compare(given, reduced, 8, guard_bits=0, lossless=False, baselines=False))
     for photograph in ("camera", "ascent", "aero"):
         print(f"PyWavelets' {photograph}:\n")
-        print_table(coding.compare(getattr(pywt.data, photograph)(), REAL[:2], lossless=False))
+        pixels = getattr(pywt.data, photograph)()
+        print_table(coding.compare(pixels, ["cdf97", "dct8", "pu8x24v1"], lossless=False))
     speed(given, reduced)

@@ -23,7 +23,7 @@ _ONLY_FOR_SYNTHESIS = (
 
 def execute(options: Namespace) -> Output:
     check_folder(options.output, ["sweep.csv", "report.html"])  # before a long search
-    measurers = _synthesis(options)
+    measurers = _image_coding(options) + _synthesis(options)
     searches: list[Search] = list(dict.fromkeys(options.search or ("best", "qcd")))
     sweep = fbhw.sweep(
         source_of(options),
@@ -55,6 +55,21 @@ def execute(options: Namespace) -> Output:
         lines.append(f"From {sweep.knee.budget} adders on, rounding is the larger error.")
     report = str(options.output / "report.html")
     return Output(figures | {"report": report}, [*lines, f"The report is {report}"])
+
+
+def _image_coding(options: Namespace) -> list[Callable[[Sweep], Sweep]]:
+    """Reads the image now, before a long search."""
+    if not options.image:
+        if options.ratio:
+            raise InputError("--ratio is for image coding; add --image FILE")
+        return []
+    from fbhw.coding.comparison import sorted_ratios
+    from fbhw.coding.picture import open_picture
+    from fbhw.coding.sweeping import USUAL_RATIO, code_sweep
+
+    picture = open_picture(options.image)
+    ratios = sorted_ratios(picture, options.ratio or USUAL_RATIO)
+    return [partial(code_sweep, image=picture, ratios=ratios)]
 
 
 def _synthesis(options: Namespace) -> list[Callable[[Sweep], Sweep]]:

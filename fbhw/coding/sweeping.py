@@ -48,13 +48,13 @@ def code_sweep(
     peers = compare(picture, [bank_of(sweep.source)], wanted, lossless=False)
     figures = "; ".join(
         f"{source.name if source.is_baseline else 'the real transform'} has "
-        + ", ".join(f"{x.psnr_db:.2f}" if x else "-" for x in peers.results_of(source))
+        + " and ".join(f"{x.psnr_db:.2f}" if x else "-" for x in peers.results_of(source))
         + " dB"
         for source in peers.sources
     )
     shift = f", with the pixels shifted up by {guard_bits} bits" * bool(guard_bits)
     method = (
-        f"Each network codes and decodes {picture.name} ({picture}) as in `fbhw compress`{shift}. "
+        f"Each network codes and decodes {picture.name} ({picture}) as in fbhw compress{shift}. "
         f"In no more bytes, {figures}."
     )
     return sweep.measured(Measurement("psnr", "PSNR", method, columns), measure)

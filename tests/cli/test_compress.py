@@ -1,3 +1,4 @@
+import csv
 import json
 from pathlib import Path
 
@@ -69,6 +70,19 @@ def test_the_table_takes_files_of_taps_and_names_an_exact_image(run):
     assert figures["results"][0]["psnr_db"] is None
 
 
+def test_a_sweep_has_the_psnr_that_compress_finds(run):
+    settings = "bindct --search qcd --ratio 4 8 --json"
+    code, out, _ = run("sweep", settings, "--adders 18:36:18 --image photo.png -o o")
+    coarse, fine = json.loads(out)["designs"]
+    assert code == 0
+    assert coarse["psnr_db"] + 1 < fine["psnr_db"]
+    out = run("compress photo.png", settings, "--adders 36 --no-lossless --no-baselines")[1]
+    expected = [row["psnr_db"] for row in json.loads(out)["results"][2:]]
+    *_, row = csv.DictReader(Path("o/sweep.csv").read_text().splitlines())
+    assert [float(row["psnr_db"]), float(row["psnr_db_8"])] == expected
+    assert "PSNR against adders" in Path("o/report.html").read_text()
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -80,6 +94,8 @@ def test_the_table_takes_files_of_taps_and_names_an_exact_image(run):
         ("compress photo.png dct8 --orthonormal", "add --adders N or --mse X"),
         ("compress photo.png dct8 --adders 3", "needs at least"),
         ("compress photo.png haar -o photo.png", "is a file, not a folder"),
+        ("sweep dct8 --adders 20 --ratio 8 -o o", "add --image FILE"),
+        ("sweep dct8 --adders 20 --image absent.png -o o", "can't read absent.png"),
         ("decompress photo.png haar -o a.png", "isn't an fbhw image stream"),
         ("decompress photo.png haar -o photo.png", "would be lost"),
         ("decompress photo.png haar -o a.wav", "choose an image"),

@@ -1,6 +1,7 @@
 """Compare transforms on an image, beside JPEG and JPEG 2000."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
 
 from fbhw.cli.options import SEARCHES, add_search, path
 
@@ -11,7 +12,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
     add("image", type=path, metavar="IMAGE", help="8 or 16 bits, grey or colour, of any size")
     add("source", nargs="+", metavar="SOURCE", help=SOURCE_HELP)
-    add_ratios(command, "8 16 32")
+    add_ratios(add, "8 16 32")
     add("-o", "--output", type=path, metavar="DIR", help="also write a plot, crops and the streams")
     add("--crop", type=int, nargs=2, metavar=("X", "Y"), help="default: the busiest part")
     add("--no-lossless", action="store_true", help="skip the lossless streams")
@@ -33,8 +34,8 @@ def add_arguments(command: ArgumentParser) -> None:
     add_reduction(command)
 
 
-def add_ratios(command: ArgumentParser, usual: str) -> None:
-    command.add_argument(
+def add_ratios(add: Callable[..., object], usual: str) -> None:
+    add(
         "--ratio",
         type=_ratio,
         nargs="+",

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 
+from fbhw.cli.arguments.compress import add_ratios
 from fbhw.cli.arguments.synth import TARGETS, add_flow
 from fbhw.cli.options import SEARCHES, add_search, add_source, add_words, path
 
@@ -19,6 +20,9 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     add_search(command)
     add_words(command)
+    add = command.add_argument_group("image coding").add_argument
+    add("--image", type=path, metavar="FILE", help="also measure each design's PSNR on this image")
+    add_ratios(add, "16")
     add = command.add_argument_group("synthesis").add_argument
     add("--synth", choices=TARGETS, help="also measure each forward core's area and clock rate")
     add("--adders-per-stage", type=int, metavar="N", help="adders between registers (default 2)")
