@@ -103,7 +103,7 @@ def _summary(bank: FilterBank, origin: BankOrigin, target: Path) -> Output:
     properties = asdict(bank_properties(bank, origin.parameters.get("rho", 0.95)))
     state = {"defect": bank.defect, "tap_adjustment": bank.adjustment, "properties": properties}
     values = property_lines(state)
-    if bank.defect:
+    if origin.direct:
         values["reconstruction"] = "nearly perfect, so it is built as a direct form"
     levels = origin.parameters.get("levels", 1)
     for name, value in origin.figures.items():

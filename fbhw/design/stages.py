@@ -43,7 +43,7 @@ def analysis_of(stages: Sequence[TapedStage]) -> Node:
         elif stage.kind is Mix:
             kernels = stage.matrix @ kernels
         else:
-            gap = np.zeros((channels, channels * abs(stage.delay)))
+            gap = Node(np.zeros((channels, channels * abs(stage.delay))))
             order = 1 if stage.delay > 0 else -1
             lifted = joined([gap, stage.matrix @ kernels][::order], 1)
             kernels = joined([kernels, gap][::order], 1) + lifted

@@ -26,6 +26,7 @@ from fbhw.design.stages import analysis_of, both_sides_of, cascade_of
 from fbhw.design.tape import Node
 from fbhw.errors import InputError
 from fbhw.lifting.factor import paraunitary
+from fbhw.lifting.factor.framing import denoised
 
 Form = Literal["biorthogonal", "degree-one", "order-one", "linear-phase"]
 
@@ -192,7 +193,8 @@ def _exact_cascade(structure: Completion, point: FloatArray) -> Cascade:
 
 def _with_lowpass(bank: FilterBank, taps: FloatArray) -> FilterBank:
     """The cascade gives the lowpass to rounding error; this puts the given taps in its place."""
-    analysis = np.pad(bank.analysis, ((0, 0), (0, max(len(taps) - bank.analysis.shape[1], 0))))
+    analysis = denoised(bank.analysis)
+    analysis = np.pad(analysis, ((0, 0), (0, max(len(taps) - analysis.shape[1], 0))))
     start = int(np.correlate(analysis[0], taps).argmax())
     placed = np.pad(taps, (start, analysis.shape[1] - len(taps) - start))
     error, analysis[0] = np.abs(analysis[0] - placed).max(), placed

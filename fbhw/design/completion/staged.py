@@ -128,6 +128,7 @@ class _Search:
         return self._run(self._problem(structure, structure.start), starts, seed)
 
     def freed(self, bank: FilterBank) -> FilterBank:
+        assert bank.origin and bank.origin.cascade
         point = self.released.point_of(bank.origin.cascade)
         return self._run(self._problem(self.released, lambda *_: point), 1, 0)
 

@@ -47,6 +47,7 @@ def nearly_orthogonal(zeros: int, half_order: int, *, levels: int = 5) -> Filter
                 "aliasing_errors": [each.aliasing for each in errors],
             },
             interrupted=interrupted,
+            direct=True,
         )
         return replace(bank, origin=origin)
 

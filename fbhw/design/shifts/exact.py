@@ -7,65 +7,65 @@ With E and Q symmetric and P antisymmetric,
 The synthesis H₁(−z), −H₀(−z) cancels the alias, and leaves the distortion E(z²)·Q(z²).
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.bank import FilterBank
-from fbhw.design.shifts.loss import ShiftLoss
-from fbhw.design.tape import Node, joined, value_and_gradient
+from fbhw.design.tape import Node, inverse, joined, log
 
-_POINTS_A_TAP = 16
+_POINTS_A_TAP = 64
 # Room for what the distortion does between the points of the grid.
 _MARGIN = 0.995
 
 
-def exactly_invariant_bank(length: int, loss: ShiftLoss, tolerance: float) -> FilterBank:
-    """The best bank of 4k + 2 taps whose distortion stays within `tolerance` of 1.
+@dataclass(frozen=True)
+class PairedTaps:
+    """Filters of 4·reach + 2 taps, whose distortion is meant to stay within `tolerance` of 1.
 
-    A point holds the k outer taps of E, of Q and of P. Their centre taps are 1, 1 and 0.
+    A point holds the outer taps of E and of P, and how far Q's are from the least-squares inverse
+    of E, in units of the tolerance. That keeps the search's valley wide, however small that is.
     """
-    from scipy.optimize import minimize
 
-    reach = length // 4
-    grid = np.linspace(0, np.pi, _POINTS_A_TAP * length)
-    cosines = 2 * np.cos(np.outer(grid, np.arange(reach, 0, -1)))
+    reach: int
+    tolerance: float
 
-    def distortion(point: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """E·Q over its mean, less 1, in units of the tolerance; and its slopes."""
-        lowpass, highpass, _ = point.reshape(3, reach)
-        low, high, mean = 1 + cosines @ lowpass, 1 + cosines @ highpass, 1 + 2 * lowpass @ highpass
-        ratio = low * high / mean
-        slopes = np.hstack([cosines * high[:, None], cosines * low[:, None], 0 * cosines])
-        slopes -= 2 * np.outer(ratio, np.concatenate([highpass, lowpass, np.zeros(reach)]))
-        return (ratio - 1) / tolerance, slopes / (mean * tolerance)
+    def start(self, generator: np.random.Generator, number: int) -> FloatArray:
+        """Haar's lowpass, which has no distortion."""
+        return np.outer([0, 0, 0.1 * bool(number)], generator.standard_normal(self.reach)).ravel()
 
-    point = minimize(
-        lambda point: value_and_gradient(lambda node: loss(*_filters(node)), point),
-        np.zeros(3 * reach),
-        jac=True,
-        method="SLSQP",
-        constraints={
-            "type": "ineq",
-            "fun": lambda point: _MARGIN + np.kron([1, -1], distortion(point)[0]),
-            "jac": lambda point: np.kron([[1], [-1]], distortion(point)[1]),
-        },
-        options={"maxiter": 300, "ftol": 1e-10},
-    ).x
-    # A search that stopped outside the limit retreats towards Haar's bank, which has no error.
-    while np.abs(distortion(point)[0]).max() > (1 + _MARGIN) / 2:
-        point[: 2 * reach] *= 0.99
-    analysis, synthesis = _filters(Node(point))
-    return FilterBank("bank", analysis.value, synthesis.value)
+    def kernels(self, point: Node) -> tuple[Node, Node]:
+        """The analysis and the synthesis."""
+        lowpass, partner = (self._whole(half, 1) for half in self._halves(point))
+        odd = self._whole(joined([point.reshape(3, -1)[2:].T, np.zeros((1, 1))]), -1)
+        same, opposite = np.array([[1, 1]]) / 2**0.5, np.array([[1, -1]]) / 2**0.5
+        rows = lowpass @ same, partner @ opposite + odd @ same
+        analysis = joined([row.reshape(1, -1) for row in rows])
+        signs = np.outer([1, -1], (-1.0) ** np.arange(4 * self.reach + 2))
+        return analysis, analysis[::-1] * signs
 
+    def barrier(self, point: Node) -> Node:
+        """Grows without bound as the distortion nears its limit, and has no value beyond."""
+        lowpass, partner = (self._cosines @ half for half in self._halves(point))
+        shares = (lowpass * partner - 1.0) / (_MARGIN * self.tolerance)
+        return log(1.0 - shares * shares).sum() / -len(shares)
 
-def _filters(point: Node) -> tuple[Node, Node]:
-    outer = point.reshape(3, -1)
-    mirrored = outer[:, ::-1] * np.array([[1], [1], [-1]])
-    halves = joined([outer, np.array([[1.0], [1.0], [0.0]]), mirrored], 1)
-    lowpass, gain = halves[:1], halves[:1].sum() * 2**0.5
-    highpass = halves[1:] * (gain / 2 / (lowpass * halves[1:2]).sum())
-    both, alternate = np.ones((1, 2)), np.array([[1.0, -1.0]])
-    rows = (lowpass / gain).T @ both, highpass.T @ np.vstack([alternate, both])
-    analysis = joined([row.reshape(1, -1) for row in rows])
-    signs = np.outer([1, -1], (-1.0) ** np.arange(analysis.value.shape[1]))
-    return analysis, analysis[::-1] * signs
+    def _halves(self, point: Node) -> tuple[Node, Node]:
+        """E and Q up to their centres, as columns, with E(1) = 1 and a mean distortion of 1."""
+        outer = point.reshape(3, -1).T
+        lowpass = joined([outer[:, :1], 1.0 - outer[:, :1].sum(0) * 2])
+        products = (self._cosines @ lowpass) * self._cosines
+        partner = inverse(products.T @ products) @ products.sum(0).T
+        partner = partner + joined([outer[:, 1:2] * self.tolerance, np.zeros((1, 1))])
+        return lowpass, partner / ((products @ partner).sum() / len(products))
+
+    def _whole(self, half: Node, sign: int) -> Node:
+        return joined([half, half[-2::-1] * sign])
+
+    @cached_property
+    def _cosines(self) -> FloatArray:
+        """From half of a symmetric filter to its response."""
+        points = _POINTS_A_TAP * (self.reach + 1)
+        lags = np.arange(self.reach, -1, -1)
+        return np.cos(np.outer(np.arange(points) + 0.5, lags) * np.pi / points) * (1 + (lags > 0))

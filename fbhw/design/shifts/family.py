@@ -13,9 +13,15 @@ from fbhw.design.lattice import Lattice
 from fbhw.design.optimiser import Problem, optimise
 from fbhw.design.qmf.tree import tree_errors
 from fbhw.design.shifts import measures
-from fbhw.design.shifts.exact import exactly_invariant_bank
+from fbhw.design.shifts.exact import PairedTaps
 from fbhw.design.shifts.loss import ShiftLoss
-from fbhw.design.shifts.structures import LinearPhaseTriple, MirrorImage, Structure, SymmetricSteps
+from fbhw.design.shifts.structures import (
+    LinearPhasePair,
+    LinearPhaseTriple,
+    MirrorImage,
+    Structure,
+    SymmetricSteps,
+)
 from fbhw.design.tape import Node
 from fbhw.errors import InputError, require_whole
 
@@ -31,6 +37,7 @@ _LENGTHS = {
     ("paraunitary", 3): (range(14, MOST_TAPS + 1, 6), 20),
 }
 _COARSE_POINTS, _FINE_POINTS = 128, 1024
+_BARRIER_HEIGHTS = 0.1, 0.01, 0.001
 
 
 def shift_invariant(
@@ -43,7 +50,7 @@ def shift_invariant(
     energy_weight: float | None = None,
     tolerance: float | None = None,
     rho: float = 0.95,
-    starts: int = 16,
+    starts: int = 24,
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
@@ -73,27 +80,46 @@ def shift_invariant(
         "levels": levels,
         "delay_weight": delay_weight,
         "energy_weight": energy_weight,
+        "tolerance": tolerance,
         "rho": rho,
+        "starts": starts,
+        "seed": seed,
     }
-    if tolerance is not None:
-        origin = BankOrigin("shift-invariant", parameters | {"tolerance": tolerance})
-        return _described(exactly_invariant_bank(length, loss, tolerance), origin)
+    origin = BankOrigin("shift-invariant", parameters, direct=form == "exact")
+    if tolerance is None:
+        problem = _perfect_problem(_structure(form, channels, length), loss, origin)
+    else:
+        problem = _exact_problem(PairedTaps(length // 4, tolerance), loss, origin)
+    return optimise(problem, starts=starts, seed=seed, jobs=jobs)
 
-    structure = _structure(form, channels, length)
-    origin = BankOrigin("shift-invariant", parameters | {"starts": starts, "seed": seed})
-    # Group delays leap as a zero crosses the unit circle, which walls a search in; they come last.
-    stages = replace(loss, delay_weight=0), replace(loss, points=_COARSE_POINTS), loss
 
+def _perfect_problem(structure: Structure, loss: ShiftLoss, origin: BankOrigin) -> Problem:
     def finish(point: FloatArray) -> FilterBank:
         built = replace(origin, cascade=structure.cascade(point))
         return _described(FilterBank.from_origin(built), built)
 
-    problem = Problem(structure.start, [partial(_loss, structure, each) for each in stages], finish)
-    return optimise(problem, starts=starts, seed=seed, jobs=jobs)
+    # Group delays leap as a zero crosses the unit circle, which walls a search in; they come last.
+    stages = replace(loss, delay_weight=0), replace(loss, points=_COARSE_POINTS), loss
+    return Problem(structure.start, [partial(_loss, structure, each) for each in stages], finish)
+
+
+def _exact_problem(structure: PairedTaps, loss: ShiftLoss, origin: BankOrigin) -> Problem:
+    def finish(point: FloatArray) -> FilterBank:
+        analysis, synthesis = structure.kernels(Node(point))
+        return _described(FilterBank("bank", analysis.value, synthesis.value), origin)
+
+    if loss.levels == 1:
+        loss = replace(loss, delay_weight=0)  # the spread is 0 by construction
+    losses = [partial(_bounded_loss, structure, loss, height) for height in _BARRIER_HEIGHTS]
+    return Problem(structure.start, losses, finish)
 
 
 def _loss(structure: Structure, loss: ShiftLoss, point: Node) -> Node:
     return loss(*structure.kernels(point))
+
+
+def _bounded_loss(structure: PairedTaps, loss: ShiftLoss, height: float, point: Node) -> Node:
+    return loss(*structure.kernels(point)) + structure.barrier(point) * height
 
 
 def _structure(form: Form, channels: int, length: int) -> Structure:
@@ -103,9 +129,9 @@ def _structure(form: Form, channels: int, length: int) -> Structure:
         return MirrorImage(Lattice(3, ranks, (1, 1), orthogonal=True, linear_phase=False))
     if channels == 3:
         return MirrorImage(LinearPhaseTriple((length - 8) // 12))
-    if length % 2:
-        return SymmetricSteps(length // 2)
-    return Lattice(2, (1,) * (length // 2 - 1), (1, 1), orthogonal, linear_phase=not orthogonal)
+    if orthogonal:
+        return Lattice(2, (1,) * (length // 2 - 1), (1, 1), orthogonal=True, linear_phase=False)
+    return SymmetricSteps(length // 2) if length % 2 else LinearPhasePair(length // 2 - 1)
 
 
 def _described(bank: FilterBank, origin: BankOrigin) -> FilterBank:
@@ -118,7 +144,7 @@ def _described(bank: FilterBank, origin: BankOrigin) -> FilterBank:
         "impulse_variation": impulse,
         "step_variation": step,
     }
-    if origin.cascade is None:
+    if origin.direct:
         figures["reconstruction_error"] = tree_errors(bank, 1)[0].reconstruction
     name = f"shift-invariant{bank.channels}x{origin.parameters['length']}"
     return replace(bank, name=name, origin=replace(origin, figures=figures))

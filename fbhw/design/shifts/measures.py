@@ -51,25 +51,28 @@ def group_delay_spread(bank: FilterBank, levels: int = 1) -> float:
 def energy_variation(bank: FilterBank, signal: ArrayLike, levels: int = 1) -> float:
     """The standard deviation of a subband's energy under shifts of `signal`, over its mean.
 
-    The result is the mean over the tree's subbands, and over the rows of an image. The signal
-    runs along the last axis, with zeros on both sides.
+    The result is the mean over the tree's subbands, and over the rows of an image. Shifts are
+    circular, along the last axis, which is cut to a whole number of the tree's periods.
 
     >>> from fbhw.banks.named import named_bank
-    >>> round(energy_variation(named_bank("haar"), [1, 1]), 4)
+    >>> round(energy_variation(named_bank("haar"), [1, 1, 0, 0]), 4)
     0.6667
     """
     require_levels(levels, bank.channels)
-    samples = np.atleast_1d(np.asarray(signal, dtype=float))
-    if not samples.any() or not np.isfinite(samples).all():
-        raise InputError("the signal is empty, all zeros or not finite; give one with energy")
-    rows = samples.reshape(-1, samples.shape[-1])
-    tree = tree_of(Node(bank.analysis), levels)
-    variations = [
-        _variation(_filtered(bands.filters, Node(row[None]), 1), bands.period).value
-        for row in rows[rows.any(axis=1)]
-        for bands in tree
-    ]
-    return float(np.concatenate(variations).mean())
+    samples, period = np.atleast_1d(np.asarray(signal, dtype=float)), bank.channels**levels
+    length = samples.shape[-1] // period * period
+    if not samples[..., :length].any() or not np.isfinite(samples).all():
+        raise InputError(f"the signal has nothing to shift; give {period} or more finite samples")
+    spectra = np.fft.rfft(samples[..., :length].reshape(-1, 1, length))
+    variations = []
+    for bands in tree_of(Node(bank.analysis), levels):
+        wrapped = _phases(bands.filters, length).value.sum(axis=1).reshape(-1, length)
+        outputs = np.fft.irfft(spectra * np.fft.rfft(wrapped), length).reshape(-1, length)
+        # A subband that holds only rounding error, as of a flat row, has no variation to measure.
+        heard = np.abs(outputs).max(axis=1) > 1e-9 * np.abs(samples).max() * np.abs(wrapped).max()
+        if heard.any():
+            variations.append(_variation(Node(outputs[heard]), bands.period).value)
+    return float(np.concatenate(variations).mean()) if variations else 0.0
 
 
 def edge_variations(bank: FilterBank, levels: int = 1) -> tuple[float, float]:

@@ -1,15 +1,20 @@
 """Banks that reconstruct for any parameters, in the forms that a plain `Lattice` lacks."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.cascade import Block, Cascade, Mix, Step
+from fbhw.banks.cascade import Block, Cascade, Mix, Stage, Step
 from fbhw.design.blocks import after_blocks
 from fbhw.design.stages import TapedStage, both_sides_of, cascade_of
-from fbhw.design.tape import Node, inverse, joined
+from fbhw.design.tape import Node, cos, inverse, joined, sin
+
+# Left free, stages drift towards huge entries that cancel, for a last trace of coding gain.
+# Those would cost digits here and adders in hardware.
+_LARGEST_STEP, _LARGEST_RATIO, _LARGEST_STRETCH = 8, 16, 4
 
 
 class Structure(Protocol):
@@ -22,8 +27,19 @@ class Structure(Protocol):
     def cascade(self, point: FloatArray) -> Cascade: ...
 
 
+class _Staged(ABC):
+    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+        return both_sides_of(self._stages(point))
+
+    def cascade(self, point: FloatArray) -> Cascade:
+        return cascade_of(self._stages(Node(point)))
+
+    @abstractmethod
+    def _stages(self, point: Node) -> list[TapedStage]: ...
+
+
 @dataclass(frozen=True)
-class SymmetricSteps:
+class SymmetricSteps(_Staged):
     """Two symmetric filters of 2·steps ± 1 taps; the longer is the lowpass.
 
     Each step adds a multiple of the two neighbours to every other sample. The last two are not
@@ -35,12 +51,6 @@ class SymmetricSteps:
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
         return generator.standard_normal(self.steps - 2)
 
-    def kernels(self, point: Node) -> tuple[Node, Node | None]:
-        return both_sides_of(self._stages(point))
-
-    def cascade(self, point: FloatArray) -> Cascade:
-        return cascade_of(self._stages(Node(point)))
-
     def _stages(self, point: Node) -> list[TapedStage]:
         # What each channel holds for a constant input, and for an alternating one.
         at_dc, at_pi = [Node(np.ones(()))] * 2, [Node(np.ones(()))] * 2
@@ -48,7 +58,7 @@ class SymmetricSteps:
         for index, to_go in enumerate(range(self.steps, 0, -1)):
             target, source = (to_go + 1) % 2, to_go % 2
             if to_go > 2:
-                weight = point[index]
+                weight = sin(point[index] / _LARGEST_STEP) * _LARGEST_STEP
             elif to_go == 2:
                 weight = at_dc[1] / at_dc[0] * -0.5
             else:
@@ -61,13 +71,34 @@ class SymmetricSteps:
         return [*stages, TapedStage(Mix, gains)]
 
 
+@dataclass(frozen=True)
+class LinearPhasePair(_Staged):
+    """A symmetric and an antisymmetric filter of 2·blocks + 2 taps: Haar's, then ½·[1 1/v; v 1].
+
+    A point holds the size of each v, and then its sign.
+    """
+
+    blocks: int
+
+    def start(self, generator: np.random.Generator, number: int) -> FloatArray:
+        return generator.standard_normal(2 * self.blocks)
+
+    def _stages(self, point: Node) -> list[TapedStage]:
+        stages = [TapedStage(Mix, Node(np.array([[1, 1], [1, -1]]) / 2**0.5))]
+        for block, sign in enumerate(np.copysign(1, point.value[self.blocks :])):
+            ratio = _moderate(point[block], _LARGEST_RATIO) * sign
+            doubled = ratio * np.eye(2, k=-1) + np.eye(2, k=1) / ratio + np.eye(2)
+            stages.append(TapedStage(Block, doubled * 0.5))
+        return stages
+
+
 # From (lowpass, even, odd) to the mirror pair and the middle filter between them, and back.
 _PAIR = np.array([[1, 0, 1], [0, 2**0.5, 0], [1, 0, -1]]) / 2**0.5
 _LAST_OF_PAIR = np.outer(_PAIR[2], _PAIR[2])
 
 
 @dataclass(frozen=True)
-class LinearPhaseTriple:
+class LinearPhaseTriple(_Staged):
     """Two even filters and an odd one, of 6·blocks + 3 taps; only the first passes DC.
 
     Each block delays an even signal by one beat, and a mirror pair by none and by two.
@@ -76,21 +107,17 @@ class LinearPhaseTriple:
     blocks: int
 
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
-        angles = generator.uniform(-np.pi, np.pi, self.blocks)
-        cosines, sines = np.cos(angles), np.sin(angles)
-        return np.array([cosines, sines, -sines, cosines]).T.ravel()
-
-    def kernels(self, point: Node) -> tuple[Node, Node | None]:
-        return both_sides_of(self._stages(point))
-
-    def cascade(self, point: FloatArray) -> Cascade:
-        return cascade_of(self._stages(Node(point)))
+        """A paraunitary bank."""
+        return np.outer(generator.uniform(-np.pi, np.pi, self.blocks), [1, 0, 0]).ravel()
 
     def _stages(self, point: Node) -> list[TapedStage]:
         first = np.array([[1, 1, 1], [1, -2, 1], [1, 0, -1]]) / np.sqrt([[3], [6], [2]])
-        stages, evens = [TapedStage(Mix, Node(first))], np.eye(2, 3)
-        for mixer in (point.reshape(-1, 2, 2)[index] for index in range(self.blocks)):
-            basis = _PAIR @ (evens.T @ mixer @ evens + np.diag([0, 0, 1.0]))
+        stages, across, up = [TapedStage(Mix, Node(first))], np.eye(1, 3), np.eye(1, 3, 1)
+        for block in range(self.blocks):
+            angle, skew, stretch = (point[3 * block + index] for index in range(3))
+            other = angle + sin(skew)
+            paired = (cos(angle) * across + sin(angle) * up) * _moderate(stretch, _LARGEST_STRETCH)
+            basis = _PAIR @ joined([paired, cos(other) * up - sin(other) * across, np.eye(1, 3, 2)])
             back = inverse(basis)
             stages += [TapedStage(Block, back[:, late:] @ basis[late:]) for late in (1, 2)]
         return stages
@@ -118,10 +145,16 @@ class MirrorImage:
 
     def cascade(self, point: FloatArray) -> Cascade:
         # Every other sample, oldest first, is the last beat's middle one and this beat's ends.
-        stages = [Block(np.diag([0.0, 1.0, 0.0])), Mix(np.eye(3)[[1, 0, 2]])]
+        stages: list[Stage] = [Block(np.diag([0.0, 1.0, 0.0])), Mix(np.eye(3)[[1, 0, 2]])]
         for stage in self.inner.cascade(point).stages:
             stages += [stage] * (2 if isinstance(stage, Block) else 1)
         return Cascade((*stages, Block(_LAST_OF_PAIR)))
+
+
+def _moderate(angle: Node, most: float) -> Node:
+    """A factor from 1/most to most."""
+    share = sin(angle) * ((most - 1) / (most + 1))
+    return (1.0 + share) / (1.0 - share)
 
 
 def _mirrored(kernels: Node) -> Node:
