@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fbhw.errors import FbhwError, InputError, ToolError, VerificationError
     from fbhw.files.running import run_file
     from fbhw.lifting.scheme import LiftingScheme
+    from fbhw.network.image import ImageNetwork
     from fbhw.network.levels import analyse, low_band, synthesise
     from fbhw.network.network import ShiftAddNetwork
     from fbhw.network.words import WordFormat
@@ -39,6 +40,7 @@ _HOMES = {
     "errors": ("FbhwError", "InputError", "ToolError", "VerificationError"),
     "files.running": ("run_file",),
     "lifting.scheme": ("LiftingScheme",),
+    "network.image": ("ImageNetwork",),
     "network.levels": ("analyse", "low_band", "synthesise"),
     "network.network": ("ShiftAddNetwork",),
     "network.words": ("WordFormat",),

@@ -4,9 +4,12 @@ Operands are cut or sign-extended to the result's width by hand and then added a
 is exact, because the true result fits, and it leaves a linter no width to warn of.
 """
 
+from collections.abc import Sequence
+
 from amaranth.hdl import Cat, Const, Mux, Shape, Value
 
 from fbhw.network.nodes import Add, Adder, Range
+from rtl_gen.stages import Stages, Word
 
 
 def shape_of(span: Range) -> Shape:
@@ -28,7 +31,28 @@ def resized(value: Value, shape: Shape, start: int = 0) -> Value:
     return word.as_signed() if shape.signed else word
 
 
-def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
+def saturated(value: Value, span: Range) -> Value:
+    """The nearest value in `span`, which is a whole word."""
+    shape = shape_of(span)
+    if span.covers(Range.of_word(len(value), value.shape().signed)):
+        return resized(value, shape)
+    kept = shape.width - shape.signed
+    negative = bits(value, len(value), 1)
+    excess = Cat(value[min(kept, len(value)) : len(value) - value.shape().signed], negative)
+    beyond = (excess.any() & ~excess.all()) if span.signed else excess.any()
+    limit = Cat((~negative).replicate(kept), negative.replicate(shape.signed))
+    return choose(beyond, limit, resized(value, shape))
+
+
+def adder_word(
+    stages: Stages, node: Adder, operands: Sequence[Value], span: Range, name: str, stage: int
+) -> Word:
+    """An adder in a stage, with its result there and in later ones."""
+    total = stages.wire(_adder(node, *operands, span.width).as_unsigned(), name, stage)
+    return stages.word(resized(total, shape_of(span), int(node.rounded_bits > 0)), name, stage)
+
+
+def _adder(node: Adder, left: Value, right: Value, width: int) -> Value:
     """One adder, with its carry-out. A rounding enters from one extra low bit, to be dropped."""
     first, second = bits(left, 0, width), bits(right, node.rounded_bits, width)
     if not (left.shape().signed and right.shape().signed):

@@ -9,9 +9,8 @@ from amaranth.lib.wiring import In, Out
 
 from fbhw.errors import InputError
 from fbhw.network.network import ShiftAddNetwork
-from rtl_gen.arithmetic import bits
 from rtl_gen.datapath import Datapath
-from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
+from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes, packed
 
 DEFAULT_ADDERS_PER_STAGE = 2
 
@@ -67,8 +66,7 @@ class _Core(wiring.Component):
         return [bus[lane.offset : lane.offset + lane.width] for lane in self.input_lanes]
 
     def _packed_outputs(self) -> Value:
-        words = zip(self._datapath.outputs, self.output_lanes, strict=True)
-        return Cat(bits(word, 0, lane.padded_width) for word, lane in words)
+        return packed(self._datapath.outputs, self.output_lanes)
 
 
 class StreamCore(_Core):
@@ -112,15 +110,7 @@ class AxiStreamCore(_Core):
     """
 
     def _members(self) -> dict[str, wiring.Member]:
-        members: dict[str, wiring.Member] = {}
-        for side, lanes, along, against in (
-            ("s", self.input_lanes, In, Out),
-            ("m", self.output_lanes, Out, In),
-        ):
-            ports = {"tdata": along(bus_width(lanes)), "tvalid": along(1), "tready": against(1)}
-            ports |= {"tlast": along(1)} | ({"tuser": along(1)} if self.graph.lanes else {})
-            members |= {f"{side}_axis_{name}": member for name, member in ports.items()}
-        return members
+        return axi_members(self.input_lanes, self.output_lanes, bool(self.graph.lanes))
 
     def elaborate(self, platform: Any) -> Module:
         m = self._arithmetic(self._unpacked(self.s_axis_tdata))
@@ -148,6 +138,17 @@ class CombinationalCore(_Core):
         m = self._arithmetic(self._unpacked(self.data_in))
         m.d.comb += self.data_out.eq(self._packed_outputs())
         return m
+
+
+def axi_members(
+    input_lanes: tuple[Lane, ...], output_lanes: tuple[Lane, ...], has_tuser: bool
+) -> dict[str, wiring.Member]:
+    members: dict[str, wiring.Member] = {}
+    for side, lanes, along, against in (("s", input_lanes, In, Out), ("m", output_lanes, Out, In)):
+        ports = {"tdata": along(bus_width(lanes)), "tvalid": along(1), "tready": against(1)}
+        ports |= {"tlast": along(1)} | ({"tuser": along(1)} if has_tuser else {})
+        members |= {f"{side}_axis_{name}": member for name, member in ports.items()}
+    return members
 
 
 def _layout(lanes: Sequence[Lane]) -> data.Layout:

@@ -8,23 +8,56 @@ from amaranth.hdl import Const, Module, Signal, Value, signed
 from fbhw.errors import InputError
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Shift, operands
-from rtl_gen.arithmetic import adder, choose, resized, shape_of
+from rtl_gen.arithmetic import adder_word, choose, resized, shape_of
 from rtl_gen.framing import Framing
-from rtl_gen.pipeline import Pipeline, Word
+from rtl_gen.pipeline import Pipeline
+from rtl_gen.schedule import earliest_stages, leanest_stages, require_stage_size
+from rtl_gen.stages import Stages, Word
 
 
-class Datapath:
-    """Each adder stands in the earliest stage that has room; None for `adders_per_stage` makes one.
+def lay_out(
+    graph: Graph,
+    pipeline: Stages,
+    inputs: Sequence[Value],
+    stages: Sequence[int],
+    framing: Framing | None = None,
+) -> list[Value]:
+    """The graph's outputs, signed, in its last stage. Delays need a `framing`.
 
     Shifts and delays are made in the stage that reads them, so only adders' results are carried.
     """
+    words: list[Word] = []
+
+    def word(number: int, stage: int) -> Word:
+        node, span, name = graph.nodes[number], graph.ranges[number], f"n{number}"
+        if isinstance(node, Input):
+            return pipeline.word(resized(inputs[node.channel], shape_of(span)), f"x{node.channel}")
+        if isinstance(node, Adder):
+            values = [words[operand](stage) for operand in operands(node)]
+            return adder_word(pipeline, node, values, span, name, stage)
+        if isinstance(node, Shift):
+            return lambda at: resized(words[node.source](at), shape_of(span), -node.bits)
+        if isinstance(node, Delay) and framing:
+            tap = framing.delayed(node, words[node.source])
+            carried = cache(lambda: pipeline.word(tap(stage), name, stage))
+            # A late reader takes whichever is shorter: its own delay line, or carrying the tap.
+            return lambda at: carried()(at) if at - stage < node.beats else tap(at)
+        return lambda _: Const(0, 1)
+
+    for number, stage in enumerate(stages):
+        words.append(word(number, stage))
+    return [
+        resized(words[output](max(stages)), signed(graph.ranges[output].signed_width))
+        for output in graph.outputs
+    ]
+
+
+class Datapath:
+    """A 1-D core's arithmetic and registers. None for `adders_per_stage` makes bare logic."""
 
     def __init__(self, graph: Graph, adders_per_stage: int | None) -> None:
         if adders_per_stage is None and graph.has_delays:
             raise InputError("a bank with delays needs a clock; drop --combinational")
-        if adders_per_stage is not None and adders_per_stage < 1:
-            raise InputError(f"a stage can't hold {adders_per_stage} adders; use 1 or more")
-        self._graph = graph
         self.pipeline = Pipeline()
         self.inputs = [
             Signal(shape_of(span), name=f"in{channel}")
@@ -32,16 +65,17 @@ class Datapath:
         ]
         self.framing = Framing(self.pipeline, graph)
 
-        stages = self._schedule(adders_per_stage or graph.depth + 1)
-        self._words: list[Word] = []
-        for number, stage in enumerate(stages):
-            self._words.append(self._word(number, stage))
+        stages = [0] * len(graph.nodes)
+        if adders_per_stage is not None:
+            require_stage_size(adders_per_stage)
+            stages = (
+                earliest_stages(graph, adders_per_stage, self.framing.beats_ahead)
+                if graph.has_delays
+                else leanest_stages(graph, adders_per_stage)
+            )
+        self.outputs = lay_out(graph, self.pipeline, self.inputs, stages, self.framing)
 
-        end = max(stages[output] for output in graph.outputs)
-        self.outputs = [
-            resized(self._words[output](end), signed(graph.ranges[output].signed_width))
-            for output in graph.outputs
-        ]
+        end = max(stages)
         self.latency = 0 if adders_per_stage is None else end + 1
         if graph.lanes:
             self.outputs[1] = choose(
@@ -59,36 +93,3 @@ class Datapath:
         """Add the arithmetic to a module. The pipeline's `add_stages` adds the registers."""
         m.d.comb += [port.eq(value) for port, value in zip(self.inputs, inputs, strict=True)]
         self.pipeline.add_wires(m)
-
-    def _schedule(self, adders_per_stage: int) -> list[int]:
-        times: list[tuple[int, int]] = []  # the stage, and the adders passed within it
-        for node in self._graph.nodes:
-            stage, passed = max((times[operand] for operand in operands(node)), default=(0, 0))
-            if isinstance(node, Adder):
-                stage, passed = (stage, passed + 1) if passed < adders_per_stage else (stage + 1, 1)
-            elif isinstance(node, Delay):
-                stage += self.framing.beats_ahead(node)
-            times.append((stage, passed))
-        return [stage for stage, _ in times]
-
-    def _word(self, number: int, stage: int) -> Word:
-        node, shape = self._graph.nodes[number], shape_of(self._graph.ranges[number])
-        if isinstance(node, Input):
-            return self.pipeline.word(self.inputs[node.channel], f"x{node.channel}", 0)
-        if isinstance(node, Adder):
-            left, right = (self._words[operand](stage) for operand in operands(node))
-            name = f"n{number}"
-            total = self.pipeline.wire(
-                adder(node, left, right, shape.width).as_unsigned(), name, stage
-            )
-            return self.pipeline.word(
-                resized(total, shape, int(node.rounded_bits > 0)), name, stage
-            )
-        if isinstance(node, Shift):
-            return lambda at: resized(self._words[node.source](at), shape, -node.bits)
-        if isinstance(node, Delay):
-            tap = self.framing.delayed(node, self._words[node.source])
-            carried = cache(lambda: self.pipeline.word(tap(stage), f"n{number}", stage))
-            # A late reader takes whichever is shorter: its own delay line, or carrying the tap.
-            return lambda at: carried()(at) if at - stage < node.beats else tap(at)
-        return lambda _: Const(0, 1)

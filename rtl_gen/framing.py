@@ -9,7 +9,8 @@ from fbhw.network.edges import EdgeRule, Frame, source_beat
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Delay
 from rtl_gen.arithmetic import choose
-from rtl_gen.pipeline import Pipeline, Window, Word
+from rtl_gen.pipeline import Pipeline, Window
+from rtl_gen.stages import Word
 
 # The beat to read, counted from the present one, for the first beat of a frame, the second, …,
 # and last for all the rest. None reads zero.

@@ -3,7 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from amaranth.hdl import Cat, Value
+
 from fbhw.network.graph import Graph
+from fbhw.network.nodes import Range
+from rtl_gen.arithmetic import bits
 
 
 @dataclass(frozen=True)
@@ -20,19 +24,23 @@ class Lane:
 
 
 def input_lanes(graph: Graph) -> tuple[Lane, ...]:
-    return _packed((span.width, span.signed) for span in graph.input_ranges)
+    return lanes_of(graph.input_ranges)
 
 
 def output_lanes(graph: Graph) -> tuple[Lane, ...]:
-    return _packed((span.signed_width, True) for span in graph.output_ranges)
+    return lanes_of(Range.of_word(span.signed_width) for span in graph.output_ranges)
 
 
 def bus_width(lanes: tuple[Lane, ...]) -> int:
     return lanes[-1].offset + lanes[-1].padded_width
 
 
-def _packed(shapes: Iterable[tuple[int, bool]]) -> tuple[Lane, ...]:
+def lanes_of(ranges: Iterable[Range]) -> tuple[Lane, ...]:
     lanes: tuple[Lane, ...] = ()
-    for width, signed in shapes:
-        lanes += (Lane(bus_width(lanes) if lanes else 0, width, signed),)
+    for span in ranges:
+        lanes += (Lane(bus_width(lanes) if lanes else 0, span.width, span.signed),)
     return lanes
+
+
+def packed(words: Iterable[Value], lanes: tuple[Lane, ...]) -> Value:
+    return Cat(bits(word, 0, lane.padded_width) for word, lane in zip(words, lanes, strict=True))

@@ -1,8 +1,8 @@
 """Pipeline stages with one shared stall, in which a beat can see its neighbours.
 
-Stage 0 is the logic on the input ports; each later stage starts with registers. A stage whose
-logic reads the next beat *waits*: it keeps its beat until that one arrives behind it, or until it
-is the last of its frame. So state moves only with data, and a frame's end needs no flush.
+A stage whose logic reads the next beat *waits*: it keeps its beat until that one arrives behind
+it, or until it is the last of its frame. So state moves only with data, and a frame's end needs no
+flush.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,18 +10,15 @@ from functools import cache
 
 from amaranth.hdl import Module, Mux, Signal, Value
 
-# A word of each beat, as the logic of a given stage sees it.
-Word = Callable[[int], Value]
-# The same for a stage and an offset: the beat so many places later or, if negative, earlier.
+from rtl_gen.stages import Stages, Word
+
+# A word at a stage and an offset: of the beat so many places later or, if negative, earlier.
 Window = Callable[[int, int], Value]
 
 
-class Pipeline:
-    """Collects wires and registers, so that its size is known before anything is elaborated."""
-
+class Pipeline(Stages):
     def __init__(self) -> None:
-        self._wires: list[tuple[Signal, Value]] = []
-        self._carried: list[tuple[int, Signal, Value]] = []
+        super().__init__()
         self._history: list[tuple[int, Signal, Value]] = []
         self._waiting: set[int] = set()
 
@@ -33,28 +30,6 @@ class Pipeline:
     def delay_registers(self) -> list[Signal]:
         """The words kept from earlier beats."""
         return [register for _, register, _ in self._history if register.reset_less]
-
-    def wire(self, value: Value, name: str, stage: int) -> Signal:
-        wire = Signal(value.shape(), name=f"s{stage}_{name}")
-        self._wires.append((wire, value))
-        return wire
-
-    def carried(self, value: Value, name: str, stage: int, *, reset: bool = False) -> Signal:
-        """A value of the stage before, moving into `stage` with its beat."""
-        register = Signal(value.shape(), name=f"s{stage}_{name}", reset_less=not reset)
-        self._carried.append((stage, register, value))
-        return register
-
-    def word(self, value: Value, name: str, born: int, *, reset: bool = False) -> Word:
-        """A value of stage `born`, carried as far as any later stage asks for it."""
-        copies = [value]
-
-        def at(stage: int) -> Value:
-            for later in range(born + len(copies), stage + 1):
-                copies.append(self.carried(copies[-1], name, later, reset=reset))
-            return copies[stage - born]
-
-        return at
 
     def window(self, word: Word, name: str, init: int | None = None) -> Window:
         """Earlier beats come from history registers, which hold `init` after a reset if given."""
@@ -70,9 +45,6 @@ class Pipeline:
             return register
 
         return near
-
-    def add_wires(self, m: Module) -> None:
-        m.d.comb += [wire.eq(value) for wire, value in self._wires]
 
     def add_stages(
         self, m: Module, valid: Value, lasts: Sequence[Value], ready: Value

@@ -32,9 +32,9 @@ word_formats = st.builds(
 
 
 @st.composite
-def schemes(draw):
+def schemes(draw, families=("block", "bank", "ladder", "symmetric")):
     """Block transforms, M-channel banks, and two-channel banks both symmetric and not."""
-    family = draw(st.sampled_from(["block", "bank", "ladder", "symmetric"]))
+    family = draw(st.sampled_from(families))
     channels = draw(st.integers(2, 4)) if family in ("block", "bank") else 2
     delays = st.just(0) if family == "block" else st.integers(-2, 2)
     kinds = ["lift"] * 4 + ["negate"]

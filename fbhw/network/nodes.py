@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 
@@ -76,6 +76,11 @@ class Range:
     @classmethod
     def of_word(cls, bits: int, signed: bool = True) -> Range:
         return cls(-(1 << bits - 1), (1 << bits - 1) - 1) if signed else cls(0, (1 << bits) - 1)
+
+    @classmethod
+    def spanning(cls, ranges: Iterable[Range]) -> Range:
+        ends = [end for span in ranges for end in (span.low, span.high)]
+        return cls(min(ends), max(ends))
 
     @property
     def signed(self) -> bool:

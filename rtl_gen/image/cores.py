@@ -1,0 +1,155 @@
+"""The 2-D cores, as Amaranth components with AXI4-Stream ports."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Shape, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from fbhw.errors import InputError
+from fbhw.network.image import ImageNetwork
+from rtl_gen.arithmetic import resized
+from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, axi_members
+from rtl_gen.image import blocks, pyramid
+from rtl_gen.image.framer import Framer, Pixel, geometry_of, pixels_of
+from rtl_gen.image.raster import SHORTEST_LINE
+from rtl_gen.image.skid import Beats, Skid
+from rtl_gen.image.slots import Slots, equal
+from rtl_gen.lanes import lanes_of, packed
+from rtl_gen.schedule import require_stage_size
+
+
+class _ImageCore(wiring.Component):
+    """Logic that steps while its output buffer has room."""
+
+    def __init__(
+        self, model: ImageNetwork, inverse: bool, lanes: int, more: dict[str, wiring.Member]
+    ) -> None:
+        words = [model.network.words.input_range, model.coefficient_range]
+        given, self._result = words[::-1] if inverse else words
+        self.input_lanes = lanes_of([given] * lanes)
+        self.output_lanes = lanes_of([self._result] * lanes)
+        super().__init__(axi_members(self.input_lanes, self.output_lanes, bool(more)) | more)
+        self.logic = Slots()
+        self._output = Skid(self.logic.part("output"))
+        self._inputs = [
+            resized(self.s_axis_tdata, Shape(lane.width, lane.signed), lane.offset)
+            for lane in self.input_lanes
+        ]
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        self.logic.add_to(m)
+        return m
+
+    def _send(self, valid: Value, words: list[Value], flags: dict[str, Value]) -> None:
+        shape = Shape(self._result.width, self._result.signed)
+        payload = Cat(*flags.values(), *(resized(word, shape) for word in words))
+        out = self._output.out(Beats(valid, payload), self.m_axis_tready)
+        starts = range(len(flags), len(payload), shape.width)
+        results = [resized(out.payload, shape, start) for start in starts]
+        self.logic.drive(self.m_axis_tdata, packed(results, self.output_lanes))
+        self.logic.drive(self.m_axis_tvalid, out.valid)
+        for place, name in enumerate(flags):
+            self.logic.drive(getattr(self, f"m_axis_{name}"), out.payload[place])
+
+
+class BlockCore(_ImageCore):
+    """An N×N block transform: a beat a clock, with no gap between blocks.
+
+    Samples are beats of one row, the top one first. Coefficients are beats of one column: beat u
+    has horizontal frequency u, and its lane v vertical frequency v. A `serial` core has the same
+    words one a beat. `tlast` is passed along with a block's last beat.
+
+    A beat's answer comes `latency` clocks after it, or up to `latency_spread` sooner.
+
+    >>> import fbhw
+    >>> core = BlockCore(fbhw.ImageNetwork(fbhw.search("wht4").network()))
+    >>> core.latency, core.output_lanes[0].width
+    (8, 12)
+    """
+
+    def __init__(
+        self,
+        model: ImageNetwork,
+        *,
+        inverse: bool = False,
+        serial: bool = False,
+        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+    ) -> None:
+        if not model.is_block:
+            raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
+        require_stage_size(adders_per_stage)
+        size, (level,) = model.network.channels, model.plan
+        super().__init__(model, inverse, 1 if serial else size, {})
+        self.logic.drive(self.s_axis_tready, self._output.room)
+        core = slots = self.logic.part("core", when=self._output.room)
+        lines = blocks.Lines(self._inputs, self.s_axis_tvalid, self.s_axis_tlast)
+        if serial:
+            phase = slots.state("phase", range(size))
+            slots.count(phase, equal(phase, size - 1))
+            turn = slots.flag(~phase.any(), "turn")
+            lines = blocks.gathered(slots.part("gather"), lines, size, turn)
+            core = slots.part("lines", when=turn)
+        passes = level.inverse if inverse else level.forward
+        lines = blocks.transformed(core, lines, passes, self._result, adders_per_stage)
+        self.latency, self.latency_spread = lines.latency + 1, 0
+        if serial:
+            self.latency, self.latency_spread = (lines.latency + 2) * size + 1, size - 1
+            lines = blocks.scattered(slots.part("scatter"), lines, turn)
+        self._send(lines.valid, list(lines.words), {"tlast": lines.last})
+
+
+class WaveletCore(_ImageCore):
+    """A two-channel wavelet on video: a pixel a clock, with line buffers for frames up to `size`.
+
+    `tuser` starts a frame and `tlast` ends a line, on both sides. Coefficients lie in the places
+    of the pixels: low ones in even rows and columns, level by level. `frame_width` and
+    `frame_height` give the present size, and `frame_error` says that a frame had another.
+
+    A pixel's answer comes `latency_lines` lines and `latency_clocks` clocks after it.
+
+    >>> import fbhw
+    >>> model = fbhw.ImageNetwork(fbhw.search("cdf53").network(), levels=3)
+    >>> WaveletCore(model, size=(1920, 1080)).latency_lines
+    14
+    """
+
+    def __init__(
+        self,
+        model: ImageNetwork,
+        *,
+        size: tuple[int, int],
+        inverse: bool = False,
+        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+    ) -> None:
+        if model.is_block:
+            raise InputError(f"{model.network.name} is a block transform; use BlockCore")
+        require_stage_size(adders_per_stage)
+        width, height = (In(length.bit_length()) for length in size)
+        ports = {"frame_width": width, "frame_height": height, "frame_error": Out(1)}
+        super().__init__(model, inverse, 1, ports)
+        logic, room, levels = self.logic, self._output.room, model.levels
+        geometry = geometry_of(logic, (self.frame_width, self.frame_height), size, levels)
+
+        entry, takes = Skid(logic.part("input")), logic.later("takes")
+        payload = Cat(self.s_axis_tuser, self.s_axis_tlast, self._inputs[0])
+        beat = entry.out(Beats(self.s_axis_tvalid, payload), takes)
+        data = resized(beat.payload, self._inputs[0].shape(), 2)
+        pixel = Pixel(beat.valid, data, first=beat.payload[0], last=beat.payload[1])
+        framer = Framer(logic.part("framer", when=room), pixel, geometry, levels)
+        logic.drive(takes, room & framer.takes)
+        logic.drive(self.s_axis_tready, entry.room)
+        logic.drive(self.frame_error, framer.error)
+
+        core = logic.part("core", when=room & framer.steps)
+        transform = pyramid.synthesised if inverse else pyramid.analysed
+        video = transform(model.plan, adders_per_stage, core, framer.video(core), geometry)
+        pixel, leaving = pixels_of(core.part("exit"), video, geometry)
+        flags = {"tuser": pixel.first, "tlast": pixel.last}
+        self._send(framer.steps & pixel.valid, [pixel.data], flags)
+
+        self.latency_lines, self.latency_clocks = video.lines_late, video.slots_late + 2
+        self.latency = self.latency_lines * geometry.line_slots + self.latency_clocks
+        most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE
+        framer.count_frames(core, leaving, (most_lines >> levels) + 3)

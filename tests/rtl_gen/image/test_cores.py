@@ -1,0 +1,197 @@
+"""The 2-D components against their model, in Amaranth's own simulator."""
+
+import random
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+from amaranth.sim import Simulator
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import fbhw
+from rtl_gen import BlockCore, WaveletCore
+from tests.strategies import network_of, schemes, seeds, word_formats
+
+
+@dataclass
+class Trace:
+    beats: list = field(default_factory=list)  # (words, tuser, tlast)
+    entries: list = field(default_factory=list)
+    exits: list = field(default_factory=list)
+    errors: list = field(default_factory=list)  # how many beats had entered at each new error
+
+
+def run(core, beats, expected, *, pauses=0.0, seed=0, size=None):
+    chance, trace, video = random.Random(seed), Trace(), isinstance(core, WaveletCore)
+
+    def unpacked(bus):
+        fields = [(bus >> lane.offset) % 2**lane.padded_width for lane in core.output_lanes]
+        top = 2 ** (core.output_lanes[0].padded_width - 1) * core.output_lanes[0].signed
+        return [word - 2 * (word & top) for word in fields]
+
+    async def bench(ctx):
+        if size:
+            ctx.set(core.frame_width, size[0])
+            ctx.set(core.frame_height, size[1])
+        offered, error = False, 0
+        for clock in range(8 * (len(beats) + expected + core.latency) + 2000):
+            if not offered and len(trace.entries) < len(beats) and chance.random() >= pauses:
+                words, user, last = beats[len(trace.entries)]
+                lanes = zip(words, core.input_lanes, strict=True)
+                ctx.set(core.s_axis_tdata, sum(w % 2**n.width << n.offset for w, n in lanes))
+                ctx.set(core.s_axis_tlast, last)
+                if video:
+                    ctx.set(core.s_axis_tuser, user)
+                offered = True
+            ctx.set(core.s_axis_tvalid, offered)
+            ctx.set(core.m_axis_tready, ready := chance.random() >= pauses)
+            if offered and ctx.get(core.s_axis_tready):
+                trace.entries.append(clock)
+                offered = False
+            if ready and ctx.get(core.m_axis_tvalid):
+                user = ctx.get(core.m_axis_tuser) if video else 0
+                trace.beats.append(
+                    (unpacked(ctx.get(core.m_axis_tdata)), user, ctx.get(core.m_axis_tlast))
+                )
+                trace.exits.append(clock)
+            if video and error < (error := ctx.get(core.frame_error)):
+                trace.errors.append(len(trace.entries))
+            if len(trace.beats) >= expected and clock > trace.exits[expected - 1] + 20:
+                break
+            await ctx.tick()
+
+    simulator = Simulator(core)
+    simulator.add_clock(1e-8)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return trace
+
+
+def noise(span, shape, seed):
+    chance = random.Random(seed)
+    values = [
+        chance.choice([span.low, span.high, chance.randint(span.low, span.high) >> 3])
+        for _ in range(np.prod(shape))
+    ]
+    return np.array(values, dtype=object).reshape(shape)
+
+
+def streams(model, inverse, shape, seed):
+    """Random input, and the model's answer, each in its stream's order."""
+    orders = model.sample_order(*shape[1:]), model.coefficient_order(*shape[1:])
+    span = model.coefficient_range if inverse else model.network.words.input_range
+    images = noise(span, shape, seed)
+    answers = model.inverse(images) if inverse else model.forward(images)
+    return [
+        values.reshape(shape[0], -1)[:, order].reshape(shape).tolist()
+        for values, order in zip((images, answers), orders[:: -1 if inverse else 1], strict=True)
+    ]
+
+
+def video(frames):
+    return [
+        ([pixel], int(x == y == 0), int(x == len(row) - 1))
+        for frame in frames
+        for y, row in enumerate(frame)
+        for x, pixel in enumerate(row)
+    ]
+
+
+def block_beats(blocks, lanes):
+    beats = [np.array(block, dtype=object).reshape(-1, lanes).tolist() for block in blocks]
+    return [
+        (words, 0, int(number % 2 == 0 and place == len(block) - 1))
+        for number, block in enumerate(beats)
+        for place, words in enumerate(block)
+    ]
+
+
+@settings(max_examples=20)
+@given(schemes(["block"]), word_formats, st.booleans(), st.booleans(), st.integers(1, 3), seeds)
+def test_any_block_transform_streams_as_its_model_runs(scheme, words, inverse, serial, most, seed):
+    model, size = fbhw.ImageNetwork(network_of(scheme, words)), scheme.channels
+    core = BlockCore(model, inverse=inverse, serial=serial, adders_per_stage=most)
+    given, wanted = (
+        block_beats(blocks, 1 if serial else size)
+        for blocks in streams(model, inverse, (6, size, size), seed)
+    )
+    assert run(core, given, len(wanted), pauses=0.4, seed=seed).beats == wanted
+
+    trace = run(core, given, len(wanted))
+    assert trace.beats == wanted
+    assert trace.entries == list(range(len(given)))
+    (latency,) = set(np.subtract(trace.exits, trace.entries))
+    assert core.latency - core.latency_spread <= latency <= core.latency
+
+
+@settings(max_examples=25)
+@given(
+    schemes(["ladder", "symmetric"]),
+    word_formats,
+    st.booleans(),
+    st.integers(1, 3),
+    st.tuples(st.integers(1, 9), st.integers(1, 9)),
+    seeds,
+)
+def test_any_wavelet_streams_as_its_model_runs(scheme, words, inverse, levels, size, seed):
+    network = network_of(scheme, words)
+    assume(network.forward_graph.lanes and sum(network.forward_graph.reach) < 16)
+    model = fbhw.ImageNetwork(network, levels)
+    built = size[0] + seed % 3, size[1] + seed % 2
+    core = WaveletCore(model, size=built, inverse=inverse, adders_per_stage=1 + seed % 3)
+    given, wanted = map(video, streams(model, inverse, (3, size[1], size[0]), seed))
+    trace = run(core, given, len(wanted), pauses=0.2, seed=seed, size=size)
+    assert (trace.beats, trace.errors) == (wanted, [])
+
+
+@pytest.mark.parametrize("inverse", [False, True])
+def test_frames_follow_one_another_at_a_pixel_a_clock(inverse):
+    model = fbhw.ImageNetwork(fbhw.search("cdf53").network(), levels=3)
+    core = WaveletCore(model, size=(37, 8), inverse=inverse)
+    given, wanted = map(video, streams(model, inverse, (3, 8, 37), 0))
+    trace = run(core, given, len(wanted))  # with the size ports left at zero
+    assert trace.beats == wanted
+    assert trace.entries == list(range(len(given)))
+    assert trace.exits == [clock + core.latency for clock in trace.entries]
+
+
+GOOD = [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
+
+
+@pytest.mark.parametrize("pauses", [0, 0.5])
+@pytest.mark.parametrize(
+    ("sent", "taken_as"),
+    [
+        ([[1, 2, 3], [4], [7, 8, 9]], [[1, 2, 3], [4, 0, 0], [7, 8, 9]]),
+        ([[1], [4, 5, 6], [7, 8]], [[1, 0, 0], [4, 5, 6], [7, 8, 0]]),
+        ([[1, 2, 3, 50, 60], [4, 5, 6], [7, 8, 9]], GOOD),
+        ([[1, 2, 3], [4, 5, 6], [7, 8, 9, 50]], GOOD),
+        ([[1, 2, 3]], [[1, 2, 3], [0, 0, 0], [0, 0, 0]]),
+        ([*GOOD, [50, 60, 70]], GOOD),
+    ],
+    ids=["short line", "short ends", "long line", "long last line", "few lines", "many lines"],
+)
+def test_a_frame_of_the_wrong_size_is_flagged_and_the_next_is_right(sent, taken_as, pauses):
+    model = fbhw.ImageNetwork(fbhw.search("cdf53").network(), levels=2)
+    order = model.coefficient_order(3, 3)
+    frames = [GOOD, taken_as, GOOD]
+    wanted = video([model.forward(frame).ravel()[order].reshape(3, 3) for frame in frames])
+    core = WaveletCore(model, size=(3, 3))
+    trace = run(core, video([GOOD, sent, GOOD]), len(wanted), pauses=pauses)
+    assert trace.beats == wanted
+    (flagged_after,) = trace.errors
+    assert 9 < flagged_after <= 9 + sum(map(len, sent)) + 2
+
+
+def test_pixels_before_the_first_frame_are_dropped():
+    model = fbhw.ImageNetwork(fbhw.search("cdf53").network())
+    trace = run(WaveletCore(model, size=(1, 1)), [([5], 0, 0), ([6], 0, 1), ([7], 1, 1)], 1)
+    assert (trace.beats, len(trace.errors)) == ([([7], 1, 1)], 1)
+
+
+def test_each_core_refuses_the_other_kind():
+    with pytest.raises(fbhw.InputError, match="use WaveletCore"):
+        BlockCore(fbhw.ImageNetwork(fbhw.search("cdf53").network()))
+    with pytest.raises(fbhw.InputError, match="use BlockCore"):
+        WaveletCore(fbhw.ImageNetwork(fbhw.search("wht4").network()), size=(8, 8))
