@@ -20,11 +20,13 @@ if TYPE_CHECKING:
     from fbhw.budget.options import SearchOptions
     from fbhw.catalogue import open_bank, open_source, source_names
     from fbhw.errors import FbhwError, InputError, ToolError, VerificationError
+    from fbhw.files.blueprint import ImageSettings
     from fbhw.files.running import run_file
     from fbhw.lifting.scheme import LiftingScheme
     from fbhw.network.image import ImageNetwork
     from fbhw.network.levels import analyse, low_band, synthesise
     from fbhw.network.network import ShiftAddNetwork
+    from fbhw.network.proof import prove
     from fbhw.network.words import WordFormat
     from fbhw.report.sweep_report import write_sweep
 
@@ -38,11 +40,13 @@ _HOMES = {
     "budget.options": ("SearchOptions",),
     "catalogue": ("open_bank", "open_source", "source_names"),
     "errors": ("FbhwError", "InputError", "ToolError", "VerificationError"),
+    "files.blueprint": ("ImageSettings",),
     "files.running": ("run_file",),
     "lifting.scheme": ("LiftingScheme",),
     "network.image": ("ImageNetwork",),
     "network.levels": ("analyse", "low_band", "synthesise"),
     "network.network": ("ShiftAddNetwork",),
+    "network.proof": ("prove",),
     "network.words": ("WordFormat",),
     "report.sweep_report": ("write_sweep",),
 }

@@ -15,6 +15,7 @@ from fbhw.catalogue import SourceLike, open_source
 from fbhw.errors import InputError
 from fbhw.files.network_file import read_blueprint
 from fbhw.files.signals import read_signal
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
 
@@ -59,9 +60,9 @@ def _settings(options: dict[str, Any]) -> SearchOptions:
     return SearchOptions(**options)
 
 
-def load(path: str | os.PathLike[str]) -> ShiftAddNetwork:
-    """The network in a `network.json`, or in the bundle that holds one."""
-    return read_blueprint(Path(path)).network
+def load(path: str | os.PathLike[str]) -> ShiftAddNetwork | ImageNetwork:
+    """The model of the cores in a bundle, or in its `network.json`."""
+    return read_blueprint(Path(path)).model
 
 
 def covariance_of(path: str | os.PathLike[str]) -> MeasuredCovariance:

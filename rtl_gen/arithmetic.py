@@ -48,7 +48,8 @@ def adder_word(
     stages: Stages, node: Adder, operands: Sequence[Value], span: Range, name: str, stage: int
 ) -> Word:
     """An adder in a stage, with its result there and in later ones."""
-    total = stages.wire(_adder(node, *operands, span.width).as_unsigned(), name, stage)
+    left, right = operands
+    total = stages.wire(_adder(node, left, right, span.width).as_unsigned(), name, stage)
     return stages.word(resized(total, shape_of(span), int(node.rounded_bits > 0)), name, stage)
 
 

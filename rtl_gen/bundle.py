@@ -3,38 +3,24 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from fbhw._version import __version__
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
-from fbhw.files.network_file import FILE_NAME, Blueprint, CoreSettings, network_text
+from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
+from fbhw.files.network_file import FILE_NAME, network_text
+from fbhw.network.image import ImageNetwork, as_wavelet
 from fbhw.network.nodes import Range
 from fbhw.network.words import WordFormat
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
-from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, AxiStreamCore, CombinationalCore
-from rtl_gen.datapath import Datapath
-from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
+from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
+from rtl_gen.facts import CoreFacts, core_of
+from rtl_gen.lanes import bus_width
+from rtl_gen.tables import image_figures, table_files
 from rtl_gen.verilog import to_verilog
 
 DEFAULT_CLOCK_MHZ = 100.0
-
-
-@dataclass(frozen=True)
-class CoreFacts:
-    """What a user must know to connect one core. `register_bits` is before synthesis trims any."""
-
-    module: str
-    file: str
-    latency: int
-    adders: int
-    register_bits: int
-    delay_registers: int
-    delay_register_bits: int
-    input_lanes: tuple[Lane, ...]
-    output_lanes: tuple[Lane, ...]
-    has_tuser: bool
 
 
 def blueprint_of(
@@ -44,6 +30,7 @@ def blueprint_of(
     name: str | None = None,
     adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
     clock_mhz: float = DEFAULT_CLOCK_MHZ,
+    image: ImageSettings | None = None,
 ) -> Blueprint:
     """Without a `name`, modules get the source's and a digest, so two bundles never clash."""
     network = design.network(words)
@@ -54,41 +41,38 @@ def blueprint_of(
         arguments += ["--adders-per-stage", str(adders_per_stage)]
     if clock_mhz != DEFAULT_CLOCK_MHZ:
         arguments += ["--clock-mhz", f"{clock_mhz:.12g}"]
+    shape: tuple[object, ...] = ()
+    if image:
+        network = as_wavelet(network)
+        image.require_fit(ImageNetwork(network, image.levels))  # before the slow record
+        arguments += _image_arguments(image)
+        shape = image.levels, image.size, image.serial
     if name is None:
-        digest = hashlib.sha256(repr((network.graphs, adders_per_stage)).encode()).hexdigest()
+        hardware = repr((network.graphs, adders_per_stage, *shape))
         stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
-        name = f"{stem if stem[:1].isalpha() else 'bank' + stem}_{digest[:6]}"
+        stem = stem if stem[:1].isalpha() else "bank" + stem
+        name = f"{stem}_{hashlib.sha256(hardware.encode()).hexdigest()[:6]}"
     core = CoreSettings(name, adders_per_stage, float(clock_mhz))
-    return Blueprint(
-        network, record_of(design, network, arguments, more_guard_bits=MORE_GUARD_BITS), core
-    )
+    record = record_of(design, network, arguments, more_guard_bits=MORE_GUARD_BITS)
+    return Blueprint(network, record, core, image)
 
 
-def core_facts(blueprint: Blueprint) -> dict[str, CoreFacts]:
-    """Of the `forward` core, and of the `inverse` one if the network has it."""
-    facts = {}
-    for direction, graph in blueprint.network.graphs.items():
-        module = f"{blueprint.core.name}_{direction}"
-        datapath = Datapath(graph, blueprint.core.adders_per_stage)
-        delay_registers = datapath.pipeline.delay_registers
-        facts[direction] = CoreFacts(
-            module=module,
-            file=f"rtl/{module}.v",
-            latency=datapath.latency,
-            adders=graph.adders,
-            register_bits=datapath.pipeline.register_bits,
-            delay_registers=len(delay_registers),
-            delay_register_bits=sum(map(len, delay_registers)),
-            input_lanes=input_lanes(graph),
-            output_lanes=output_lanes(graph),
-            has_tuser=bool(graph.lanes),
-        )
-    return facts
+def _image_arguments(image: ImageSettings) -> list[str]:
+    usual, arguments = ImageSettings(), ["--dims", "2"] + ["--serial"] * image.serial
+    if image.levels != usual.levels:
+        arguments += ["--levels", str(image.levels)]
+    if image.size != usual.size:
+        arguments += ["--size", "x".join(map(str, image.size))]
+    if image.scale_bits != usual.scale_bits:
+        arguments += ["--scale-bits", str(image.scale_bits)]
+    return arguments + ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)
 
 
 def hardware_files(blueprint: Blueprint, cores: Mapping[str, CoreFacts]) -> dict[str, str]:
     facts = {"cores": cores, "bus_width": bus_width, "supports": _supports(blueprint)}
-    readme = render("rtl_gen", "README.md", **vars(blueprint), **facts)
+    facts |= {"figures": image_figures(blueprint)}
+    kind = "video" if blueprint.video_size else "blocks" if blueprint.image else "lines"
+    readme = render("rtl_gen", f"{kind}.md", **vars(blueprint), **facts)
     verilog = {core.file: _verilog(blueprint, direction, core) for direction, core in cores.items()}
     return {
         FILE_NAME: network_text(blueprint),
@@ -97,6 +81,7 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, CoreFacts]) -> dict
             "rtl_gen", "fusesoc.core", **vars(blueprint), **facts
         ),
         **verilog,
+        **table_files(blueprint),
         **constraint_files(blueprint.core),
     }
 
@@ -113,16 +98,10 @@ def _supports(blueprint: Blueprint) -> list[Range]:
 
 
 def _verilog(blueprint: Blueprint, direction: str, facts: CoreFacts) -> str:
-    network, per_stage = blueprint.network, blueprint.core.adders_per_stage
-    inverse = direction == "inverse"
-    core = (
-        CombinationalCore(network, inverse=inverse)
-        if per_stage is None
-        else AxiStreamCore(network, inverse=inverse, adders_per_stage=per_stage)
-    )
+    network = blueprint.network
     header = [
         f"The {direction} core of {network.name}: {facts.adders} adders, latency {facts.latency}.",
         f"Made by fbhw {__version__} with: {blueprint.record.command}",
         "The bundle's README.md gives ports and scaling. Signal s2_n17 is node 17 in stage 2.",
     ]
-    return to_verilog(core, facts.module, header)
+    return to_verilog(core_of(blueprint, direction), facts.module, header)

@@ -44,6 +44,16 @@ class _Core(wiring.Component):
         """Clocks from a beat's entry to its exit, when nothing idles or stalls."""
         return self._datapath.latency
 
+    def counts(self) -> dict[str, int]:
+        """What it is made of, by the names in `report.json`."""
+        pipeline = self._datapath.pipeline
+        return {
+            "adders": self.graph.adders,
+            "register_bits": pipeline.register_bits,
+            "delay_registers": len(pipeline.delay_registers),
+            "delay_register_bits": sum(map(len, pipeline.delay_registers)),
+        }
+
     def _members(self) -> dict[str, wiring.Member]:
         raise NotImplementedError
 

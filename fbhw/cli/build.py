@@ -10,8 +10,10 @@ from fbhw.cli.parser import make_parser
 from fbhw.cli.settings import search_settings, source_of, words_of
 from fbhw.cli.sim import verdict
 from fbhw.errors import InputError
+from fbhw.files.blueprint import Blueprint, ImageSettings
 from fbhw.files.folder import check_folder
-from fbhw.files.network_file import FILE_NAME, Blueprint, is_network_file, read_blueprint
+from fbhw.files.network_file import FILE_NAME, is_network_file, read_blueprint
+from fbhw.files.quantisation import read_quantisation
 from fbhw.report.render import error_text
 from fbhw_sim.building import write_bundle
 from rtl_gen.bundle import blueprint_of
@@ -37,7 +39,7 @@ def _searched(options: Namespace) -> Blueprint:
         raise InputError("a combinational core has no stages; drop --adders-per-stage")
     if not options.combinational and per_stage is None:
         per_stage = DEFAULT_ADDERS_PER_STAGE
-    words = words_of(options)
+    words, image = words_of(options), _image_settings(options)
     design = fbhw.search(
         source_of(options),
         adders=options.adders,
@@ -46,8 +48,25 @@ def _searched(options: Namespace) -> Blueprint:
         **search_settings(options),
     )
     return blueprint_of(
-        design, words, name=options.name, adders_per_stage=per_stage, clock_mhz=options.clock_mhz
+        design,
+        words,
+        name=options.name,
+        adders_per_stage=per_stage,
+        clock_mhz=options.clock_mhz,
+        image=image,
     )
+
+
+def _image_settings(options: Namespace) -> ImageSettings | None:
+    names = "levels", "size", "serial", "quant_table", "scale_bits"
+    given = {n: v for n in names if (v := vars(options)[n]) is not None and v is not False}
+    if options.dims == 1:
+        if given:
+            raise InputError(f"--{min(given).replace('_', '-')} is for 2-D cores; add --dims 2")
+        return None
+    if table := given.pop("quant_table", None):
+        given["quantisation"] = read_quantisation(table)
+    return ImageSettings(**given)
 
 
 def _stored(options: Namespace) -> Blueprint:
@@ -65,6 +84,8 @@ def _stored(options: Namespace) -> Blueprint:
 
 def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> list[str]:
     adders, gain = str(report["adders"]), report["coding_gain_db"]
+    if blueprint.image:
+        adders += " a pass"
     if options.adders is not None and options.adders > report["adders"]:
         adders += f" spent of {options.adders}; more bought nothing{blueprint.record.limits}"
     if report["reversible"]:
@@ -96,9 +117,17 @@ def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> 
         distance = error_text(report["tap_adjustment"])
         values["taps"] = f"moved by up to {distance}, to the nearest bank that reconstructs"
     values["reversible"] = reversible
+    values["proof"] = report["proof"]["verdict"]
     for direction, core in report["cores"].items():
-        delays = f", delay registers {core['delay_registers']}" * bool(core["delay_registers"])
-        values[direction] = f"{options.output / core['file']}, latency {core['latency']}{delays}"
+        counts = {
+            "adders": core["adders"] if blueprint.image else 0,
+            "delay registers": core["delay_registers"],
+            "RAM bits": core["ram_bits"],
+        }
+        more = "".join(f", {name} {count}" for name, count in counts.items() if count)
+        values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
+    if blueprint.image:
+        values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
     values["report"] = report["report"]
     title = f"{report['source']}: {blueprint.record.description}, structure {report['structure']}"

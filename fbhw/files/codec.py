@@ -19,12 +19,16 @@ def encode(value: Any, kind: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: encode(item, get_args(kind)[1]) for key, item in value.items()}
     if isinstance(value, tuple):
+        kind = get_args(kind)[0] if NoneType in get_args(kind) else kind
         return [encode(item, get_args(kind)[0]) for item in value]
     return str(value) if isinstance(value, Fraction) else value
 
 
 def decode(value: Any, kind: Any, place: str) -> Any:
-    """Raises ValueError, naming `place` or a part of it, if the value doesn't fit the type."""
+    """Raises ValueError, naming `place` or a part of it, if the value doesn't fit the type.
+
+    Only a field whose default is None may be left out.
+    """
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
         if value is None and NoneType in arguments:
@@ -41,7 +45,8 @@ def decode(value: Any, kind: Any, place: str) -> Any:
     elif origin is Mapping and isinstance(value, dict):
         return {key: decode(item, arguments[1], f"{place}.{key}") for key, item in value.items()}
     elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
-        parts = _hints(kind).items()
+        absent = {f.name for f in fields(kind) if f.default is None} - value.keys()
+        parts = [part for part in _hints(kind).items() if part[0] not in absent]
         return kind(
             **{n: decode(value.get(n, ...), t, f"{place}.{n}".lstrip(".")) for n, t in parts}
         )

@@ -5,13 +5,13 @@ loading, and a file that claims otherwise is refused.
 """
 
 import json
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from fbhw.budget.record import DesignRecord
 from fbhw.errors import InputError
+from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
 from fbhw.files.codec import decode, encode
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.network.edges import EdgeRule
@@ -25,33 +25,6 @@ FORMAT, VERSION = "fbhw-network", 1
 FILE_NAME = "network.json"
 
 _MAX_SHIFT, _MAX_REACH, _MAX_TWO_WAY_REACH = 256, 4096, 256
-
-
-@dataclass(frozen=True)
-class CoreSettings:
-    """`name` begins each module's name. None for `adders_per_stage` means no clock at all."""
-
-    name: str
-    adders_per_stage: int | None
-    clock_mhz: float
-
-    def __post_init__(self) -> None:
-        if not 0.001 <= self.clock_mhz <= 100_000:
-            raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", self.name):
-            raise InputError(
-                f"{self.name!r} can't name a module; use up to 100 letters, digits and "
-                "underscores, starting with a letter"
-            )
-
-
-@dataclass(frozen=True)
-class Blueprint:
-    """Everything that a bundle is made from."""
-
-    network: ShiftAddNetwork
-    record: DesignRecord
-    core: CoreSettings
 
 
 @dataclass(frozen=True)
@@ -72,6 +45,7 @@ class _Stored:
     forward: _StoredGraph
     synthesis: _StoredGraph | None
     design: DesignRecord
+    image: ImageSettings | None = None
 
 
 def network_text(blueprint: Blueprint) -> str:
@@ -85,6 +59,7 @@ def network_text(blueprint: Blueprint) -> str:
         _stored(network.forward_graph),
         _stored(network.synthesis_graph) if network.synthesis_graph else None,
         blueprint.record,
+        blueprint.image,
     )
     return _dumps({"format": FORMAT, "version": VERSION} | encode(stored, _Stored)) + "\n"
 
@@ -140,7 +115,7 @@ def _checked(stored: _Stored) -> Blueprint:
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
     _check_record(stored.design, network)
-    return Blueprint(network, stored.design, stored.core)
+    return Blueprint(network, stored.design, stored.core, stored.image)
 
 
 def _check_record(record: DesignRecord, network: ShiftAddNetwork) -> None:

@@ -10,10 +10,12 @@ from fbhw.arrays import IntArray
 from fbhw.errors import InputError
 from fbhw.files.codec import decode
 from fbhw.files.signals import Kind, Signal, kind_of, read_signal, write_signal
+from fbhw.network.image import ImageNetwork
 from fbhw.network.levels import analyse, synthesise
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
+from fbhw.network.words import WordFormat
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class RunResult:
 
 
 def run_file(
-    network: ShiftAddNetwork,
+    model: ShiftAddNetwork | ImageNetwork,
     source: str | os.PathLike[str],
     target: str | os.PathLike[str],
     *,
@@ -49,7 +51,11 @@ def run_file(
     levels: int | None = None,
     dims: int | None = None,
 ) -> RunResult:
-    """Images are transformed in two dimensions and signals in one, unless `dims` says otherwise."""
+    """Images are transformed in two dimensions and signals in one, unless `dims` says otherwise.
+
+    The model of a 2-D core has its own dimensions and levels.
+    """
+    network = model.network if isinstance(model, ImageNetwork) else model
     source, target = Path(source), Path(target)
     target_kind = kind_of(target, writing=True)
     signal = read_signal(source)
@@ -63,20 +69,43 @@ def run_file(
         settings = _noted(source, signal)
     else:
         settings = _usual(network, values.shape, target_kind, None, None)
+    if isinstance(model, ImageNetwork):
+        if dims not in (None, 2) or levels not in (None, model.levels):
+            raise InputError(
+                f"these cores are 2-D with --levels {model.levels}; drop --dims and --levels"
+            )
+        dims, levels = 2, model.levels
     if dims is not None:
         settings = replace(settings, axes=_axes(dims, values.shape, settings.kind))
     if levels is not None:
         settings = replace(settings, levels=levels)
 
     if inverse:
-        values = synthesise(network, values, axes=settings.axes, levels=settings.levels)
+        values = _transformed(model, values, settings, inverse=True)
         return _write_samples(target, target_kind, values + settings.offset, settings)
     require_within(values, [network.words.input_range], "sample", settings.offset)
     centred = values.astype(np.int64) - settings.offset if settings.offset else values
-    values = analyse(network, centred, axes=settings.axes, levels=settings.levels)
+    values = _transformed(model, centred, settings, inverse=False)
     guessable = settings == _usual(network, values.shape, "array", None, None)
     write_signal(target, Signal(values, note={} if guessable else asdict(settings)))
     return RunResult(values.shape, settings)
+
+
+def level_shift(words: WordFormat, kind: Kind, bits: int | None) -> int:
+    """What to take off each sample of a file, to centre it in the network's input range."""
+    if kind == "image" and words.signed and words.input_bits <= (bits or 8):
+        return 1 << words.input_bits - 1
+    return -1 << words.input_bits - 1 if kind == "audio" and not words.signed else 0
+
+
+def _transformed(
+    model: ShiftAddNetwork | ImageNetwork, values: IntArray, settings: RunSettings, inverse: bool
+) -> IntArray:
+    if isinstance(model, ImageNetwork):
+        planes = np.moveaxis(values, (0, 1), (-2, -1))
+        return np.moveaxis((model.inverse if inverse else model.forward)(planes), (-2, -1), (0, 1))
+    transform = synthesise if inverse else analyse
+    return transform(model, values, axes=settings.axes, levels=settings.levels)
 
 
 def _usual(
@@ -85,11 +114,7 @@ def _usual(
     vectors = network.is_block and shape[-1] == network.channels
     like_image = (len(shape) == 2 or (len(shape) == 3 and shape[2] <= 4)) and not vectors
     dims = 2 if kind == "image" or (kind == "array" and like_image and min(shape[:2]) > 1) else 1
-    words, offset = network.words, 0
-    if kind == "image" and words.signed and words.input_bits <= (bits or 8):
-        offset = 1 << words.input_bits - 1
-    if kind == "audio" and not words.signed:
-        offset = -1 << words.input_bits - 1
+    offset = level_shift(network.words, kind, bits)
     return RunSettings(_axes(dims, shape, kind), 1, offset, kind, bits, rate)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from fbhw.network.graph import Graph
 from fbhw.network.inverse import derive_inverse
 from fbhw.network.model import run
 from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.nodes import Range, Shift, renumbered
+from fbhw.network.nodes import Delay, Range, Shift, operands, renumbered
 from fbhw.network.samples import as_integers, require_within
 
 MAX_LEVELS = 8
@@ -170,6 +170,31 @@ class ImageNetwork:
         if values.ndim < 2:
             raise InputError(f"the {noun}s have the shape {values.shape}; give (…, rows, columns)")
         return values
+
+
+def as_wavelet(network: ShiftAddNetwork) -> ShiftAddNetwork:
+    """Two-point lifting, such as Haar's, with lanes, so that it takes odd sizes and levels.
+
+    Any other network is given back as it is.
+    """
+    graph = network.forward_graph
+    if network.channels != 2 or graph.has_delays or not network.reversible:
+        return network
+    builder = GraphBuilder(2)
+    lanes = dict(enumerate(builder.inputs))
+    for lane, number in enumerate(graph.outputs):  # a step's first operand is its own channel
+        while number not in lanes and (sources := operands(graph.nodes[number])):
+            lanes[number], number = lane, sources[0]
+
+    @cache
+    def in_lane(number: int, lane: int) -> int:
+        if lanes.get(number, lane) != lane:
+            return builder.add(Delay(in_lane(number, 1 - lane), 0))
+        return builder.add(renumbered(graph.nodes[number], lambda source: in_lane(source, lane)))
+
+    outputs = [in_lane(number, lane) for lane, number in enumerate(graph.outputs)]
+    wavelet = replace(network, forward_graph=builder.finish(outputs, graph.input_ranges, "hold"))
+    return wavelet if wavelet.forward_graph.lanes and wavelet.reversible else network
 
 
 def _unguarded(graph: Graph, guard_bits: int) -> Graph:

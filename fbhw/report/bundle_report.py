@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
-from fbhw.files.network_file import Blueprint
+from fbhw.files.blueprint import Blueprint
+from fbhw.network.proof import Proof
 from fbhw.report.diagram import flow_diagram
 from fbhw.report.figures import REPORT_VERSION, design_figures
 from fbhw.report.render import render
@@ -15,9 +17,10 @@ class BundleReport:
     """Set `simulation` once there is a verdict; the plots are drawn only once."""
 
     def __init__(
-        self, blueprint: Blueprint, cores: Mapping[str, Any], samples_checked: int
+        self, blueprint: Blueprint, hardware: Mapping[str, Any], samples_checked: int, proof: Proof
     ) -> None:
-        self._blueprint, self._cores, self._samples_checked = blueprint, cores, samples_checked
+        self._blueprint, self._hardware = blueprint, hardware
+        self._samples_checked, self._proof = samples_checked, proof
         self._diagram = flow_diagram(blueprint.record.steps, blueprint.network.scale)
         self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
         self.simulation: Mapping[str, Any] | None = None
@@ -27,7 +30,9 @@ class BundleReport:
             "version": REPORT_VERSION,
             **design_figures(self._blueprint.network, self._blueprint.record),
             "round_trip_samples": self._samples_checked,
-            "cores": self._cores,
+            "proof": {"proved": self._proof.proved, "verdict": str(self._proof)}
+            | asdict(self._proof),
+            **self._hardware,
             "simulation": self.simulation,
         }
 

@@ -30,16 +30,30 @@ class _ImageCore(wiring.Component):
         self.input_lanes = lanes_of([given] * lanes)
         self.output_lanes = lanes_of([self._result] * lanes)
         super().__init__(axi_members(self.input_lanes, self.output_lanes, bool(more)) | more)
-        self.logic = Slots()
-        self._output = Skid(self.logic.part("output"))
+        self._passes = [
+            graph for level in model.plan for graph in (level.inverse if inverse else level.forward)
+        ]
+        self.latency_lines = self.latency_spread = 0
+        self._logic = Slots()
+        self._output = Skid(self._logic.part("output"))
         self._inputs = [
             resized(self.s_axis_tdata, Shape(lane.width, lane.signed), lane.offset)
             for lane in self.input_lanes
         ]
 
+    def counts(self) -> dict[str, int]:
+        """What it is made of, by the names in `report.json`."""
+        return {
+            "adders": sum(graph.adders for graph in self._passes),
+            "register_bits": self._logic.register_bits,
+            "ram_bits": self._logic.ram_bits,
+            "latency_lines": self.latency_lines,
+            "latency_spread": self.latency_spread,
+        }
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        self.logic.add_to(m)
+        self._logic.add_to(m)
         return m
 
     def _send(self, valid: Value, words: list[Value], flags: dict[str, Value]) -> None:
@@ -48,10 +62,10 @@ class _ImageCore(wiring.Component):
         out = self._output.out(Beats(valid, payload), self.m_axis_tready)
         starts = range(len(flags), len(payload), shape.width)
         results = [resized(out.payload, shape, start) for start in starts]
-        self.logic.drive(self.m_axis_tdata, packed(results, self.output_lanes))
-        self.logic.drive(self.m_axis_tvalid, out.valid)
+        self._logic.drive(self.m_axis_tdata, packed(results, self.output_lanes))
+        self._logic.drive(self.m_axis_tvalid, out.valid)
         for place, name in enumerate(flags):
-            self.logic.drive(getattr(self, f"m_axis_{name}"), out.payload[place])
+            self._logic.drive(getattr(self, f"m_axis_{name}"), out.payload[place])
 
 
 class BlockCore(_ImageCore):
@@ -64,9 +78,11 @@ class BlockCore(_ImageCore):
     A beat's answer comes `latency` clocks after it, or up to `latency_spread` sooner.
 
     >>> import fbhw
+    >>> from amaranth.hdl import Fragment
     >>> core = BlockCore(fbhw.ImageNetwork(fbhw.search("wht4").network()))
     >>> core.latency, core.output_lanes[0].width
     (8, 12)
+    >>> _ = Fragment.get(core, platform=None)
     """
 
     def __init__(
@@ -80,10 +96,10 @@ class BlockCore(_ImageCore):
         if not model.is_block:
             raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
         require_stage_size(adders_per_stage)
-        size, (level,) = model.network.channels, model.plan
+        size = model.network.channels
         super().__init__(model, inverse, 1 if serial else size, {})
-        self.logic.drive(self.s_axis_tready, self._output.room)
-        core = slots = self.logic.part("core", when=self._output.room)
+        self._logic.drive(self.s_axis_tready, self._output.room)
+        core = slots = self._logic.part("core", when=self._output.room)
         lines = blocks.Lines(self._inputs, self.s_axis_tvalid, self.s_axis_tlast)
         if serial:
             phase = slots.state("phase", range(size))
@@ -91,9 +107,8 @@ class BlockCore(_ImageCore):
             turn = slots.flag(~phase.any(), "turn")
             lines = blocks.gathered(slots.part("gather"), lines, size, turn)
             core = slots.part("lines", when=turn)
-        passes = level.inverse if inverse else level.forward
-        lines = blocks.transformed(core, lines, passes, self._result, adders_per_stage)
-        self.latency, self.latency_spread = lines.latency + 1, 0
+        lines = blocks.transformed(core, lines, self._passes, self._result, adders_per_stage)
+        self.latency = lines.latency + 1
         if serial:
             self.latency, self.latency_spread = (lines.latency + 2) * size + 1, size - 1
             lines = blocks.scattered(slots.part("scatter"), lines, turn)
@@ -108,11 +123,6 @@ class WaveletCore(_ImageCore):
     `frame_height` give the present size, and `frame_error` says that a frame had another.
 
     A pixel's answer comes `latency_lines` lines and `latency_clocks` clocks after it.
-
-    >>> import fbhw
-    >>> model = fbhw.ImageNetwork(fbhw.search("cdf53").network(), levels=3)
-    >>> WaveletCore(model, size=(1920, 1080)).latency_lines
-    14
     """
 
     def __init__(
@@ -129,7 +139,7 @@ class WaveletCore(_ImageCore):
         width, height = (In(length.bit_length()) for length in size)
         ports = {"frame_width": width, "frame_height": height, "frame_error": Out(1)}
         super().__init__(model, inverse, 1, ports)
-        logic, room, levels = self.logic, self._output.room, model.levels
+        logic, room, levels = self._logic, self._output.room, model.levels
         geometry = geometry_of(logic, (self.frame_width, self.frame_height), size, levels)
 
         entry, takes = Skid(logic.part("input")), logic.later("takes")

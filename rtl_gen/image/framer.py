@@ -29,9 +29,13 @@ def geometry_of(
         fits = Cat(last, Const(1, 1)) < Const(most | 1 << len(port))
         lasts.append(Mux(fits, bits(last, 0, length), Const(most - 1, length)))
     before_last = choose(~lasts[0].any(), None, (lasts[0] - 1)[: lengths[0]])
-    names = "last_x", "last_y", "slot_before_last"
-    held = map(slots.held, (*lasts, before_last), names)
-    return Geometry(*held, columns=size[0], line_slots=line_slots)
+    return Geometry(
+        last_x=slots.held(lasts[0], "last_x"),
+        last_y=slots.held(lasts[1], "last_y"),
+        slot_before_last=slots.held(before_last, "slot_before_last"),
+        columns=size[0],
+        line_slots=line_slots,
+    )
 
 
 class Framer:

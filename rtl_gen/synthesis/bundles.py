@@ -8,7 +8,7 @@ from pathlib import Path
 from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.files.network_file import read_blueprint
-from rtl_gen.bundle import core_facts
+from rtl_gen.facts import core_facts
 from rtl_gen.synthesis.job import bundle_file, job_for
 from rtl_gen.synthesis.results import CoreResult, Synthesis
 from rtl_gen.synthesis.running import KEPT_FILES, check_run, run_all

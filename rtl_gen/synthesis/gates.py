@@ -5,7 +5,7 @@ from pathlib import Path
 from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import write_folder
 from fbhw.files.network_file import FILE_NAME, read_blueprint
-from rtl_gen.bundle import core_facts
+from rtl_gen.facts import core_facts
 from rtl_gen.synthesis.asic import copy_liberty
 from rtl_gen.synthesis.job import bundle_file
 from rtl_gen.synthesis.results import Synthesis

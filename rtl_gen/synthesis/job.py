@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.network_file import CoreSettings
+from fbhw.files.blueprint import CoreSettings
 from rtl_gen.constraints import constraint_files
 from rtl_gen.synthesis.settings import Flow
 

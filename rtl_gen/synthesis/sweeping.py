@@ -10,8 +10,9 @@ from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.errors import ToolError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
-from rtl_gen.bundle import blueprint_of, core_facts, hardware_files
+from rtl_gen.bundle import blueprint_of, hardware_files
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
+from rtl_gen.facts import core_facts
 from rtl_gen.synthesis.job import Job, job_for
 from rtl_gen.synthesis.results import CoreResult
 from rtl_gen.synthesis.running import LOGS, check_run, run_all

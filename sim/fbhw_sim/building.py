@@ -6,14 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from fbhw.budget.design import Design
+from fbhw.errors import VerificationError
+from fbhw.files.blueprint import Blueprint, ImageSettings
 from fbhw.files.folder import write_folder
-from fbhw.files.network_file import Blueprint
+from fbhw.network.proof import prove
 from fbhw.network.words import WordFormat
 from fbhw.report.bundle_report import BundleReport
+from fbhw_sim.bulk import check_vectors
 from fbhw_sim.simulation import bench_files, simulate
 from fbhw_sim.vectors import check_round_trip
-from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, core_facts, hardware_files
+from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, hardware_files
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
+from rtl_gen.facts import core_facts
+from rtl_gen.tables import image_figures
+
+_FULL_WIDTH_LINES = 64
 
 
 def build(
@@ -24,32 +31,46 @@ def build(
     name: str | None = None,
     adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
     clock_mhz: float = DEFAULT_CLOCK_MHZ,
+    image: ImageSettings | None = None,
     simulator: str | None = "verilator",
 ) -> dict[str, Any]:
     """Write a bundle into `folder`, simulate it unless `simulator` is None, and give its report.
 
     The report is that of `report.json`; a mismatch is in its `simulation["failures"]`. None for
-    `adders_per_stage` makes combinational cores.
+    `adders_per_stage` makes combinational cores, and `image` two-dimensional ones.
     """
     blueprint = blueprint_of(
-        design, words, name=name, adders_per_stage=adders_per_stage, clock_mhz=clock_mhz
+        design,
+        words,
+        name=name,
+        adders_per_stage=adders_per_stage,
+        clock_mhz=clock_mhz,
+        image=image,
     )
     return write_bundle(blueprint, Path(folder), simulator)
 
 
 def write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> dict[str, Any]:
-    checked = check_round_trip(blueprint.network) if blueprint.network.reversible else 0
+    proof = prove(blueprint.model)
+    if proof.counterexample:
+        raise VerificationError(f"{proof}; this is a bug in fbhw")
+    checked = check_round_trip(blueprint) if blueprint.network.reversible else 0
     cores = core_facts(blueprint)
     files = hardware_files(blueprint, cores) | bench_files(blueprint, cores)
-    report = BundleReport(blueprint, {name: asdict(core) for name, core in cores.items()}, checked)
+    hardware = {
+        "cores": {direction: asdict(core) for direction, core in cores.items()},
+        "image": image_figures(blueprint),
+    }
+    report = BundleReport(blueprint, hardware, checked, proof)
     # The bundle is written first, so that it is there even if the simulator is not.
     write_folder(folder, files | report.files(), "build")
     if simulator:
         outcome = simulate(folder, simulator=simulator)
-        report.simulation = {
-            "simulator": simulator,
-            "tests": outcome.tests,
-            "failures": outcome.failures,
-        }
+        tests, failures = outcome.tests, outcome.failures
+        if blueprint.video_size and simulator == "verilator" and not failures:
+            # cocotb is too slow for lines that fill the line buffers.
+            bulk = check_vectors(folder, blueprint.video_size[0] * _FULL_WIDTH_LINES)
+            tests, failures = tests + bulk.tests, bulk.failures
+        report.simulation = {"simulator": simulator, "tests": tests, "failures": failures}
         write_folder(folder, files | report.files(), "build")
     return report.figures()

@@ -1,131 +1,128 @@
-"""Golden vectors: random, extreme and real data, with the bit-true model's answers."""
+"""Golden vectors: the bench's stimuli, with the bit-true model's answers."""
 
 import json
-import random
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fbhw.arrays import IntArray
 from fbhw.errors import VerificationError
-from fbhw.files.network_file import Blueprint
-from fbhw.network.extremes import extreme_frames
-from fbhw.network.graph import Graph
-from fbhw.network.model import run
-from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.nodes import Range
-from rtl_gen.bundle import CoreFacts
-from rtl_gen.lanes import Lane, bus_width
+from fbhw.files.blueprint import Blueprint
+from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
+from fbhw_sim.streams import Stream, harness_defines
+from rtl_gen.facts import CoreFacts
 
 _VERSION = 1
-# About this many beats of each kind of data go through each route.
-_BEATS = 256
 
-Named = tuple[str, IntArray]
+_Packets = list[dict[str, Any]]
 
 
 def golden_vectors(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> str:
     """The text of `vectors.json`, the same on every run."""
-    network, forward = blueprint.network, cores["forward"]
-    samples = [*_synthetic(network.forward_graph), *_image_rows(network)]
-    coefficients = [(name, run(network.forward_graph, frame)) for name, frame in samples]
-    routes = {"forward": _route([forward], samples, coefficients)}
-    if inverse := cores.get("inverse"):
-        graph = network.inverse_graph
-        quantised = [(f"quantised {name}", frame >> 2 << 2) for name, frame in coefficients[-2:]]
-        given = [*_synthetic(graph), *quantised]
-        routes["inverse"] = _route([inverse], given, [(n, run(graph, f)) for n, f in given])
-        # A reversible pair is held to its inputs, not to the model.
-        back = samples if network.reversible else [(n, run(graph, f)) for n, f in coefficients]
-        routes["round_trip"] = _route([forward, inverse], samples, back)
-
-    widths = {
-        f"{direction.upper()}_{side}_BITS": bus_width(lanes)
-        for direction, core in ({"inverse": forward} | cores).items()
-        for side, lanes in (("IN", core.input_lanes), ("OUT", core.output_lanes))
-    }
-    defines: dict[str, int | str] = {**widths, "BUS_BITS": max(widths.values())}
-    defines |= {direction.upper(): core.module for direction, core in cores.items()}
-    defines |= {"HAS_TUSER": 1} if forward.has_tuser else {}
-    defines |= {"COMBINATIONAL": 1} if blueprint.core.adders_per_stage is None else {}
-    sources = [core.file for core in cores.values()]
+    samples = samples_for(blueprint)
+    routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
+    if "inverse" in cores:
+        quantised = [
+            replace(
+                s, name=f"quantised {s.name}", values=blueprint.model.forward(s.values) >> 2 << 2
+            )
+            for s in samples[-1 if blueprint.video_size else -2 :]
+        ]
+        coefficients = coefficients_for(blueprint) + quantised
+        routes["inverse"] = _Route(blueprint, cores, ("inverse",)).table(coefficients)
+        routes["round_trip"] = _Route(blueprint, cores, ("forward", "inverse")).table(samples)
+    sources, defines = [core.file for core in cores.values()], harness_defines(blueprint, cores)
     return json.dumps(
         {"version": _VERSION, "sources": sources, "defines": defines, "routes": routes}
     )
 
 
-def check_round_trip(network: ShiftAddNetwork) -> int:
+def check_round_trip(blueprint: Blueprint) -> int:
     """Run the model forwards and back on the same data. Gives the number of samples checked."""
-    frames = [*_synthetic(network.forward_graph), *_image_rows(network)]
-    for name, frame in frames:
-        if not np.array_equal(network.inverse(network.forward(frame)), frame):
+    model, frames = blueprint.model, samples_for(blueprint)
+    for frame in frames:
+        if not np.array_equal(model.inverse(model.forward(frame.values)), frame.values):
             raise VerificationError(
-                f"the model's inverse doesn't return {name}; this is a bug in fbhw"
+                f"the model's inverse doesn't return {frame.name}; this is a bug in fbhw"
             )
-    return sum(len(frame) for _, frame in frames)
+    return sum(frame.values.size for frame in frames)
 
 
-def _synthetic(graph: Graph) -> Iterator[Named]:
-    """Short frames of every length that has its own edge cases, then extremes, then long noise."""
-    chance, channels = random.Random(0), len(graph.input_ranges)
+@dataclass(frozen=True)
+class _Route:
+    """One core, or both in a row."""
 
-    def noise(length: int, ends_only: bool = False) -> IntArray:
-        spans = (graph.input_ranges[place % channels] for place in range(length))
-        pick = (lambda low, high: chance.choice((low, high))) if ends_only else chance.randint
-        return np.array([pick(span.low, span.high) for span in spans], dtype=object)
+    blueprint: Blueprint
+    cores: dict[str, CoreFacts]
+    directions: tuple[str, ...]
 
-    step = 1 if graph.lanes else channels
-    longest = min(sum(graph.reach) + 3, 20) * channels
-    for length in range(step, longest + 1, step):
-        yield f"a random frame of {length}", noise(length)
-    extremes = extreme_frames(graph)
-    if graph.has_delays:
-        count = max(4 * _BEATS * channels // extremes.shape[1], 4)
-        yield from ((f"extreme frame {n}", frame) for n, frame in enumerate(extremes[:count]))
-    else:
-        yield "extreme vectors", extremes.ravel()
-    yield "full-scale noise", noise(_BEATS // 2 * channels, ends_only=True)
-    yield "random data", noise(_BEATS * channels - (step == 1 and channels == 2))
+    def table(self, stimuli: list[Stimulus]) -> dict[str, Any]:
+        cores = [self.cores[direction] for direction in self.directions]
+        frames = [self._frame(stimulus) for stimulus in stimuli]
+        lines, widest = sum(core.latency_lines for core in cores), 0
+        if size := self.blueprint.video_size:
+            frames += self._wrong_sizes(min(stimuli, key=lambda s: abs(s.values.size - 30)))
+            widest = max(size[0], 2)
+        return {
+            "latency": sum(core.latency for core in cores) - lines * widest,
+            "latency_lines": lines,
+            "latency_spread": sum(core.latency_spread for core in cores),
+            "input_lanes": [asdict(lane) for lane in cores[0].input_lanes],
+            "output_lanes": [asdict(lane) for lane in cores[-1].output_lanes],
+            "frames": frames,
+        }
 
+    def _frame(self, stimulus: Stimulus) -> dict[str, Any]:
+        given, answer = stimulus.values, stimulus.values
+        # A reversible pair is held to its inputs, not to the model.
+        if len(self.directions) == 1 or not self.blueprint.network.reversible:
+            for direction in self.directions:
+                answer = getattr(self.blueprint.model, direction)(answer)
+        last = self.directions[-1]
+        out = Stream(self.blueprint, self.cores[last].output_lanes, answer.shape, last == "forward")
+        return {
+            "name": stimulus.name,
+            "size": given.shape[::-1] if self.blueprint.video_size else (0, 0),
+            "steady": stimulus.steady,
+            "faulty": False,
+            "in": _packets(self._input(given), given),
+            "out": _packets(out, answer),
+        }
 
-def _image_rows(network: ShiftAddNetwork) -> Iterator[Named]:
-    """Rows through the subject of PyWavelets' `camera` photograph, stretched to the input range."""
-    import pywt.data
-
-    span: Range = network.words.input_range
-    pixels = pywt.data.camera().astype(np.int64) * (span.high - span.low) // 255 + span.low
-    length = -(-pixels.shape[1] // network.channels) * network.channels
-    for row in np.linspace(100, 400, min(max(_BEATS * network.channels // length, 2), 16)):
-        yield f"image row {int(row)}", np.resize(pixels[int(row)], length)
-
-
-def _route(cores: list[CoreFacts], given: list[Named], wanted: list[Named]) -> dict[str, Any]:
-    inputs, outputs = cores[0].input_lanes, cores[-1].output_lanes
-    return {
-        "latency": sum(core.latency for core in cores),
-        "input_lanes": [asdict(lane) for lane in inputs],
-        "output_lanes": [asdict(lane) for lane in outputs],
-        "frames": [
-            {
-                "name": name,
-                "odd": len(frame) % len(inputs) > 0,
-                "in": _beats(frame, inputs),
-                "out": _beats(answer, outputs),
-            }
-            for (name, frame), (_, answer) in zip(given, wanted, strict=True)
-        ],
-    }
-
-
-def _beats(frame: IntArray, lanes: Sequence[Lane]) -> list[str]:
-    values = frame.tolist()
-    words = (
-        sum(
-            (value & (1 << lane.padded_width) - 1) << lane.offset
-            for value, lane in zip(values[start : start + len(lanes)], lanes, strict=False)
+    def _input(self, given: IntArray) -> Stream:
+        first = self.directions[0]
+        return Stream(
+            self.blueprint, self.cores[first].input_lanes, given.shape, first == "inverse"
         )
-        for start in range(0, len(values), len(lanes))
-    )
-    return [f"{word:x}" for word in words]
+
+    def _wrong_sizes(self, stimulus: Stimulus) -> Iterator[dict[str, Any]]:
+        """Each is followed by a good frame. What is missing counts as zeros."""
+        good = self._frame(replace(stimulus, steady=False))
+        (first, *others), stream = good["in"], self._input(stimulus.values)
+        width = len(first["words"])
+        faults = {
+            "a long line": ([first | {"words": first["words"] * 2}, *others], slice(0)),
+            "a line too many": ([first, *others, first | {"user": None}], slice(0)),
+            "a short line": ([first | {"words": first["words"][:1]}, *others], slice(1, width)),
+            "one line alone": ([first], slice(width, None)),
+        }
+        for name, (packets, missing) in faults.items():
+            if packets != good["in"]:
+                data = stream.packed(stimulus.values)
+                data[missing] = 0
+                taken_as = Stimulus(name, stream.unpacked(data)[0], steady=False)
+                yield from (self._frame(taken_as) | {"in": packets, "faulty": True}, good)
+
+
+def _packets(stream: Stream, frame: IntArray) -> _Packets:
+    words = [f"{int.from_bytes(beat.tobytes(), 'little'):x}" for beat in stream.packed(frame)]
+    length, users = int(stream.last.argmax()) + 1, stream.user
+    return [
+        {
+            "words": words[start : start + length],
+            "user": next(iter(np.flatnonzero(users[start : start + length]).tolist()), None),
+        }
+        for start in range(0, len(words), length)
+    ]

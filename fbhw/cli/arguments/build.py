@@ -1,6 +1,7 @@
 """Search, check, write Verilog, simulate it and report."""
 
-from argparse import ArgumentParser
+import re
+from argparse import ArgumentParser, ArgumentTypeError
 
 from fbhw.cli.options import SEARCHES, add_search, add_simulator, add_source, add_words, path
 
@@ -32,3 +33,16 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     add("--no-sim", action="store_true", help="don't simulate")
     add_simulator(command)
+    add = command.add_argument_group("2-D cores").add_argument
+    add("--dims", type=int, choices=(1, 2), default=1, help="2 for images and video (default 1)")
+    add("--levels", type=int, metavar="K", help="a wavelet's levels (default 1)")
+    add("--size", type=_size, metavar="WxH", help="a wavelet's largest frame (default 1920x1080)")
+    add("--serial", action="store_true", help="a block transform with one sample a beat")
+    add("--quant-table", type=path, metavar="FILE", help="steps to fold into the scale tables")
+    add("--scale-bits", type=int, metavar="B", help="the scale tables' width (default 18)")
+
+
+def _size(text: str) -> tuple[int, int]:
+    if sides := re.fullmatch(r"([0-9]{1,9})[xX×]([0-9]{1,9})", text):
+        return int(sides[1]), int(sides[2])
+    raise ArgumentTypeError(f"{text!r} isn't a width and a height such as 1920x1080")

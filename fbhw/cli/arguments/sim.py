@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser
 
-from fbhw.cli.options import add_bundle, add_simulator
+from fbhw.cli.options import add_bundle, add_simulator, path
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -11,3 +11,9 @@ def add_arguments(command: ArgumentParser) -> None:
     add_simulator(command)
     add("--waves", action="store_true", help="write waveforms beside the JUnit XML")
     add("--timeout", type=float, default=600, metavar="SECONDS", help="stop a simulator that hangs")
+    bulk = command.add_argument_group("instead of the cocotb bench, in bulk")
+    add = bulk.add_mutually_exclusive_group().add_argument
+    add("--vectors", type=int, metavar="N", help="so many random beats through each core")
+    add("--image", type=path, metavar="FILE", help="a whole image, forwards and back")
+    add("--ieee1180", action="store_true", help="the standard's test of an 8×8 inverse DCT")
+    bulk.add_argument("--seed", type=int, metavar="S", help="for --vectors (default 0)")

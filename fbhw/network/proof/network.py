@@ -1,15 +1,19 @@
 """Everything that is proved of a network."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.proof.result import Proof
 from fbhw.network.proof.round_trip import prove_inverse
 from fbhw.network.proof.widths import prove_widths
 
 
-def prove(network: ShiftAddNetwork) -> Proof:
+def prove(network: ShiftAddNetwork | ImageNetwork) -> Proof:
     """No graph overflows, the inverse takes every output, and if reversible it undoes them."""
+    if isinstance(network, ImageNetwork):
+        return Proof.joined(list(_passes(network)))
     forward, inverse = network.forward_graph, network.graphs.get("inverse")
     if inverse is None:
         return prove_widths(forward)
@@ -20,6 +24,24 @@ def prove(network: ShiftAddNetwork) -> Proof:
     if network.reversible:
         proofs.append(prove_inverse(forward, inverse))
     return Proof.joined(proofs)
+
+
+def _passes(model: ImageNetwork) -> Iterator[Proof]:
+    """Each pass stays within its words, and within what the next one assumes."""
+    for number, level in enumerate(model.plan, 1):
+        (first, second), (second_back, first_back) = level.forward, level.inverse
+        feeds = {
+            "first": (first, first.output_ranges),
+            "second": (second, second_back.input_ranges),
+            "first inverse": (second_back, first_back.input_ranges),
+            "second inverse": (first_back, None),
+        }
+        if number < model.levels:
+            feeds["low-band"] = level.low_band, level.low_band.output_ranges
+        for name, (graph, fed) in feeds.items():
+            yield _naming(f"level {number} {name}", prove_widths(graph, feeds=fed))
+        yield prove_inverse(first, first_back)
+        yield prove_inverse(second, second_back)
 
 
 def _naming(graph: str, proof: Proof) -> Proof:

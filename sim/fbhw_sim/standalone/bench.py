@@ -22,6 +22,7 @@ ROUTES = list(VECTORS["routes"])
 PERIOD_NS = 10
 
 Frame = dict[str, Any]
+Packet = dict[str, Any]  # beats up to a tlast, and which of them has tuser
 
 
 class Bench:
@@ -30,6 +31,8 @@ class Bench:
         self.frames: list[Frame] = self.route["frames"]
         self.entries: list[int] = []  # the clock of each transfer
         self.exits: list[int] = []
+        self.frame_errors = 0
+        dut.frame_width.value = dut.frame_height.value = 0
         dut.use_forward.value = int(route != "inverse")
         dut.use_inverse.value = int(route != "forward")
         dut.rst.value = 1
@@ -52,46 +55,63 @@ class Bench:
         self.dut.rst.value = 0
         await RisingEdge(self.dut.clk)
 
+    def latency(self, frame: Frame) -> int:
+        """On video, it is so many lines and then so many clocks."""
+        return self.route["latency"] + self.route["latency_lines"] * max(frame["size"][0], 2)
+
     def send(self, frame: Frame) -> None:
-        words = [int(word, 16) for word in frame["in"]]
-        self.source.send_nowait(AxiStreamFrame(words, tuser=_odd_flags(frame)))
+        self.dut.frame_width.value, self.dut.frame_height.value = frame["size"]
+        for packet in frame["in"]:
+            words = [int(word, 16) for word in packet["words"]]
+            self.source.send_nowait(AxiStreamFrame(words, tuser=_user_flags(packet)))
 
     async def check(self, frames: Sequence[Frame]) -> None:
         """Send frames back to back, and require exactly the model's beats in return."""
-        for frame in frames:
-            self.send(frame)
-        for frame in frames:
-            patience = 40 * (len(frame["in"]) + self.route["latency"]) * PERIOD_NS
-            try:
-                received = await with_timeout(self.sink.recv(compact=False), patience, "ns")
-            except SimTimeoutError:
-                raise AssertionError(f"{self.name}, {frame['name']}: it never came out") from None
-            self._compare(frame, received)
+        for _, alike in itertools.groupby(frames, lambda frame: frame["size"]):
+            await self._check_one_size(list(alike))
         self.sink.clear_pause_generator()
         self.sink.pause = False
         await ClockCycles(self.dut.clk, self.route["latency"] + 4)
         assert self.sink.empty() and self.sink.idle(), f"{self.name}: more beats came out than in"
 
-    def _compare(self, frame: Frame, received: AxiStreamFrame) -> None:
-        where = f"{self.name}, {frame['name']}"
-        for beat, (given, wanted, got) in enumerate(
-            zip(frame["in"], frame["out"], received.tdata, strict=False)
-        ):
+    async def _check_one_size(self, frames: Sequence[Frame]) -> None:
+        errors_before = self.frame_errors
+        for frame in frames:
+            self.send(frame)
+        for frame in frames:
+            patience = 40 * (_beats(frame) + self.latency(frame)) * PERIOD_NS
+            for line, packet in enumerate(frame["out"]):
+                where = f"{self.name}, {frame['name']}" + f", line {line}" * (len(frame["out"]) > 1)
+                try:
+                    received = await with_timeout(self.sink.recv(compact=False), patience, "ns")
+                except SimTimeoutError:
+                    raise AssertionError(f"{where}: it never came out") from None
+                given = None if frame["faulty"] else frame["in"][line]["words"]
+                self._compare(where, given, packet, received)
+        errors, faulty = self.frame_errors - errors_before, sum(frame["faulty"] for frame in frames)
+        assert errors == faulty, f"{self.name}: frame_error rose {errors} times, not {faulty}"
+
+    def _compare(
+        self, where: str, given: list[str] | None, packet: Packet, received: AxiStreamFrame
+    ) -> None:
+        inputs, outputs = self.route["input_lanes"], self.route["output_lanes"]
+        for beat, (wanted, got) in enumerate(zip(packet["words"], received.tdata, strict=False)):
             if got != int(wanted, 16):
-                inputs, outputs = self.route["input_lanes"], self.route["output_lanes"]
+                cause = f"input {_unpack(int(given[beat], 16), inputs)}" if given else "it"
                 raise AssertionError(
-                    f"{where}, beat {beat}: input {_unpack(int(given, 16), inputs)} gave "
-                    f"{_unpack(got, outputs)}, but the model gives "
-                    f"{_unpack(int(wanted, 16), outputs)}"
+                    f"{where}, beat {beat}: {cause} gave {_unpack(got, outputs)}, but the model "
+                    f"gives {_unpack(int(wanted, 16), outputs)}"
                 )
-        if len(received.tdata) != len(frame["out"]):
-            raise AssertionError(f"{where}: {len(received.tdata)} beats, not {len(frame['out'])}")
-        if list(received.tuser) != _odd_flags(frame):
+        if len(received.tdata) != len(packet["words"]):
+            raise AssertionError(
+                f"{where}: {len(received.tdata)} beats, not {len(packet['words'])}"
+            )
+        if list(received.tuser) != _user_flags(packet):
             raise AssertionError(f"{where}: tuser isn't that of the input")
 
     async def _watch(self) -> None:
         """Note each transfer, and hold the output to AXI4-Stream's rules at every clock."""
-        dut, stalled = self.dut, None
+        dut, stalled, flagged = self.dut, None, False
         outputs = [dut.m_axis_tvalid, dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tuser]
         for clock in itertools.count():
             await RisingEdge(dut.clk)
@@ -108,10 +128,16 @@ class Bench:
                 self.entries.append(clock)
             if offered[0] == "1" and stalled is None:
                 self.exits.append(clock)
+            self.frame_errors += bool(dut.frame_error.value) and not flagged
+            flagged = bool(dut.frame_error.value)
 
 
-def _odd_flags(frame: Frame) -> list[int]:
-    return [0] * (len(frame["in"]) - 1) + [int(frame["odd"])]
+def _user_flags(packet: Packet) -> list[int]:
+    return [int(beat == packet["user"]) for beat in range(len(packet["words"]))]
+
+
+def _beats(frame: Frame) -> int:
+    return sum(len(packet["words"]) for packet in frame["in"])
 
 
 def _unpack(word: int, lanes: list[dict[str, int]]) -> list[int]:
@@ -129,7 +155,7 @@ def _pauses(seed: int, share: float) -> Iterator[bool]:
 
 
 def _first_beats(frames: list[Frame], count: int) -> list[Frame]:
-    before = itertools.accumulate((len(frame["in"]) for frame in frames), initial=0)
+    before = itertools.accumulate(map(_beats, frames), initial=0)
     return [frame for frame, beats in zip(frames, before, strict=False) if beats < count]
 
 
@@ -138,12 +164,15 @@ def _first_beats(frames: list[Frame], count: int) -> list[Frame]:
 async def every_vector_at_full_rate(dut: Any, route: str) -> None:
     bench = Bench(dut, route)
     await bench.start()
-    await bench.check(bench.frames)
-    entries, latency = bench.entries, bench.route["latency"]
+    steady = [frame for frame in bench.frames if frame["steady"]]
+    await bench.check(steady)
+    entries, latency = bench.entries, bench.latency(steady[0])
     assert entries[-1] - entries[0] + 1 == len(entries), f"{route}: less than a beat a clock"
-    assert bench.exits == [clock + latency for clock in entries], (
+    taken, *others = {out - into for into, out in zip(entries, bench.exits, strict=True)}
+    assert not others and latency - bench.route["latency_spread"] <= taken <= latency, (
         f"{route}: latency isn't {latency}"
     )
+    await bench.check([frame for frame in bench.frames if not frame["steady"]])
 
 
 @cocotb.test()
@@ -163,10 +192,8 @@ async def uneven_traffic(dut: Any, route: str, traffic: str) -> None:
 async def a_stall_at_each_position(dut: Any, route: str) -> None:
     bench = Bench(dut, route)
     await bench.start()
-    frames = _first_beats(bench.frames, 6)
-    for position in range(
-        sum(len(frame["in"]) for frame in frames) + min(bench.route["latency"], 16)
-    ):
+    frames = _first_beats(bench.frames, 6)[: 1 if bench.route["latency_lines"] else None]
+    for position in range(sum(map(_beats, frames)) + min(bench.route["latency"], 16)):
         pattern = [False] * position + [True] * 2
         bench.sink.set_pause_generator(itertools.chain(pattern, itertools.repeat(False)))
         await bench.check(frames)
@@ -177,7 +204,7 @@ async def a_stall_at_each_position(dut: Any, route: str) -> None:
 async def reset_while_stalled(dut: Any, route: str) -> None:
     bench = Bench(dut, route)
     await bench.start()
-    bench.send(max(bench.frames, key=lambda frame: len(frame["in"])))
+    bench.send(max(bench.frames, key=_beats))
     await ClockCycles(dut.clk, 5)
     bench.sink.pause = True
     await ClockCycles(dut.clk, bench.route["latency"] + 5)

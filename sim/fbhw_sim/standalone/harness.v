@@ -15,7 +15,10 @@ module harness (
     output wire                  m_axis_tvalid,
     input  wire                  m_axis_tready,
     output wire                  m_axis_tlast,
-    output wire                  m_axis_tuser
+    output wire                  m_axis_tuser,
+    input  wire [15:0]           frame_width,
+    input  wire [15:0]           frame_height,
+    output wire                  frame_error
 );
   // Link 0 is the source, link 1 lies between the cores, and link 2 is the sink.
   wire [3*`BUS_BITS-1:0] data;
@@ -23,6 +26,7 @@ module harness (
   wire [2:0] ready;
   wire [2:0] last;
   wire [2:0] user;
+  wire [1:0] error;
 
   assign {data[0+:`BUS_BITS], valid[0], last[0], user[0]} =
       {s_axis_tdata, s_axis_tvalid, s_axis_tlast, s_axis_tuser};
@@ -30,6 +34,7 @@ module harness (
       {data[2*`BUS_BITS+:`BUS_BITS], valid[2], last[2], user[2]};
   assign s_axis_tready = ready[0];
   assign ready[2] = m_axis_tready;
+  assign frame_error = |error;
 
 `ifdef COMBINATIONAL
   `define PORTS(i) (.data_in(in_data), .data_out(out_data)); \
@@ -38,7 +43,7 @@ module harness (
   `define PORTS(i) ( \
       .clk(clk), .rst(rst), \
       .s_axis_tdata(in_data), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
-      .s_axis_tlast(last[i]), `TUSER(i) \
+      .s_axis_tlast(last[i]), `TUSER(i) `SIZE \
       .m_axis_tdata(out_data), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
       .m_axis_tlast(out_last));
 `endif
@@ -46,6 +51,13 @@ module harness (
   `define TUSER(i) .s_axis_tuser(user[i]), .m_axis_tuser(out_user),
 `else
   `define TUSER(i)
+`endif
+`ifdef WIDTH_BITS
+  `define SIZE .frame_width(frame_width[`WIDTH_BITS-1:0]), \
+      .frame_height(frame_height[`HEIGHT_BITS-1:0]), .frame_error(error[link]),
+`else
+  `define SIZE
+  assign error = 2'b0;
 `endif
 
   genvar link;

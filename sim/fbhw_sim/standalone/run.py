@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -44,22 +45,24 @@ class Outcome:
 def simulate(
     bundle: Path, vectors: str, results: Path, simulator: str, waves: bool, timeout: float
 ) -> Outcome:
-    """Build and run in a scratch folder, since make can't bear a space in a path."""
-    parent = None if re.fullmatch(_PLAIN_PATH, tempfile.gettempdir()) else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="bench-", dir=parent) as name:
-        scratch = Path(name)
-        environment = _environment(simulator, scratch)
+    """Run the cocotb bench, and keep its JUnit XML, its log and any waveforms in `results`."""
+    for package in ("cocotb", "cocotbext"):
+        if not importlib.util.find_spec(package):
+            raise SimulatorError(f"{package} isn't installed; pip install -r requirements.txt")
+    with scratch_folder() as scratch:
+        environment = environment_for(simulator, scratch)
+        environment["BENCH_VECTORS"] = str(scratch / "vectors.json")
         (scratch / "vectors.json").write_text(vectors)
         sources = [bundle / file for file in json.loads(vectors)["sources"]]
         for file in (*sources, _HERE / "harness.v", _HERE / "bench.py", _HERE / "run.py"):
             shutil.copyfile(file, scratch / file.name)
         command = [sys.executable, "run.py", "--in-scratch", "--simulator", simulator]
-        cache = _runtime_cache(waves) if simulator == "verilator" else None
+        cache = runtime_cache(f"cocotb, waves {waves}") if simulator == "verilator" else None
         if cache:
-            _restore_runtime(cache, scratch / "build")
-        finished = _run_for(timeout, command + ["--waves"] * waves, scratch, environment)
+            restore_runtime(cache, scratch / "build")
+        status = run_for(timeout, command + ["--waves"] * waves, scratch, environment)
         if cache and (scratch / "junit.xml").exists():
-            _keep_runtime(scratch / "build", cache)
+            keep_runtime(scratch / "build", cache)
 
         results.mkdir(parents=True, exist_ok=True)
         made = {
@@ -75,19 +78,29 @@ def simulate(
                 kept.append(str(shutil.copyfile(scratch / source, results / name)))
 
     log = results / "simulation.log"
-    if not finished:
+    if status is None:
         raise SimulatorError(f"{simulator} hung for {timeout:g} s; see {log}, or raise --timeout")
     tests, failures = _verdicts(results / "junit.xml")
     if not tests:
-        errors = re.findall(
-            r"(?im)^.*(?:%error|error:|syntax error|\*\*\* ).*$", log.read_text(errors="replace")
-        )
-        cause = errors[0].strip()[:200] if errors else "no test ran"
-        raise SimulatorError(f"{simulator} failed ({cause}); see {log}")
+        raise SimulatorError(f"{simulator} failed ({first_error(log) or 'no test ran'}); see {log}")
     return Outcome(simulator, tests, failures, tuple(kept))
 
 
-def _runtime_cache(waves: bool) -> Path | None:
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Somewhere to build, since make can't bear a space in a path."""
+    parent = None if re.fullmatch(_PLAIN_PATH, tempfile.gettempdir()) else "/tmp"
+    with tempfile.TemporaryDirectory(prefix="bench-", dir=parent) as name:
+        yield Path(name)
+
+
+def first_error(log: Path) -> str | None:
+    pattern = r"(?im)^.*(?:%error|error:|syntax error|\*\*\* ).*$"
+    found = re.search(pattern, log.read_text(errors="replace"))
+    return found[0].strip()[:200] if found else None
+
+
+def runtime_cache(kind: str) -> Path | None:
     """Where Verilator's own objects are kept between runs. They take most of a build's time."""
     try:
         tools = [metadata.version(package) for package in ("verilator", "cocotb")]
@@ -96,10 +109,10 @@ def _runtime_cache(waves: bool) -> Path | None:
     except (ImportError, OSError, RuntimeError, subprocess.SubprocessError):
         return None
     flags = [os.environ.get(name) for name in ("CXXFLAGS", "CPPFLAGS")]
-    return home / "fbhw" / hashlib.sha256(repr((tools, flags, waves)).encode()).hexdigest()[:16]
+    return home / "fbhw" / hashlib.sha256(repr((tools, flags, kind)).encode()).hexdigest()[:16]
 
 
-def _restore_runtime(cache: Path, build: Path) -> None:
+def restore_runtime(cache: Path, build: Path) -> None:
     build.mkdir()
     # Dated ahead, or make would find them older than the makefile that Verilator is about to write.
     ahead = time.time() + 86_400
@@ -111,7 +124,7 @@ def _restore_runtime(cache: Path, build: Path) -> None:
                 os.utime(build / file.name, (ahead, ahead))
 
 
-def _keep_runtime(build: Path, cache: Path) -> None:
+def keep_runtime(build: Path, cache: Path) -> None:
     """A torn or damaged object fails its digest, and is then compiled and kept anew."""
     with contextlib.suppress(OSError):
         cache.mkdir(parents=True, exist_ok=True)
@@ -141,7 +154,10 @@ def _verdicts(junit: Path) -> tuple[int, tuple[str, ...]]:
     )
 
 
-def _run_for(timeout: float, command: list[str], folder: Path, environment: dict[str, str]) -> bool:
+def run_for(
+    timeout: float, command: list[str], folder: Path, environment: dict[str, str]
+) -> int | None:
+    """The exit status, or None if it hung. Its output goes to `simulation.log` in the folder."""
     with (folder / "simulation.log").open("wb") as log:
         process = subprocess.Popen(
             command,
@@ -153,27 +169,22 @@ def _run_for(timeout: float, command: list[str], folder: Path, environment: dict
             start_new_session=True,
         )
         try:
-            process.wait(timeout)
+            return process.wait(timeout)
         except subprocess.TimeoutExpired:
-            return False
+            return None
         finally:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)  # compilers and simulator too
             process.wait()
-    return True
 
 
-def _environment(simulator: str, scratch: Path) -> dict[str, str]:
-    for package in ("cocotb", "cocotbext"):
-        if not importlib.util.find_spec(package):
-            raise SimulatorError(f"{package} isn't installed; pip install -r requirements.txt")
+def environment_for(simulator: str, scratch: Path) -> dict[str, str]:
     inherited = ("VERILATOR_ROOT", "MAKEFLAGS", "MFLAGS", "PYTEST_CURRENT_TEST", "WAVES", "GUI")
     environment = {
         name: value
         for name, value in os.environ.items()
         if name not in inherited and not name.startswith("COCOTB_")
     }
-    environment["BENCH_VECTORS"] = str(scratch / "vectors.json")
     if simulator == "icarus":
         _require("iverilog", "install Icarus Verilog, or use --simulator verilator")
         return environment

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The 2-D components against their model, in Amaranth's own simulator."""
 
 import random

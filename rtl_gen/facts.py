@@ -1,0 +1,63 @@
+# amaranth: UnusedElaboratable=no
+"""A blueprint's cores, and what a user must know to connect them."""
+
+from dataclasses import dataclass
+
+from fbhw.files.blueprint import Blueprint
+from rtl_gen.cores import AxiStreamCore, CombinationalCore
+from rtl_gen.image.cores import BlockCore, WaveletCore
+from rtl_gen.lanes import Lane
+
+Core = AxiStreamCore | CombinationalCore | BlockCore | WaveletCore
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreFacts:
+    """Bits are counted before synthesis trims any.
+
+    `latency` is in clocks. On video it includes `latency_lines` of the widest frame; a serial
+    core may answer up to `latency_spread` sooner.
+    """
+
+    module: str
+    file: str
+    latency: int
+    adders: int
+    register_bits: int
+    input_lanes: tuple[Lane, ...]
+    output_lanes: tuple[Lane, ...]
+    has_tuser: bool
+    delay_registers: int = 0
+    delay_register_bits: int = 0
+    ram_bits: int = 0
+    latency_lines: int = 0
+    latency_spread: int = 0
+
+
+def core_of(blueprint: Blueprint, direction: str) -> Core:
+    inverse, per_stage = direction == "inverse", blueprint.core.adders_per_stage
+    if per_stage is None:
+        return CombinationalCore(blueprint.network, inverse=inverse)
+    if not blueprint.image:
+        return AxiStreamCore(blueprint.network, inverse=inverse, adders_per_stage=per_stage)
+    model, serial = blueprint.image_model, blueprint.image.serial
+    if size := blueprint.video_size:
+        return WaveletCore(model, size=size, inverse=inverse, adders_per_stage=per_stage)
+    return BlockCore(model, serial=serial, inverse=inverse, adders_per_stage=per_stage)
+
+
+def core_facts(blueprint: Blueprint) -> dict[str, CoreFacts]:
+    """Of the `forward` core, and of the `inverse` one if the network has it."""
+    facts = {}
+    for direction in blueprint.network.graphs:
+        module, core = f"{blueprint.core.name}_{direction}", core_of(blueprint, direction)
+        facts[direction] = CoreFacts(
+            module=module,
+            file=f"rtl/{module}.v",
+            latency=core.latency,
+            input_lanes=core.input_lanes,
+            output_lanes=core.output_lanes,
+            has_tuser="s_axis_tuser" in core.signature.members,
+            **core.counts(),
+        )
+    return facts

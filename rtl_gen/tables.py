@@ -1,0 +1,73 @@
+"""The scale tables of a 2-D bundle."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from fbhw.files.blueprint import Blueprint
+from fbhw.network.image import ImageNetwork
+from fbhw.network.scaling import FixedTable
+
+
+@dataclass(frozen=True)
+class Band:
+    """A wavelet's band lies at the columns `x` + k·`step` of the rows `y` + k·`step`."""
+
+    level: int
+    name: str
+    x: int
+    y: int
+    step: int
+    scale: float
+
+
+def bands_of(model: ImageNetwork) -> list[Band]:
+    """Named as in JPEG 2000: HL is high along rows and low down columns."""
+    bands = []
+    for level in range(1, model.levels + 1):
+        scale, half = model.scale(level), 2 ** (level - 1)
+        for across, down in [(1, 0), (0, 1), (1, 1)] + [(0, 0)] * (level == model.levels):
+            name, factor = "LH"[across] + "LH"[down], float(scale[down, across])
+            bands.append(Band(level, name, across * half, down * half, 2 * half, factor))
+    return bands
+
+
+def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
+    """The `image` part of `report.json`."""
+    if not blueprint.image:
+        return None
+    model = blueprint.image_model
+    if blueprint.video_size:
+        bands = [asdict(band) for band in bands_of(model)]
+        return {"levels": model.levels, "size": blueprint.video_size, "bands": bands}
+    tables = {name: asdict(table) for name, table in blueprint.tables.items()}
+    return {"serial": blueprint.image.serial, "scale": model.scale().tolist(), **tables}
+
+
+def table_files(blueprint: Blueprint) -> dict[str, str]:
+    if not blueprint.image:
+        return {}
+    if blueprint.video_size:
+        bands = [asdict(band) for band in bands_of(blueprint.image_model)]
+        rows = [list(bands[0]), *(list(band.values()) for band in bands)]
+    else:
+        rows = blueprint.image_model.scale().tolist()
+    files = {f"tables/{name}.hex": _memory_file(table) for name, table in blueprint.tables.items()}
+    if steps := blueprint.image.quantisation:
+        files["tables/quantisation.csv"] = _csv(steps)
+    return files | {"tables/scale.csv": _csv(rows)}
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> str:
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def _memory_file(table: FixedTable) -> str:
+    """For `$readmemh`, in the order of the stream: one line for each column of a block."""
+    digits = -(-table.bits // 4)
+    lines = [f"// Signed {table.bits}-bit multipliers. Divide each product by 2^{table.shift}."]
+    for column in np.array(table.multipliers).T.tolist():
+        lines.append(" ".join(f"{word % 2**table.bits:0{digits}x}" for word in column))
+    return "\n".join(lines) + "\n"

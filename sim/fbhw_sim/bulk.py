@@ -1,0 +1,156 @@
+"""Millions of vectors, or a whole image, through the Verilog and the model."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fbhw.arrays import IntArray
+from fbhw.errors import InputError, VerificationError, require_whole
+from fbhw.files.blueprint import Blueprint
+from fbhw.files.running import level_shift
+from fbhw.files.signals import read_signal
+from fbhw.network.nodes import Range
+from fbhw.network.samples import as_integers, require_within
+from fbhw.progress import tracked
+from fbhw_sim.compiled import VerilatedCores, verilated
+from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
+
+MAX_VECTORS = 10**12
+_BATCH_WORDS = 1 << 21
+_LINE_BEATS = 1000
+
+
+@dataclass(frozen=True)
+class BulkOutcome:
+    """`vectors` counts the beats of all runs, and `seconds` leaves out compiling and the model."""
+
+    tests: int
+    failures: tuple[str, ...]
+    vectors: int
+    clocks: int
+    seconds: float
+
+
+def check_vectors(
+    bundle: str | os.PathLike[str], count: int, *, seed: int = 0, timeout: float = DEFAULT_TIMEOUT_S
+) -> BulkOutcome:
+    """At least `count` random beats forwards and back, and as many of any words backwards."""
+    require_whole(count, "the number of vectors")
+    if not 1 <= count <= MAX_VECTORS or seed < 0:
+        raise InputError(
+            f"can't run {count} vectors from seed {seed}; use 1 to 10^12, and 0 or more"
+        )
+    chance = np.random.default_rng(seed)
+    with verilated(bundle, timeout=timeout) as cores:
+        blueprint = cores.blueprint
+
+        def checks() -> None:
+            for shape in tracked(list(_batches(blueprint, count)), "simulating"):
+                _there_and_back(
+                    cores, _random(chance, [blueprint.network.words.input_range], shape)
+                )
+                if "inverse" in blueprint.network.graphs:
+                    spans = blueprint.network.inverse_graph.input_ranges
+                    if blueprint.image:
+                        spans = (blueprint.image_model.coefficient_range,)
+                    else:
+                        shape = shape[0], shape[1] * len(spans) // blueprint.network.channels
+                    _compare(cores, "inverse", _random(chance, spans, shape))
+
+        return _outcome(cores, checks, 2 * len(blueprint.network.graphs) - 1)
+
+
+def check_image(
+    bundle: str | os.PathLike[str],
+    image: str | os.PathLike[str],
+    *,
+    timeout: float = DEFAULT_TIMEOUT_S,
+) -> BulkOutcome:
+    """An image forwards and back, one colour at a time. A 1-D core takes each row as a frame.
+
+    It is level-shifted as `fbhw run` does, and its edges are repeated to make whole blocks.
+    """
+    signal = read_signal(Path(image))
+    pixels = as_integers(signal.samples, "sample")
+    if signal.kind == "audio" or pixels.ndim not in (2, 3):
+        raise InputError(f"{image} isn't an image; give a PNG, PGM or TIFF file, or a 2-D array")
+    with verilated(bundle, timeout=timeout) as cores:
+        network = cores.blueprint.network
+        offset = level_shift(network.words, signal.kind, signal.bits)
+        require_within(pixels, [network.words.input_range], "sample", offset)
+        planes = np.moveaxis(np.atleast_3d(pixels), 2, 0).astype(np.int64) - offset
+        if not network.forward_graph.lanes:
+            rows, columns = (-length % network.channels for length in planes.shape[1:])
+            padding = (0, 0), (0, rows if cores.blueprint.image else 0), (0, columns)
+            planes = np.pad(planes, padding, "edge")
+        return _outcome(cores, lambda: _there_and_back(cores, planes), len(network.graphs))
+
+
+def _outcome(cores: VerilatedCores, checks: Callable[[], None], tests: int) -> BulkOutcome:
+    failures: tuple[str, ...] = ()
+    try:
+        checks()
+    except VerificationError as error:
+        failures = (str(error),)
+    return BulkOutcome(tests, failures, cores.beats, cores.clocks, cores.seconds)
+
+
+def _there_and_back(cores: VerilatedCores, samples: IntArray) -> None:
+    coefficients, network = _compare(cores, "forward", samples), cores.blueprint.network
+    if "inverse" in network.graphs:
+        # A reversible pair is held to its inputs, not to the model.
+        _compare(cores, "inverse", coefficients, samples if network.reversible else None)
+
+
+def _compare(
+    cores: VerilatedCores, direction: str, given: IntArray, wanted: IntArray | None = None
+) -> IntArray:
+    got = getattr(cores, direction)(given)
+    if wanted is None:
+        wanted = getattr(cores.blueprint.model, direction)(given)
+    if not np.array_equal(got, wanted):
+        place = np.unravel_index(np.argmax(got != wanted), got.shape)
+        raise VerificationError(
+            f"{direction}, output {list(map(int, place))}: the Verilog gives {got[place]}, "
+            f"but the model gives {wanted[place]}"
+        )
+    return got
+
+
+def _batches(blueprint: Blueprint, count: int) -> Iterator[tuple[int, ...]]:
+    """The shapes of arrays of frames that hold `count` beats, or a little more."""
+    network, size = blueprint.network, blueprint.network.channels
+    frame: tuple[int, ...]
+    if blueprint.video_size:
+        width, height = blueprint.video_size
+        tallest = min(height, -(-count // width), max(4 * _BATCH_WORDS // width, 1))
+        frame, beats = (tallest, width), tallest * width
+    elif blueprint.image:
+        frame, beats = (size, size), size * size if blueprint.image.serial else size
+    else:
+        beats = min(count, _LINE_BEATS)
+        frame = (beats * size - bool(network.forward_graph.lanes),)
+    frames, most = -(-count // beats), max(_BATCH_WORDS // int(np.prod(frame)), 1)
+    for done in range(0, frames, most):
+        yield min(most, frames - done), *frame
+
+
+def _random(
+    chance: np.random.Generator, spans: Sequence[Range], shape: tuple[int, ...]
+) -> IntArray:
+    """Uniform words in whole-word `spans`. A quarter are pushed to an end, where overflows lie."""
+    widest = max(span.width for span in spans)
+    values = np.empty(shape, np.int64 if widest < 63 else object)
+    for lane, span in enumerate(spans):
+        part = values[..., lane :: len(spans)]
+        part[...] = 0
+        for done in range(0, span.width, 62):
+            bits = min(span.width - done, 62)
+            part[...] = part << bits | chance.integers(1 << bits, size=part.shape)
+        ends = chance.integers(8, size=part.shape, dtype=np.int8)
+        part += span.low
+        part[ends == 0], part[ends == 1] = span.low, span.high
+    return values

@@ -1,0 +1,124 @@
+"""What the bench feeds a core: random, extreme and real frames, the same on every run."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from fbhw.arrays import IntArray
+from fbhw.files.blueprint import Blueprint
+from fbhw.network.extremes import extreme_frames
+from fbhw.network.graph import Graph
+from fbhw.network.nodes import Range
+
+# About this many beats of each kind of data go through each route.
+_BEATS = 256
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """`steady` frames must pass at full rate, one after another, with the stated latency."""
+
+    name: str
+    values: IntArray
+    steady: bool = True
+
+
+def samples_for(blueprint: Blueprint) -> list[Stimulus]:
+    span = blueprint.network.words.input_range
+    return [*_synthetic(blueprint, blueprint.network.forward_graph, span), *_photograph(blueprint)]
+
+
+def coefficients_for(blueprint: Blueprint) -> list[Stimulus]:
+    """Any words that fit the inverse's lanes, though no samples may give them."""
+    graph = blueprint.network.inverse_graph
+    span = blueprint.image_model.coefficient_range if blueprint.image else graph.input_ranges[0]
+    return list(_synthetic(blueprint, graph, span))
+
+
+def _synthetic(blueprint: Blueprint, graph: Graph, span: Range) -> Iterator[Stimulus]:
+    if blueprint.video_size:
+        return _video(blueprint.video_size, 2**blueprint.image_model.levels, span)
+    return _blocks(graph, span, _block_count(blueprint)) if blueprint.image else _lines(graph)
+
+
+def _noise(spans: Sequence[Range], *shape: int, ends_only: bool = False) -> IntArray:
+    chance = random.Random(repr(shape))
+    pick = (lambda low, high: chance.choice((low, high))) if ends_only else chance.randint
+    chosen = (spans[place % len(spans)] for place in range(np.prod(shape)))
+    return np.array([pick(span.low, span.high) for span in chosen], dtype=object).reshape(shape)
+
+
+def _full_scale(high: IntArray, span: Range) -> IntArray:
+    return np.array([span.low, span.high], dtype=object)[high.astype(int)]
+
+
+def _lines(graph: Graph) -> Iterator[Stimulus]:
+    """Short frames of every length that has its own edge cases, then extremes, then long noise."""
+    spans, channels = graph.input_ranges, len(graph.input_ranges)
+    step = 1 if graph.lanes else channels
+    longest = min(sum(graph.reach) + 3, 20) * channels
+    for length in range(step, longest + 1, step):
+        yield Stimulus(f"a random frame of {length}", _noise(spans, length))
+    extremes = extreme_frames(graph)
+    if graph.has_delays:
+        count = max(4 * _BEATS * channels // extremes.shape[1], 4)
+        yield from (Stimulus(f"extreme frame {n}", row) for n, row in enumerate(extremes[:count]))
+    else:
+        yield Stimulus("extreme vectors", extremes.ravel())
+    yield Stimulus("full-scale noise", _noise(spans, _BEATS // 2 * channels, ends_only=True))
+    yield Stimulus("random data", _noise(spans, _BEATS * channels - (step == 1 and channels == 2)))
+
+
+def _block_count(blueprint: Blueprint) -> int:
+    size = blueprint.network.channels
+    return max(_BEATS // size ** (2 if blueprint.image and blueprint.image.serial else 1), 2)
+
+
+def _blocks(graph: Graph, span: Range, count: int) -> Iterator[Stimulus]:
+    """An extreme block follows the signs of one adder's filter, both across and down."""
+    size = len(graph.input_ranges)
+    yield Stimulus("a random block", _noise([span], size, size))
+    rising = extreme_frames(graph)[: 2 * count] == [lane.high for lane in graph.input_ranges]
+    blocks = [(row[:, None] == row) ^ (number % 2) for number, row in enumerate(rising)]
+    yield Stimulus("extreme blocks", _full_scale(np.hstack(blocks), span))
+    yield Stimulus("full-scale noise", _noise([span], size, count // 2 * size, ends_only=True))
+    yield Stimulus("random blocks", _noise([span], size, count * size))
+
+
+def _video(largest: tuple[int, int], group: int, span: Range) -> Iterator[Stimulus]:
+    """Small frames of both parities, then extremes, then frames that can follow with no gap."""
+
+    def shape(width: int, height: int) -> tuple[int, int]:
+        return min(height, largest[1]), min(width, largest[0])
+
+    for rows, columns in dict.fromkeys(shape(*size) for size in ((1, 1), (2, 3), (3, 2), (6, 5))):
+        values = _noise([span], rows, columns)
+        yield Stimulus(f"a random frame of {columns}x{rows}", values, steady=False)
+    y, x = np.indices(shape(9, 9))
+    patterns = {"constant": 0 * x, "checkerboard": x + y, "columns": x, "rows": y}
+    for (name, pattern), sign in product(patterns.items(), (0, 1)):
+        yield Stimulus(f"full-scale {name}", _full_scale((pattern + sign) % 2, span), steady=False)
+    rows, columns = shape(11, max(group, 8))
+    yield Stimulus("full-scale noise", _noise([span], rows, columns, ends_only=True))
+    yield Stimulus("random data", _noise([span], rows, columns), steady=rows % group == 0)
+
+
+def _photograph(blueprint: Blueprint) -> Iterator[Stimulus]:
+    """Parts of the subject of PyWavelets' `camera` photograph, stretched to the input range."""
+    import pywt.data
+
+    span, channels = blueprint.network.words.input_range, blueprint.network.channels
+    pixels = pywt.data.camera().astype(np.int64) * (span.high - span.low) // 255 + span.low
+    if size := blueprint.video_size:
+        part = pixels[130:145, 240:258][: size[1], : size[0]]
+        yield Stimulus("a photograph", part, steady=False)
+    elif blueprint.image:
+        part = np.resize(pixels[130:].T, (_block_count(blueprint) * channels, len(pixels) - 130))
+        yield Stimulus("a photograph", part.T[:channels])
+    else:
+        length = -(-pixels.shape[1] // channels) * channels
+        for row in np.linspace(100, 400, min(max(_BEATS * channels // length, 2), 16)):
+            yield Stimulus(f"image row {int(row)}", np.resize(pixels[int(row)], length))

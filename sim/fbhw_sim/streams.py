@@ -1,0 +1,95 @@
+"""Between a model's arrays and the beats of its cores' streams."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fbhw.arrays import IntArray
+from fbhw.files.blueprint import Blueprint
+from rtl_gen.facts import CoreFacts
+from rtl_gen.lanes import Lane, bus_width
+
+Bytes = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Stream:
+    """How frames of one `shape` travel: lines for a 1-D core, and images for a 2-D one."""
+
+    blueprint: Blueprint
+    lanes: Sequence[Lane]
+    shape: tuple[int, ...]
+    of_coefficients: bool
+
+    @property
+    def beats(self) -> int:
+        return -(-int(np.prod(self.shape)) // len(self.lanes))
+
+    @property
+    def last(self) -> NDArray[np.bool_]:
+        """`tlast` for each beat of a frame."""
+        packet = self.shape[-1] if self.blueprint.video_size else self.beats
+        return np.arange(self.beats) % packet == packet - 1
+
+    @property
+    def user(self) -> NDArray[np.bool_]:
+        """`tuser` starts a frame of video, or marks a line's last beat as half empty."""
+        if self.blueprint.video_size:
+            return np.arange(self.beats) == 0
+        return self.last & (np.prod(self.shape) % len(self.lanes) > 0)
+
+    def packed(self, frames: IntArray) -> Bytes:
+        """`tdata`, one beat a row, low byte first."""
+        flat = frames.reshape(-1, int(np.prod(self.shape)))
+        wide = frames.dtype == object
+        words = np.zeros((len(flat), self.beats * len(self.lanes)), object if wide else np.int64)
+        words[:, : flat.shape[1]] = flat[:, self._order]
+        words = words.reshape(-1, len(self.lanes))
+        data = np.empty((len(words), bus_width(tuple(self.lanes)) // 8), np.uint8)
+        for lane, values in zip(self.lanes, np.ascontiguousarray(words.T), strict=True):
+            for low in range(0, lane.padded_width, 8):
+                data[:, (lane.offset + low) // 8] = values >> low & 0xFF
+        return data
+
+    def unpacked(self, data: Bytes) -> IntArray:
+        """Frames from `tdata`. A lane's padding counts, so it must extend its word."""
+        wide = max(lane.padded_width for lane in self.lanes) >= 64
+        words = np.empty((len(self.lanes), len(data)), object if wide else np.int64)
+        for lane, values in zip(self.lanes, words, strict=True):
+            top, *lower = data.T[lane.offset // 8 :][: lane.padded_width // 8][::-1]
+            values[:] = top.view(np.int8) if lane.signed else top
+            for byte in lower:
+                values[:] = values << 8 | byte
+        flat = words.T.reshape(-1, self.beats * len(self.lanes))[:, : np.prod(self.shape)]
+        frames = np.empty_like(flat)
+        frames[:, self._order] = flat
+        return frames.reshape(-1, *self.shape)
+
+    @property
+    def _order(self) -> IntArray | slice:
+        if not self.blueprint.image:
+            return slice(None)
+        model = self.blueprint.image_model
+        return (model.coefficient_order if self.of_coefficients else model.sample_order)(
+            *self.shape
+        )
+
+
+def harness_defines(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[str, int | str]:
+    """What `harness.v` must be told about a bundle's cores."""
+    widths = {
+        f"{direction.upper()}_{side}_BITS": bus_width(lanes)
+        for direction, core in ({"inverse": cores["forward"]} | cores).items()
+        for side, lanes in (("IN", core.input_lanes), ("OUT", core.output_lanes))
+    }
+    defines: dict[str, int | str] = {**widths, "BUS_BITS": max(widths.values())}
+    defines |= {direction.upper(): core.module for direction, core in cores.items()}
+    defines |= {"HAS_TUSER": 1} if cores["forward"].has_tuser else {}
+    defines |= {"COMBINATIONAL": 1} if blueprint.core.adders_per_stage is None else {}
+    if size := blueprint.video_size:
+        defines |= {"WIDTH_BITS": size[0].bit_length(), "HEIGHT_BITS": size[1].bit_length()}
+    return defines
