@@ -49,11 +49,11 @@ def adder_word(
 ) -> Word:
     """An adder in a stage, with its result there and in later ones."""
     left, right = operands
-    total = stages.wire(_adder(node, left, right, span.width).as_unsigned(), name, stage)
+    total = stages.wire(adder(node, left, right, span.width).as_unsigned(), name, stage)
     return stages.word(resized(total, shape_of(span), int(node.rounded_bits > 0)), name, stage)
 
 
-def _adder(node: Adder, left: Value, right: Value, width: int) -> Value:
+def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
     """One adder, with its carry-out. A rounding enters from one extra low bit, to be dropped."""
     first, second = bits(left, 0, width), bits(right, node.rounded_bits, width)
     if not (left.shape().signed and right.shape().signed):

@@ -18,6 +18,8 @@ from rtl_gen.image.slots import Slots, equal
 from rtl_gen.lanes import lanes_of, packed
 from rtl_gen.schedule import require_stage_size
 
+MAX_RAM_BITS = 1 << 24
+
 
 class _ImageCore(wiring.Component):
     """Logic that steps while its output buffer has room."""
@@ -159,6 +161,11 @@ class WaveletCore(_ImageCore):
         flags = {"tuser": pixel.first, "tlast": pixel.last}
         self._send(framer.steps & pixel.valid, [pixel.data], flags)
 
+        if logic.ram_bits > MAX_RAM_BITS:
+            raise InputError(
+                f"these line buffers would hold {logic.ram_bits:,} bits, above the limit of "
+                f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
+            )
         self.latency_lines, self.latency_clocks = video.lines_late, video.slots_late + 2
         self.latency = self.latency_lines * geometry.line_slots + self.latency_clocks
         most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE

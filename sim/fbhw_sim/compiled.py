@@ -132,7 +132,7 @@ class VerilatedCores:
         defines = harness_defines(self.blueprint, self._cores).items()
         command = ["verilator", "--cc", "--exe", "--top-module", "harness", "--Mdir", "build"]
         command += ["-O3", "--x-initial", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-UNOPTFLAT"]
-        command += [f"-D{name}={value}" for name, value in defines]
+        command += ["-DBULK", *(f"-D{name}={value}" for name, value in defines)]
         if cache := run.runtime_cache("bulk"):
             run.restore_runtime(cache, self._scratch / "build")
         self._call(command + [str(self._scratch / name) for name in sources], allowed=0)

@@ -45,8 +45,7 @@ class Stream:
     def packed(self, frames: IntArray) -> Bytes:
         """`tdata`, one beat a row, low byte first."""
         flat = frames.reshape(-1, int(np.prod(self.shape)))
-        wide = frames.dtype == object
-        words = np.zeros((len(flat), self.beats * len(self.lanes)), object if wide else np.int64)
+        words = np.zeros((len(flat), self.beats * len(self.lanes)), self._word_type)
         words[:, : flat.shape[1]] = flat[:, self._order]
         words = words.reshape(-1, len(self.lanes))
         data = np.empty((len(words), bus_width(tuple(self.lanes)) // 8), np.uint8)
@@ -57,17 +56,21 @@ class Stream:
 
     def unpacked(self, data: Bytes) -> IntArray:
         """Frames from `tdata`. A lane's padding counts, so it must extend its word."""
-        wide = max(lane.padded_width for lane in self.lanes) >= 64
-        words = np.empty((len(self.lanes), len(data)), object if wide else np.int64)
+        words = np.empty((len(self.lanes), len(data)), self._word_type)
         for lane, values in zip(self.lanes, words, strict=True):
             top, *lower = data.T[lane.offset // 8 :][: lane.padded_width // 8][::-1]
             values[:] = top.view(np.int8) if lane.signed else top
             for byte in lower:
                 values[:] = values << 8 | byte
         flat = words.T.reshape(-1, self.beats * len(self.lanes))[:, : np.prod(self.shape)]
-        frames = np.empty_like(flat)
+        frames = np.empty(flat.shape, np.promote_types(flat.dtype, np.int64))
         frames[:, self._order] = flat
         return frames.reshape(-1, *self.shape)
+
+    @property
+    def _word_type(self) -> type:
+        widest = max(lane.padded_width for lane in self.lanes)
+        return np.int32 if widest < 32 else np.int64 if widest < 64 else object
 
     @property
     def _order(self) -> IntArray | slice:

@@ -41,7 +41,7 @@ module harness (
       assign {in_ready, out_valid, out_last} = {ready[i+1], valid[i], last[i]};
 `else
   `define PORTS(i) ( \
-      .clk(clk), .rst(rst), \
+      .clk(`CLOCK), .rst(rst), \
       .s_axis_tdata(in_data), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
       .s_axis_tlast(last[i]), `TUSER(i) `SIZE \
       .m_axis_tdata(out_data), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
@@ -54,10 +54,14 @@ module harness (
 `endif
 `ifdef WIDTH_BITS
   `define SIZE .frame_width(frame_width[`WIDTH_BITS-1:0]), \
-      .frame_height(frame_height[`HEIGHT_BITS-1:0]), .frame_error(error[link]),
+      .frame_height(frame_height[`HEIGHT_BITS-1:0]), .frame_error(out_error),
 `else
   `define SIZE
-  assign error = 2'b0;
+`endif
+`ifdef BULK
+  `define CLOCK clk & used  // Verilator then spends no time on the idle core.
+`else
+  `define CLOCK clk
 `endif
 
   genvar link;
@@ -68,7 +72,7 @@ module harness (
       wire used = link == 0 ? use_forward : use_inverse;
       wire [IN_BITS-1:0] in_data = data[link*`BUS_BITS+:IN_BITS];
       wire [OUT_BITS-1:0] out_data;
-      wire in_ready, out_valid, out_last, out_user;
+      wire in_ready, out_valid, out_last, out_user, out_error;
 
       if (link == 0) begin : forward
         `FORWARD core `PORTS(link)
@@ -81,6 +85,10 @@ module harness (
 `ifndef HAS_TUSER
       assign out_user = 1'b0;
 `endif
+`ifndef WIDTH_BITS
+      assign out_error = 1'b0;
+`endif
+      assign error[link] = used & out_error;
 
       // A core that isn't under test is bypassed.
       assign data[(link+1)*`BUS_BITS+:`BUS_BITS] = used ? out_data : data[link*`BUS_BITS+:`BUS_BITS];
