@@ -52,8 +52,8 @@ def open_source(
 
     `orthonormal` asks for structures with no scale factors. `direct` asks for a direct form,
     which any filters have but which isn't reversible; a lone filter, a `LaurentMatrix` and a
-    bank that was designed to reconstruct only nearly always get one. `layout` settles whether a file
-    holds a filter a row or a column.
+    bank that was designed to reconstruct only nearly always get one. `layout` settles whether a
+    file holds a filter a row or a column.
 
     >>> [scheme.name for scheme in open_source("bindct").schemes]
     ['bindct']

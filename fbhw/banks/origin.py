@@ -25,8 +25,8 @@ class BankOrigin:
     interrupted: bool = False
 
     @property
-    def command(self) -> str:
-        """The command line that makes the bank.
+    def command(self) -> str | None:
+        """The command line that makes the bank; None for one that a formula gives.
 
         >>> BankOrigin("biorthogonal", {"regularity": [1, 2], "linear_phase": True}).command
         'fbhw design biorthogonal --regularity 1,2 --linear-phase'
@@ -39,4 +39,4 @@ class BankOrigin:
                 words.append(",".join(map(str, value)))
             elif not isinstance(value, bool | None):
                 words.append(str(value))
-        return shlex.join(words)
+        return shlex.join(words) if self.parameters else None

@@ -12,12 +12,13 @@ from fbhw.banks.cascade import Cascade
 from fbhw.banks.metrics import coding_gain
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.stopband import stopband_energy
-from fbhw.design.tape import Node, inverse, recorded
+from fbhw.design.tape import Node, inverse, orthonormal, recorded
 
 
 def projector(onto: Node, along: Node | None = None) -> Node:
     """Onto these columns, and blind to what is orthogonal to those of `along`, by default them."""
-    along = onto if along is None else along
+    if along is None:
+        return (basis := orthonormal(onto)) @ basis.T
     return onto @ inverse(along.T @ onto) @ along.T
 
 

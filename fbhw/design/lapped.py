@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,12 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade, Mix
-from fbhw.banks.covariance import AR1
 from fbhw.banks.stopband import frequency_order
 from fbhw.design.blocks import designed_bank
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import trade_off
 from fbhw.design.optimiser import Problem, optimise
-from fbhw.design.request import check_possible, ranks_of
+from fbhw.design.request import check_possible, check_weight, ranks_of
 from fbhw.design.tape import Node
 from fbhw.errors import InputError
 
@@ -82,11 +80,6 @@ def biorthogonal(
             f"a biorthogonal design can't have regularity {','.join(map(str, pair))}; "
             "use 1,1 or 1,2 or 2,1 or 0,0, or a paraunitary design for 2 on both sides"
         )
-    if weight == 0:
-        raise InputError(
-            "only the coding gain keeps a biorthogonal bank's synthesis filters small; "
-            "give a weight above 0, such as 0.1"
-        )
     blocks, both = ranks_of(channels, length, degree, ranks), (int(pair[0]), int(pair[1]))
     lattice = Lattice(channels, blocks, both, orthogonal=False, linear_phase=linear_phase)
     return _Request(lattice, weight, rho, starts, seed).design(jobs)
@@ -102,12 +95,7 @@ class _Request:
 
     def design(self, jobs: int) -> FilterBank:
         check_possible(self.lattice)
-        if not isinstance(self.weight, Real) or not 0 <= self.weight <= 1:
-            raise InputError(
-                f"the weight is {self.weight!r}; give a number from 0, for stopband energy alone, "
-                "to 1, for coding gain alone"
-            )
-        AR1(self.rho)
+        check_weight(self.weight, self.rho, orthogonal=self.lattice.orthogonal)
         problem = Problem(self.lattice.start, [self._loss], self._bank, self.lattice.shake)
         return optimise(problem, starts=self.starts, seed=self.seed, jobs=jobs)
 

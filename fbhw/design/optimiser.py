@@ -24,12 +24,15 @@ from fbhw.progress import tracked
 MOST_STARTS = 10_000
 MOST_JOBS = 256
 
-_ITERATIONS = (100, 200, 400, 800)
-_FINAL_ITERATIONS = 4000
+# The iterations in each round of a heat, and for the best few points after the last heat.
+_KNOCKOUT = (100, 200, 400, 800)
+_POLISH, _POLISHED = 4000, 2
 _SHAKEN_HEATS = 3
 _PARENTS = 3
 # Losses as close as this belong to one minimum.
 _SAME = 1e-8
+
+_Map = Callable[[Callable[[Place], Place], list[Place]], Iterable[Place]]
 
 
 @dataclass(frozen=True)
@@ -61,57 +64,40 @@ def optimise(problem: Problem, *, starts: int, seed: int = 0, jobs: int = 1) -> 
     _require_between("jobs", jobs, 1, MOST_JOBS)
     generator = np.random.default_rng(seed)
     points = [problem.start(generator, number) for number in range(starts)]
-    found = [Place(points[0], evaluate(problem.losses[-1], points[0])[0])]
+    best = Place(points[0], evaluate(problem.losses[-1], points[0])[0])
     try:
         with _mapping(min(jobs, starts)) as mapped:
-            _Race(mapped, found).run(problem, points, generator)
+            for place in _race(problem, points, generator, mapped):
+                best = place if place.loss < best.loss else best
     except KeyboardInterrupt:
-        bank = problem.finish(_ranked(found)[0].point)
+        bank = problem.finish(best.point)
         origin = bank.origin and replace(bank.origin, interrupted=True)
         raise DesignInterrupted(replace(bank, origin=origin)) from None
-    return problem.finish(_ranked(found)[0].point)
+    return problem.finish(best.point)
 
 
-_Map = Callable[[Callable[[Place], Place], list[Place]], Iterable[Place]]
-
-
-@dataclass(frozen=True)
-class _Race:
-    """Every place reached joins `found` at once, so that an interruption loses none."""
-
-    mapped: _Map
-    found: list[Place]
-
-    def run(
-        self, problem: Problem, points: list[FloatArray], generator: np.random.Generator
-    ) -> None:
-        judge = problem.losses[-1:]
-        leaders = self._heat("starts", problem.losses, points)
-        for heat in range(_SHAKEN_HEATS if problem.shake else 0):
-            parents = islice(cycle(leaders[:_PARENTS]), len(points) // 2)
-            shaken = [problem.shake(generator, parent.point) for parent in parents if problem.shake]
-            label = f"nearby starts {heat + 1} of {_SHAKEN_HEATS}"
-            leaders = _ranked(leaders + self._heat(label, judge, shaken))
-        self._round("polishing", judge, leaders[:2], _FINAL_ITERATIONS)
-
-    def _heat(self, label: str, losses: Sequence[Loss], points: list[FloatArray]) -> list[Place]:
-        """Where each of the points ended, the best first."""
-        racing, beaten = [Place(point, np.inf) for point in points], []
-        for number, iterations in enumerate(_ITERATIONS, 1):
-            title = f"{label}, round {number} of {len(_ITERATIONS)}"
-            places = _ranked(self._round(title, losses, racing, iterations))
-            losses, half = losses[-1:], (len(places) + 1) // 2
-            racing, beaten = places[:half], beaten + places[half:]
-        return _ranked(racing + beaten)
-
-    def _round(
-        self, label: str, losses: Sequence[Loss], places: list[Place], iterations: int
-    ) -> list[Place]:
-        reached = iter(self.mapped(partial(_advanced, losses, iterations), places))
-        first = len(self.found)
-        for _ in tracked(places, label):
-            self.found.append(next(reached))
-        return self.found[first:]
+def _race(
+    problem: Problem, points: list[FloatArray], generator: np.random.Generator, mapped: _Map
+) -> Iterator[Place]:
+    """Every place as soon as it is reached, so that an interruption loses none."""
+    heats = 1 + _SHAKEN_HEATS * (problem.shake is not None)
+    rounds = [*_KNOCKOUT * heats, _POLISH]
+    racing, retired = [Place(point, np.inf) for point in points], []
+    for number, iterations in enumerate(tracked(rounds, "design")):
+        if number and not number % len(_KNOCKOUT):
+            retired = _ranked(retired + racing)
+            racing = retired[:_POLISHED]
+            if iterations != _POLISH and problem.shake:
+                parents = islice(cycle(retired[:_PARENTS]), len(points) // 2)
+                racing = [Place(problem.shake(generator, each.point), np.inf) for each in parents]
+        losses = problem.losses[-1:] if number else problem.losses
+        arrivals, reached = iter(mapped(partial(_advanced, losses, iterations), racing)), []
+        for _ in tracked(racing, "starts"):
+            reached.append(next(arrivals))
+            yield reached[-1]
+        reached = _ranked(reached)
+        half = (len(reached) + 1) // 2
+        racing, retired = reached[:half], retired + reached[half:]
 
 
 def _advanced(losses: Sequence[Loss], iterations: int, place: Place) -> Place:

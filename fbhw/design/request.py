@@ -1,8 +1,9 @@
-"""From what a user asks for to a lattice, or to the condition that fails and the nearest way out."""
+"""Checking what a user asks for: each error names the condition that fails and a way out."""
 
 from collections.abc import Sequence
-from numbers import Integral
+from numbers import Integral, Real
 
+from fbhw.banks.covariance import AR1
 from fbhw.design.lattice import Lattice
 from fbhw.errors import InputError, require_whole
 
@@ -75,6 +76,21 @@ def check_possible(lattice: Lattice) -> None:
             f"{channels * (blocks + 1)}; use --length {channels * (least + 1)} or "
             f"--regularity {lower}" + ", or drop --linear-phase" * (blocks > 0)
         )
+
+
+def check_weight(weight: float, rho: float, *, orthogonal: bool) -> None:
+    """Raise the error for a weight, or an AR(1) correlation, that no design can use."""
+    if not isinstance(weight, Real) or not 0 <= weight <= 1:
+        raise InputError(
+            f"the weight is {weight!r}; give a number from 0, for stopband energy alone, "
+            "to 1, for coding gain alone"
+        )
+    if weight == 0 and not orthogonal:
+        raise InputError(
+            "only the coding gain keeps a biorthogonal bank's synthesis filters small; "
+            "give a weight above 0, such as 0.1"
+        )
+    AR1(rho)
 
 
 def _check_length(channels: int, length: int) -> None:

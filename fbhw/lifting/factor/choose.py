@@ -14,6 +14,7 @@ from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError
 from fbhw.lifting.factor import many_channel, two_channel
 from fbhw.lifting.factor.check import dc_leaks, keeps_dc
+from fbhw.lifting.factor.frame_ends import with_sound_ends
 from fbhw.lifting.factor.linear_phase import lattice_of_cascade, lattice_schemes
 from fbhw.lifting.factor.paraunitary import is_paraunitary
 from fbhw.lifting.factor.selection import ACCURACY, LARGE_CONSTANT, select
@@ -87,7 +88,7 @@ def _by_stages(bank: FilterBank, cascade: Cascade, orthonormal: bool) -> list[Li
         yield staged_schemes(cascade, bank.channels, orthonormal, keep_dc)
 
     safe = ([each for each in schemes if not keep_dc or keeps_dc(each)] for schemes in rounds())
-    return select(bank, safe, orthonormal, LARGE_CONSTANT)
+    return select(bank, map(with_sound_ends, safe), orthonormal, LARGE_CONSTANT)
 
 
 def _rounds(bank: FilterBank, orthonormal: bool) -> Rounds:

@@ -25,6 +25,8 @@ from fbhw.lifting.scheme import LiftingScheme
 _BEAM_WIDTH = 12
 _FINALISTS = 3
 _MOST_EXCHANGES = 16
+# Against the logarithm of the skew. Outputs that lag alike suit coders, and need fewer registers.
+_DRIFT_COST = 0.4
 _ZERO = 1e-11
 _SMALLEST_PIVOT = 1e-6
 
@@ -43,8 +45,8 @@ def staged_schemes(
                 paths = _through_block(paths, stage, keep_dc)
             else:
                 paths = [_through_step(path, stage, keep_dc) for path in paths]
-        evenest = min(path.lags.var() for path in paths) + _ZERO
-        for path in [path for path in paths if path.lags.var() <= evenest][:_FINALISTS]:
+        drift = paths[0].lags.var() + _ZERO
+        for path in [path for path in paths if path.lags.var() <= drift][:_FINALISTS]:
             dc = np.eye(channels)[0] if keep_dc else None
             lift_matrix(path.ladder, path.owed, Recipe(fold=not keep_dc, unit=unit), dc=dc)
             schemes.append(path.ladder.scheme(name, unit=unit, shared=[0] * keep_dc))
@@ -103,7 +105,10 @@ class _Split:
         )
         skew = -np.linalg.slogdet(owed / np.linalg.norm(owed, axis=0))[1]
         return _Path(
-            self.before.ladder, owed, lags, self.before.score + skew + len(lags) * lags.var()
+            self.before.ladder,
+            owed,
+            lags,
+            self.before.score + skew + _DRIFT_COST * len(lags) * lags.var(),
         )
 
     def lifted(self) -> _Path:
