@@ -1,0 +1,94 @@
+import json
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pywt
+
+import fbhw
+from fbhw.design import optimiser
+
+SMALL = [
+    "paraunitary --channels 4 --degree 1 --regularity 2 --starts 2",
+    "biorthogonal --channels 4 --length 8 --regularity 1,2 --linear-phase --starts 2",
+    "complete --lowpass -1/8,1/4,3/4,1/4,-1/8 --channels 2 --starts 1",
+    "complete --channels 3 --length 6 --starts 1",
+    "shift-invariant --form paraunitary --length 4 --starts 1",
+    "shift-invariant --form exact --length 6 --starts 1",
+    "nearly-orthogonal -M 3 -L 2",
+]
+
+
+@pytest.mark.parametrize("request_", SMALL)
+def test_a_design_is_a_source_and_its_command_makes_it_again(fbhw_command, request_):
+    code, output, _ = fbhw_command("design", request_, "-o bank.json --json")
+    assert code == 0
+    summary, first = json.loads(output), Path("bank.json").read_bytes()
+    direct = "exact" in request_ or "nearly" in request_
+    assert summary["properties"]["perfect_reconstruction"] != direct
+    assert bool(fbhw.open_source("bank.json").direct) == direct
+    code, output, _ = fbhw_command(*shlex.split(summary["command"])[1:], "-o bank.json")
+    assert (code, Path("bank.json").read_bytes()) == (0, first)
+    assert "Next: fbhw build bank.json" in output
+
+
+@pytest.mark.parametrize(
+    ("request_", "reversible"),
+    [("nearly-orthogonal -M 3 -L 2", False), ("complete --spline 1 --channels 3 --starts 1", True)],
+)
+def test_from_design_to_simulated_verilog(fbhw_command, request_, reversible):
+    assert fbhw_command("design", request_, "-o bank.json")[0] == 0
+    code, output, _ = fbhw_command("build bank.json --mse 1e-3 -o out --json")
+    report = json.loads(output)
+    assert (code, report["reversible"], report["dc_leakage"]) == (0, reversible, 0)
+    assert report["simulation"] and not report["simulation"]["failures"]
+
+
+@pytest.mark.parametrize("lowpass", ["db2", "taps.txt --channels 2"])
+def test_a_lowpass_from_a_source_or_a_file(fbhw_command, lowpass):
+    taps = pywt.Wavelet("db2").dec_lo
+    np.savetxt("taps.txt", taps)
+    assert fbhw_command("design --json complete --lowpass", lowpass, "-o bank.json")[1][0] == "{"
+    assert fbhw.open_bank("bank.json").analysis[0].tolist() == taps
+
+
+def test_an_interrupted_design_is_written(fbhw_command, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(optimiser, "descend", interrupt)
+    code, _, errors = fbhw_command("design complete --spline 1 --channels 3 -o bank.json")
+    assert (code, errors) == (
+        130,
+        "fbhw: error: interrupted; the best bank so far is in bank.json\n",
+    )
+    bank = fbhw.open_bank("bank.json")
+    assert bank.is_perfect and bank.origin.interrupted
+
+
+@pytest.mark.parametrize(
+    ("request_", "message"),
+    [
+        ("-o bank.json", "invalid choice"),
+        ("nearly-orthogonal -M 3 -L 2 -o mine.json", "would be lost"),
+        ("nearly-orthogonal -M 3 -L 2 -o mine.json/bank.json", "can't write into"),
+        ("nearly-orthogonal -M 3 -L 2 -o out", "try -o bank.json"),
+        ("paraunitary --channels 4 --ranks 1,x -o bank.json", "whole numbers"),
+        (
+            "paraunitary --channels 8 --length 16 --regularity 2 --linear-phase -o bank.json",
+            "--length 24",
+        ),
+        ("complete --lowpass 1,2,1 -o bank.json", "give --channels"),
+        ("complete --lowpass 1,x,1 --channels 2 -o bank.json", "'x' in --lowpass"),
+        ("complete --lowpass db44 -o bank.json", "did you mean"),
+        ("complete --lowpass db4 --regularity 1 -o bank.json", "drop --regularity"),
+        ("complete --channels 4 --length 8 --form biorthogonal -o bank.json", "--lowpass"),
+    ],
+)
+def test_bad_input_is_one_line_and_touches_nothing(fbhw_command, request_, message):
+    Path("mine.json").write_text(mine := '{"analysis": [[1, 1], [1, -1]]}')
+    code, _, errors = fbhw_command("design", request_)
+    assert (code, errors.count("\n")) == (2, 1)
+    assert message in errors
+    assert [path.read_text() for path in Path().iterdir()] == [mine]
