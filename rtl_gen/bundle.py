@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
+from typing import Literal
 
 from fbhw._version import __version__
 from fbhw.budget.design import Design
@@ -14,7 +15,7 @@ from fbhw.network.nodes import Range
 from fbhw.network.words import WordFormat
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
-from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
+from rtl_gen.cores import adders_per_stage_at
 from rtl_gen.facts import CoreFacts, core_of
 from rtl_gen.lanes import bus_width
 from rtl_gen.tables import image_figures, table_files
@@ -22,22 +23,27 @@ from rtl_gen.verilog import to_verilog
 
 DEFAULT_CLOCK_MHZ = 100.0
 
+# Adders between registers. "auto" suits the clock, and None means no clock at all.
+StageSize = int | Literal["auto"] | None
+
 
 def blueprint_of(
     design: Design,
     words: WordFormat | None = None,
     *,
     name: str | None = None,
-    adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+    adders_per_stage: StageSize = "auto",
     clock_mhz: float = DEFAULT_CLOCK_MHZ,
     image: ImageSettings | None = None,
 ) -> Blueprint:
     """Without a `name`, modules get the source's and a digest, so two bundles never clash."""
     network = design.network(words)
     arguments = [] if name is None else ["--name", name]
+    if adders_per_stage == "auto":
+        adders_per_stage = adders_per_stage_at(clock_mhz)
     if adders_per_stage is None:
         arguments.append("--combinational")
-    elif adders_per_stage != DEFAULT_ADDERS_PER_STAGE:
+    elif adders_per_stage != adders_per_stage_at(clock_mhz):
         arguments += ["--adders-per-stage", str(adders_per_stage)]
     if clock_mhz != DEFAULT_CLOCK_MHZ:
         arguments += ["--clock-mhz", f"{clock_mhz:.12g}"]

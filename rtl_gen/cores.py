@@ -13,6 +13,12 @@ from rtl_gen.datapath import Datapath
 from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes, packed
 
 DEFAULT_ADDERS_PER_STAGE = 2
+# Two adders in a row take a slow FPGA 5 to 7 ns.
+_ONE_ADDER_FROM_MHZ = 150
+
+
+def adders_per_stage_at(clock_mhz: float) -> int:
+    return DEFAULT_ADDERS_PER_STAGE if clock_mhz < _ONE_ADDER_FROM_MHZ else 1
 
 
 class _Side(NamedTuple):

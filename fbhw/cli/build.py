@@ -17,7 +17,6 @@ from fbhw.files.quantisation import read_quantisation
 from fbhw.report.render import error_text
 from fbhw_sim.building import write_bundle
 from rtl_gen.bundle import blueprint_of
-from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
 
 _UNRECOGNISABLE = 0.05
 _FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json"}
@@ -38,7 +37,7 @@ def _searched(options: Namespace) -> Blueprint:
     if options.combinational and per_stage is not None:
         raise InputError("a combinational core has no stages; drop --adders-per-stage")
     if not options.combinational and per_stage is None:
-        per_stage = DEFAULT_ADDERS_PER_STAGE
+        per_stage = "auto"
     words, image = words_of(options), _image_settings(options)
     design = fbhw.search(
         source_of(options),

@@ -35,7 +35,9 @@ def execute(options: Namespace) -> Output:
 
 
 def flow_of(options: Namespace, target: str) -> Flow:
-    names = [field.name for field in fields(Flow) if field.name != "target"]
+    names = [
+        field.name for field in fields(Flow) if field.name in vars(options).keys() - {"target"}
+    ]
     return Flow(target=target, **{name: getattr(options, name) for name in names})
 
 
@@ -64,6 +66,8 @@ def _notes(synthesis: Synthesis) -> dict[str, str]:
     notes = {name: _timing_text(core) for name, core in synthesis.cores.items()}
     if family := synthesis.flow.family:
         notes["logic"] = family.logic_meaning
+    if any(core.area.ram_registers for core in synthesis.cores.values()):
+        notes["block RAM"] = "with its output registers, unlike Yosys alone; see --no-ram-registers"
     if timing := next((core.timing for core in synthesis.cores.values() if core.timing), None):
         notes["timing"] = synthesis.flow.timing_method(timing.ports_timed)
     return notes

@@ -58,10 +58,16 @@ class _ImageCore(wiring.Component):
         self._logic.add_to(m)
         return m
 
-    def _send(self, valid: Value, words: list[Value], flags: dict[str, Value]) -> None:
+    def _send(
+        self, valid: Value, words: list[Value], flags: dict[str, Value], late: bool = False
+    ) -> None:
+        """Offer a beat while the output has room or, if `late`, in the clock after it had."""
         shape = Shape(self._result.width, self._result.signed)
         payload = Cat(*flags.values(), *(resized(word, shape) for word in words))
-        out = self._output.out(Beats(valid, payload), self.m_axis_tready)
+        out = Beats(valid, payload)
+        if late:
+            out = Skid(self._logic.part("late")).out(out, self._output.room)
+        out = self._output.out(out, self.m_axis_tready)
         starts = range(len(flags), len(payload), shape.width)
         results = [resized(out.payload, shape, start) for start in starts]
         self._logic.drive(self.m_axis_tdata, packed(results, self.output_lanes))
@@ -154,19 +160,21 @@ class WaveletCore(_ImageCore):
         logic.drive(self.s_axis_tready, entry.room)
         logic.drive(self.frame_error, framer.error)
 
-        core = logic.part("core", when=room & framer.steps)
+        # The enable reaches every register and RAM, so it comes straight from a register.
+        slot = logic.flag(room & framer.steps, "slot")
+        core = logic.part("core", when=slot)
         transform = pyramid.synthesised if inverse else pyramid.analysed
         video = transform(model.plan, adders_per_stage, core, framer.video(core), geometry)
         pixel, leaving = pixels_of(core.part("exit"), video, geometry)
         flags = {"tuser": pixel.first, "tlast": pixel.last}
-        self._send(framer.steps & pixel.valid, [pixel.data], flags)
+        self._send(slot & pixel.valid, [pixel.data], flags, late=True)
 
         if logic.ram_bits > MAX_RAM_BITS:
             raise InputError(
                 f"these line buffers would hold {logic.ram_bits:,} bits, above the limit of "
                 f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
             )
-        self.latency_lines, self.latency_clocks = video.lines_late, video.slots_late + 2
+        self.latency_lines, self.latency_clocks = video.lines_late, video.slots_late + 3
         self.latency = self.latency_lines * geometry.line_slots + self.latency_clocks
         most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE
         framer.count_frames(core, leaving, (most_lines >> levels) + 3)

@@ -75,12 +75,12 @@ class Framer:
         bad_line = used & (pixel.last ^ raster.last_column)
         slots.load(error, stray | cut_short | bad_line | (error & ~self._opening))
 
-        self.error, self.steps = error, slots.flag(step, "steps")
+        self.error, self.steps = error, step
         self._data = slots.held(choose(~used, None, pixel.data), "data")
         self._start = slots.flag(self._opening, "start")
 
     def video(self, core: Slots) -> Video:
-        """What a core gets that steps with `steps`."""
+        """What a core gets that has a slot in the clock after each of `steps`."""
         return Video(core.held(self._data, "in"), self._start, slots_late=2)
 
     def count_frames(self, core: Slots, leaving: Value, most: int) -> None:

@@ -103,8 +103,7 @@ class _Columns:
         return ~self._odd(stage) if lag % 2 else self._odd(stage)
 
     def wait(self, steps: int) -> int:
-        # With one stage more, nothing draws the RAM's register away from it in placement.
-        return RAM_SLOTS * -(-steps // 2) + 1
+        return RAM_SLOTS * -(-steps // 2)
 
     def past(self, word: Word, name: str, stage: int, lag: int, lane: int) -> Callable[[int], Word]:
         @cache

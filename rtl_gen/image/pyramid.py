@@ -89,5 +89,7 @@ def _lines_later(slots: Slots, word: Value, x: Value, lines: int, geometry: Geom
         slots.load(write, ~x.any() | (write & ~equal(x, depth)))
     moving = slots.later("moving", len(word) * lines)
     older = slots.exchanged(moving, "lines", slots.held(x, "address"), depth, write)
-    slots.drive(moving, Cat(word, older[: -len(word)]))
-    return resized(older[-len(word) :], word.shape())
+    # One bit's lines lie together, so that most moves stay within one block of RAM.
+    planes = [older[bit * lines : (bit + 1) * lines] for bit in range(len(word))]
+    slots.drive(moving, Cat(Cat(bit, plane[:-1]) for bit, plane in zip(word, planes, strict=True)))
+    return resized(Cat(plane[-1] for plane in planes), word.shape())

@@ -87,7 +87,7 @@ class Slots(Stages):
         """Store a word, and give the one that it replaces `RAM_SLOTS` later.
 
         One port that reads before it writes is what every FPGA's block RAM has, and on the ECP5
-        it is the faster port. The RAM's slow output feeds nothing but a register.
+        it is the faster port. Its slow output feeds only a register, which can be the RAM's own.
         """
         depth = max(depth, 2)
         data_out = Signal(value.shape(), name=self._name(f"{name}_read"))

@@ -10,6 +10,7 @@ from typing import Any
 # A net's number, or a constant such as "0".
 Bit = int | str
 Pins = dict[str, list[Bit]]
+Cell = dict[str, Any]
 
 _CLOCK = "clk"
 # Yosys names what it makes after a neighbour, a cell type and a pin.
@@ -21,11 +22,18 @@ class Netlist:
         self._design = json.loads(text)
         self._top: dict[str, Any] = self._design["modules"][module]
 
+    @property
+    def cells(self) -> dict[str, Cell]:
+        return self._top["cells"]
+
+    def port_bits(self) -> list[Bit]:
+        return [bit for port in self._top["ports"].values() for bit in port["bits"]]
+
     def text(self) -> str:
         return json.dumps(self._design)
 
     def counts(self) -> dict[str, int]:
-        counts = Counter(cell["type"] for cell in self._top["cells"].values())
+        counts = Counter(cell["type"] for cell in self.cells.values())
         return {kind: number for kind, number in sorted(counts.items()) if kind != "$scopeinfo"}
 
     def clocked_cells(self) -> int:
@@ -35,7 +43,7 @@ class Netlist:
 
     def pins_of(self, kinds: str) -> Iterator[Pins]:
         """Of each cell whose type matches the pattern."""
-        cells = self._top["cells"].values()
+        cells = self.cells.values()
         return (cell["connections"] for cell in cells if re.fullmatch(kinds, cell["type"]))
 
     def register_ports(self, kind: str, clock_pin: str, input_pin: str, output_pin: str) -> None:
@@ -56,7 +64,7 @@ class Netlist:
                 if isinstance(bit, int) and bit not in port["bits"][:index]:
                     # Without a net on its output, nextpnr-ice40 takes a logic cell to be free.
                     held = [bit if port["direction"] == "input" else next(spare)]
-                    self._top["cells"][f"port {name}[{index}]"] = {
+                    self.cells[f"port {name}[{index}]"] = {
                         "type": kind,
                         "port_directions": directions,
                         "connections": {
@@ -72,7 +80,7 @@ class Netlist:
         The top bit of a signed sum often reads one sign twice, and with some seeds nextpnr's router
         then rips up each of the two connections for the other, for ever.
         """
-        for cell in self._top["cells"].values():
+        for cell in self.cells.values():
             if cell["type"] != "SB_LUT4":
                 continue
             pins, parameters = cell["connections"], cell["parameters"]
@@ -87,7 +95,7 @@ class Netlist:
     def register_name(self, placed: str) -> str:
         """The Verilog's name for what a cell in a timing report holds."""
         name = re.sub(r"_(DFFLC|LC|RAM)$|\$(DPRAM|RAMW)\w*$", "", placed)
-        cells = self._top["cells"]
+        cells = self.cells
         if name in cells and cells[name]["type"] == "SB_LUT4":  # packed with the flip-flop it feeds
             fed = cells[name]["connections"]["O"]
             name = next((n for n, c in cells.items() if c["connections"].get("D") == fed), name)

@@ -14,7 +14,7 @@ class Area:
     """`logic` and `lut_ram` count LUTs, and add up to all that the core takes.
 
     For an ASIC, `logic` counts gates, and `cell_area` is in the library's unit. `cells` has the
-    count of every cell type.
+    count of every cell type. `ram_registers` are flip-flops that were moved into block RAMs.
     """
 
     logic: int
@@ -23,6 +23,7 @@ class Area:
     lut_ram: int = 0
     wide_muxes: int = 0
     block_rams: int = 0
+    ram_registers: int = 0
     dsps: int = 0
     cell_area: float | None = None
 

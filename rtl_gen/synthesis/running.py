@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 
@@ -12,6 +12,7 @@ from fbhw.progress import tracked
 from rtl_gen.synthesis.asic import synthesise_asic
 from rtl_gen.synthesis.fpga import area_of, map_to_fpga
 from rtl_gen.synthesis.job import Job
+from rtl_gen.synthesis.ram_registers import pack_ram_registers
 from rtl_gen.synthesis.results import CoreResult
 from rtl_gen.synthesis.routing import route
 from rtl_gen.synthesis.settings import Flow
@@ -77,7 +78,11 @@ def _result(space: Workspace, job: Job) -> CoreResult:
     if not family:
         return synthesise_asic(space, job)
     netlist = map_to_fpga(space, job.module, family, job.flow.device)
-    area = area_of(netlist, family)
+    in_rams = 0
+    if job.flow.target == "ecp5" and job.flow.ram_registers:
+        in_rams = pack_ram_registers(netlist)
+        space.write("netlist.json", netlist.text())
+    area = replace(area_of(netlist, family), ram_registers=in_rams)
     if not family.router:
         return CoreResult(job.module, area, untimed=f"{family.title} netlists aren't placed")
     return route(space, job, family.router, netlist, CoreResult(job.module, area))

@@ -16,7 +16,8 @@ class Flow:
     """How cores are synthesised and timed. What is left as None gets the target's default.
 
     `clock_mhz` overrides the bundle's constraint file. `register_ports` also times the paths from
-    and to the ports on ECP5, as the other targets always do.
+    and to the ports on ECP5, as the other targets always do. Without `ram_registers`, an ECP5
+    netlist stays as Yosys made it, with no block RAM's output register in use.
 
     >>> Flow(target="ecp5").title
     'ECP5 85k, speed 6, seed 1'
@@ -29,6 +30,7 @@ class Flow:
     clock_mhz: float | None = None
     liberty: str | os.PathLike[str] | None = None
     register_ports: bool = False
+    ram_registers: bool = True
 
     def __post_init__(self) -> None:
         if self.target not in TARGETS:
@@ -43,6 +45,8 @@ class Flow:
         if not self.timer and (self.clock_mhz is not None or self.register_ports):
             option = "--register-ports" if self.register_ports else "--clock-mhz"
             raise InputError(f"{self.target} isn't timed; drop {option}")
+        if self.target != "ecp5" and not self.ram_registers:
+            raise InputError(f"{self.target} netlists aren't changed; drop --no-ram-registers")
         if family and self.liberty is not None:
             raise InputError(f"{self.target} has cells of its own; drop --liberty, or choose asic")
         if not family and self.liberty is None:

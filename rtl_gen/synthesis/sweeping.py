@@ -10,8 +10,8 @@ from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.errors import ToolError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
-from rtl_gen.bundle import blueprint_of, hardware_files
-from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
+from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, hardware_files
+from rtl_gen.cores import adders_per_stage_at
 from rtl_gen.facts import core_facts
 from rtl_gen.synthesis.job import Job, job_for
 from rtl_gen.synthesis.results import CoreResult
@@ -36,7 +36,7 @@ def synthesise_sweep(
     flow: Flow,
     logs: str | os.PathLike[str],
     *,
-    adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+    adders_per_stage: int | None = None,
     jobs: int | None = None,
     timeout: float = DEFAULT_TIMEOUT_S,
 ) -> Sweep:
@@ -46,6 +46,8 @@ def synthesise_sweep(
     gets a warning and lacks those figures. It is an error only if the tools fail on all.
     """
     tools, folder = check_run(flow, jobs, timeout), Path(logs)
+    if adders_per_stage is None:
+        adders_per_stage = adders_per_stage_at(flow.clock_mhz or DEFAULT_CLOCK_MHZ)
     columns = (_FPGA_COLUMNS if flow.family else _ASIC_COLUMNS) + (_CLOCK,) * (flow.timer in tools)
 
     def measure(points: Sequence[SweepPoint]) -> list[Figures]:

@@ -16,7 +16,14 @@ def add_arguments(command: ArgumentParser) -> None:
     add("-o", "--output", type=path, metavar="FOLDER", help="default DIR/synth/TARGET")
     add("--simulate", action="store_true", help="also simulate the netlists against the model")
     add_simulator(command)
-    add_flow(command.add_argument_group("synthesis").add_argument)
+    add = command.add_argument_group("synthesis").add_argument
+    add_flow(add)
+    add(
+        "--no-ram-registers",
+        action="store_false",
+        dest="ram_registers",
+        help="for ecp5: leave block RAM's output registers unused, as Yosys alone does",
+    )
 
 
 def add_flow(add: Callable[..., object]) -> None:

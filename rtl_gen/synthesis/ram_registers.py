@@ -1,0 +1,64 @@
+"""Using the output registers of the ECP5's block RAM, which Yosys doesn't infer.
+
+Without them a read takes 5.6 ns, and with them 1 ns.
+"""
+
+from collections import defaultdict
+
+from rtl_gen.synthesis.netlist import Bit, Cell, Netlist
+
+
+def pack_ram_registers(netlist: Netlist) -> int:
+    """Move flip-flops into each RAM port that feeds nothing else. Gives how many were moved.
+
+    They must step exactly with the port and have no reset, so the circuit does the same as before.
+    """
+    cells, moved = netlist.cells, 0
+    readers: dict[Bit, list[str | None]] = defaultdict(list)
+    for name, cell in cells.items():
+        for pin, bits in cell["connections"].items():
+            for bit in bits if cell["port_directions"][pin] == "input" else ():
+                readers[bit].append(name)
+    for bit in netlist.port_bits():
+        readers[bit].append(None)
+
+    for ram in [cell for cell in cells.values() if cell["type"] == "DP16KD"]:
+        pins = ram["connections"]
+        for port in "AB":
+            fed = {pin: readers[bits[0]] for pin, bits in pins.items() if pin[:3] == f"DO{port}"}
+            registers = {
+                pin: names[0] for pin, names in fed.items() if len(names) == 1 and names[0]
+            }
+            if (
+                registers
+                and len(registers) == sum(map(bool, fed.values()))
+                and all(
+                    _follows(cells.get(name), ram, port, pin) for pin, name in registers.items()
+                )
+            ):
+                for pin, name in registers.items():
+                    pins[pin] = cells.pop(name)["connections"]["Q"]
+                pins[f"OCE{port}"] = pins[f"CE{port}"]
+                ram["parameters"][f"REGMODE_{port}"] = "OUTREG"
+                moved += len(registers)
+    return moved
+
+
+def _follows(cell: Cell | None, ram: Cell, port: str, pin: str) -> bool:
+    if not cell or cell["type"] != "TRELLIS_FF":
+        return False
+    own, theirs = cell["connections"], ram["connections"]
+    modes = {name: mode.strip() for name, mode in (cell["parameters"] | ram["parameters"]).items()}
+    enable = own["CE"] if modes["CEMUX"] == "CE" else [modes["CEMUX"]]
+    wanted = {
+        "CLKMUX": "CLK",
+        "LSRMUX": "LSR",
+        "REGSET": "RESET",
+        f"CLK{port}MUX": f"CLK{port}",
+        f"REGMODE_{port}": "NOREG",
+    }
+    return (
+        (own["DI"], own["CLK"], enable) == (theirs[pin], theirs[f"CLK{port}"], theirs[f"CE{port}"])
+        and own["LSR"] == theirs[f"RST{port}"] == ["0"]
+        and wanted.items() <= modes.items()
+    )
