@@ -24,6 +24,8 @@ _BEAM_WORK = 24_000
 # A beam's guess this close to the exact MSE leaves local search nothing to find.
 _TRUSTED = 0.02
 _DEAREST_MOVE = 3
+# Polishing takes the cube of a group's size, so from this size on it skips most budgets.
+_HUGE_GROUP = 160
 # How far tuning for coding gain may move a multiplier from the source's own.
 _TUNING_RANGE = 0.25
 
@@ -116,6 +118,7 @@ def _search_group(group: Group, limit: int) -> GroupFront:
     levels, firsts = np.unique(costs[order], return_index=True)
     winners: dict[int, int] = dict(zip(levels, order[firsts], strict=True))
     limited = group.options.max_depth is not None or group.options.no_dc_leakage
+    stride = 1 + 4 * (len(group.names) // _HUGE_GROUP) ** 2
 
     designs, front = [], []
     design, loss, settled = trials[[0]], np.inf, False
@@ -126,7 +129,8 @@ def _search_group(group: Group, limit: int) -> GroupFront:
             settled = abs(guesses[winner] - loss) <= _TRUSTED * loss
         # With more adders to spare than any one move takes, polishing has been tried already.
         idle = cost - group.cost(design)[0] > group.prices.taps.max(initial=0) + _DEAREST_MOVE
-        if group.names and loss < np.inf and (limited or not settled) and not idle:
+        due = cost % stride == 0 and not idle
+        if group.names and loss < np.inf and (limited or not settled) and due:
             design, loss = polish(group, design, loss, cost)
         designs.append(design)
         front.append(loss)
