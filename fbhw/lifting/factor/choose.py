@@ -83,12 +83,16 @@ def _by_stages(bank: FilterBank, cascade: Cascade, orthonormal: bool) -> list[Li
     """A designed bank's own structure. If the bank keeps DC out, so does every scheme."""
     keep_dc = not orthonormal and bool(dc_leaks(bank.analysis).max() <= ACCURACY)
 
-    def rounds() -> Rounds:
-        yield lattice_schemes(lattice_of_cascade(cascade), orthonormal, keep_dc)
-        yield staged_schemes(cascade, bank.channels, orthonormal, keep_dc)
+    def sound(schemes: list[LiftingScheme]) -> list[LiftingScheme]:
+        return with_sound_ends([each for each in schemes if not keep_dc or keeps_dc(each)])
 
-    safe = ([each for each in schemes if not keep_dc or keeps_dc(each)] for schemes in rounds())
-    return select(bank, map(with_sound_ends, safe), orthonormal, LARGE_CONSTANT)
+    def rounds() -> Rounds:
+        yield sound(lattice_schemes(lattice_of_cascade(cascade), orthonormal, keep_dc))
+        yield sound(staged_schemes(cascade, bank.channels, orthonormal, keep_dc))
+        # Only if the stages cancel each other, or need large constants.
+        yield from _dc_safe_rounds(bank) if keep_dc else _rounds(bank, orthonormal)
+
+    return select(bank, rounds(), orthonormal, LARGE_CONSTANT)
 
 
 def _rounds(bank: FilterBank, orthonormal: bool) -> Rounds:

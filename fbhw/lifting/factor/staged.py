@@ -25,8 +25,8 @@ from fbhw.lifting.scheme import LiftingScheme
 _BEAM_WIDTH = 12
 _FINALISTS = 3
 _MOST_EXCHANGES = 16
-# Against the logarithm of the skew. Outputs that lag alike suit coders, and need fewer registers.
-_DRIFT_COST = 0.4
+# Outputs that lag alike suit coders, and need fewer registers.
+_DRIFT_COST = 0.8
 _ZERO = 1e-11
 _SMALLEST_PIVOT = 1e-6
 
@@ -98,18 +98,14 @@ class _Split:
         return self.scatter * (np.arange(len(self.scatter)) == 0) * self.keep_dc
 
     def outcome(self) -> _Path:
-        """Scored by how skewed the basis is, and by how far the wires have drifted apart."""
+        """Scored by the skew of the basis, the size of the weights, and the drift of the wires."""
         identity, lags = np.eye(len(self.delayed)), self.before.lags + self.delayed
-        owed = (
-            self.before.owed @ (identity - self.gather) @ (identity + self.scatter - self.from_dc)
-        )
+        left_owing = (identity - self.gather) @ (identity + self.scatter - self.from_dc)
+        owed = self.before.owed @ left_owing
         skew = -np.linalg.slogdet(owed / np.linalg.norm(owed, axis=0))[1]
-        return _Path(
-            self.before.ladder,
-            owed,
-            lags,
-            self.before.score + skew + _DRIFT_COST * len(lags) * lags.var(),
-        )
+        size = np.log1p((self.gather + self.scatter) ** 2).sum()
+        drift = _DRIFT_COST * np.abs(lags - lags.mean()).sum()
+        return _Path(self.before.ladder, owed, lags, self.before.score + skew + size + drift)
 
     def lifted(self) -> _Path:
         ladder = self.before.ladder.copy()
