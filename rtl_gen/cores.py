@@ -14,11 +14,11 @@ from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes, packed
 
 DEFAULT_ADDERS_PER_STAGE = 2
 # Two adders in a row take a slow FPGA 5 to 7 ns.
-_ONE_ADDER_FROM_MHZ = 150
+_TWO_ADDERS_UP_TO_MHZ = 150
 
 
 def adders_per_stage_at(clock_mhz: float) -> int:
-    return DEFAULT_ADDERS_PER_STAGE if clock_mhz < _ONE_ADDER_FROM_MHZ else 1
+    return DEFAULT_ADDERS_PER_STAGE if clock_mhz <= _TWO_ADDERS_UP_TO_MHZ else 1
 
 
 class _Side(NamedTuple):

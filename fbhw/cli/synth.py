@@ -35,10 +35,8 @@ def execute(options: Namespace) -> Output:
 
 
 def flow_of(options: Namespace, target: str) -> Flow:
-    names = [
-        field.name for field in fields(Flow) if field.name in vars(options).keys() - {"target"}
-    ]
-    return Flow(target=target, **{name: getattr(options, name) for name in names})
+    given = vars(options) | {"target": target}
+    return Flow(**{field.name: given[field.name] for field in fields(Flow) if field.name in given})
 
 
 def _figures(core: CoreResult) -> dict[str, object]:

@@ -1,8 +1,9 @@
 """The 2-D cores, as Amaranth components with AXI4-Stream ports."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Shape, Value
+from amaranth.hdl import Cat, Const, Module, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -38,6 +39,7 @@ class _ImageCore(wiring.Component):
         self.latency_lines = self.latency_spread = 0
         self._logic = Slots()
         self._output = Skid(self._logic.part("output"))
+        self._slot = self._logic.state("slot")
         self._inputs = [
             resized(self.s_axis_tdata, Shape(lane.width, lane.signed), lane.offset)
             for lane in self.input_lanes
@@ -58,15 +60,20 @@ class _ImageCore(wiring.Component):
         self._logic.add_to(m)
         return m
 
-    def _send(
-        self, valid: Value, words: list[Value], flags: dict[str, Value], late: bool = False
-    ) -> None:
-        """Offer a beat while the output has room or, if `late`, in the clock after it had."""
+    def _slots(self, wanted: Value) -> Slots:
+        """The core, which has a slot in the clock after one is `wanted` and the output has room.
+
+        Its enable reaches every register and RAM, so it must come straight from a register.
+        """
+        self._logic.load(self._slot, self._output.room & wanted)
+        return self._logic.part("core", when=self._slot)
+
+    def _send(self, valid: Value, words: Sequence[Value], flags: dict[str, Value]) -> None:
         shape = Shape(self._result.width, self._result.signed)
         payload = Cat(*flags.values(), *(resized(word, shape) for word in words))
-        out = Beats(valid, payload)
-        if late:
-            out = Skid(self._logic.part("late")).out(out, self._output.room)
+        # A second buffer takes the beat of the slot that a stall comes too late to stop.
+        late = Skid(self._logic.part("late"))
+        out = late.out(Beats(self._slot & valid, payload), self._output.room)
         out = self._output.out(out, self.m_axis_tready)
         starts = range(len(flags), len(payload), shape.width)
         results = [resized(out.payload, shape, start) for start in starts]
@@ -89,7 +96,7 @@ class BlockCore(_ImageCore):
     >>> from amaranth.hdl import Fragment
     >>> core = BlockCore(fbhw.ImageNetwork(fbhw.search("wht4").network()))
     >>> core.latency, core.output_lanes[0].width
-    (8, 12)
+    (9, 12)
     >>> _ = Fragment.get(core, platform=None)
     """
 
@@ -106,8 +113,8 @@ class BlockCore(_ImageCore):
         require_stage_size(adders_per_stage)
         size = model.network.channels
         super().__init__(model, inverse, 1 if serial else size, {})
-        self._logic.drive(self.s_axis_tready, self._output.room)
-        core = slots = self._logic.part("core", when=self._output.room)
+        self._logic.drive(self.s_axis_tready, self._slot)
+        core = slots = self._slots(wanted=Const(1))
         lines = blocks.Lines(self._inputs, self.s_axis_tvalid, self.s_axis_tlast)
         if serial:
             phase = slots.state("phase", range(size))
@@ -116,11 +123,11 @@ class BlockCore(_ImageCore):
             lines = blocks.gathered(slots.part("gather"), lines, size, turn)
             core = slots.part("lines", when=turn)
         lines = blocks.transformed(core, lines, self._passes, self._result, adders_per_stage)
-        self.latency = lines.latency + 1
+        self.latency = lines.latency + 2
         if serial:
-            self.latency, self.latency_spread = (lines.latency + 2) * size + 1, size - 1
+            self.latency, self.latency_spread = (lines.latency + 2) * size + 2, size - 1
             lines = blocks.scattered(slots.part("scatter"), lines, turn)
-        self._send(lines.valid, list(lines.words), {"tlast": lines.last})
+        self._send(lines.valid, lines.words, {"tlast": lines.last})
 
 
 class WaveletCore(_ImageCore):
@@ -160,14 +167,12 @@ class WaveletCore(_ImageCore):
         logic.drive(self.s_axis_tready, entry.room)
         logic.drive(self.frame_error, framer.error)
 
-        # The enable reaches every register and RAM, so it comes straight from a register.
-        slot = logic.flag(room & framer.steps, "slot")
-        core = logic.part("core", when=slot)
+        core = self._slots(wanted=framer.steps)
         transform = pyramid.synthesised if inverse else pyramid.analysed
         video = transform(model.plan, adders_per_stage, core, framer.video(core), geometry)
         pixel, leaving = pixels_of(core.part("exit"), video, geometry)
         flags = {"tuser": pixel.first, "tlast": pixel.last}
-        self._send(slot & pixel.valid, [pixel.data], flags, late=True)
+        self._send(pixel.valid, [pixel.data], flags)
 
         if logic.ram_bits > MAX_RAM_BITS:
             raise InputError(

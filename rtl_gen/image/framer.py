@@ -63,7 +63,8 @@ class Framer:
         slots.drive(step, opens | Mux(origin, self._busy, ~wanted | (pixel.valid & ~skipping)))
 
         frame_ends = raster.line_ends & raster.last_row
-        group_ends = raster.line_ends & raster.y[:levels].all() & (~filling | raster.last_row)
+        last_of_group = stepping.flag(raster.y[:levels].all(), "last_of_group")
+        group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)
         slots.drive(rewind, group_ends | ~(self._busy | origin))
         stepping.load(origin, rewind)
         stepping.load(filling, self._opening | (filling & ~frame_ends))

@@ -103,7 +103,7 @@ class _Columns:
         return ~self._odd(stage) if lag % 2 else self._odd(stage)
 
     def wait(self, steps: int) -> int:
-        return RAM_SLOTS * -(-steps // 2)
+        return RAM_SLOTS * -(-steps // 2) + 1  # and one to cross the chip from the RAM
 
     def past(self, word: Word, name: str, stage: int, lag: int, lane: int) -> Callable[[int], Word]:
         @cache

@@ -29,6 +29,12 @@ BUNDLES = [
     "cmfb3 --adders 24",
     "db4 --direct --adders 30",
 ]
+IMAGE_BUNDLES = [
+    "wht4 --dims 2 --serial --unsigned",
+    "dct4 --adders 12 --dims 2 --guard-bits 2",
+    "cdf53 --dims 2 --levels 4 --size 100x64",
+    "haar --dims 2 --size 1x1 --levels 2 --input-bits 1 --unsigned",
+]
 
 
 def report_of(folder):
@@ -77,7 +83,7 @@ def test_the_count_sees_a_planted_negation(bindct, tmp_path):
     assert adders_in(cells_of(file, core["module"], tmp_path)) == 37
 
 
-@pytest.mark.parametrize("arguments", BUNDLES)
+@pytest.mark.parametrize("arguments", BUNDLES + IMAGE_BUNDLES)
 def test_lint_is_clean_and_nothing_needs_an_initial_value(arguments, built):
     for file in (built(arguments) / "rtl").iterdir():
         text = file.read_text()
@@ -104,5 +110,9 @@ def test_lint_sees_a_planted_width_error(built, tmp_path):
 
 
 def test_all_the_bundles_compile_in_one_design(built):
-    files = [file for arguments in BUNDLES for file in (built(arguments) / "rtl").iterdir()]
+    files = [
+        file
+        for arguments in BUNDLES + IMAGE_BUNDLES
+        for file in (built(arguments) / "rtl").iterdir()
+    ]
     assert lint("-Wno-MULTITOP", *files) == (0, "")

@@ -22,7 +22,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add_words(command)
     add = command.add_argument_group("cores").add_argument
     add("--name", help="the start of each module's name (default: the source and a digest)")
-    add("--adders-per-stage", type=int, metavar="N", help="default 2, or 1 from 150 MHz on")
+    add("--adders-per-stage", type=int, metavar="N", help="default 2, or 1 above 150 MHz")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
     add(
         "--clock-mhz",

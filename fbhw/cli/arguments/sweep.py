@@ -25,7 +25,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add_ratios(add, "16")
     add = command.add_argument_group("synthesis").add_argument
     add("--synth", choices=TARGETS, help="also measure each forward core's area and clock rate")
-    add("--adders-per-stage", type=int, metavar="N", help="default 2, or 1 from 150 MHz on")
+    add("--adders-per-stage", type=int, metavar="N", help="default 2, or 1 above 150 MHz")
     add_flow(add)
 
 

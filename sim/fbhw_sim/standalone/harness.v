@@ -59,7 +59,7 @@ module harness (
   `define SIZE
 `endif
 `ifdef BULK
-  `define CLOCK clk & used  // Verilator then spends no time on the idle core.
+  `define CLOCK clk & used  // The idle core then takes no time to simulate.
 `else
   `define CLOCK clk
 `endif

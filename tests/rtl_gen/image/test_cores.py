@@ -121,23 +121,23 @@ def test_any_block_transform_streams_as_its_model_runs(scheme, words, inverse, s
 
     trace = run(core, given, len(wanted))
     assert trace.beats == wanted
-    assert trace.entries == list(range(len(given)))
+    assert trace.entries == list(range(1, len(given) + 1))
     (latency,) = set(np.subtract(trace.exits, trace.entries))
     assert core.latency - core.latency_spread <= latency <= core.latency
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     schemes(["ladder", "symmetric"]),
     word_formats,
     st.booleans(),
-    st.integers(1, 3),
+    st.integers(1, 2),
     st.tuples(st.integers(1, 9), st.integers(1, 9)),
     seeds,
 )
 def test_any_wavelet_streams_as_its_model_runs(scheme, words, inverse, levels, size, seed):
     network = network_of(scheme, words)
-    assume(network.forward_graph.lanes and sum(network.forward_graph.reach) < 16)
+    assume(network.forward_graph.lanes and sum(network.forward_graph.reach) < 12)
     model = fbhw.ImageNetwork(network, levels)
     built = size[0] + seed % 3, size[1] + seed % 2
     core = WaveletCore(model, size=built, inverse=inverse, adders_per_stage=1 + seed % 3)

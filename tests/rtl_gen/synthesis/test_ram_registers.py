@@ -1,0 +1,44 @@
+import json
+
+import pytest
+
+from rtl_gen.synthesis import Flow, synthesise
+from rtl_gen.synthesis.netlist import Netlist
+from rtl_gen.synthesis.ram_registers import pack_ram_registers
+
+
+def test_line_buffers_become_block_ram_with_its_registers(built, tmp_path):
+    bundle = built("cdf53 --dims 2 --size 1024x8 --input-bits 3 --clock-mhz 150")
+    result = synthesise(bundle, Flow(target="ecp5", device="25k"), core="forward", output=tmp_path)
+    area = result.cores["forward"].area
+    assert (area.block_rams, area.ram_registers, area.lut_ram, area.dsps) == (3, 3 + 3 + 4, 0, 0)
+    assert result.failures == []
+
+
+def cell(kind, parameters, outputs, **pins):
+    return {
+        "type": kind,
+        "parameters": parameters,
+        "port_directions": {pin: "output" if pin in outputs else "input" for pin in pins},
+        "connections": {pin: [bit] for pin, bit in pins.items()},
+    }
+
+
+@pytest.mark.parametrize(
+    ("changed", "port", "moved"),
+    [({}, 5, 1), ({"CE": 9}, 5, 0), ({"CLK": 9}, 5, 0), ({"LSR": 9}, 5, 0), ({}, 4, 0)],
+    ids=["plain", "another enable", "another clock", "a reset", "another reader"],
+)
+def test_only_a_register_that_steps_with_its_ram_is_moved(changed, port, moved):
+    modes = {"CEMUX": "CE", "CLKMUX": "CLK", "LSRMUX": "LSR", "REGSET": "RESET"}
+    ram_modes = {"CLKAMUX": "CLKA", "REGMODE_A": "NOREG"}
+    cells = {
+        "ram": cell("DP16KD", ram_modes, ["DOA0"], CLKA=2, CEA=3, OCEA="1", RSTA="0", DOA0=4),
+        "word": cell("TRELLIS_FF", modes, ["Q"], **dict(CLK=2, CE=3, LSR="0", DI=4, Q=5) | changed),
+    }
+    top = {"cells": cells, "ports": {"out": {"bits": [port]}}}
+    netlist = Netlist(json.dumps({"modules": {"top": top}}), "top")
+    assert pack_ram_registers(netlist) == moved
+    ram = netlist.cells["ram"]
+    now = ram["parameters"]["REGMODE_A"], ram["connections"]["DOA0"], ram["connections"]["OCEA"]
+    assert now == (("OUTREG", [5], [3]) if moved else ("NOREG", [4], ["1"]))

@@ -1,0 +1,119 @@
+"""Whole images through the Verilog, against OpenJPEG, libjpeg and SciPy."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import jpeglib
+import numpy as np
+import pytest
+import pywt
+from PIL import Image
+from scipy.fft import dctn
+
+import fbhw
+import fbhw_sim
+
+CAMERA = pywt.data.camera()
+
+
+def test_the_53_cores_low_band_is_openjpegs(built, system_tool, tmp_path):
+    # Sixteen bits with an offset keep OpenJPEG from clipping the low band.
+    image = CAMERA[:255, :511].astype(int) - 128
+    Image.fromarray((image + 1000).astype(np.uint16)).save(tmp_path / "in.pgm")
+    for tool, arguments in (
+        ("opj_compress", "-i in.pgm -o in.j2k"),
+        ("opj_decompress", "-i in.j2k -o low.pgm -r 3"),
+    ):
+        command = [system_tool(tool), *arguments.split()]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    theirs = np.array(Image.open(tmp_path / "low.pgm")).astype(int) - 1000
+
+    with fbhw_sim.verilated(built("cdf53 --dims 2 --levels 3 --size 511x300")) as cores:
+        bands = cores.forward(image)
+        assert np.array_equal(bands[:32, :64], theirs)
+        assert np.array_equal(cores.inverse(bands), image)
+
+        model, chance = cores.blueprint.model, np.random.default_rng(0)
+        for shape in [(h, w) for h in (1, 2, 3, 9, 16) for w in (1, 2, 3, 5, 12)] + [(300, 4)]:
+            frames = chance.choice([-128, 127], (5, *shape))
+            assert np.array_equal(cores.forward(frames), model.forward(frames))
+            words = chance.integers(-4096, 4096, (5, *shape))
+            assert np.array_equal(cores.inverse(words), model.inverse(words))
+        with pytest.raises(fbhw.InputError, match="512x2 exceeds the cores' 511x300"):
+            cores.forward(np.zeros((2, 512), int))
+
+
+def test_libjpeg_decodes_the_cores_coefficients_as_well_as_scipys(fbhw_command):
+    Image.fromarray(CAMERA).save("steps.jpg", quality=75)
+    steps = jpeglib.read_dct("steps.jpg").qt[0].astype(int)
+    arguments = "dct8 --adders 33 --dims 2 --quant-table steps.jpg --no-sim -o out"
+    assert fbhw_command("build", arguments)[0] == 0
+    header, *lines = Path("out/tables/quantise.hex").read_text().splitlines()
+    shift = int(re.search(r"2\^(\d+)", header)[1])
+    table = np.array([[int(word, 16) for word in line.split()] for line in lines]).T
+    table -= (table >> 17) << 18
+
+    blocks = (CAMERA.astype(int) - 128).reshape(64, 8, 64, 8).swapaxes(1, 2)
+    with fbhw_sim.verilated("out") as cores:
+        ours = (cores.forward(blocks) * table + (1 << shift - 1)) >> shift
+    theirs = np.rint(dctn(blocks, axes=(2, 3), norm="ortho") / steps)
+
+    def psnr(levels):
+        jpeg = jpeglib.from_dct(np.ascontiguousarray(levels, np.int16), qt=steps[None])
+        jpeg.write_dct("coded.jpg")
+        error = np.array(Image.open("coded.jpg"), float) - CAMERA
+        return 10 * np.log10(255**2 / np.mean(error**2))
+
+    assert psnr(theirs) > 34
+    assert abs(psnr(ours) - psnr(theirs)) < 0.1
+    assert psnr(ours.swapaxes(2, 3)) < 30
+
+
+def test_sixteen_points_take_a_colour_image_of_any_size(built, fbhw_command):
+    Image.fromarray(np.dstack([CAMERA[:50, :37]] * 3)).save("odd.png")
+    code, out, _ = fbhw_command(
+        "sim", built("dct16 --adders 70 --dims 2"), "--image odd.png --json"
+    )
+    assert (code, json.loads(out)["vectors"]) == (0, 2 * 3 * 4 * 3 * 16)
+
+
+def test_random_vectors_pass_and_catch_a_fault_that_the_bench_would_miss(bindct, fbhw_command):
+    code, out, _ = fbhw_command("sim", bindct, "--vectors 100000")
+    assert code == 0
+    assert "300,000 vectors" in out
+
+    (file,) = (bindct / "rtl").glob("*_forward.v")
+    rare = "assign m_axis_tdata = (s_axis_tdata[11:0] == 12'h5a5 && m_axis_tready) ^ "
+    file.write_text(file.read_text().replace("assign m_axis_tdata = ", rare))
+    code, _, error = fbhw_command("sim", bindct, "--vectors 100000")
+    assert code == 1
+    assert re.search("a stalled output changed|the Verilog gives", error)
+
+
+def test_verilog_that_does_not_compile_keeps_its_log(built, tmp_path):
+    bundle = shutil.copytree(built("cdf53"), tmp_path / "my bundle")
+    next((bundle / "rtl").iterdir()).write_text("module")
+    with pytest.raises(fbhw.ToolError, match=r"verilator failed .*bulk\.log"):
+        fbhw_sim.check_vectors(bundle, 10)
+    assert "%Error" in (bundle / "sim/results/bulk.log").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("--vectors 0", "use 1 to"),
+        ("--vectors 5 --waves", "drop --simulator and --waves"),
+        ("--seed 1", "add --vectors"),
+        ("--image absent.png", "absent.png"),
+        ("--image deep.npy", "--input-bits"),
+        ("--ieee1180", "--dims 2 --input-bits 9"),
+    ],
+)
+def test_a_bad_request_gets_one_line(arguments, complaint, built, fbhw_command):
+    np.save("deep.npy", np.full((4, 4), 999))
+    code, _, error = fbhw_command("sim", built("cdf53"), arguments)
+    assert (code, error.count("\n")) == (2, 1)
+    assert complaint in error
