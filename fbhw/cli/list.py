@@ -4,8 +4,10 @@ import re
 from argparse import Namespace
 from itertools import groupby
 
+from fbhw.banks.bank import FilterBank
+from fbhw.banks.metrics import coding_gain
 from fbhw.banks.named import bank_names, named_bank
-from fbhw.catalogue import describe
+from fbhw.catalogue import describe, design_names, open_bank
 from fbhw.cli.output import Output, labelled
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS
 
@@ -14,6 +16,7 @@ def execute(options: Namespace) -> Output:
     import pywt
 
     banks = {name: describe(named_bank(name)) for name in bank_names()}
+    designs = {name: _designed(open_bank(name)) for name in design_names()}
     wavelets = pywt.wavelist(kind="discrete")
     families = groupby(wavelets, key=lambda name: re.sub(r"[\d.]", "", name))
     lines = [
@@ -21,8 +24,15 @@ def execute(options: Namespace) -> Output:
         *labelled(BLOCK_TRANSFORMS),
         "Filter banks",
         *labelled({name: text for name, text in banks.items() if name not in wavelets}),
+        "Designed banks; `fbhw show NAME` has the command that makes each",
+        *labelled(designs),
         "Wavelets, as PyWavelets names them",
         *labelled({family: " ".join(names) for family, names in families}),
     ]
-    sources = (BLOCK_TRANSFORMS | banks).items()
+    sources = (BLOCK_TRANSFORMS | designs | banks).items()
     return Output({"sources": [{"name": n, "description": text} for n, text in sources]}, lines)
+
+
+def _designed(bank: FilterBank) -> str:
+    family = f"{bank.origin.structure} " if bank.origin else ""
+    return f"{family}{describe(bank)}, coding gain {coding_gain(bank):.2f} dB"

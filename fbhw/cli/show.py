@@ -17,6 +17,10 @@ def execute(options: Namespace) -> Output:
     bank = None if source.direct and not source.bank else bank_of(source)
     figures = source_figures(source, bank, options.structure, options.rho)
     lines = [f"{source.name}: {source.description}", *labelled(property_lines(figures))]
+    if bank and bank.origin and bank.origin.command:
+        figures["designed_by"] = bank.origin.command
+        lines += ["Designed by" + " this command, which was interrupted" * bank.origin.interrupted]
+        lines += [f"  {bank.origin.command}"]
     if figures["structure"]:
         heading = ("name", "fixed adders", "multipliers")
         lines += ["Structures", *table([heading, *(s.values() for s in figures["structures"])])]

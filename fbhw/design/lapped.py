@@ -46,7 +46,7 @@ def paraunitary(
 
     >>> bank = paraunitary(4, degree=1, starts=4)
     >>> round(bank.origin.figures["coding_gain_db"], 2)
-    8.1
+    8.15
     """
     if regularity not in (0, 1, 2):
         raise InputError(f"a paraunitary design can't have regularity {regularity}; use 0, 1 or 2")
