@@ -62,7 +62,7 @@ def _complete(family: ArgumentParser) -> None:
     add(
         "--form",
         choices=("biorthogonal", "degree-one", "order-one", "linear-phase"),
-        help="the last three are paraunitary (default order-one, if the lowpass allows it)",
+        help="the last three are paraunitary (default order-one, for an orthogonal lowpass)",
     )
     _add_ranks(family)
     add("--nearest", action="store_true", help="move rounded taps to the nearest orthogonal ones")

@@ -65,7 +65,8 @@ def require_lossless(taps: FloatArray, channels: int) -> None:
         return
     remedy = "use --form biorthogonal, which keeps it"
     if (moved := _nearest_lossless(taps, channels)) is not None:
-        remedy += f", or add --nearest to move its taps by up to {np.abs(moved - taps).max():.1e}"
+        distance = np.abs(moved - taps).max()
+        remedy = f"add --nearest to move its taps by up to {distance:.1e}, or {remedy}"
     raise InputError(
         "the lowpass isn't admissible in a paraunitary bank: it must be orthogonal to its shifts "
         f"by {channels} samples, and is off by {lossless_defect(taps, channels):.1e}; {remedy}"

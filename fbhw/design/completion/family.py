@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, kernels_of, polyphase_of
 from fbhw.banks.cascade import Block, Cascade, Mix
-from fbhw.banks.covariance import AR1
 from fbhw.banks.metrics import TOLERANCE, symmetry_of
 from fbhw.banks.stopband import frequency_order
 from fbhw.design.blocks import designed_bank
@@ -21,8 +20,8 @@ from fbhw.design.completion.released import Released
 from fbhw.design.lapped import WEIGHT
 from fbhw.design.objective import trade_off
 from fbhw.design.optimiser import Problem, optimise
-from fbhw.design.request import ranks_of
-from fbhw.design.stages import analysis_of, both_sides_of, cascade_of
+from fbhw.design.request import check_weight, ranks_of
+from fbhw.design.stages import TapedStage, analysis_of, both_sides_of, cascade_of
 from fbhw.design.tape import Node
 from fbhw.errors import InputError
 from fbhw.lifting.factor import paraunitary
@@ -31,6 +30,12 @@ from fbhw.lifting.factor.framing import denoised
 Form = Literal["biorthogonal", "degree-one", "order-one", "linear-phase"]
 
 STARTS = 16
+# Each linear-phase block has a sign that no descent can change, and few parameters besides.
+_LINEAR_PHASE_STARTS = 128
+# In dB. Without it, oblique stages drift towards huge entries that cancel each other.
+_SIZE_COST = 1e-4
+# A lowpass this near to orthogonal was meant to be. Its exact partners may well be enormous.
+_ROUNDED = 1e-3
 
 
 def complete(
@@ -43,18 +48,18 @@ def complete(
     nearest: bool = False,
     weight: float = WEIGHT,
     rho: float = 0.95,
-    starts: int = STARTS,
+    starts: int | None = None,
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
     """The best bank of `length` taps whose first filter is `lowpass`, to the last bit.
 
     Every `form` but the biorthogonal is paraunitary, with the lowpass's norm. The default is
-    order-one if the lowpass allows it. With `nearest`, rounded taps first move to where it does.
+    order-one if the lowpass is orthogonal or nearly so; `nearest` lets rounded taps move to be so.
     The default `length` is the least, or a beat more for a biorthogonal bank of over two channels.
     `ranks` are those of the blocks that come off the lowpass. The rest is as for `paraunitary`.
 
-    >>> bank = complete([1, 2, 3, 2, 1], channels=3, starts=4)
+    >>> bank = complete([1, 2, 3, 2, 1], channels=3, starts=1)
     >>> bank.analysis[0].tolist(), bank.is_perfect
     ([1.0, 2.0, 3.0, 2.0, 1.0, 0.0, 0.0, 0.0, 0.0], True)
     """
@@ -71,6 +76,8 @@ def complete(
             f"the lowpass has {len(taps)} taps, more than {length}; use --length {shortest} or more"
         )
     check_weight(weight, rho, orthogonal=form != "biorthogonal")
+    if starts is None:
+        starts = _LINEAR_PHASE_STARTS if form == "linear-phase" else STARTS
     parameters: dict[str, Any] = {
         "lowpass": given.tolist(),
         "channels": channels,
@@ -118,12 +125,6 @@ def structure_of(
     return (LinearPhaseCompletion if form == "linear-phase" else Completion)(beats, chosen)
 
 
-def check_weight(weight: float, rho: float, *, orthogonal: bool) -> None:
-    if not 0 <= weight <= 1 or not (weight or orthogonal):
-        raise InputError(f"the weight is {weight}; give a number above 0, up to 1")
-    AR1(rho)
-
-
 def block_ranks(
     channels: int, length: int, form: Form, ranks: Sequence[int] | None
 ) -> tuple[int, ...]:
@@ -151,12 +152,24 @@ def completion_loss(
 ) -> Node:
     stages = structure.stages(point)
     if isinstance(structure, BiorthogonalCompletion):
-        return trade_off(*both_sides_of(stages), weight, rho)
+        sizes = sum((_obliqueness(stage) for stage in stages), Node(0.0))
+        return trade_off(*both_sides_of(stages), weight, rho) + sizes * (_SIZE_COST * weight)
     return trade_off(analysis_of(stages), None, weight, rho)
 
 
+def _obliqueness(stage: TapedStage) -> Node:
+    """A square sum that is least for an orthogonal stage, whatever the gains of its rows."""
+    squares = stage.matrix * stage.matrix
+    if stage.kind is Mix:
+        back = stage.dual().matrix
+        return (squares.sum(1) * (back * back).sum(1)).sum()
+    return squares.sum() * (stage.kind is Block)
+
+
 def _checked_form(form: Form | None, taps: FloatArray, channels: int) -> Form:
-    form = form or ("order-one" if admissible.is_lossless(taps, channels) else "biorthogonal")
+    if form is None:
+        orthogonal = admissible.lossless_defect(taps, channels) < _ROUNDED
+        form = "order-one" if orthogonal else "biorthogonal"
     if form not in get_args(Form):
         raise InputError(f"there is no form {form!r}; use {', '.join(get_args(Form))}")
     admissible.require_coprime(taps, channels)
@@ -201,7 +214,7 @@ def _with_lowpass(bank: FilterBank, taps: FloatArray) -> FilterBank:
     kept = replace(bank, analysis=analysis)
     if error > TOLERANCE * np.abs(taps).max() or kept.defect:
         raise InputError(
-            "the lowpass is too ill-conditioned to complete in double precision; add --nearest if "
-            "it is a rounded orthogonal filter, or else drop its smallest end taps"
+            "the lowpass is too ill-conditioned to complete in double precision; drop its "
+            "smallest end taps, or try another --seed"
         )
     return kept

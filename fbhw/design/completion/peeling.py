@@ -13,7 +13,7 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.cascade import Block, Mix, Step
 from fbhw.design.blocks import projector
-from fbhw.design.stages import TapedStage
+from fbhw.design.stages import TapedStage, analysis_of
 from fbhw.design.tape import Node, joined, orthonormal, unit
 
 # Beside a filter of unit norm, a shorter vector is rounding error.
@@ -37,23 +37,42 @@ class Completion:
         return len(self.beats)
 
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
-        return generator.standard_normal((1 + len(self.ranks)) * self.channels**2)
+        return self._tuned(self._drawn(generator))
 
     def shake(self, generator: np.random.Generator, point: FloatArray) -> FloatArray:
-        """With one of its matrices drawn afresh."""
-        matrices = point.reshape(-1, self.channels**2).copy()
-        chosen = generator.integers(len(matrices))
-        matrices[chosen] = self.start(generator, 1).reshape(matrices.shape)[chosen]
-        return matrices.ravel()
+        """With about two of its matrices drawn afresh."""
+        fresh = self._drawn(generator)
+        chosen = generator.random((len(fresh), 1, 1)) < 2 / len(fresh)
+        return self._tuned(np.where(chosen, fresh, point.reshape(fresh.shape)))
 
     def stages(self, point: Node) -> list[TapedStage]:
         matrices = point.reshape(-1, self.channels, self.channels)
+        return [*self._blocks(matrices), TapedStage(Mix, self._constant(matrices[0]))]
+
+    def _drawn(self, generator: np.random.Generator) -> FloatArray:
+        return generator.standard_normal((1 + len(self.ranks), self.channels, self.channels))
+
+    def _tuned(self, matrices: FloatArray) -> FloatArray:
+        """The point with these blocks whose constant matrix parts the frequencies best.
+
+        A search seldom moves a filter to another band. The correlation of neighbouring taps is a
+        filter's mean of cos ω, so the eigenvectors of that form put each in its own from the start.
+        """
+        unmixed = TapedStage(Mix, Node(np.eye(self.channels)))
+        kernels = analysis_of([*self._blocks(Node(matrices)), unmixed]).value
+        form = kernels[:, 1:] @ kernels[:, :-1].T
+        return np.append(self._from_low_to_high(form + form.T), matrices[1:])
+
+    def _from_low_to_high(self, form: FloatArray) -> FloatArray:
+        return _falling_eigenvectors(form)
+
+    def _blocks(self, matrices: Node) -> list[TapedStage]:
         rest, stages = Node(self.beats), []
         for index, rank in enumerate(self.ranks, 1):
             kept = self._projector(rest[:, :1], rest[:, -1:], matrices[index], rank)
             rest = _without_block(rest, kept)
             stages.append(TapedStage(Block, kept.T))
-        return [*stages, TapedStage(Mix, self._constant(matrices[0]))]
+        return stages
 
     @cached_property
     def _at_dc(self) -> FloatArray:
@@ -90,6 +109,10 @@ class LinearPhaseCompletion(Completion):
         odds = odd @ orthonormal(free[half:, half:])
         return joined([evens, odds], 1).T[np.arange(2 * half).reshape(2, half).T.ravel()]
 
+    def _from_low_to_high(self, form: FloatArray) -> FloatArray:
+        evens, odds = (_falling_eigenvectors(half.T @ form @ half) for half in self._halves)
+        return np.block([[evens, 0 * odds], [0 * evens, odds]])
+
     @cached_property
     def _halves(self) -> tuple[FloatArray, FloatArray]:
         """Orthonormal columns that are even, and as many that are odd."""
@@ -111,23 +134,29 @@ class BiorthogonalCompletion(Completion):
 
     extra: int = 0
 
-    def start(self, generator: np.random.Generator, number: int) -> FloatArray:
-        shape = 1 + 2 * (len(self.ranks) + self.extra), self.channels, self.channels
-        matrices = generator.standard_normal(shape)
-        matrices[0] = orthonormal(Node(matrices[0])).value
-        matrices[2::2] = 0  # no slant, and no lifts
-        return matrices.ravel()
-
     def stages(self, point: Node) -> list[TapedStage]:
-        matrices = point.reshape(-1, self.channels, self.channels)
-        pairs = [(matrices[index], matrices[index + 1]) for index in range(1, len(matrices), 2)]
+        pairs = self._pairs(point.reshape(-1, self.channels, self.channels))
+        return [*super().stages(point), *self._lengthening(pairs[len(self.ranks) :])]
+
+    def _drawn(self, generator: np.random.Generator) -> FloatArray:
+        count = 1 + 2 * (len(self.ranks) + self.extra)
+        matrices = generator.standard_normal((count, self.channels, self.channels))
+        matrices[2::2] = 0  # no slant, and no lifts
+        return matrices
+
+    def _pairs(self, matrices: Node) -> list[tuple[Node, Node]]:
+        return [(matrices[index], matrices[index + 1]) for index in range(1, len(matrices), 2)]
+
+    def _blocks(self, matrices: Node) -> list[TapedStage]:
         rest, stages = Node(self.beats), []
-        for rank, (free, slant) in zip(self.ranks, pairs, strict=False):
+        for rank, (free, slant) in zip(self.ranks, self._pairs(matrices), strict=False):
             rest, peeled = self._peeled(rest, free, slant, rank)
             stages += peeled
-        others = matrices[0][1:]
-        constant = joined([self._at_dc.T, others - others.sum(1) / self.channels])
-        return [*stages, TapedStage(Mix, constant), *self._lengthening(pairs[len(self.ranks) :])]
+        return stages
+
+    def _constant(self, free: Node) -> Node:
+        others = free[:, 1:] - free[:, 1:].sum(0) / self.channels
+        return joined([self._at_dc, others * (others * others).sum(0) ** -0.5], 1).T
 
     def _peeled(
         self, rest: Node, free: Node, slant: Node, rank: int
@@ -175,6 +204,10 @@ def _divided(rest: Node) -> tuple[Node, list[TapedStage]]:
     quotient, gap = lift.T @ rest[:, : order - lag + 1], np.zeros((len(rest), lag))
     rest = rest + joined([quotient, gap], 1) - joined([gap, quotient], 1)
     return rest[:, :-1], [TapedStage(Step, lift, lag), TapedStage(Step, -lift)]
+
+
+def _falling_eigenvectors(form: FloatArray) -> FloatArray:
+    return np.asarray(np.linalg.eigh(form)[1][:, ::-1], dtype=float)
 
 
 def _basis_from(column: Node, free: Node | FloatArray) -> Node:

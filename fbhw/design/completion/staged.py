@@ -16,7 +16,6 @@ from fbhw.design.completion.family import (
     Form,
     arranged,
     block_ranks,
-    check_weight,
     completion_loss,
     structure_of,
 )
@@ -26,7 +25,7 @@ from fbhw.design.lapped import WEIGHT
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import stopband_energy, trade_off
 from fbhw.design.optimiser import DesignInterrupted, Problem, optimise
-from fbhw.design.request import ranks_of
+from fbhw.design.request import check_weight, ranks_of
 from fbhw.design.stages import cascade_of
 from fbhw.design.tape import Node, log
 from fbhw.errors import InputError

@@ -106,5 +106,5 @@ def _basis(zeros: int, half_order: int) -> FloatArray:
     length = zeros + 2 * half_order + 1
     grid = (np.arange(length)[:, None] + 0.5) * np.pi / length
     polynomials = eval_jacobi(np.arange(half_order + 1), -0.5, zeros - 0.5, np.cos(grid))
-    taps: FloatArray = np.cos(grid * _times(length)).T @ (np.cos(grid / 2) ** zeros * polynomials)
-    return taps / np.linalg.norm(taps, axis=0)
+    taps = np.cos(grid * _times(length)).T @ (np.cos(grid / 2) ** zeros * polynomials)
+    return np.asarray(taps / np.linalg.norm(taps, axis=0), dtype=float)

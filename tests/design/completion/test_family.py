@@ -13,6 +13,7 @@ from fbhw.design import (
     optimiser,
     paraunitary,
 )
+from fbhw.design.completion import family
 from fbhw.errors import InputError
 
 
@@ -41,6 +42,12 @@ def test_a_wavelets_lowpass_gets_its_own_highpass(name):
     assert metrics.is_paraunitary(bank) == wavelet.orthogonal
 
 
+def test_oblique_stages_stay_small():
+    bank = complete(b_spline(5, 1), 5, starts=1)
+    assert max(stage.polyphase().peak for stage in bank.origin.cascade.stages) < 30
+    assert bank.reconstruction_error < 1e-13
+
+
 def test_order_one_beats_degree_one_and_linear_phase_recovers_the_bank():
     source = paraunitary(6, 18, linear_phase=True, starts=2)
     banks = {
@@ -59,7 +66,7 @@ def test_order_one_beats_degree_one_and_linear_phase_recovers_the_bank():
 def test_rounded_taps_move_only_when_asked():
     typed = named_bank("pu4x8").analysis[0].round(4)
     with pytest.raises(InputError, match=r"shifts by 4 .* --nearest .* \d\.\de-05"):
-        complete(typed, 4, form="order-one")
+        complete(typed, 4)
     bank = complete(typed, 4, nearest=True, starts=1)
     assert 0 < bank.adjustment == np.abs(bank.analysis[0] - typed).max() < 1e-4
     assert metrics.is_paraunitary(bank)
@@ -75,7 +82,7 @@ def test_rounded_taps_move_only_when_asked():
         ([1, np.nan], 2, {}, "finite"),
         ([1, 2, 1], 0, {}, "0 channels"),
         ([1] * 601, 2, {}, "past the limit"),
-        ([1, 2, 3, 2, 1], 3, {"form": "order-one"}, "biorthogonal, which keeps it$"),
+        ([1, 2, 3, 2, 1], 3, {"form": "order-one"}, "; use --form biorthogonal"),
         ([1, 2, 3, 2, 1], 3, {"nearest": True}, "drop --nearest"),
         ([1, 2, 3, 2, 1], 3, {"length": 3}, "--length 6 or more"),
         ([1, 2, 3, 2, 1], 3, {"length": 10}, "9 or 12"),
@@ -84,12 +91,18 @@ def test_rounded_taps_move_only_when_asked():
         ([1, 1, 1], 3, {"form": "linear-phase"}, "has 3 channels; use --form order-one"),
         ([1, 2, 3, 4], 4, {"form": "linear-phase"}, "symmetric lowpass"),
         ([1, 1], 2, {"length": 6}, "only one paraunitary partner"),
-        (pywt.Wavelet("dmey").dec_lo, 2, {"starts": 1}, "ill-conditioned"),
     ],
 )
 def test_impossible_requests(lowpass, channels, keywords, message):
     with pytest.raises(InputError, match=message):
         complete(lowpass, channels, **keywords)
+
+
+def test_a_cascade_that_misses_the_lowpass_is_refused(monkeypatch):
+    flipped = family._flipped
+    monkeypatch.setattr(family, "_flipped", lambda taps: flipped(taps[::-1]))
+    with pytest.raises(InputError, match="ill-conditioned"):
+        complete(pywt.Wavelet("db2").dec_lo, 2)
 
 
 def test_design_by_completion_reaches_the_published_4_by_8_bank():

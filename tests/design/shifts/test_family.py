@@ -31,7 +31,7 @@ def test_shipped_banks_vary_less_than_their_peers(name, peer, levels):
 
 
 def test_a_fresh_9_7_varies_less_than_cdf_9_7():
-    bank = shift_invariant("linear-phase", starts=3)
+    bank = shift_invariant("linear-phase", starts=2)
     assert (measures(bank, 3) < measures(fbhw.open_bank("cdf97"), 3)).all()
 
 
