@@ -100,10 +100,10 @@ def _lapped_orthogonal(channels: int) -> Cascade:
 
     The even filters are left as the DCT gives them, so that none but the first passes DC.
     """
-    half = channels // 2
     dct = np.cos(np.outer(np.arange(channels), np.arange(channels) + 0.5) * np.pi / channels)
     dct /= np.linalg.norm(dct, axis=1, keepdims=True)
-    stages = Mix(dct), Block(np.kron(np.eye(half), [[0.5, -0.5], [-0.5, 0.5]]))
+    differences = np.eye(channels)[::2] - np.eye(channels)[1::2]
+    stages = Mix(dct), Block(differences.T @ differences / 2)
     odd = kernels_of(Cascade(stages).polyphase())[1::2]
     by_variance = np.linalg.eigh(odd @ AR1().matrix(2 * channels) @ odd.T)[1].T[::-1]
     last = np.eye(channels)

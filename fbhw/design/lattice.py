@@ -52,7 +52,7 @@ class Lattice:
             turn = orthonormal(Node(generator.standard_normal((side, side)))).value
             blocks[other] = -turn if self.linear_phase else turn[:, -self.ranks[other] :]
             blocks[one] = turn if self.linear_phase else turn[:, : self.ranks[one]]
-        heads = [np.eye(*shape) for shape in self._shapes[: -count - 1]]
+        heads = [np.eye(shape[0]) for shape in self._shapes[: -count - 1]]
         pieces = [*heads, *(blocks[block] for block in range(count)), np.zeros(1)]
         return self._blurred(generator, pieces, _START_NOISE)
 

@@ -82,7 +82,8 @@ def _race(
     """Every place as soon as it is reached, so that an interruption loses none."""
     heats = 1 + _SHAKEN_HEATS * (problem.shake is not None)
     rounds = [*_KNOCKOUT * heats, _POLISH]
-    racing, retired = [Place(point, np.inf) for point in points], []
+    racing = [Place(point, np.inf) for point in points]
+    retired: list[Place] = []
     for number, iterations in enumerate(tracked(rounds, "design")):
         if number and not number % len(_KNOCKOUT):
             retired = _ranked(retired + racing)
