@@ -46,9 +46,13 @@ def pywt_tree(samples: np.ndarray, wavelet: str, levels: int) -> object:
 def trees() -> None:
     print("| samples | bank | levels | fbhw, ms | PyWavelets, ms | ratio |" + "\n|" + " --- |" * 6)
     for shape, wavelet, levels in (
+        ((256,), "db4", 1),
+        ((256,), "db4", 2),
         ((256,), "db4", 3),
         ((1024,), "db4", 6),
         ((4096,), "db4", 6),
+        ((65536,), "db4", 1),
+        ((65536,), "db4", 2),
         ((65536,), "haar", 3),
         ((65536,), "db4", 4),
         ((65536,), "db4", 8),
@@ -99,17 +103,30 @@ def by_multirate(signal: np.ndarray, levels: int) -> None:
         nodes = children.reshape(-1, children.shape[-1])
 
 
+def iterator_peak_bytes(signal: np.ndarray, levels: int) -> int:
+    """From the first phase on, which is counted."""
+    tracemalloc.start()
+    every_phase = all_phases(decompose(signal, "cdf97", levels))
+    tracemalloc.reset_peak()
+    deque(every_phase, maxlen=0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def phases() -> None:
     heading = (
-        "| samples | level | shifting, ms | multirate, ms | shifting, peak | multirate, peak |"
+        "| samples | level | shifting, ms | multirate, ms | "
+        "iterator, peak | with the first transform | multirate, peak |"
     )
-    print(f"\n{heading}\n|" + " --- |" * 6)
-    for length in 4096, 1 << 20:
+    print(f"\n{heading}\n|" + " --- |" * 7)
+    for length in 4096, 65536, 1 << 20:
         signal = noise(length)
         for levels in range(1, 5):
             jobs = [partial(job, signal, levels) for job in (by_phase_shifting, by_multirate)]
             times = " | ".join(f"{ms:.2f}" for ms in milliseconds(*jobs, repeats=5))
-            peaks = " | ".join(f"{peak_bytes(job) / signal.nbytes:.1f} N" for job in jobs)
+            sizes = iterator_peak_bytes(signal, levels), *map(peak_bytes, jobs)
+            peaks = " | ".join(f"{size / signal.nbytes:.1f} N" for size in sizes)
             print(f"| {length:,} | {levels} | {times} | {peaks} |")
 
 

@@ -14,6 +14,8 @@ from fbhw.network.model import run
 # A tile's delayed copies, inputs and outputs. They fit the cache, and are the only scratch.
 _TILE_WORDS = 1 << 17
 _SHORTEST_TILE = 64
+# `apply_sparingly` holds three tiles, and cuts even a short signal into so many.
+_SPARING_TILES, _LEAST_SPARING_WORDS = 8, 512
 # An impulse so large that a network's roundings are below a float's precision beside it.
 _IMPULSE = 1 << 64
 
@@ -28,26 +30,33 @@ def apply_matrix(
     if 1 < math.prod(lanes.shape[axis + 1 :]) < 16:  # a short innermost loop makes NumPy slow
         lanes, result = np.moveaxis(lanes, axis, -1), np.moveaxis(result, axis, -1)
         axis = lanes.ndim - 1
-    weights = matrix.coefficients[::-1].transpose(1, 0, 2).reshape(matrix.shape[0], -1)
-    taps, stride = weights.shape[1], matrix.shape[1] // len(lanes)
-    points = max(_TILE_WORDS // (taps + 3 * len(weights)), _SHORTEST_TILE)
-    before = (slice(None),) * axis
-    scratch = np.empty(taps * min(points, result[0].size))
-    for tile in _tiles(result.shape[1:], points):
-        target, beats = result[:, *tile], tile[axis - 1]
-        start = stride * (beats.start - matrix.last_delay) + advance
-        stop = stride * (beats.stop - matrix.first_delay) + advance
-        lines = _wrapped(lanes[:, *tile[: axis - 1], :, *tile[axis:]], start, stop, axis)
-        if stride > 1:
-            lines = lanes_of(lines[0], axis - 1, stride)
-            lines = lines.copy() if matrix.order else lines  # to be read many times
-        delayed = scratch[: taps * target[0].size].reshape(matrix.order + 1, -1, *target.shape[1:])
-        for age in range(len(delayed)):
-            delayed[age] = lines[*before, age : age + target.shape[axis]]
+    terms, outputs, inputs = matrix.coefficients.shape
+    weights = matrix.coefficients[::-1].transpose(1, 0, 2).reshape(outputs, -1)
+    points = max(_TILE_WORDS // (terms * inputs + 3 * outputs), _SHORTEST_TILE)
+    for lines, target in _tiles(matrix, lanes, result, axis, advance, points):
+        if len(lanes) < inputs:
+            lines = lanes_of(lines[0], axis - 1, inputs)
+        delayed = _delayed(lines, terms, axis).reshape(terms * inputs, -1)
         if target[0].flags.c_contiguous:
-            np.matmul(weights, delayed.reshape(taps, -1), out=target.reshape(len(target), -1))
+            np.matmul(weights, delayed, out=target.reshape(outputs, -1))
         else:
-            target[...] = (weights @ delayed.reshape(taps, -1)).reshape(target.shape)
+            target[...] = (weights @ delayed).reshape(target.shape)
+        del delayed  # so that the next tile's copies take the same memory
+
+
+def apply_sparingly(
+    matrix: LaurentMatrix, lanes: FloatArray, result: FloatArray, axis: int
+) -> None:
+    """`apply_matrix` for a square matrix, a term at a time, so that it needs no delayed copies."""
+    words = min(max(result.size // _SPARING_TILES, _LEAST_SPARING_WORDS), _TILE_WORDS // 8)
+    oldest, *newer = matrix.coefficients[::-1]
+    for lines, target in _tiles(matrix, lanes, result, axis, 0, max(words // len(lanes), 1)):
+        rows = lines.reshape(*lines.shape[:axis], -1).swapaxes(0, -2)
+        step, span = math.prod(target.shape[axis + 1 :]), math.prod(target.shape[axis:])
+        total = oldest @ rows[..., :span]
+        for age, term in enumerate(newer, 1):
+            total += term @ rows[..., age * step : age * step + span]
+        target[...] = total.swapaxes(0, -2).reshape(target.shape)
 
 
 def apply_graph(graph: Graph, lines: IntArray, axis: int, advance: int = 0) -> IntArray:
@@ -81,7 +90,37 @@ def _wrapped(lines: np.ndarray, start: int, stop: int, axis: int) -> np.ndarray:
     return np.concatenate(parts, axis) if len(parts) > 1 else parts[0]
 
 
-def _tiles(shape: tuple[int, ...], points: int) -> Iterator[tuple[slice, ...]]:
+def _delayed(lines: FloatArray, terms: int, axis: int) -> FloatArray:
+    """A view, with each delay from the longest along a new first axis."""
+    if terms == 1:
+        return lines
+    lines, shape = np.ascontiguousarray(lines, float), [terms, *lines.shape]
+    shape[axis + 1] -= terms - 1
+    step = lines.itemsize * math.prod(lines.shape[axis + 1 :])
+    return np.ndarray(shape, float, lines, strides=(step, *lines.strides))
+
+
+def _tiles(
+    matrix: LaurentMatrix,
+    lanes: FloatArray,
+    result: FloatArray,
+    axis: int,
+    advance: int,
+    points: int,
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    """The result in parts of at most so many points a lane, each after the lines that it reads."""
+    stride = matrix.shape[1] // len(lanes)
+    start, end = advance - stride * matrix.last_delay, advance - stride * matrix.first_delay
+    if result.size <= points * len(result):
+        yield _wrapped(lanes, start, end + lanes.shape[axis], axis), result
+        return
+    for box in _boxes(result.shape[1:], points):
+        beats, lines = box[axis - 1], lanes[:, *box[: axis - 1], :, *box[axis:]]
+        span = start + stride * beats.start, end + stride * beats.stop
+        yield _wrapped(lines, *span, axis), result[:, *box]
+
+
+def _boxes(shape: tuple[int, ...], points: int) -> Iterator[tuple[slice, ...]]:
     """Boxes of at most so many points that cover `shape`, whole along the last axes if they can."""
     spans = []
     for size in reversed(shape):

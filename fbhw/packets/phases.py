@@ -9,8 +9,8 @@ phases, their (15) is
 where `blocked` is the same filter working on beats of M samples.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Iterator
+from functools import lru_cache
 from itertools import dropwhile
 
 import numpy as np
@@ -19,7 +19,7 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.errors import InputError, require_whole
 from fbhw.lifting.source import FirMatrix, Source
-from fbhw.packets.periodic import apply_matrix
+from fbhw.packets.periodic import apply_sparingly
 from fbhw.packets.stage import PerAxis, Stage, open_stage
 from fbhw.packets.subbands import Subbands, checked_phases, phase_digits
 from fbhw.transforms import TransformLike
@@ -30,7 +30,6 @@ _ROUNDING = 1e-15
 
 # d − s for each level, from the first at which the phases differ.
 _Steps = tuple[int, ...]
-_Matrices = Callable[[_Steps], LaurentMatrix]
 
 
 def phase_matrix(
@@ -60,9 +59,9 @@ def shifter_source(bank: TransformLike, levels: int = 1, *, start: int = 0, end:
 def shift_phase(subbands: Subbands, phase: int | PerAxis) -> Subbands:
     """The same signal's subbands at another phase, as floats, from the subbands alone."""
     _require_subbands(subbands)
-    matrices, shifted = partial(_matrix, subbands.plan.stage), subbands
+    shifted = subbands
     for dim, end in enumerate(checked_phases(phase, subbands.plan)):
-        shifted = _moved(shifted, dim, end, matrices)
+        shifted = _moved(shifted, dim, end)
     return shifted
 
 
@@ -76,13 +75,11 @@ def all_phases(subbands: Subbands) -> Iterator[Subbands]:
 
 
 def _walk(subbands: Subbands) -> Iterator[Subbands]:
-    # Counting up meets only one matrix a level, and one more on the way round to 0.
-    matrices = cache(partial(_matrix, subbands.plan.stage))
     period, dims = subbands.plan.period, len(subbands.phase)
     yield subbands
     for count in range(1, period**dims):
         dim = next(dim for dim in reversed(range(dims)) if count % period ** (dims - dim))
-        subbands = _moved(subbands, dim, (subbands.phase[dim] + 1) % period, matrices)
+        subbands = _moved(subbands, dim, (subbands.phase[dim] + 1) % period)
         yield subbands
 
 
@@ -102,17 +99,18 @@ def _require_few_bands(channels: int, levels: int) -> None:
         )
 
 
-def _moved(subbands: Subbands, dim: int, end: int, matrices: _Matrices) -> Subbands:
+def _moved(subbands: Subbands, dim: int, end: int) -> Subbands:
     plan, phase = subbands.plan, subbands.phase
-    matrix = matrices(_steps(plan.stage.channels, plan.levels, phase[dim], end))
+    matrix = _matrix(plan.stage, _steps(plan.stage.channels, plan.levels, phase[dim], end))
     result = np.empty(subbands.bands.shape)
 
     def lanes(bands: FloatArray) -> FloatArray:
         """Only the bands under one node of the last level that both phases share are mixed."""
         groups = bands.reshape(*bands.shape[:dim], -1, matrix.shape[0], *bands.shape[dim + 1 :])
-        return np.moveaxis(groups, dim + 1, 0)
+        return groups.swapaxes(dim + 1, 0)
 
-    apply_matrix(matrix, lanes(subbands.bands), lanes(result), 1 + len(phase) + plan.axes[dim])
+    axis = 1 + len(phase) + plan.axes[dim]
+    apply_sparingly(matrix, lanes(subbands.bands), lanes(result), axis)
     return Subbands(result, (*phase[:dim], end, *phase[dim + 1 :]), plan)
 
 
@@ -127,13 +125,13 @@ def _steps(channels: int, levels: int, start: int, end: int) -> _Steps:
     return tuple(dropwhile(lambda step: not step, (new - old for old, new in pairs)))
 
 
+# Counting up through the phases meets one matrix a level, and one more on the way round to 0.
+@lru_cache(maxsize=MAX_BANDS.bit_length())
 def _matrix(stage: Stage, steps: _Steps) -> LaurentMatrix:
     matrix = LaurentMatrix.identity(1)
     for step in steps:
-        blocked, count = (
-            _blocked(matrix.delayed(-step - stage.lag), stage.channels),
-            matrix.shape[0],
-        )
+        count = matrix.shape[0]
+        blocked = _blocked(matrix.delayed(-step - stage.lag), stage.channels)
         product = _repeated(stage.analysis, count) @ blocked @ _repeated(stage.synthesis, count)
         matrix = product.trimmed(_ROUNDING)
     return matrix

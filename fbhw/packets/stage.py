@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -29,6 +29,8 @@ Values = NDArray[Any]
 PerAxis = tuple[int, ...]
 Order = Literal["natural", "frequency"]
 
+_MOST_BANDS_A_PASS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Splitter:
@@ -43,7 +45,7 @@ class Splitter:
         lags = np.array([np.correlate(taps, taps, "full") for taps in kernels])
         return cls(polyphase_of(lags), kernels.shape[1] - len(kernels))
 
-    @property
+    @cached_property
     def channels(self) -> int:
         return self.analysis.shape[0]
 
@@ -65,6 +67,13 @@ class Splitter:
             found = found.astype(np.result_type(found, children), copy=False)
             found[:, number] = children
         return np.asarray(found)
+
+    def followed_by(self, other: Splitter) -> Splitter:
+        """Both levels as one bank, by the noble identity, with its bands in natural order."""
+        first, second = kernels_of(self.analysis), kernels_of(other.analysis)
+        spread = np.kron(second, np.eye(1, self.channels))[:, : 1 - self.channels]
+        kernels = np.array([np.convolve(parent, child) for parent in first for child in spread])
+        return Splitter(polyphase_of(kernels), self.advance + self.channels * other.advance)
 
     def _analysed(self, lines: Values, axis: int, advance: int) -> Values:
         """Of shape (nodes, channels, …)."""
@@ -91,6 +100,14 @@ class Stage(Splitter):
             lines = self._synthesised(families, axis + 1)
             children = np.roll(lines, samples + self.advance - self.lag, axis + 1)
         return children
+
+    @cached_property
+    def subtrees(self) -> list[Splitter]:
+        """One level, two at once, and so on. Fewer passes multiply more, but are quicker."""
+        found: list[Splitter] = [self]
+        while found[-1].channels * self.channels <= _MOST_BANDS_A_PASS:
+            found.append(found[-1].followed_by(self))
+        return found
 
     def taken(self, samples: Values) -> Values:
         """Real samples in the type that this stage computes in."""
@@ -162,6 +179,11 @@ class NetworkStage(Stage):
 
     network: ShiftAddNetwork
 
+    @cached_property
+    def subtrees(self) -> list[Splitter]:
+        """Each level rounds, so no two can be joined."""
+        return [self]
+
     def taken(self, samples: Values) -> Values:
         whole = as_integers(samples, "sample")
         return whole.astype(object if whole.dtype in (np.uint64, object) else np.int64)
@@ -197,6 +219,7 @@ def _named(name: str) -> Stage:
     return _of_bank(open_bank(name))
 
 
+@lru_cache(maxsize=8)
 def _of_bank(bank: FilterBank) -> Stage:
     synthesis = bank.synthesis_polyphase()
     if bank.synthesis is None or synthesis is None or bank.reconstruction_error > NEARLY_PERFECT:

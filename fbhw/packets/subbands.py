@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError, require_whole
 from fbhw.packets.plan import Plan, is_by_frequency, real_array
-from fbhw.packets.stage import Order, PerAxis, Values
+from fbhw.packets.stage import Order, PerAxis, Splitter, Values
 from fbhw.transforms import TransformLike
 
 
@@ -28,11 +28,7 @@ class Subbands:
     @property
     def shift(self) -> PerAxis:
         """These are the bands at phase 0 of the signal brought forward by so many samples."""
-        channels, levels = self.plan.stage.channels, self.plan.levels
-        return tuple(
-            sum(digit * channels**level for level, digit in enumerate(digits))
-            for digits in (phase_digits(phase, channels, levels) for phase in self.phase)
-        )
+        return tuple(_shift(phase, self.plan) for phase in self.phase)
 
     def ordered(self, order: Order) -> Values:
         """`bands`, in `natural` or `frequency` order."""
@@ -45,8 +41,9 @@ class Subbands:
         """The samples. To rebuild from other coefficients, edit `bands` in place."""
         plan, bands = self.plan, self.bands
         dims, channels = len(plan.axes), plan.stage.channels
-        for shift in reversed(_shifts_by_level(self.phase, plan)):
+        for _ in range(plan.levels):
             parents, shape = len(bands) // channels, bands.shape[dims:]
+            shift = tuple(samples // parents % channels for samples in self.shift)
             families = bands.reshape(*(parents, channels) * dims, *shape)
             families = np.moveaxis(families, range(0, 2 * dims, 2), range(dims))
             merged = plan.stage.merge(families.reshape(-1, *shape), plan.axes, shift)
@@ -69,23 +66,29 @@ def decompose(
     """
     values = real_array(samples)
     plan = Plan.of(values.shape, bank, levels, axes)
-    phases, dims, channels = checked_phases(phase, plan), len(plan.axes), plan.stage.channels
-    bands = plan.padded(values)[(None,) * dims]
-    for shift in _shifts_by_level(phases, plan):
-        parents = len(bands)
-        bands = plan.stage.split(bands.reshape(-1, *bands.shape[dims:]), plan.axes, shift)
-        shape = bands.shape[1:]
-        bands = bands.reshape(*(parents,) * dims, *(channels,) * dims, *shape)
-        bands = np.moveaxis(bands, range(dims), range(0, 2 * dims, 2))
-        bands = bands.reshape(*(parents * channels,) * dims, *shape)
+    phases, subtrees = checked_phases(phase, plan), plan.stage.subtrees
+    bands = plan.padded(values)[(None,) * len(phases)]
+    passes = -(-plan.levels // len(subtrees))
+    for number in range(passes):
+        splitter = subtrees[(plan.levels + number) // passes - 1]  # the levels, shared out evenly
+        shift = tuple(_shift(each, plan) // len(bands) % splitter.channels for each in phases)
+        bands = _children(bands, splitter, plan.axes, shift)
     return Subbands(bands, phases, plan)
+
+
+def _children(bands: Values, splitter: Splitter, axes: PerAxis, shift: PerAxis) -> Values:
+    dims, parents = len(axes), len(bands)
+    children = splitter.split(bands.reshape(-1, *bands.shape[dims:]), axes, shift)
+    shape = children.shape[1:]
+    if dims > 1:  # each axis's channel goes beside its parent's number
+        families = children.reshape(*(parents,) * dims, *(splitter.channels,) * dims, *shape)
+        children = np.moveaxis(families, range(dims), range(0, 2 * dims, 2))
+    return children.reshape(*(parents * splitter.channels,) * dims, *shape)
 
 
 def phase_digits(phase: int, channels: int, levels: int) -> list[int]:
     """The samples that each level skips, from the first."""
-    require_whole(phase, "a phase")
-    if not 0 <= phase < channels**levels:
-        raise InputError(f"there is no phase {phase}; use 0 to {channels**levels - 1}")
+    _require_phase(phase, channels**levels)
     return [int(phase) // channels**place % channels for place in reversed(range(levels))]
 
 
@@ -94,10 +97,21 @@ def checked_phases(phase: int | PerAxis, plan: Plan) -> PerAxis:
     phases = tuple(phase) if isinstance(phase, tuple | list) else (phase,) * len(plan.axes)
     if len(phases) != len(plan.axes):
         raise InputError(f"the phase {phase} doesn't suit the axes {plan.axes}; give one an axis")
-    _shifts_by_level(phases, plan)
+    for each in phases:
+        _require_phase(each, plan.period)
     return tuple(map(int, phases))
 
 
-def _shifts_by_level(phases: PerAxis, plan: Plan) -> list[PerAxis]:
-    digits = (phase_digits(phase, plan.stage.channels, plan.levels) for phase in phases)
-    return list(zip(*digits, strict=True))
+def _require_phase(phase: int, period: int) -> None:
+    require_whole(phase, "a phase")
+    if not 0 <= phase < period:
+        raise InputError(f"there is no phase {phase}; use 0 to {period - 1}")
+
+
+def _shift(phase: int, plan: Plan) -> int:
+    """A phase's digits, reversed, are its shift in samples."""
+    shift, channels = 0, plan.stage.channels
+    for _ in range(plan.levels):
+        phase, digit = divmod(phase, channels)
+        shift = shift * channels + digit
+    return shift

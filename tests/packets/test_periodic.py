@@ -10,11 +10,14 @@ from tests.packets.by_definition import network, noise
     ("shape", "axis"),
     [((1,), 1), ((3,), 1), ((500,), 1), ((7, 30), 2), ((90, 3), 1), ((40, 70), 1)],
 )
-def test_a_matrix_is_a_circular_convolution_however_it_is_tiled(shape, axis, monkeypatch):
-    monkeypatch.setattr(periodic, "_TILE_WORDS", 1)
-    matrix, lanes = fbhw.LaurentMatrix(noise(5, 3, 2), -3), noise(2, *shape, seed=1)
-    result = np.empty((3, *shape))
-    periodic.apply_matrix(matrix, lanes, result, axis)
+@pytest.mark.parametrize(("apply", "outputs"), [("apply_matrix", 3), ("apply_sparingly", 2)])
+def test_a_matrix_is_a_circular_convolution_however_it_is_tiled(
+    apply, outputs, shape, axis, monkeypatch
+):
+    monkeypatch.setattr(periodic, "_TILE_WORDS", 800)
+    matrix, lanes = fbhw.LaurentMatrix(noise(5, outputs, 2), -3), noise(2, *shape, seed=1)
+    result = np.empty((outputs, *shape))
+    getattr(periodic, apply)(matrix, lanes, result, axis)
     terms = enumerate(matrix.coefficients, matrix.first_delay)
     wanted = sum(np.tensordot(term, np.roll(lanes, delay, axis), 1) for delay, term in terms)
     assert np.allclose(result, wanted, atol=1e-12)

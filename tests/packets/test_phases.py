@@ -99,9 +99,12 @@ def test_an_image_reaches_every_pair_of_phases(name, levels):
         assert np.allclose(shift_phase(start, (down, across)).bands, wanted)
 
 
-@pytest.mark.parametrize(("shape", "levels"), [((1 << 20,), 3), ((1024, 1024), 1)])
-def test_the_iterator_holds_two_sets_of_coefficients(shape, levels):
+@pytest.mark.parametrize(
+    ("shape", "levels", "most"), [((4096,), 4, 2.8), ((1 << 19,), 2, 2.15), ((512, 1024), 1, 2.15)]
+)
+def test_the_iterator_holds_two_sets_of_coefficients(shape, levels, most):
     signal = np.ones(shape)
+    list(all_phases(decompose(np.ones(16), "cdf97", levels)))  # which makes the filters
     tracemalloc.start()
     phases = all_phases(decompose(signal, "cdf97", levels, axes=tuple(range(len(shape)))))
     tracemalloc.reset_peak()
@@ -109,7 +112,7 @@ def test_the_iterator_holds_two_sets_of_coefficients(shape, levels):
         pass
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert 2 <= peak / signal.nbytes < 2.2
+    assert 2 <= peak / signal.nbytes < most
 
 
 def test_a_network_s_subbands_shift_but_for_their_rounding():

@@ -14,7 +14,7 @@ from tests.packets.by_definition import network, noise, packets
 def test_packets_agree_with_pywavelets(name, order):
     signal = noise(96)
     tree = pywt.WaveletPacket(signal, name, "periodization", 5)
-    for level in 1, 3, 5:
+    for level in range(1, 6):
         wanted = [node.data for node in tree.get_level(level, order.replace("frequency", "freq"))]
         assert np.allclose(decompose(signal, name, level).ordered(order), wanted, atol=1e-11)
 
@@ -55,6 +55,15 @@ def test_filters_given_out_of_order_are_still_sorted_by_frequency():
     shuffled = fbhw.FilterBank.from_analysis(rows[[0, 2, 3, 1]])
     found, wanted = (decompose(noise(32), b, 2).ordered("frequency") for b in (shuffled, "dct4"))
     assert np.allclose(found, wanted)
+
+
+@pytest.mark.parametrize("phase", [1, 44, 127])
+def test_levels_that_are_joined_in_passes_keep_their_own_shifts(phase):
+    signal = noise(256)
+    subbands = decompose(signal, "db2", 7, phase=phase)
+    shifted = np.roll(signal, -int(f"{phase:07b}"[::-1], 2))
+    assert np.allclose(subbands.bands, packets(shifted, fbhw.open_bank("db2").analysis, 7))
+    assert np.allclose(subbands.reconstruct(), signal)
 
 
 def test_the_first_level_s_shift_is_a_phase_s_most_significant_digit():
