@@ -34,5 +34,5 @@ def execute(options: Namespace) -> Output:
 
 
 def _designed(bank: FilterBank) -> str:
-    family = f"{bank.origin.structure} " if bank.origin else ""
-    return f"{family}{describe(bank)}, coding gain {coding_gain(bank):.2f} dB"
+    family = f" ({bank.origin.structure})" if bank.origin else ""
+    return f"{describe(bank)}, coding gain {coding_gain(bank):.2f} dB{family}"
