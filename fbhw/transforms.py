@@ -34,6 +34,13 @@ def open_transform(given: TransformLike, *, layout: Layout | None = None) -> Tra
     return read_blueprint(path).network if path else open_bank(given, layout=layout)
 
 
+def title_of(transform: Transform) -> str:
+    """Its name, which a network shares with its source, and so a network's adders too."""
+    if isinstance(transform, FilterBank):
+        return transform.name
+    return f"{transform.name}, {transform.adders} adders"
+
+
 def _network_path(given: object) -> Path | None:
     name = given[0] if isinstance(given, list | tuple) and len(given) == 1 else given
     if not isinstance(name, str | os.PathLike) or not os.fspath(name):

@@ -33,6 +33,8 @@ def execute(options: Namespace) -> Output:
     )
     lines = [f"{picture.name}: {picture}", *table(comparison_rows(comparison))]
     lines += [line for note in comparison.notes for line in textwrap.wrap(note, 100)]
+    if all(source.adders is None for source in comparison.sources):
+        lines.append("These PSNRs are with real multipliers; --adders N adds a network for each.")
     if not options.output:
         hint = "Add -o DIR for a plot, decoded crops and the streams."
         return Output(comparison_figures(comparison), [*lines, hint])

@@ -8,7 +8,9 @@ from fbhw.cli.arguments.denoise import USUAL_BANK
 from fbhw.cli.output import Output, labelled
 from fbhw.files.recordings import read_recording
 from fbhw.packets import denoise, distance
-from fbhw.transforms import open_transform
+from fbhw.transforms import open_transform, title_of
+
+_MOST_SIGMAS = 8
 
 
 def execute(options: Namespace) -> Output:
@@ -33,11 +35,11 @@ def execute(options: Namespace) -> Output:
     )
     clipped = recording.write_like(options.output, result.samples)
 
-    sigmas = ", ".join(f"{sigma:.4g}" for sigma in result.sigma[:8]) + ", ..." * (
-        len(result.sigma) > 8
-    )
+    sigmas = ", ".join(f"{sigma:.4g}" for sigma in result.sigma[:_MOST_SIGMAS])
+    sigmas += ", ..." * (len(result.sigma) > _MOST_SIGMAS)
+    levels = f"{result.levels} level{'s' * (result.levels > 1)}"
     facts = {
-        "transform": f"{transform.name}, {len(recording.axes)}-D, levels 1 to {result.levels}",
+        "transform": f"{title_of(transform)}, {len(recording.axes)}-D, {levels}",
         "noise": f"sigma {sigmas}" + ", estimated" * (options.sigma is None),
         "threshold": f"{options.rule}, at {result.threshold:.3g} sigma",
     }

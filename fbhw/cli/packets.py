@@ -8,27 +8,31 @@ import numpy as np
 
 from fbhw.cli.arguments.packets import USUAL_BANK
 from fbhw.cli.output import Output, labelled
+from fbhw.errors import InputError
 from fbhw.files.folder import check_folder
 from fbhw.files.recordings import read_recording
 from fbhw.packets import Basis, best_basis, distance
 from fbhw.report import packets_report as report
-from fbhw.transforms import open_transform
+from fbhw.transforms import open_transform, title_of
 
 
 def execute(options: Namespace) -> Output:
+    if options.threshold is not None and options.cost in ("entropy", "l1"):
+        raise InputError(f"{options.cost} has no threshold; add --cost log-energy or --cost count")
     recording = read_recording(options.input, options.dims)
     if options.output:
         check_folder(options.output, report.FILE_NAMES)
     if options.rebuilt:
         recording.check_target(options.rebuilt)
+    transform = open_transform(options.bank or USUAL_BANK, layout=options.layout)
     search = partial(
         best_basis,
         recording.samples,
-        open_transform(options.bank or USUAL_BANK, layout=options.layout),
+        transform,
         options.levels,
         wavelet=options.wavelet,
         cost=options.cost,
-        threshold=options.threshold,
+        threshold=1 if options.threshold is None else options.threshold,
         axes=recording.axes,
     )
     basis = search(depth=options.depth)
@@ -48,7 +52,7 @@ def execute(options: Namespace) -> Output:
     error = distance(rebuilt, recording.samples)
     facts["error when rebuilt"] = str(error)
 
-    title = f"{options.input.name} in packets of {basis.plan.stage.name}"
+    title = f"{options.input.name} in packets of {title_of(transform)}"
     lines = [title, *labelled(facts), *(f"Note: {note}." for note in basis.notes)]
     lines += [f"Bands in {options.order} order:", *report.tree_lines(basis, options.order)]
     if len(recording.axes) == 1:
@@ -56,8 +60,8 @@ def execute(options: Namespace) -> Output:
     data = {"cost_name": options.cost, "ordinary_cost": ordinary, "nonzero": kept}
     data |= {"error": asdict(error)}
     if options.rebuilt:
-        data["clipped"] = recording.write_like(options.rebuilt, rebuilt)
-        lines.append(f"wrote {options.rebuilt}")
+        data["clipped"] = clipped = recording.write_like(options.rebuilt, rebuilt)
+        lines.append(f"wrote {options.rebuilt}" + f", {clipped:,} samples clipped" * bool(clipped))
     if options.output:
         page = report.write_basis(
             basis, options.output, order=options.order, title=title, facts=facts

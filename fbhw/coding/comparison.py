@@ -10,12 +10,12 @@ from scipy.ndimage import uniform_filter
 from fbhw.arrays import IntArray
 from fbhw.coding.baselines import BASELINES, Baseline, pillow_decode
 from fbhw.coding.codec import USUAL_GUARD_BITS, byte_budget, decode, encode, encode_lossless
-from fbhw.coding.picture import ImageLike, Picture, open_picture
+from fbhw.coding.picture import MAX_BITS, ImageLike, Picture, open_picture
 from fbhw.errors import InputError, NotReversibleError, VerificationError
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.packets.stage import open_stage
 from fbhw.progress import tracked
-from fbhw.transforms import Transform, TransformLike, open_transform
+from fbhw.transforms import Transform, TransformLike, open_transform, title_of
 
 USUAL_RATIOS = (8, 16, 32)
 CROP_SIDE = 128
@@ -109,13 +109,8 @@ def compare(
     comparison = Comparison(
         picture=picture, ratios=wanted, guard_bits=guard_bits, window=_window(picture, crop)
     )
-    for transform in transforms:  # which also refuses a bad one before any is coded
-        comparison.notes.extend(f"{note}." for note in open_stage(transform).notes)
-    if guard_bits and any(isinstance(transform, ShiftAddNetwork) for transform in transforms):
-        comparison.notes.append(
-            f"For the PSNR, pixels enter each network shifted up by {guard_bits} bits, which "
-            "widens its words; --guard-bits 0 runs it as it was built."
-        )
+    comparison.notes.extend(_transform_notes(transforms, guard_bits))
+    comparison.notes.extend(_depth_notes(picture, baselines))
 
     entries = list(zip(_entrants(sources, transforms), sources, transforms, strict=True))
     for entrant, source, transform in tracked(entries, "sources"):
@@ -139,13 +134,33 @@ def sorted_ratios(picture: Picture, ratios: float | Iterable[float]) -> tuple[fl
     return tuple(sorted(set(map(float, given))))
 
 
+def _transform_notes(transforms: Sequence[Transform], guard_bits: int) -> Iterator[str]:
+    for transform in transforms:  # which also refuses a bad one before any is coded
+        yield from (f"{note}." for note in open_stage(transform).notes)
+    if guard_bits and any(isinstance(transform, ShiftAddNetwork) for transform in transforms):
+        yield (
+            f"For the PSNR, pixels enter each network shifted up by {guard_bits} bits, which "
+            "widens its words; --guard-bits 0 runs it as it was built."
+        )
+
+
+def _depth_notes(picture: Picture, baselines: bool) -> Iterator[str]:
+    used = int(picture.pixels.max()).bit_length()
+    if picture.bits == MAX_BITS and 0 < used < MAX_BITS - 1:
+        yield (
+            f"The pixels fit in {used} bits, and the ratios and PSNRs count {MAX_BITS}; "
+            "give their true depth with --bits."
+        )
+    if baselines and picture.bits < 8:
+        yield "JPEG and JPEG 2000 take these pixels as a dark 8-bit image, which handicaps them."
+
+
 def _entrants(sources: Sequence[object], transforms: Sequence[Transform]) -> Iterator[Entrant]:
     """Names and paths stay as they were typed."""
     taken = {baseline.name for baseline in BASELINES}
     for source, transform in zip(sources, transforms, strict=True):
         adders = transform.adders if isinstance(transform, ShiftAddNetwork) else None
-        name = transform.name if adders is None else f"{transform.name}, {adders} adders"
-        name = os.fspath(source) if isinstance(source, str | os.PathLike) else name
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else title_of(transform)
         spellings = (name, *(f"{name} ({number + 2})" for number in range(len(taken))))
         taken.add(name := next(spelling for spelling in spellings if spelling not in taken))
         yield Entrant(name=name, adders=adders)

@@ -89,7 +89,7 @@ def denoise(
     longer = tuple(size + margin for size, margin in zip(shape, margins, strict=True))
     inverse = None if blur is None else Blur.of(blur, longer, causal)
     if edges == "periodic" and any(margins):
-        notes.append(f"a mirror image pads the samples to {'×'.join(map(str, longer))}")
+        notes.append(f"a mirror image pads the samples to {'×'.join(map(str, longer[::-1]))}")
 
     sigmas = []
     for index in np.ndindex(planes.shape[: -len(shape)]):

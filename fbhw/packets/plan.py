@@ -80,7 +80,7 @@ class Plan:
     def notes(self) -> tuple[str, ...]:
         if self.padded_shape == self.shape:
             return self.stage.notes
-        sizes = "×".join(str(self.padded_shape[axis]) for axis in self.axes)
+        sizes = "×".join(str(self.padded_shape[axis]) for axis in self.axes[::-1])  # width first
         return (
             *self.stage.notes,
             f"zeros pad the samples to {sizes}, a multiple of {self.period}; the inverse takes "

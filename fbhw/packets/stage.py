@@ -69,7 +69,7 @@ class Splitter:
         return np.asarray(found)
 
     def followed_by(self, other: Splitter) -> Splitter:
-        """Both levels as one bank, by the noble identity, with its bands in natural order."""
+        """Two real banks as one, by the noble identity, with its bands in natural order."""
         first, second = kernels_of(self.analysis), kernels_of(other.analysis)
         spread = np.kron(second, np.eye(1, self.channels))[:, : 1 - self.channels]
         kernels = np.array([np.convolve(parent, child) for parent in first for child in spread])
@@ -185,7 +185,10 @@ class NetworkStage(Stage):
         return [self]
 
     def taken(self, samples: Values) -> Values:
-        whole = as_integers(samples, "sample")
+        try:
+            whole = as_integers(samples, "sample")
+        except InputError as error:
+            raise InputError(f"{self.name} is an integer network, and {error}") from None
         return whole.astype(object if whole.dtype in (np.uint64, object) else np.int64)
 
     def rounded(self, values: FloatArray) -> Values:

@@ -68,6 +68,8 @@ def test_the_table_takes_files_of_taps_and_names_an_exact_image(run):
     assert out.splitlines()[2].split()[1] == "exact"
     figures = json.loads(run("compress flat.png haar --ratio 2 --no-lossless --json")[1])
     assert figures["results"][0]["psnr_db"] is None
+    assert "fit in 10 bits" in figures["notes"][0]
+    assert ("fit in" in out, "real multipliers" in out) == (False, True)
 
 
 def test_a_sweep_has_the_psnr_that_compress_finds(run):

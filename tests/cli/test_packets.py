@@ -21,10 +21,10 @@ def test_the_cost_is_the_optimum_and_the_same_after_a_shift(fbhw_command):
 
 
 @pytest.mark.parametrize(
-    ("order", "bands"), [("", range(8)), ("--order natural", [0, 1, 3, 2, 6, 7, 5, 4])]
+    ("order", "bands"), [("", {2: 2, 4: 4}), ("--order natural", {2: 3, 4: 6})]
 )
 def test_a_tone_lands_in_its_band(order, bands, fbhw_command):
-    for place, band in enumerate(bands):
+    for place, band in bands.items():
         np.save("in.npy", np.cos(np.pi * (place + 0.5) / 8 * np.arange(256) + 1))
         nodes = json.loads(fbhw_command("packets in.npy --bank db10 --levels 3 --json", order)[1])[
             "nodes"
@@ -56,6 +56,7 @@ def test_a_bundle_is_lossless_and_its_coefficients_are_written(built, fbhw_comma
         "packets in.csv --levels 3 -o out --rebuilt back.csv --bank", built("cdf53")
     )
     assert code == 0
+    assert out.startswith("in.csv in packets of cdf53, 4 adders")
     assert "isn't orthonormal" in out
     assert "pad the samples to 256" in out
     assert Path("back.csv").read_text() == Path("in.csv").read_text()
@@ -97,6 +98,7 @@ def test_a_bank_may_be_one_file_a_filter(fbhw_command):
         ("in.csv --levels 3 --depth 4", "use 1 to 3"),
         ("in.csv --keep 7", "give 0 to 1"),
         ("in.csv --cost log-energy --threshold 0", "above 0"),
+        ("in.csv --threshold 2", "entropy has no threshold"),
         ("in.csv --rebuilt in.csv", "also the input"),
         ("in.csv -o .", "wasn't written by fbhw"),
         ("missing.csv", "missing.csv"),

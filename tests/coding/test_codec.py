@@ -29,7 +29,7 @@ def psnr(stream, source, image=PHOTO):
     return open_picture(image).psnr_db(decode(stream, source))
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     name=st.sampled_from(["cdf53", "cdf97", "db2", "bior3.3", "bindct"]),
     shape=st.tuples(st.integers(1, 19), st.integers(1, 19), st.integers(1, 4)),

@@ -25,8 +25,9 @@ def transient(length, seed=0):
 
 @cache
 def _design(name, adders):
-    """Only db4 has to be accurate, and the descent is quicker."""
-    return fbhw.search(name, adders=adders, search="best" if name == "db4" else "qcd")
+    """Only db4 has to be accurate. One structure is quicker than all, and the descent more so."""
+    settings = {"structure": "euclid"} if name == "db4" else {"search": "qcd"}
+    return fbhw.search(name, adders=adders, **settings)
 
 
 @cache

@@ -24,13 +24,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--wavelet", action="store_true", help="split only the low band")
     costs = ("entropy", "l1", "log-energy", "count")
     add("--cost", choices=costs, default=costs[0], help="default entropy")
-    add(
-        "--threshold",
-        type=float,
-        default=1,
-        metavar="T",
-        help="of log-energy and count (default 1)",
-    )
+    add("--threshold", type=float, metavar="T", help="of log-energy and count (default 1)")
 
 
 def add_recording(command: ArgumentParser, usual_bank: str) -> None:
