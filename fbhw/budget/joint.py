@@ -25,7 +25,7 @@ _BEAM_WORK = 24_000
 _TRUSTED = 0.02
 _DEAREST_MOVE = 3
 # Polishing takes the cube of a group's size, so from this size on it skips most budgets.
-_HUGE_GROUP = 160
+_HUGE_GROUP = 280
 # How far tuning for coding gain may move a multiplier from the source's own.
 _TUNING_RANGE = 0.25
 
