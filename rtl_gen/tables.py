@@ -42,7 +42,7 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
     if blueprint.video_size:
         bands = [asdict(band) for band in bands_of(model)]
         return {"levels": model.levels, "size": blueprint.video_size, "bands": bands}
-    tables = {name: asdict(table) for name, table in blueprint.tables.items()}
+    tables = {name: asdict(table) for name, table in blueprint.image.tables(model).items()}
     return {"serial": blueprint.image.serial, "scale": model.scale().tolist(), **tables}
 
 
@@ -54,7 +54,8 @@ def table_files(blueprint: Blueprint) -> dict[str, str]:
         rows = [list(bands[0]), *(list(band.values()) for band in bands)]
     else:
         rows = blueprint.image_model.scale().tolist()
-    files = {f"tables/{name}.hex": _memory_file(table) for name, table in blueprint.tables.items()}
+    tables = blueprint.image.tables(blueprint.image_model)
+    files = {f"tables/{name}.hex": _memory_file(table) for name, table in tables.items()}
     if steps := blueprint.image.quantisation:
         files["tables/quantisation.csv"] = _csv(steps)
     return files | {"tables/scale.csv": _csv(rows)}

@@ -63,7 +63,7 @@ class ImageSettings:
             rows = tuple(tuple(map(float, row)) for row in self.quantisation)
             for step in (step for row in rows for step in row):
                 if not 1 / _LARGEST_STEP <= step <= _LARGEST_STEP:
-                    raise InputError(f"{step:g} can't be a quantisation step; give ones like 16")
+                    raise InputError(f"the quantisation table holds {step:g}; give steps like 16")
             object.__setattr__(self, "quantisation", rows)
 
     def require_fit(self, model: ImageNetwork) -> None:
@@ -81,6 +81,18 @@ class ImageSettings:
                 f"the quantisation table has {sum(map(len, rows))} steps in {len(rows)} rows; "
                 f"give {size} rows of {size} for {name}"
             )
+        if any(table.relative_error >= 1 for table in self.tables(model).values()):
+            raise InputError(
+                f"in {self.scale_bits} bits, a scale table's smallest entry would be 0; "
+                "raise --scale-bits"
+            )
+
+    def tables(self, model: ImageNetwork) -> dict[str, FixedTable]:
+        """A block transform's `quantise` and `dequantise` tables."""
+        if not model.is_block:
+            return {}
+        given = model.scale(), self.quantisation or 1.0, self.scale_bits
+        return {"quantise": quantiser(*given), "dequantise": dequantiser(*given)}
 
 
 @dataclass(frozen=True)
@@ -112,11 +124,3 @@ class Blueprint:
             return None
         width, height = self.image.size
         return width, height
-
-    @property
-    def tables(self) -> dict[str, FixedTable]:
-        """Of a 2-D block transform: its `quantise` and `dequantise` tables."""
-        if not self.image or not self.network.is_block:
-            return {}
-        given = self.image_model.scale(), self.image.quantisation or 1.0, self.image.scale_bits
-        return {"quantise": quantiser(*given), "dequantise": dequantiser(*given)}

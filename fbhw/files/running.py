@@ -74,6 +74,13 @@ def run_file(
             raise InputError(
                 f"these cores are 2-D with --levels {model.levels}; drop --dims and --levels"
             )
+        if inverse and signal.note and (len(settings.axes), settings.levels) != (2, model.levels):
+            raise InputError(
+                f"{source} is {len(settings.axes)}-D with --levels {settings.levels}, and these "
+                f"cores are 2-D with {model.levels}; use the bundle that made it"
+            )
+        if values.ndim < 2 or signal.kind == "audio":
+            raise InputError(f"these cores take images, and {source} is a signal; use a 1-D bundle")
         dims, levels = 2, model.levels
     if dims is not None:
         settings = replace(settings, axes=_axes(dims, values.shape, settings.kind))

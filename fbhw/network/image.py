@@ -61,7 +61,7 @@ class ImageNetwork:
         require_whole(self.levels, "levels")
         name = self.network.name
         if not self.network.reversible:
-            raise InputError(f"2-D cores need a reversible network, and {name} is a direct form")
+            raise InputError(f"{name} is a direct form, which has no 2-D core; drop --dims 2")
         if not self.is_block and not self.network.forward_graph.lanes:
             raise InputError(
                 f"2-D cores are for block transforms and two-channel lifting, and {name} is "

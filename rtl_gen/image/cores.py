@@ -20,6 +20,7 @@ from rtl_gen.lanes import lanes_of, packed
 from rtl_gen.schedule import require_stage_size
 
 MAX_RAM_BITS = 1 << 24
+_OUTPUT_CLOCKS = 2  # one in each of the two buffers
 
 
 class _ImageCore(wiring.Component):
@@ -123,9 +124,11 @@ class BlockCore(_ImageCore):
             lines = blocks.gathered(slots.part("gather"), lines, size, turn)
             core = slots.part("lines", when=turn)
         lines = blocks.transformed(core, lines, self._passes, self._result, adders_per_stage)
-        self.latency = lines.latency + 2
+        self.latency = lines.latency + _OUTPUT_CLOCKS
         if serial:
-            self.latency, self.latency_spread = (lines.latency + 2) * size + 2, size - 1
+            # Gathering a line, and waiting for its turn, each take up to `size` slots.
+            self.latency = (lines.latency + 2) * size + _OUTPUT_CLOCKS
+            self.latency_spread = size - 1
             lines = blocks.scattered(slots.part("scatter"), lines, turn)
         self._send(lines.valid, lines.words, {"tlast": lines.last})
 
@@ -179,7 +182,9 @@ class WaveletCore(_ImageCore):
                 f"these line buffers would hold {logic.ram_bits:,} bits, above the limit of "
                 f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
             )
-        self.latency_lines, self.latency_clocks = video.lines_late, video.slots_late + 3
+        self.latency_lines = video.lines_late
+        self.latency_clocks = 1 + video.slots_late + _OUTPUT_CLOCKS  # the first is in `entry`
         self.latency = self.latency_lines * geometry.line_slots + self.latency_clocks
         most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE
+        # A frame takes a group at least. One more may be entering and one leaving; one is spare.
         framer.count_frames(core, leaving, (most_lines >> levels) + 3)

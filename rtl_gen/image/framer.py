@@ -44,6 +44,14 @@ class Framer:
     A short line or frame is filled with zeros, and what is too long is dropped. Either sets
     `error` until the next frame starts. Lines go in groups of 2^levels, in which the deepest level
     has an even row and an odd one; a frame starts only with a group, or when the core is empty.
+
+    | register | is set while                                                   |
+    | -------- | -------------------------------------------------------------- |
+    | origin   | the next slot is a group's first, where a frame may start      |
+    | filling  | the slots belong to a frame, not to the empty lines after it   |
+    | padding  | the line's `tlast` has come early, and zeros fill the rest     |
+    | skipping | the line's `tlast` is late, and pixels are dropped up to it    |
+    | busy     | a frame is inside the core, so empty lines must go on          |
     """
 
     def __init__(self, slots: Slots, pixel: Pixel, geometry: Geometry, levels: int) -> None:

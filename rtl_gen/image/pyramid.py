@@ -56,6 +56,7 @@ def _detour(slots: Slots, video: Video, geometry: Geometry, level: Level, deeper
     inner = slots.part("low", when=even)
     low = Video(inner.held(video.data, "in"), slots.flag(video.start, "low_start"))
     low = deeper(inner, low, geometry.halved())
+    # Each of the inner slots is two of these, and the register `in` adds one more.
     lines, late = 2 * low.lines_late, 2 * low.slots_late + 2
 
     waiting = slots.part("high")
@@ -64,6 +65,7 @@ def _detour(slots: Slots, video: Video, geometry: Geometry, level: Level, deeper
     high_late = 1 + RAM_SLOTS * lines
     high = waiting.delayed(high, "rest", max(late - high_late, 0))
 
+    # `low.start` is an inner slot ahead of its pixel, so two of these; the raster wants one.
     merge, early = slots.part("merge"), max(high_late - late, 0)
     start = merge.word(low.start & even, "start", reset=True)
     raster = Raster(merge, geometry, start(early + 1))

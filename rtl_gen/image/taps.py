@@ -57,6 +57,6 @@ def _reads(delay: int, lane: int, rule: EdgeRule) -> Reads:
     def table(befores: range, afters: range) -> Reads:
         return Reads({after: {b: offset(b, after) for b in befores} for after in afters})
 
-    far = 4 * abs(delay) + 6
+    far = 4 * abs(delay) + 6  # twice the reach in samples, and more: no end is felt from there
     used = table(range(1 - lane, far, 2), range(far)).used
     return table(range(1 - lane, max(-min(used), 0) + 2, 2), range(max(*used, 0) + 1))

@@ -1,5 +1,6 @@
 // Streams a file of beats through harness.v, with random idling and stalls, into another file.
 // A beat is its tdata, low byte first, and then one byte with tlast in bit 0 and tuser in bit 1.
+// The arguments are the numbers that main reads first, in that order.
 // Exits 1, with the reason as its last line, if the core breaks the rules of a stream.
 
 #include <cstdint>

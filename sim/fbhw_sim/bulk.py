@@ -18,7 +18,7 @@ from fbhw.progress import tracked
 from fbhw_sim.compiled import VerilatedCores, verilated
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
 
-MAX_VECTORS = 10**12
+MAX_VECTORS = 10**10
 _BATCH_WORDS = 1 << 21
 _LINE_BEATS = 1000
 
@@ -39,28 +39,18 @@ def check_vectors(
 ) -> BulkOutcome:
     """At least `count` random beats forwards and back, and as many of any words backwards."""
     require_whole(count, "the number of vectors")
-    if not 1 <= count <= MAX_VECTORS or seed < 0:
-        raise InputError(
-            f"can't run {count} vectors from seed {seed}; use 1 to 10^12, and 0 or more"
-        )
+    if not 1 <= count <= MAX_VECTORS:
+        raise InputError(f"{count} vectors can't be run; use 1 to {MAX_VECTORS:,}")
+    if seed < 0:
+        raise InputError(f"the seed is {seed}; give 0 or more")
     chance = np.random.default_rng(seed)
     with verilated(bundle, timeout=timeout) as cores:
-        blueprint = cores.blueprint
 
         def checks() -> None:
-            for shape in tracked(list(_batches(blueprint, count)), "simulating"):
-                _there_and_back(
-                    cores, _random(chance, [blueprint.network.words.input_range], shape)
-                )
-                if "inverse" in blueprint.network.graphs:
-                    spans = blueprint.network.inverse_graph.input_ranges
-                    if blueprint.image:
-                        spans = (blueprint.image_model.coefficient_range,)
-                    else:
-                        shape = shape[0], shape[1] * len(spans) // blueprint.network.channels
-                    _compare(cores, "inverse", _random(chance, spans, shape))
+            for shape in tracked(list(_batches(cores.blueprint, count)), "simulating"):
+                _check_batch(cores, chance, shape)
 
-        return _outcome(cores, checks, 2 * len(blueprint.network.graphs) - 1)
+        return _outcome(cores, checks, 2 * len(cores.blueprint.network.graphs) - 1)
 
 
 def check_image(
@@ -96,6 +86,20 @@ def _outcome(cores: VerilatedCores, checks: Callable[[], None], tests: int) -> B
     except VerificationError as error:
         failures = (str(error),)
     return BulkOutcome(tests, failures, cores.beats, cores.clocks, cores.seconds)
+
+
+def _check_batch(
+    cores: VerilatedCores, chance: np.random.Generator, shape: tuple[int, ...]
+) -> None:
+    blueprint, network = cores.blueprint, cores.blueprint.network
+    _there_and_back(cores, _random(chance, [network.words.input_range], shape))
+    if blueprint.image:
+        _compare(
+            cores, "inverse", _random(chance, [blueprint.image_model.coefficient_range], shape)
+        )
+    elif inverse := network.graphs.get("inverse"):
+        lines, length = shape[0], shape[1] * len(inverse.input_ranges) // network.channels
+        _compare(cores, "inverse", _random(chance, inverse.input_ranges, (lines, length)))
 
 
 def _there_and_back(cores: VerilatedCores, samples: IntArray) -> None:

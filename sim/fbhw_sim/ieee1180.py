@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from itertools import product
 
 import numpy as np
-from scipy.fft import dctn, idctn
+from scipy.fft import dct, dctn, idctn
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
@@ -14,6 +14,7 @@ from fbhw.network.scaling import dequantiser
 from fbhw_sim.compiled import verilated
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
 
+_DCT = dct(np.eye(8), axis=0, norm="ortho")
 _BLOCKS = 10_000
 _RANGES = (-256, 255), (-5, 5), (-300, 300)
 
@@ -46,7 +47,9 @@ def check_ieee1180(
     """Coefficients are multiplied by the bundle's fixed-point scales, outside the core."""
     with verilated(bundle, timeout=timeout) as cores:
         image, network = cores.blueprint.image, cores.blueprint.network
-        if not (image and network.channels == 8 and network.words.input_range.low <= -256):
+        exact = np.array(cores.blueprint.record.exact)
+        is_dct = exact.shape == (8, 8) and np.allclose(exact, _DCT, atol=1e-3)
+        if not (image and is_dct and network.words.input_range.low <= -256):
             raise InputError(
                 "IEEE 1180 tests an 8×8 inverse DCT of 9-bit signed samples; "
                 "build dct8 with --dims 2 --input-bits 9"

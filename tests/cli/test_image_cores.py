@@ -72,6 +72,10 @@ def test_run_gives_the_cores_coefficients_and_the_image_back(built, fbhw_command
     fbhw_command("run", bundle, "in.png -o bands.npy")
     red = fbhw.load(bundle).forward(image[..., 0].astype(int) - 128)
     assert np.array_equal(np.load("bands.npy")[..., 0], red)
+    fbhw_command("run", built("cdf53"), "in.png --levels 3 -o three.npz")
+    assert (
+        "the bundle that made it" in fbhw_command("run", bundle, "three.npz --inverse -o x.png")[2]
+    )
     assert (
         "drop --dims and --levels" in fbhw_command("run", bundle, "in.png --levels 1 -o x.npy")[2]
     )
@@ -91,13 +95,15 @@ def test_run_gives_the_cores_coefficients_and_the_image_back(built, fbhw_command
         ("wht4 --dims 2 --adders-per-stage 0", "use 1 or more"),
         ("wht4 --dims 2 --scale-bits 1", "use 4 to 48"),
         ("wht4 --dims 2 --quant-table small.csv", "give 4 rows of 4"),
-        ("wht4 --dims 2 --quant-table zero.csv", "0 can't be a quantisation step"),
+        ("wht4 --dims 2 --quant-table zero.csv", "table holds 0"),
+        ("wht4 --dims 2 --quant-table wide.csv --scale-bits 5", "raise --scale-bits"),
         ("wht4 --dims 2 --quant-table fake.jpg", "isn't a JPEG file"),
     ],
 )
 def test_a_bad_request_gets_one_line_and_no_folder(arguments, complaint, fbhw_command):
     for name, text in {"small.csv": "1,2\n3,4", "zero.csv": "0\n" * 16, "fake.jpg": "1"}.items():
         Path(name).write_text(text)
+    Path("wide.csv").write_text("1,1,1,99\n" * 4)
     code, _, error = fbhw_command("build", arguments, "-o out")
     assert (code, error.count("\n"), Path("out").exists()) == (2, 1, False)
     assert complaint in error

@@ -81,7 +81,7 @@ def test_sixteen_points_take_a_colour_image_of_any_size(built, fbhw_command):
 
 
 def test_random_vectors_pass_and_catch_a_fault_that_the_bench_would_miss(bindct, fbhw_command):
-    code, out, _ = fbhw_command("sim", bindct, "--vectors 100000")
+    code, out, _ = fbhw_command("sim", bindct, "--vectors 1e5")
     assert code == 0
     assert "300,000 vectors" in out
 
