@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fbhw.budget.options import SearchOptions
     from fbhw.catalogue import open_bank, open_source, source_names
     from fbhw.errors import FbhwError, InputError, ToolError, VerificationError
+    from fbhw.files.bank_file import write_bank
     from fbhw.files.blueprint import ImageSettings
     from fbhw.files.running import run_file
     from fbhw.lifting.scheme import LiftingScheme
@@ -40,6 +41,7 @@ _HOMES = {
     "budget.options": ("SearchOptions",),
     "catalogue": ("open_bank", "open_source", "source_names"),
     "errors": ("FbhwError", "InputError", "ToolError", "VerificationError"),
+    "files.bank_file": ("write_bank",),
     "files.blueprint": ("ImageSettings",),
     "files.running": ("run_file",),
     "lifting.scheme": ("LiftingScheme",),
