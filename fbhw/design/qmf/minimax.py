@@ -92,7 +92,7 @@ class MirrorProblem:
 
 
 def _times(length: int) -> FloatArray:
-    return np.arange(length) - (length - 1) / 2
+    return np.arange((1 - length) / 2, length / 2, dtype=np.float64)
 
 
 def _basis(zeros: int, half_order: int) -> FloatArray:
