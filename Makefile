@@ -9,7 +9,7 @@ demo: .venv/.plain
 	$(BIN)/python examples/image_round_trip.py out/dct8 out/photo
 
 test: .venv/.test
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -40,8 +40,10 @@ def synthesis_rows(arguments: str, core: str | None, folder: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        report = built(POINTS_8, folder)
-        print(f"{POINTS_8}: MSE {report['mse']:.3g}, bit-true {report['bit_true_mse']:.3g}")
+        for options in ("", " --fit-scale --max-depth 8", " --guard-bits 2"):
+            report = built(POINTS_8 + options, folder)
+            errors = f"MSE {report['mse']:.3g}, bit-true {report['bit_true_mse']:.3g}"
+            print(f"{POINTS_8}{options}: {report['adders']} adders, {errors}")
         for arguments in (POINTS_8, VIDEO, IEEE_1180):
             built(arguments, folder)
             outcome = fbhw_sim.check_vectors(folder, 4_000_000)
@@ -53,6 +55,8 @@ def main() -> None:
         print("| with ports | Yosys alone |\n" + "| --- " * 11 + "|")
         for arguments, core in (
             (f"{POINTS_8} --clock-mhz 200", "forward"),
+            (f"{POINTS_8} --clock-mhz 200 --fit-scale --max-depth 8", "forward"),
+            (f"{POINTS_8} --clock-mhz 200 --guard-bits 2", "forward"),
             (POINTS_8, "forward"),
             (f"{IEEE_1180} --clock-mhz 150", "inverse"),
             (f"{VIDEO} --clock-mhz 150", None),

@@ -65,7 +65,9 @@ def open_source(
     names = _names(given)
     source = _as_source(_named(names, orthonormal, layout) if names else given, orthonormal, direct)
     # Files go by their last name, so that a build is the same in any folder.
-    arguments = [Path(name).name for name in names] or [source.name]
+    arguments = [Path(name).name for name in names]
+    if not arguments:
+        return replace(source, arguments=())
     arguments += ["--orthonormal"] * orthonormal + ["--direct"] * direct
     return replace(source, arguments=(*arguments, *(["--layout", layout] if layout else [])))
 

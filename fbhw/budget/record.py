@@ -64,8 +64,12 @@ def record_of(
     if scheme:
         doublings = sum(isinstance(step, Butterfly | Double) for step in scheme.steps)
         expansion = doublings / scheme.channels + words.guard_bits
+    # A command line can't name an object of Python's, only the network that was made from it.
+    arguments = ["network.json"]
+    if design.source.arguments:
+        arguments = [*_arguments(design, words), *extra_arguments]
     return DesignRecord(
-        command=shlex.join(["fbhw", "build", *_arguments(design, words), *extra_arguments]),
+        command=shlex.join(["fbhw", "build", *arguments]),
         source=design.source.name,
         description=design.source.description,
         structure=design.structure,
@@ -92,7 +96,7 @@ def record_of(
 
 def _arguments(design: Design, words: WordFormat) -> list[str]:
     options, covariance = design.options, design.options.covariance
-    arguments = [*(design.source.arguments or [design.source.name]), "--adders", str(design.budget)]
+    arguments = [*design.source.arguments, "--adders", str(design.budget)]
     for settings, defaults, names in (
         (options, SearchOptions(), ("search", "objective", "structure", "max_depth")),
         (options, SearchOptions(), ("fit_scale", "no_dc_leakage")),

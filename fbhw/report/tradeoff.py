@@ -37,7 +37,7 @@ def coding_gain_plot(sweep: Sweep, published: Sequence[PublishedSeries]) -> Plot
         _searches(axes, sweep, "coding_gain_db")
         _published(axes, published, "coding_gain_db")
         axes.set_ylabel("coding gain (dB)")
-        axes.legend(loc="lower right")
+        axes.legend(loc="best")
         return finished(figure, "coding-gain", "Coding gain against adders")
 
 

@@ -15,6 +15,7 @@ from fbhw.network.nodes import Range
 
 # About this many beats of each kind of data go through each route.
 _BEATS = 256
+_SMALL, _STEADY_WIDTH = (6, 5), 11
 
 
 @dataclass(frozen=True)
@@ -89,21 +90,26 @@ def _blocks(graph: Graph, span: Range, count: int) -> Iterator[Stimulus]:
 
 
 def _video(largest: tuple[int, int], group: int, span: Range) -> Iterator[Stimulus]:
-    """Small frames of both parities, then extremes, then frames that can follow with no gap."""
+    """Small frames of both parities, then extremes, then frames that can follow with no gap.
 
-    def shape(width: int, height: int) -> tuple[int, int]:
-        return min(height, largest[1]), min(width, largest[0])
-
-    for rows, columns in dict.fromkeys(shape(*size) for size in ((1, 1), (2, 3), (3, 2), (6, 5))):
-        values = _noise([span], rows, columns)
-        yield Stimulus(f"a random frame of {columns}x{rows}", values, steady=False)
-    y, x = np.indices(shape(9, 9))
+    The core must drain at each change of size, so there are few sizes.
+    """
+    for size in dict.fromkeys(_fitted(size, largest) for size in ((1, 1), (2, 3), (3, 2), _SMALL)):
+        yield Stimulus(
+            f"a random frame of {size[1]}x{size[0]}", _noise([span], *size), steady=False
+        )
+    y, x = np.indices(_fitted(_SMALL, largest))
     patterns = {"constant": 0 * x, "checkerboard": x + y, "columns": x, "rows": y}
     for (name, pattern), sign in product(patterns.items(), (0, 1)):
         yield Stimulus(f"full-scale {name}", _full_scale((pattern + sign) % 2, span), steady=False)
-    rows, columns = shape(11, max(group, 8))
+    rows, columns = _fitted((_STEADY_WIDTH, max(group, 8)), largest)
     yield Stimulus("full-scale noise", _noise([span], rows, columns, ends_only=True))
     yield Stimulus("random data", _noise([span], rows, columns), steady=rows % group == 0)
+
+
+def _fitted(size: tuple[int, int], largest: tuple[int, int]) -> tuple[int, int]:
+    """The rows and columns of a frame of that width and height, or of as much as fits."""
+    return min(size[1], largest[1]), min(size[0], largest[0])
 
 
 def _photograph(blueprint: Blueprint) -> Iterator[Stimulus]:
@@ -113,8 +119,8 @@ def _photograph(blueprint: Blueprint) -> Iterator[Stimulus]:
     span, channels = blueprint.network.words.input_range, blueprint.network.channels
     pixels = pywt.data.camera().astype(np.int64) * (span.high - span.low) // 255 + span.low
     if size := blueprint.video_size:
-        part = pixels[130:145, 240:258][: size[1], : size[0]]
-        yield Stimulus("a photograph", part, steady=False)
+        rows, columns = _fitted((_STEADY_WIDTH, 13), size)
+        yield Stimulus("a photograph", pixels[130:, 240:][:rows, :columns], steady=False)
     elif blueprint.image:
         part = np.resize(pixels[130:].T, (_block_count(blueprint) * channels, len(pixels) - 130))
         yield Stimulus("a photograph", part.T[:channels])

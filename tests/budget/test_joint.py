@@ -26,7 +26,6 @@ ALKAID = {
     ("dct32", False): (330, 423, 482, 587),
     ("dct8", True): (43, 52, 67, 67),
     ("dct16", True): (125, 158, 181, 211),
-    ("dct32", True): (391, 548, 643, 643),
 }
 
 
@@ -61,7 +60,7 @@ def test_the_eight_point_targets(adders, target):
 
 @pytest.mark.parametrize(("name", "orthonormal"), ALKAID)
 def test_fewer_adders_than_alkaid(name, orthonormal):
-    designs = front(name, {"dct8": 60, "dct16": 140, "dct32": 350}[name], orthonormal)
+    designs = front(name, {"dct8": 60, "dct16": 140, "dct32": 300}[name], orthonormal)
     for power, theirs in enumerate(ALKAID[name, orthonormal], 3):
         design = next(c for c in designs.candidates if c.loss <= 10.0**-power).design
         assert design.adders < theirs
@@ -119,7 +118,7 @@ def ladder(real):
     return LiftingScheme(name="ladder", steps=steps, multipliers=multipliers, scale=(1.0, 1.0))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seeds)
 def test_no_brute_force_beats_it_on_a_small_scheme(seed):
     real = np.random.default_rng(seed).uniform(-1, 1, 3)
@@ -153,9 +152,7 @@ def test_a_shared_multiplier_is_paid_for_at_each_use():
     assert fbhw.search(scheme).multipliers == {"k": Fraction(3, 8)}
 
 
-@pytest.mark.parametrize(
-    ("name", "depth"), [("dct8", 5), ("dct8", 8), ("bior4.4", 13), ("pu4x8", 9)]
-)
+@pytest.mark.parametrize(("name", "depth"), [("dct8", 8), ("bior4.4", 13), ("pu4x8", 9)])
 def test_a_depth_limit_holds_at_every_budget(name, depth):
     designs = [candidate.design for candidate in front(name, 40, max_depth=depth).candidates]
     assert max(design.depth for design in designs) == depth

@@ -11,6 +11,7 @@ import pywt
 from PIL import Image
 
 import fbhw
+import fbhw_sim
 from fbhw.cli import main
 
 
@@ -196,3 +197,9 @@ def test_heavy_packages_load_only_when_needed(code, absent):
         [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
     )
     assert not set(absent.split()) & set(loaded.split())
+
+
+def test_a_bundle_made_from_a_python_object_gives_a_command_that_runs(fbhw_command):
+    design = fbhw.search(fbhw.FilterBank.from_matrix([[1, 0], [1, 1]]))
+    command = fbhw_sim.build(design, ".", simulator=None)["command"]
+    assert fbhw_command(command.removeprefix("fbhw "), "--no-sim -o again")[0] == 0

@@ -15,7 +15,7 @@ import fbhw_sim
 
 @pytest.mark.parametrize(
     ("arguments", "tests"),
-    [("dct4 --adders 12", 18), ("bior4.4 --adders 16 --levels 2 --size 70x9", 21)],
+    [("dct4 --adders 12", 18), ("bior4.4 --adders 10 --size 70x9", 21)],
 )
 def test_the_main_job_on_verilator(arguments, tests, fbhw_command):
     code, out, _ = fbhw_command("build", arguments, "--dims 2 -o out")
@@ -28,8 +28,7 @@ def test_the_main_job_on_verilator(arguments, tests, fbhw_command):
     "arguments",
     [
         "wht4 --serial --unsigned --guard-bits 1",
-        "haar --levels 2 --size 5x4 --unsigned",
-        "db2 --adders 6 --size 6x3 --guard-bits 2 --clock-mhz 200",
+        "haar --levels 2 --size 5x4 --unsigned --guard-bits 2 --clock-mhz 200",
     ],
 )
 def test_no_unknown_leaves_a_core_in_four_state_simulation(arguments, fbhw_command, system_tool):

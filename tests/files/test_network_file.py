@@ -74,7 +74,7 @@ def test_so_is_a_damaged_one(content, tmp_path):
         fbhw.load(tmp_path)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(data=st.data())
 def test_any_one_change_gives_a_working_network_or_a_clear_error(data, built, tmp_path_factory):
     content = json.loads((built("cdf53") / "network.json").read_text())

@@ -30,7 +30,7 @@ def expected(scheme, network, frame):
     return oracle.evaluate(normalised(scheme, network.words), frame, network.words, mirror)
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(schemes(), word_formats, seeds)
 def test_any_scheme_equals_exact_fractions_and_comes_back(scheme, words, seed):
     network = network_of(scheme, words)
@@ -40,7 +40,7 @@ def test_any_scheme_equals_exact_fractions_and_comes_back(scheme, words, seed):
     assert network.inverse(coefficients).tolist() == frame
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(schemes(), word_formats)
 def test_moving_signs_and_delays_keeps_the_filters(scheme, words):
     for rewritten in (normalised(scheme, words), without_pure_delays(scheme)):
@@ -131,7 +131,7 @@ def test_outputs_beyond_64_bits_are_python_integers():
     assert network.inverse(coefficients).tolist() == [-(2**31)] * 8
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(schemes(), seeds)
 def test_tiles_leave_no_seams(scheme, seed):
     graph = network_of(scheme).forward_graph

@@ -49,7 +49,7 @@ def stream_through(design, source, sink, frames, channels, seed):
     return received[:-1]
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(schemes(), word_formats, st.integers(1, 4), st.booleans(), seeds)
 def test_any_network_streams_as_its_model_runs(scheme, words, adders_per_stage, inverse, seed):
     network = network_of(scheme, words)

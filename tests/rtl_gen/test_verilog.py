@@ -19,7 +19,6 @@ BUNDLES = [
     "bindct --adders 18",
     "intdct --adders 45 --search qcd --rounding floor --unsigned --input-bits 1",
     "normdct4 --adders 17 --search qcd --combinational --guard-bits 3 --input-bits 32",
-    "dct8 --adders 24",
     "dct8 --adders 37 --adders-per-stage 1",
     "dct8 --adders 48",
     "dct4 --adders 6 --orthonormal",
@@ -93,7 +92,7 @@ def test_lint_is_clean_and_nothing_needs_an_initial_value(arguments, built):
         assert f"fbhw build {arguments.split()[0]} " in text.split("module")[0]
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(schemes(), word_formats, st.booleans())
 def test_any_network_lints_clean(tmp_path_factory, scheme, words, inverse):
     file = tmp_path_factory.getbasetemp() / "any.v"

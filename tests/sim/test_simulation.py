@@ -44,10 +44,8 @@ def test_the_main_job_on_verilator(arguments, fbhw_command):
     "arguments",
     [
         "bindct --adders 18 --input-bits 1 --unsigned",
-        "normdct4 --adders 17 --combinational --input-bits 32 --guard-bits 32",
-        "dct4 --adders 12 --adders-per-stage 1 --rounding floor",
-        "bior2.6 --unsigned --guard-bits 2",
-        "bior1.5",
+        "wht4 --combinational --input-bits 32 --guard-bits 32",
+        "bior2.6 --unsigned --guard-bits 2 --adders-per-stage 1 --rounding floor",
         "db2 --adders 0",
         "db2 --direct --adders 20",
     ],

@@ -32,9 +32,10 @@ def cell(kind, parameters, outputs, **pins):
 def test_only_a_register_that_steps_with_its_ram_is_moved(changed, port, moved):
     modes = {"CEMUX": "CE", "CLKMUX": "CLK", "LSRMUX": "LSR", "REGSET": "RESET"}
     ram_modes = {"CLKAMUX": "CLKA", "REGMODE_A": "NOREG"}
+    pins = {"CLK": 2, "CE": 3, "LSR": "0", "DI": 4, "Q": 5} | changed
     cells = {
         "ram": cell("DP16KD", ram_modes, ["DOA0"], CLKA=2, CEA=3, OCEA="1", RSTA="0", DOA0=4),
-        "word": cell("TRELLIS_FF", modes, ["Q"], **dict(CLK=2, CE=3, LSR="0", DI=4, Q=5) | changed),
+        "word": cell("TRELLIS_FF", modes, ["Q"], **pins),
     }
     top = {"cells": cells, "ports": {"out": {"bits": [port]}}}
     netlist = Netlist(json.dumps({"modules": {"top": top}}), "top")
