@@ -50,7 +50,7 @@ def property_lines(figures: dict[str, Any]) -> dict[str, str]:
     def number(name: str, digits: int = 4) -> str:
         return "none" if found[name] is None else f"{round(found[name], digits) + 0:.{digits}f}"
 
-    lengths = found["filter_lengths"]
+    lengths, energy = found["filter_lengths"], found["stopband_energy"]
     regularities = found["analysis_regularity"], found["synthesis_regularity"]
     lines = {
         "channels": str(found["channels"]),
@@ -67,7 +67,9 @@ def property_lines(figures: dict[str, Any]) -> dict[str, str]:
         "linear phase": "yes" if found["linear_phase"] else "no",
         "coding gain": f"{number('coding_gain_db')} dB at rho = {found['rho']:g}; "
         f"the bound is {number('coding_gain_bound_db')} dB",
-        "stopband energy": number("stopband_energy"),
+        "stopband energy": error_text(energy)
+        if energy and energy < 0.01
+        else number("stopband_energy"),
         "stopband attenuation": f"{number('stopband_attenuation')} summed; "
         f"the worst filter's is {number('stopband_attenuation_db', 1)} dB",
         "regularity": "{} analysis, {} synthesis".format(
