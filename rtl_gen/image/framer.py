@@ -22,18 +22,24 @@ def geometry_of(
 ) -> Geometry:
     """From the width and height ports. Zero, or more than was built, means the built size."""
     line_slots = max(size[0], SHORTEST_LINE)
-    lengths = (line_slots - 1).bit_length(), max((size[1] - 1).bit_length(), levels)
-    lasts = []
-    for port, most, length in zip(ports, size, lengths, strict=True):
-        last = (port - 1)[: len(port)]
-        fits = Cat(last, Const(1, 1)) < Const(most | 1 << len(port))
-        lasts.append(Mux(fits, bits(last, 0, length), Const(most - 1, length)))
-    before_last = choose(~lasts[0].any(), None, (lasts[0] - 1)[: lengths[0]])
+    x_bits, y_bits = (line_slots - 1).bit_length(), max((size[1] - 1).bit_length(), levels)
+    (width, height), (widest, tallest) = ports, size
+    # All come from the ports themselves, so that no carry chain waits for another.
+    two_less: Value = Const(0, 1)
+    if len(pairs := width[1:]):
+        two_less = choose(~pairs.any(), None, Cat(width[0], pairs - 1)[: len(width)])
+
+    def kept(name: str, port: Value, most: int, value: Value, built: int, length: int) -> Value:
+        fits = port.any()
+        if most < 2 ** len(port) - 1:
+            fits &= Cat(port, Const(1, 1)) <= Const(most | 1 << len(port))
+        return slots.held(Mux(fits, bits(value, 0, length), Const(built, length)), name)
+
     return Geometry(
-        last_x=slots.held(lasts[0], "last_x"),
-        last_y=slots.held(lasts[1], "last_y"),
-        slot_before_last=slots.held(before_last, "slot_before_last"),
-        columns=size[0],
+        last_x=kept("last_x", width, widest, width - 1, widest - 1, x_bits),
+        last_y=kept("last_y", height, tallest, height - 1, tallest - 1, y_bits),
+        slot_before_last=kept("slot_before_last", width, widest, two_less, line_slots - 2, x_bits),
+        columns=widest,
         line_slots=line_slots,
     )
 
