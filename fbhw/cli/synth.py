@@ -35,7 +35,7 @@ def execute(options: Namespace) -> Output:
 
 
 def flow_of(options: Namespace, target: str) -> Flow:
-    given = vars(options) | {"target": target}
+    given = dict(vars(options), target=target)
     return Flow(**{field.name: given[field.name] for field in fields(Flow) if field.name in given})
 
 

@@ -68,9 +68,9 @@ class Stream:
         return frames.reshape(-1, *self.shape)
 
     @property
-    def _word_type(self) -> type:
+    def _word_type(self) -> np.dtype:
         widest = max(lane.padded_width for lane in self.lanes)
-        return np.int32 if widest < 32 else np.int64 if widest < 64 else object
+        return np.dtype(np.int32 if widest < 32 else np.int64 if widest < 64 else object)
 
     @property
     def _order(self) -> IntArray | slice:
