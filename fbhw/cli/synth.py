@@ -35,7 +35,8 @@ def execute(options: Namespace) -> Output:
 
 
 def flow_of(options: Namespace, target: str) -> Flow:
-    given = dict(vars(options), target=target)
+    given = vars(options).copy()
+    given["target"] = target
     return Flow(**{field.name: given[field.name] for field in fields(Flow) if field.name in given})
 
 
