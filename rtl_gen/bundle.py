@@ -79,7 +79,9 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, CoreFacts]) -> dict
     facts |= {"figures": image_figures(blueprint)}
     kind = "video" if blueprint.video_size else "blocks" if blueprint.image else "lines"
     readme = render("rtl_gen", f"{kind}.md", **vars(blueprint), **facts)
-    verilog = {core.file: _verilog(blueprint, direction, core) for direction, core in cores.items()}
+    verilog = {
+        core.file: core_verilog(blueprint, direction, core) for direction, core in cores.items()
+    }
     return {
         FILE_NAME: network_text(blueprint),
         "README.md": readme,
@@ -103,7 +105,7 @@ def _supports(blueprint: Blueprint) -> list[Range]:
     return supports
 
 
-def _verilog(blueprint: Blueprint, direction: str, facts: CoreFacts) -> str:
+def core_verilog(blueprint: Blueprint, direction: str, facts: CoreFacts) -> str:
     network = blueprint.network
     header = [
         f"The {direction} core of {network.name}: {facts.adders} adders, latency {facts.latency}.",

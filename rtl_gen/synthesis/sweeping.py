@@ -10,7 +10,7 @@ from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.errors import ToolError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
-from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, hardware_files
+from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, core_verilog
 from rtl_gen.cores import adders_per_stage_at
 from rtl_gen.facts import core_facts
 from rtl_gen.synthesis.job import Job, job_for
@@ -80,7 +80,7 @@ def _job(sweep: Sweep, point: SweepPoint, flow: Flow, adders_per_stage: int) -> 
     """The very Verilog that `fbhw build` would write, so `fbhw synth` gives the same figures."""
     blueprint = blueprint_of(point.design, sweep.words, adders_per_stage=adders_per_stage)
     core = core_facts(blueprint)["forward"]
-    verilog = hardware_files(blueprint, {"forward": core})[core.file]
+    verilog = core_verilog(blueprint, "forward", core)
     return job_for(flow, blueprint.core, core.module, verilog.encode())
 
 

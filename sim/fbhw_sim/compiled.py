@@ -20,6 +20,7 @@ from fbhw.network.samples import as_integers, require_within
 from fbhw_sim.simulation import open_bundle
 from fbhw_sim.standalone import run
 from fbhw_sim.streams import Stream, harness_defines
+from rtl_gen.lanes import bus_width
 
 DEFAULT_PAUSE_PERCENT = 20
 
@@ -76,7 +77,7 @@ class VerilatedCores:
         data = source.packed(values)
         flags = np.tile(source.last + 2 * source.user, len(data) // source.beats).astype(np.uint8)
         np.column_stack([data, flags]).tofile(self._scratch / "in.bin")
-        out_bytes = sum(lane.padded_width for lane in core.output_lanes) // 8
+        out_bytes = bus_width(core.output_lanes) // 8
         size = source.shape[::-1] if self.blueprint.video_size else (0, 0)
         patience = 200 * (core.latency + 10)
         numbers = inverse, len(data), data.shape[1], out_bytes, *size, self._pause_percent, patience
@@ -95,10 +96,8 @@ class VerilatedCores:
 
     def _streams(self, direction: str, shape: tuple[int, ...]) -> tuple[Stream, Stream]:
         blueprint, core, inverse = self.blueprint, self._cores[direction], direction == "inverse"
-        dims, fan_in, fan_out = (
-            1 + bool(blueprint.image),
-            *map(len, (core.input_lanes, core.output_lanes)),
-        )
+        dims = 2 if blueprint.image else 1
+        fan_in, fan_out = len(core.input_lanes), len(core.output_lanes)
         if len(shape) < dims or 0 in shape:
             raise InputError(
                 f"the shape {shape} holds no frame; give {dims} axes or more, none empty"

@@ -13,6 +13,7 @@ from fbhw.files.blueprint import Blueprint
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Stream, harness_defines
 from rtl_gen.facts import CoreFacts
+from rtl_gen.image.raster import SHORTEST_LINE
 
 _VERSION = 1
 
@@ -64,7 +65,7 @@ class _Route:
         lines, widest = sum(core.latency_lines for core in cores), 0
         if size := self.blueprint.video_size:
             frames += self._wrong_sizes(min(stimuli, key=lambda s: abs(s.values.size - 30)))
-            widest = max(size[0], 2)
+            widest = max(size[0], SHORTEST_LINE)
         return {
             "latency": sum(core.latency for core in cores) - lines * widest,
             "latency_lines": lines,
