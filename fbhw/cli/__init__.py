@@ -9,6 +9,7 @@ from importlib import import_module
 from fbhw.cli.output import Output
 from fbhw.cli.parser import make_parser
 from fbhw.errors import FbhwError, VerificationError
+from fbhw.interrupts import any_stop_interrupts
 
 _INTERRUPTED = 130
 
@@ -16,13 +17,8 @@ _INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exits 0 on success, 1 when a verification fails, and 2 on bad input or a missing tool."""
     try:
-        options = make_parser().parse_args(arguments)
-        output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
-        text = json.dumps(output.data, indent=2) if options.json else "\n".join(output.lines)
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-        if output.failure:
-            raise VerificationError(output.failure)
+        with any_stop_interrupts():
+            _run(arguments)
     except FbhwError as error:
         return _fail(str(error), error.exit_code)
     except BrokenPipeError:
@@ -35,6 +31,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted", _INTERRUPTED)
     return 0
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    options = make_parser().parse_args(arguments)
+    output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
+    text = json.dumps(output.data, indent=2) if options.json else "\n".join(output.lines)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    if output.failure:
+        raise VerificationError(output.failure)
 
 
 def _fail(message: str, exit_code: int) -> int:

@@ -2,68 +2,87 @@
 
 import hashlib
 import json
-import tempfile
+import os
+import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from fbhw.errors import InputError
-from fbhw.files.atomic import write_whole
+from fbhw.files.atomic import as_bytes, write_error
+from fbhw.files.lock import locked
+from fbhw.interrupts import uninterrupted
 
 Files = Mapping[str, str | bytes]
 
 # For each command, the digests of the files that it wrote here.
 _MANIFEST, _VERSION = ".fbhw-files.json", 1
 _Written = dict[str, dict[str, list[str]]]
+_DRAFTS = ".fbhw-drafts"
 
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:
     """Refuse if writing `names` would replace anything but what fbhw wrote, unchanged."""
-    written = _read_manifest(folder)
-    for name in names:
-        path = folder / name
-        blocked = next((p for p in path.parents if p.exists() and not p.is_dir()), None)
-        if blocked:
-            raise InputError(f"{blocked} is a file, not a folder; choose another -o")
-        if (path.exists() or path.is_symlink()) and not _is_ours(path, name, written):
-            known = any(name in files for files in written.values())
-            why = "was changed after fbhw wrote it" if known else "wasn't written by fbhw"
-            raise InputError(f"{path} {why} and would be lost; move it, or choose another -o")
+    with locked(folder):
+        written = _read_manifest(folder)
+        for name in names:
+            path = folder / name
+            blocked = next((p for p in path.parents if p.exists() and not p.is_dir()), None)
+            if blocked:
+                raise InputError(f"{blocked} is a file, not a folder; choose another -o")
+            if (path.exists() or path.is_symlink()) and not _is_ours(path, name, written):
+                known = any(name in files for files in written.values())
+                why = "was changed after fbhw wrote it" if known else "wasn't written by fbhw"
+                raise InputError(f"{path} {why} and would be lost; move it, or choose another -o")
 
 
 def write_folder(folder: Path, files: Files, command: str) -> None:
     """Write `files`, and remove those that the same command left here before.
 
-    All are written aside first, so a full disk or an interruption spoils none.
+    A full disk, Ctrl-C or another fbhw leaves either all the old files or all the new ones.
     """
-    check_folder(folder, files)
-    contents = {
-        name: text.encode() if isinstance(text, str) else text for name, text in files.items()
-    }
+    contents = {name: as_bytes(content) for name, content in files.items()}
+    with locked(folder, create=True):
+        try:
+            check_folder(folder, contents)
+            _replace(folder, contents, command)
+        except OSError as error:
+            raise write_error(folder, error) from None
+        finally:
+            shutil.rmtree(folder / _DRAFTS, ignore_errors=True)
+
+
+def _replace(folder: Path, contents: Mapping[str, bytes], command: str) -> None:
     written = _read_manifest(folder)
     old, new = written.get(command, {}), {name: [_digest(data)] for name, data in contents.items()}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".fbhw-") as aside:
-            for number, data in enumerate(contents.values()):
-                Path(aside, str(number)).write_bytes(data)
-            both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
-            _write_manifest(folder, written | {command: both})
-            for number, name in enumerate(contents):
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                Path(aside, str(number)).replace(folder / name)
+    # Meanwhile the manifest vouches for old and new, so a process that is killed can be run again.
+    both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+    moves = [
+        (_MANIFEST, _manifest(written | {command: both})),
+        *contents.items(),
+        (_MANIFEST, _manifest(written | {command: new})),
+    ]
+    drafts = folder / _DRAFTS
+    drafts.mkdir(parents=True, exist_ok=True)
+    for number, (_, data) in enumerate(moves):
+        (drafts / str(number)).write_bytes(data)
+    with uninterrupted():
+        for parent in {(folder / name).parent for name in contents}:
+            parent.mkdir(parents=True, exist_ok=True)
+            if not os.access(parent, os.W_OK):
+                raise InputError(f"{parent} is read-only; make it writable, or choose another -o")
+        for number, (name, _) in enumerate(moves):
+            shutil.move(drafts / str(number), folder / name)
         for name in old.keys() - new.keys():
             if _is_ours(folder / name, name, {command: old}):
                 (folder / name).unlink()
-    except OSError as error:
-        raise InputError(f"can't write to {folder}: {error.strerror}; choose another -o") from None
-    _write_manifest(folder, written | {command: new})
 
 
 def _is_ours(path: Path, name: str, written: _Written) -> bool:
     digests = [digest for files in written.values() for digest in files.get(name, [])]
     with suppress(OSError):
-        return bool(digests) and not path.is_symlink() and _digest(path.read_bytes()) in digests
+        if digests and path.is_file() and not path.is_symlink():
+            return _digest(path.read_bytes()) in digests
     return False
 
 
@@ -74,17 +93,22 @@ def _digest(data: bytes) -> str:
 def _read_manifest(folder: Path) -> _Written:
     """A damaged manifest vouches for nothing, and none vouches for a file outside the folder."""
     try:
-        return {
+        content = json.loads((folder / _MANIFEST).read_bytes())
+        is_newer = content["version"] > _VERSION
+        written = {
             command: {
                 name: [str(digest) for digest in digests]
                 for name, digests in files.items()
                 if not PurePosixPath(name).is_absolute() and ".." not in PurePosixPath(name).parts
             }
-            for command, files in json.loads((folder / _MANIFEST).read_bytes())["written"].items()
+            for command, files in ({} if is_newer else content["written"]).items()
         }
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return {}
+    if is_newer:
+        raise InputError(f"a newer fbhw wrote {folder}; upgrade fbhw, or choose another -o")
+    return written
 
 
-def _write_manifest(folder: Path, written: _Written) -> None:
-    write_whole(folder / _MANIFEST, json.dumps({"version": _VERSION, "written": written}, indent=1))
+def _manifest(written: _Written) -> bytes:
+    return json.dumps({"version": _VERSION, "written": written}, indent=1).encode()
