@@ -1,56 +1,16 @@
-"""The options that several commands share, so that each is spelled one way."""
+"""The one spelling of each option that several commands have."""
 
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
+from typing import Any, Protocol
 
-SEARCHES = ("best", "qcd", "qcd-plain")
-
-
-def add_source(command: ArgumentParser) -> None:
-    command.add_argument(
-        "source",
-        nargs="+",
-        metavar="SOURCE",
-        help="a name from `fbhw list`, a file of taps or a matrix, or one file for each filter",
-    )
-    add = command.add_argument_group("source").add_argument
-    add("--orthonormal", action="store_true", help="no scale factors, and determinant 1 or -1")
-    add("--direct", action="store_true", help="a direct form: any filters, but not reversible")
-    add("--layout", choices=("rows", "columns"), help="how the filters lie in a table")
+TARGETS = ("ecp5", "ice40", "xilinx", "asic")
 
 
-def add_search(command: ArgumentParser) -> None:
-    group = command.add_argument_group("search")
-    add, model = group.add_argument, group.add_mutually_exclusive_group().add_argument
-    add("--objective", choices=("mse", "coding-gain"), default="mse", help="default mse")
-    model("--rho", type=float, default=0.95, help="the AR(1) input's correlation (default 0.95)")
-    model("--covariance", type=path, metavar="FILE", help="instead, that of a signal or image")
-    add("--structure", metavar="NAME", help="only this one of those that `fbhw show` lists")
-    add("--max-depth", type=int, metavar="D", help="the most adders on any path")
-    add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
-    add("--no-dc-leakage", action="store_true", help="a constant reaches only the first output")
-    add(
-        "--fix",
-        action="append",
-        default=[],
-        metavar="NAME=13/32",
-        help="may be repeated",
-    )
+class Options(Protocol):
+    """A command, or one group of its options."""
 
-
-def add_words(command: ArgumentParser) -> None:
-    add = command.add_argument_group("words").add_argument
-    add("--input-bits", type=int, default=8, metavar="B", help="1 to 32 (default 8)")
-    add("--unsigned", action="store_true", help="the input is unsigned")
-    add("--guard-bits", type=int, default=0, metavar="G", help="extra low bits, for less rounding")
-    add("--rounding", choices=("nearest", "floor"), default="nearest", help="default nearest")
-
-
-def add_simulator(command: ArgumentParser) -> None:
-    choices = ("verilator", "icarus")
-    command.add_argument(
-        "--simulator", choices=choices, default=choices[0], help="default verilator"
-    )
+    def add_argument(self, *names: str, **settings: Any) -> object: ...
 
 
 def path(text: str) -> Path:
@@ -59,7 +19,57 @@ def path(text: str) -> Path:
     return Path(text)
 
 
-def add_bundle(command: ArgumentParser) -> None:
-    command.add_argument(
-        "bundle", type=path, metavar="DIR", help="a folder that `fbhw build` wrote"
-    )
+def _ratio(text: str) -> float:
+    try:
+        return float(text.removesuffix(":1"))
+    except ValueError:
+        raise ArgumentTypeError(
+            f"{text!r} isn't a ratio such as 16 or 16:1; put spaces between ratios, and names "
+            "before --ratio"
+        ) from None
+
+
+def _valued(kind: object, metavar: str, **more: object) -> dict[str, object]:
+    return {"type": kind, "metavar": metavar, **more}
+
+
+def _switch(text: str) -> dict[str, object]:
+    return {"action": "store_true", "help": text}
+
+
+_SHARED: dict[str, dict[str, object]] = {
+    "--adders": _valued(int, "N"),
+    "--adders-per-stage": _valued(int, "N", help="default 2, or 1 above 150 MHz"),
+    "--clock-mhz": _valued(float, "F"),
+    "--dims": {"type": int, "choices": (1, 2), "help": "default: 2 for an image, 1 for a signal"},
+    "--direct": _switch("a direct form: any filters, but not reversible"),
+    "--guard-bits": _valued(int, "G"),
+    "--image": _valued(path, "FILE"),
+    "--jobs": _valued(int, "N"),
+    "--json": _switch("print JSON, for scripts"),
+    "--layout": {"choices": ("rows", "columns"), "help": "how the filters lie in a table"},
+    "--levels": _valued(int, "K"),
+    "--mse": _valued(float, "X"),
+    "--orthonormal": _switch("no scale factors, and determinant 1 or -1"),
+    "--ratio": _valued(_ratio, "R", nargs="+", action="extend"),
+    "--rho": _valued(float, "R", help="the AR(1) input's correlation (default 0.95)"),
+    "--search": {"choices": ("best", "qcd", "qcd-plain")},
+    "--seed": _valued(int, "N"),
+    "--simulator": {
+        "choices": ("verilator", "icarus"),
+        "default": "verilator",
+        "help": "default verilator",
+    },
+    "--structure": {"metavar": "NAME"},
+    "--threshold": _valued(float, "T"),
+    "--timeout": _valued(float, "SECONDS"),
+}
+
+
+def add_shared(options: Options, flag: str, **own: object) -> None:
+    """`own` is what differs between commands, such as the default and the help."""
+    options.add_argument(flag, **(_SHARED[flag] | own))
+
+
+def add_output(command: ArgumentParser, metavar: str, text: str, *, required: bool = True) -> None:
+    command.add_argument("-o", "--output", type=path, required=required, metavar=metavar, help=text)

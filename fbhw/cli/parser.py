@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from fbhw._version import __version__
 from fbhw.cli import arguments
+from fbhw.cli.options import add_shared
 from fbhw.errors import InputError
 
 
@@ -30,5 +31,5 @@ def make_parser() -> argparse.ArgumentParser:
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
         module.add_arguments(command)
-        command.add_argument("--json", action="store_true", help="print JSON, for scripts")
+        add_shared(command, "--json")
     return parser

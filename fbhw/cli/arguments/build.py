@@ -3,39 +3,29 @@
 import re
 from argparse import ArgumentParser, ArgumentTypeError
 
-from fbhw.cli.options import SEARCHES, add_search, add_simulator, add_source, add_words, path
+from fbhw.cli.option_groups import add_search, add_source, add_words
+from fbhw.cli.options import add_output, add_shared, path
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_source(command)
-    add = command.add_argument
-    add("-o", "--output", type=path, required=True, metavar="DIR", help="the bundle's folder")
-    add("--adders", type=int, metavar="N", help="the budget; a dyadic source needs none")
-    add("--mse", type=float, metavar="X", help="instead, the fewest adders that reach this MSE")
-    add(
-        "--search",
-        choices=SEARCHES,
-        default="best",
-        help="best (default), or the published descent",
-    )
+    add_output(command, "DIR", "the bundle's folder")
+    add_shared(command, "--adders", help="the budget; a dyadic source needs none")
+    add_shared(command, "--mse", help="instead, the fewest adders that reach this MSE")
     add_search(command)
     add_words(command)
-    add = command.add_argument_group("cores").add_argument
+    cores = command.add_argument_group("cores")
+    add = cores.add_argument
     add("--name", help="the start of each module's name (default: the source and a digest)")
-    add("--adders-per-stage", type=int, metavar="N", help="default 2, or 1 above 150 MHz")
+    add_shared(cores, "--adders-per-stage")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
-    add(
-        "--clock-mhz",
-        type=float,
-        default=100,
-        metavar="F",
-        help="for the constraints (default 100)",
-    )
+    add_shared(cores, "--clock-mhz", default=100, help="for the constraints (default 100)")
     add("--no-sim", action="store_true", help="don't simulate")
-    add_simulator(command)
-    add = command.add_argument_group("2-D cores").add_argument
-    add("--dims", type=int, choices=(1, 2), default=1, help="2 for images and video (default 1)")
-    add("--levels", type=int, metavar="K", help="a wavelet's levels (default 1)")
+    add_shared(cores, "--simulator")
+    image = command.add_argument_group("2-D cores")
+    add = image.add_argument
+    add_shared(image, "--dims", default=1, help="2 for images and video (default 1)")
+    add_shared(image, "--levels", help="a wavelet's levels (default 1)")
     add("--size", type=_size, metavar="WxH", help="a wavelet's largest frame (default 1920x1080)")
     add("--serial", action="store_true", help="a block transform with one sample a beat")
     add("--quant-table", type=path, metavar="FILE", help="steps to fold into the scale tables")

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser
 
-from fbhw.cli.arguments.packets import add_recording
-from fbhw.cli.options import path
+from fbhw.cli.option_groups import add_recording
+from fbhw.cli.options import add_output, add_shared, path
 
 USUAL_BANK = "sym8"
 
@@ -11,13 +11,12 @@ USUAL_BANK = "sym8"
 def add_arguments(command: ArgumentParser) -> None:
     add_recording(command, USUAL_BANK)
     add = command.add_argument
-    add("-o", "--output", type=path, required=True, help="its suffix picks the format")
+    add_output(command, "FILE", "its suffix picks the format")
     add("--rule", choices=("hard", "soft"), default="hard", help="default hard")
     add("--sigma", type=float, metavar="S", help="the noise's deviation (default: estimated)")
-    add(
+    add_shared(
+        command,
         "--threshold",
-        type=float,
-        metavar="T",
         help="in deviations (default: sqrt(2 ln N), or 3 for an image; half that if soft)",
     )
     add("--edges", choices=("periodic", "mirror"), default="periodic", help="default periodic")

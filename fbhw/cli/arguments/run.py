@@ -2,14 +2,14 @@
 
 from argparse import ArgumentParser
 
-from fbhw.cli.options import add_bundle, path
+from fbhw.cli.option_groups import add_bundle, add_input
+from fbhw.cli.options import add_output, add_shared
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_bundle(command)
-    add = command.add_argument
-    add("input", type=path, metavar="INPUT", help="a WAV, CSV, NumPy or image file")
-    add("-o", "--output", type=path, required=True, help="its suffix picks the format")
-    add("--inverse", action="store_true", help="from coefficients back to samples")
-    add("--levels", type=int, metavar="K", help="transform the low band K times in all (default 1)")
-    add("--dims", type=int, choices=(1, 2), help="default: 2 for an image, 1 for a signal")
+    add_input(command)
+    add_output(command, "FILE", "its suffix picks the format")
+    command.add_argument("--inverse", action="store_true", help="from coefficients back to samples")
+    add_shared(command, "--levels", help="transform the low band K times in all (default 1)")
+    add_shared(command, "--dims")

@@ -2,12 +2,12 @@
 
 from argparse import ArgumentParser
 
-from fbhw.cli.options import add_source, path
+from fbhw.cli.option_groups import add_source
+from fbhw.cli.options import add_output, add_shared
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_source(command)
-    add = command.add_argument
-    add("-o", "--output", type=path, metavar="DIR", help="also write the plots, as source.html")
-    add("--structure", metavar="NAME", help="whose steps to show (default: the first)")
-    add("--rho", type=float, default=0.95, help="the AR(1) correlation for the coding gain")
+    add_output(command, "DIR", "also write the plots, as source.html", required=False)
+    add_shared(command, "--structure", help="whose steps to show (default: the first)")
+    add_shared(command, "--rho", default=0.95)

@@ -2,21 +2,22 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 
-from fbhw.cli.options import add_bundle, add_simulator, path
+from fbhw.cli.option_groups import add_bundle
+from fbhw.cli.options import add_shared
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_bundle(command)
-    add = command.add_argument
-    add_simulator(command)
-    add("--waves", action="store_true", help="write waveforms beside the JUnit XML")
-    add("--timeout", type=float, default=600, metavar="SECONDS", help="stop a simulator that hangs")
+    add_shared(command, "--simulator")
+    command.add_argument("--waves", action="store_true", help="write waveforms too")
+    add_shared(command, "--timeout", default=600, help="stop a simulator that hangs (default 600)")
     bulk = command.add_argument_group("instead of the cocotb bench, in bulk")
-    add = bulk.add_mutually_exclusive_group().add_argument
+    data = bulk.add_mutually_exclusive_group()
+    add = data.add_argument
     add("--vectors", type=_count, metavar="N", help="so many random beats through each core")
-    add("--image", type=path, metavar="FILE", help="a whole image, forwards and back")
+    add_shared(data, "--image", help="a whole image, forwards and back")
     add("--ieee1180", action="store_true", help="the standard's test of an 8×8 inverse DCT")
-    bulk.add_argument("--seed", type=int, metavar="S", help="for --vectors (default 0)")
+    add_shared(bulk, "--seed", help="for --vectors (default 0)")
 
 
 def _count(text: str) -> int:

@@ -2,31 +2,27 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 
-from fbhw.cli.arguments.compress import add_ratios
-from fbhw.cli.arguments.synth import TARGETS, add_flow
-from fbhw.cli.options import SEARCHES, add_search, add_source, add_words, path
+from fbhw.cli.option_groups import add_flow, add_search, add_source, add_words
+from fbhw.cli.options import TARGETS, add_output, add_shared
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_source(command)
-    add = command.add_argument
-    add("-o", "--output", type=path, required=True, metavar="DIR", help="the report's folder")
-    add("--adders", type=_budgets, required=True, metavar="LO:HI[:STEP]", help="both ends included")
-    add(
-        "--search",
-        choices=SEARCHES,
-        action="append",
-        help="may be repeated (default best and qcd)",
+    add_output(command, "DIR", "the report's folder")
+    command.add_argument(
+        "--adders", type=_budgets, required=True, metavar="LO:HI[:STEP]", help="both ends included"
     )
-    add_search(command)
+    add_search(command, repeatable=True)
     add_words(command)
-    add = command.add_argument_group("image coding").add_argument
-    add("--image", type=path, metavar="FILE", help="also measure each design's PSNR on this image")
-    add_ratios(add, "16")
-    add = command.add_argument_group("synthesis").add_argument
-    add("--synth", choices=TARGETS, help="also measure each forward core's area and clock rate")
-    add("--adders-per-stage", type=int, metavar="N", help="default 2, or 1 above 150 MHz")
-    add_flow(add)
+    coding = command.add_argument_group("image coding")
+    add_shared(coding, "--image", help="also measure each design's PSNR on this image")
+    add_shared(coding, "--ratio", help="the raw pixels' bytes over the stream's (default 16)")
+    synthesis = command.add_argument_group("synthesis")
+    synthesis.add_argument(
+        "--synth", choices=TARGETS, help="also measure each forward core's area and clock rate"
+    )
+    add_shared(synthesis, "--adders-per-stage")
+    add_flow(synthesis)
 
 
 def _budgets(text: str) -> range:
