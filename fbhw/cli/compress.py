@@ -5,7 +5,7 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 
 import fbhw
-from fbhw.cli.arguments.compress import add_reduction
+from fbhw.cli.option_groups import add_reduction
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import search_settings
 from fbhw.coding.comparison import USUAL_RATIOS, compare, sorted_ratios
