@@ -18,7 +18,7 @@ from fbhw.files.folder import write_folder
 from fbhw.files.images import encode_image
 from fbhw.files.samples import Signal
 from fbhw.report.compression_figures import PAGE, comparison_figures, comparison_rows
-from fbhw.report.figure import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
+from fbhw.report.plot import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
 from fbhw.report.render import render
 
 _COLOURS = (BLUE, ORANGE, GREEN, "#8e44ad", "#c0392b", "#0e9aa7", "#a08400")

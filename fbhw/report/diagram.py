@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 
 from fbhw.lifting.scheme import Butterfly, Delay, Double, Lift, Negate, Permute, Step, Tap
-from fbhw.report.figure import BLUE, GREY, INK, Plot, canvas, finished
+from fbhw.report.plot import BLUE, GREY, INK, Plot, canvas, finished
 
 # In inches.
 _ROW, _CHARACTER, _GAP, _MARGIN = 0.42, 0.066, 0.24, 0.5

@@ -10,7 +10,7 @@ from fbhw.packets.basis import Basis
 from fbhw.packets.stage import Order
 from fbhw.packets.tiles import mosaic, tile_start, tiling
 from fbhw.packets.tree import Branch, tree_of
-from fbhw.report.figure import BLUE, GREY, INK, ORANGE, Plot, canvas, finished
+from fbhw.report.plot import BLUE, GREY, INK, ORANGE, Plot, canvas, finished
 
 _ROWS, _COLUMNS = 512, 1024
 # Beyond these, the lines between tiles would hide the tiles.

@@ -8,7 +8,7 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.metrics import Side
 from fbhw.banks.smoothness import basis_functions
-from fbhw.report.figure import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
+from fbhw.report.plot import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
 
 # More curves than this hide one another.
 _MOST_CURVES = 8

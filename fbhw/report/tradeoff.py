@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from fbhw.budget.measurement import Measurement
 from fbhw.budget.options import Search
 from fbhw.budget.sweep import Sweep, SweepPoint
-from fbhw.report.figure import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
+from fbhw.report.plot import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
 from fbhw.report.published import PublishedSeries
 
 _SEARCHES = {
