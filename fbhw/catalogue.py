@@ -33,6 +33,7 @@ _SHIPPED = Path(__file__).parent / "design" / "shipped"
 
 
 def source_names() -> list[str]:
+    """Every name that `open_source` takes."""
     return [*BLOCK_TRANSFORMS, *design_names(), *bank_names()]
 
 
@@ -48,7 +49,7 @@ def open_source(
     direct: bool = False,
     layout: Layout | None = None,
 ) -> Source:
-    """A name, one file or several of one filter each, a scheme, a bank, or a `pywt.Wavelet`.
+    """The lifting schemes of a name, a file or several, a bank, a scheme or a `pywt.Wavelet`.
 
     `orthonormal` asks for structures with no scale factors. `direct` asks for a direct form,
     which any filters have but which isn't reversible; a lone filter, a `LaurentMatrix` and a
@@ -64,8 +65,7 @@ def open_source(
         return given
     names = _names(given)
     source = _as_source(_named(names, orthonormal, layout) if names else given, orthonormal, direct)
-    # Files go by their last name, so that a build is the same in any folder.
-    arguments = [Path(name).name for name in names]
+    arguments = [_argument(name) for name in names]
     if not arguments:
         return replace(source, arguments=())
     arguments += ["--orthonormal"] * orthonormal + ["--direct"] * direct
@@ -130,6 +130,13 @@ def describe(bank: FilterBank) -> str:
 def _names(given: object) -> list[Name]:
     names: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     return names if all(isinstance(name, str | os.PathLike) for name in names) else []
+
+
+def _argument(name: Name) -> str:
+    """A file goes by its last name, so that a build is the same in any folder."""
+    last = Path(name).name
+    is_mistakable = last.startswith("-") or (last != name and last.lower() in source_names())
+    return f"./{last}" if is_mistakable else last
 
 
 def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Source | FilterBank:

@@ -1,6 +1,5 @@
 """The command line. Each command's module is imported only when it runs."""
 
-import json
 import os
 import sys
 from collections.abc import Sequence
@@ -8,7 +7,8 @@ from importlib import import_module
 
 from fbhw.cli.output import Output
 from fbhw.cli.parser import make_parser
-from fbhw.errors import FbhwError, VerificationError
+from fbhw.errors import FbhwError, InputError, VerificationError
+from fbhw.files.strict_json import strict_json
 from fbhw.interrupts import any_stop_interrupts
 
 _INTERRUPTED = 130
@@ -21,9 +21,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _run(arguments)
     except FbhwError as error:
         return _fail(str(error), error.exit_code)
-    except BrokenPipeError:
-        # The reader, such as `head`, has all it wants; keep Python from complaining on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         return _fail(f"{error.filename or 'the system'}: {error.strerror or error}", 2)
     except MemoryError:
@@ -36,11 +33,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str] | None) -> None:
     options = make_parser().parse_args(arguments)
     output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
-    text = json.dumps(output.data, indent=2) if options.json else "\n".join(output.lines)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    _print(strict_json(output.data) if options.json else "\n".join(output.lines) + "\n")
     if output.failure:
         raise VerificationError(output.failure)
+
+
+def _print(text: str) -> None:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    except OSError as error:
+        # Python would try again on exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has all it wants
+            raise InputError(f"can't print the result: {error.strerror}; redirect it") from None
 
 
 def _fail(message: str, exit_code: int) -> int:

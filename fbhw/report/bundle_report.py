@@ -1,11 +1,11 @@
 """A bundle's `report.json` and `report.html`."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 from fbhw.files.blueprint import Blueprint
+from fbhw.files.strict_json import strict_json
 from fbhw.network.proof import Proof
 from fbhw.report.diagram import flow_diagram
 from fbhw.report.figures import REPORT_VERSION, design_figures
@@ -46,4 +46,4 @@ class BundleReport:
             diagram=self._diagram,
             responses=self._responses,
         )
-        return {"report.json": json.dumps(figures, indent=2) + "\n", "report.html": page}
+        return {"report.json": strict_json(figures), "report.html": page}

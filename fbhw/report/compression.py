@@ -1,7 +1,6 @@
 """A comparison of image coders as a page, a table, a plot, crops and the streams themselves."""
 
 import base64
-import json
 import math
 import os
 import re
@@ -17,6 +16,7 @@ from fbhw.coding.picture import Picture
 from fbhw.files.folder import write_folder
 from fbhw.files.images import encode_image
 from fbhw.files.samples import Signal
+from fbhw.files.strict_json import strict_json
 from fbhw.report.compression_figures import PAGE, comparison_figures, comparison_rows
 from fbhw.report.plot import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
 from fbhw.report.render import render
@@ -45,7 +45,7 @@ def write_comparison(comparison: Comparison, folder: str | os.PathLike[str]) -> 
 
     if plot := _psnr_plot(comparison):
         files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}
-    files["compress.json"] = json.dumps(figures, indent=2) + "\n"
+    files["compress.json"] = strict_json(figures)
     files[PAGE] = render(
         "fbhw.report",
         PAGE,
@@ -97,7 +97,7 @@ def _point(result: Result | None) -> tuple[float, float]:
 def _plain(source: Entrant) -> str:
     """Short enough for a legend, and not read as a formula."""
     name = source.name if len(source.name) <= 36 else "…" + source.name[-35:]
-    return name.replace("$", r"\$")
+    return "".join(c if c.isprintable() else "?" for c in name).replace("$", r"\$")
 
 
 def _file_stems(sources: list[Entrant]) -> dict[Entrant, str]:

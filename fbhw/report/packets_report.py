@@ -1,6 +1,5 @@
 """What `fbhw packets` tells of a basis: its nodes, its tree and its tiling."""
 
-import json
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,6 +12,7 @@ import numpy as np
 from fbhw.files.folder import write_folder
 from fbhw.files.numpy_files import encode_numpy_signal
 from fbhw.files.samples import Signal
+from fbhw.files.strict_json import strict_json
 from fbhw.packets.basis import Basis
 from fbhw.packets.stage import Order, PerAxis
 from fbhw.packets.tiles import tiling
@@ -121,7 +121,7 @@ def write_basis(
     values = np.concatenate([node.coefficients.ravel() for node in basis.ordered(order)])
     contents: tuple[str | bytes, ...] = (
         page,
-        json.dumps(basis_figures(basis, order), indent=1),
+        strict_json(basis_figures(basis, order), indent=1),
         encode_numpy_signal(Path(folder, "coefficients.npy"), Signal(values)),
         plot.png,
         plot.svg,

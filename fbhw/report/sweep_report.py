@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import os
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -13,6 +12,7 @@ from fbhw.banks.covariance import AR1
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
 from fbhw.budget.sweep import Sweep
 from fbhw.files.folder import write_folder
+from fbhw.files.strict_json import strict_json
 from fbhw.report.diagram import flow_diagram
 from fbhw.report.figures import REPORT_VERSION, design_figures
 from fbhw.report.published import published_for
@@ -71,7 +71,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
     )
     files: dict[str, str | bytes] = {
         "sweep.csv": _csv(rows, [*_COLUMNS, *(column.name for column in sweep.columns)]),
-        "sweep.json": json.dumps(figures, indent=2) + "\n",
+        "sweep.json": strict_json(figures),
         "report.html": page,
     }
     for plot in filter(None, [*plots.values(), *measured.values()]):
