@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -70,7 +69,6 @@ def test_any_file_name_stays_text_in_pages_and_plots(tmp_path, monkeypatch):
     assert main(["packets", "<i>.png", "--bank", name, "--levels", "1", "-o", "out"]) == 0
     pages = [page.read_text() for page in Path("out").glob("*.html")]
     assert len(pages) == 3
-    assert all("&lt;i&gt;小波" in page and not re.search("<i>", page) for page in pages)
-    assert "<i>小波$^{$?.csv" in "".join(
-        ElementTree.parse("out/plots/psnr.svg").getroot().itertext()
-    )
+    assert all("&lt;i&gt;小波" in page and "<i>" not in page for page in pages)
+    plot = ElementTree.parse("out/plots/psnr.svg").getroot()
+    assert "<i>小波$^{$?.csv" in "".join(plot.itertext())
