@@ -1,97 +1,78 @@
 """The hardware files of a bundle: its network, Verilog, constraints and README."""
 
-import hashlib
 import re
 from collections.abc import Mapping
-from typing import Literal
+from typing import NamedTuple
+
+from amaranth.lib.wiring import In
 
 from fbhw._version import __version__
-from fbhw.budget.design import Design
-from fbhw.budget.record import MORE_GUARD_BITS, record_of
-from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
+from fbhw.files.blueprint import Blueprint
 from fbhw.files.network_file import FILE_NAME, network_text
-from fbhw.network.image import ImageNetwork, as_wavelet
 from fbhw.network.nodes import Range
-from fbhw.network.words import WordFormat
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
-from rtl_gen.cores import adders_per_stage_at
-from rtl_gen.facts import CoreFacts, core_of
+from rtl_gen.facts import Core, core_facts, module_name, verilog_file
+from rtl_gen.image.raster import SHORTEST_LINE
 from rtl_gen.lanes import bus_width
 from rtl_gen.tables import image_figures, table_files
-from rtl_gen.verilog import to_verilog
+from rtl_gen.verilog import port_widths, to_verilog
 
-DEFAULT_CLOCK_MHZ = 100.0
-
-# Adders between registers. "auto" suits the clock, and None means no clock at all.
-StageSize = int | Literal["auto"] | None
+# What starts markup within a line of Markdown. An underscore inside a word doesn't.
+_MARKUP = re.compile(r"[\\`*\[\]<>&|~#$]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def blueprint_of(
-    design: Design,
-    words: WordFormat | None = None,
-    *,
-    name: str | None = None,
-    adders_per_stage: StageSize = "auto",
-    clock_mhz: float = DEFAULT_CLOCK_MHZ,
-    image: ImageSettings | None = None,
-) -> Blueprint:
-    """Without a `name`, modules get the source's and a digest, so two bundles never clash."""
-    network = design.network(words)
-    arguments = [] if name is None else ["--name", name]
-    if adders_per_stage == "auto":
-        adders_per_stage = adders_per_stage_at(clock_mhz)
-    if adders_per_stage is None:
-        arguments.append("--combinational")
-    elif adders_per_stage != adders_per_stage_at(clock_mhz):
-        arguments += ["--adders-per-stage", str(adders_per_stage)]
-    if clock_mhz != DEFAULT_CLOCK_MHZ:
-        arguments += ["--clock-mhz", f"{clock_mhz:.12g}"]
-    shape: tuple[object, ...] = ()
-    if image:
-        network = as_wavelet(network)
-        image.require_fit(ImageNetwork(network, image.levels))  # before the slow record
-        arguments += _image_arguments(image)
-        shape = image.levels, image.size, image.serial
-    if name is None:
-        hardware = repr((network.graphs, adders_per_stage, *shape))
-        stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
-        stem = stem if stem[:1].isalpha() else "bank" + stem
-        name = f"{stem}_{hashlib.sha256(hardware.encode()).hexdigest()[:6]}"
-    core = CoreSettings(name, adders_per_stage, float(clock_mhz))
-    record = record_of(design, network, arguments, more_guard_bits=MORE_GUARD_BITS)
-    return Blueprint(network, record, core, image)
+class _Port(NamedTuple):
+    name: str
+    direction: str
+    width: int
 
 
-def _image_arguments(image: ImageSettings) -> list[str]:
-    usual, arguments = ImageSettings(), ["--dims", "2"] + ["--serial"] * image.serial
-    if image.levels != usual.levels:
-        arguments += ["--levels", str(image.levels)]
-    if image.size != usual.size:
-        arguments += ["--size", "x".join(map(str, image.size))]
-    if image.scale_bits != usual.scale_bits:
-        arguments += ["--scale-bits", str(image.scale_bits)]
-    return arguments + ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)
-
-
-def hardware_files(blueprint: Blueprint, cores: Mapping[str, CoreFacts]) -> dict[str, str]:
-    facts = {"cores": cores, "bus_width": bus_width, "supports": _supports(blueprint)}
-    facts |= {"figures": image_figures(blueprint)}
-    kind = "video" if blueprint.video_size else "blocks" if blueprint.image else "lines"
-    readme = render("rtl_gen", f"{kind}.md", **vars(blueprint), **facts)
-    verilog = {
-        core.file: core_verilog(blueprint, direction, core) for direction, core in cores.items()
+def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, str]:
+    values = vars(blueprint) | {
+        "cores": core_facts(blueprint, cores),
+        "ports": {direction: _ports(core) for direction, core in cores.items()},
+        "figures": image_figures(blueprint),
+        "supports": _supports(blueprint),
+        "description": _MARKUP.sub(r"\\\g<0>", _one_line(blueprint.record.description).strip()),
+        "command": _one_line(blueprint.record.command),
+        "bus_width": bus_width,
+        "shortest_line": SHORTEST_LINE,
     }
+    kind = "video" if blueprint.video_size else "blocks" if blueprint.image else "lines"
     return {
         FILE_NAME: network_text(blueprint),
-        "README.md": readme,
-        f"{blueprint.core.name}.core": render(
-            "rtl_gen", "fusesoc.core", **vars(blueprint), **facts
-        ),
-        **verilog,
+        "README.md": render("rtl_gen", f"{kind}.md", **values),
+        f"{blueprint.core.name}.core": render("rtl_gen", "fusesoc.core", **values),
+        **{
+            verilog_file(blueprint, direction): core_verilog(blueprint, direction, core)
+            for direction, core in cores.items()
+        },
         **table_files(blueprint),
         **constraint_files(blueprint.core),
     }
+
+
+def core_verilog(blueprint: Blueprint, direction: str, core: Core) -> str:
+    name, adders = blueprint.network.name, core.counts()["adders"]
+    header = [
+        f"The {direction} core of {name}: {adders} adders, latency {core.latency}.",
+        f"Made by fbhw {__version__} with: {blueprint.record.command}",
+        "The bundle's README.md gives ports and scaling. Signal s2_n17 is node 17 in stage 2.",
+    ]
+    return to_verilog(core, module_name(blueprint, direction), header)
+
+
+def _ports(core: Core) -> list[_Port]:
+    clocking = [_Port(name, "input", 1) for name in ("clk", "rst") if core.latency]
+    return clocking + [
+        _Port(name, "input" if core.signature.members[name].flow == In else "output", width)
+        for name, width in port_widths(core).items()
+    ]
+
+
+def _one_line(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _supports(blueprint: Blueprint) -> list[Range]:
@@ -103,13 +84,3 @@ def _supports(blueprint: Blueprint) -> list[Range]:
         places = [place for place, tap in enumerate(row, first) if abs(tap) >= floor]
         supports.append(Range(places[0], places[-1]))
     return supports
-
-
-def core_verilog(blueprint: Blueprint, direction: str, facts: CoreFacts) -> str:
-    network = blueprint.network
-    header = [
-        f"The {direction} core of {network.name}: {facts.adders} adders, latency {facts.latency}.",
-        f"Made by fbhw {__version__} with: {blueprint.record.command}",
-        "The bundle's README.md gives ports and scaling. Signal s2_n17 is node 17 in stage 2.",
-    ]
-    return to_verilog(core_of(blueprint, direction), facts.module, header)

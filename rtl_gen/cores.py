@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.datapath import Datapath
 from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes, packed
@@ -40,6 +40,7 @@ class _Core(wiring.Component):
         inverse: bool = False,
         adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
     ) -> None:
+        require_type(network, ShiftAddNetwork, "the network")
         self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
         self._datapath = Datapath(graph, adders_per_stage)
@@ -120,7 +121,7 @@ class StreamCore(_Core):
 
 
 class AxiStreamCore(_Core):
-    """The same core with AXI4-Stream ports `s_axis_*` and `m_axis_*`, and byte-aligned lanes.
+    """A pipelined core with AXI4-Stream ports `s_axis_*` and `m_axis_*`, and byte-aligned lanes.
 
     `tlast` ends a frame. A two-channel bank also has `tuser`, which is `StreamCore`'s `odd`.
     """

@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """A blueprint's cores, and what a user must know to connect them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fbhw.files.blueprint import Blueprint
@@ -46,18 +47,29 @@ def core_of(blueprint: Blueprint, direction: str) -> Core:
     return BlockCore(model, serial=serial, inverse=inverse, adders_per_stage=per_stage)
 
 
-def core_facts(blueprint: Blueprint) -> dict[str, CoreFacts]:
-    """Of the `forward` core, and of the `inverse` one if the network has it."""
-    facts = {}
-    for direction in blueprint.network.graphs:
-        module, core = f"{blueprint.core.name}_{direction}", core_of(blueprint, direction)
-        facts[direction] = CoreFacts(
-            module=module,
-            file=f"rtl/{module}.v",
+def cores_of(blueprint: Blueprint) -> dict[str, Core]:
+    """The `forward` core, and the `inverse` one if the network has it."""
+    return {direction: core_of(blueprint, direction) for direction in blueprint.network.graphs}
+
+
+def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, CoreFacts]:
+    return {
+        direction: CoreFacts(
+            module=module_name(blueprint, direction),
+            file=verilog_file(blueprint, direction),
             latency=core.latency,
             input_lanes=core.input_lanes,
             output_lanes=core.output_lanes,
             has_tuser="s_axis_tuser" in core.signature.members,
             **core.counts(),
         )
-    return facts
+        for direction, core in cores.items()
+    }
+
+
+def module_name(blueprint: Blueprint, direction: str) -> str:
+    return f"{blueprint.core.name}_{direction}"
+
+
+def verilog_file(blueprint: Blueprint, direction: str) -> str:
+    return f"rtl/{module_name(blueprint, direction)}.v"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_whole
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Shift, operands
 
@@ -13,6 +13,7 @@ Time = tuple[int, int]
 
 
 def require_stage_size(adders_per_stage: int) -> None:
+    require_whole(adders_per_stage, "adders_per_stage")
     if adders_per_stage < 1:
         raise InputError(f"a stage can't hold {adders_per_stage} adders; use 1 or more")
 

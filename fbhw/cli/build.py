@@ -16,7 +16,7 @@ from fbhw.files.network_file import FILE_NAME, is_network_file, read_blueprint
 from fbhw.files.quantisation import read_quantisation
 from fbhw.report.render import error_text
 from fbhw_sim.building import write_bundle
-from rtl_gen.bundle import blueprint_of
+from rtl_gen.blueprints import blueprint_of, reconciled
 
 _UNRECOGNISABLE = 0.05
 _FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json"}
@@ -78,7 +78,7 @@ def _stored(options: Namespace) -> Blueprint:
             f"{options.source[0]} is a finished network, so --{min(changed).replace('_', '-')} "
             "can't change it; build from its source instead"
         )
-    return read_blueprint(options.source[0])
+    return reconciled(read_blueprint(options.source[0]))
 
 
 def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> list[str]:

@@ -1,17 +1,25 @@
 """`fbhw synth`."""
 
 from argparse import Namespace
+from contextlib import nullcontext
 from dataclasses import asdict, fields
 
 from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.sim import verdict
 from fbhw_sim import simulate
-from rtl_gen.synthesis import CoreResult, Flow, Synthesis, synthesise, write_gate_bundle
+from rtl_gen.stored import open_bundle
+from rtl_gen.synthesis import CoreResult, Flow, Synthesis, synthesise_bundle, write_gate_bundle
 from rtl_gen.synthesis.bundles import REPORT_NAME
 
 
 def execute(options: Namespace) -> Output:
-    synthesis = synthesise(
+    # The netlists must be simulated against the build that they came from.
+    with open_bundle(options.bundle) if options.simulate else nullcontext():
+        return _synthesised(options)
+
+
+def _synthesised(options: Namespace) -> Output:
+    synthesis = synthesise_bundle(
         options.bundle,
         flow_of(options, options.target),
         core=options.core,

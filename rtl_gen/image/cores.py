@@ -7,7 +7,8 @@ from amaranth.hdl import Cat, Const, Module, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_type
+from fbhw.files.blueprint import ImageSettings
 from fbhw.network.image import ImageNetwork
 from rtl_gen.arithmetic import resized
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, axi_members
@@ -109,6 +110,7 @@ class BlockCore(_ImageCore):
         serial: bool = False,
         adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
     ) -> None:
+        require_type(model, ImageNetwork, "the model")
         if not model.is_block:
             raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
         require_stage_size(adders_per_stage)
@@ -151,9 +153,14 @@ class WaveletCore(_ImageCore):
         inverse: bool = False,
         adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
     ) -> None:
+        require_type(model, ImageNetwork, "the model")
         if model.is_block:
             raise InputError(f"{model.network.name} is a block transform; use BlockCore")
         require_stage_size(adders_per_stage)
+        if not isinstance(size, Sequence):
+            raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
+        widest, tallest = ImageSettings(size=size).size
+        size = widest, tallest
         width, height = (In(length.bit_length()) for length in size)
         ports = {"frame_width": width, "frame_height": height, "frame_error": Out(1)}
         super().__init__(model, inverse, 1, ports)
@@ -171,7 +178,7 @@ class WaveletCore(_ImageCore):
         logic.drive(self.frame_error, framer.error)
 
         core = self._slots(wanted=framer.steps)
-        transform = pyramid.synthesised if inverse else pyramid.analysed
+        transform = pyramid.inverse_levels if inverse else pyramid.forward_levels
         video = transform(model.plan, adders_per_stage, core, framer.video(core), geometry)
         pixel, leaving = pixels_of(core.part("exit"), video, geometry)
         flags = {"tuser": pixel.first, "tlast": pixel.last}

@@ -19,7 +19,7 @@ from rtl_gen.image.slots import RAM_SLOTS, Slots, equal
 Levels = Callable[[Slots, Video, Geometry], Video]
 
 
-def analysed(
+def forward_levels(
     plan: Sequence[Level], adders_per_stage: int, slots: Slots, video: Video, geometry: Geometry
 ) -> Video:
     level, *deeper = plan
@@ -27,15 +27,15 @@ def analysed(
     video = along_rows(slots.part("rows"), video, geometry, level.forward[1], adders_per_stage)
     if not deeper:
         return video
-    return _detour(slots, video, geometry, level, partial(analysed, deeper, adders_per_stage))
+    return _detour(slots, video, geometry, level, partial(forward_levels, deeper, adders_per_stage))
 
 
-def synthesised(
+def inverse_levels(
     plan: Sequence[Level], adders_per_stage: int, slots: Slots, video: Video, geometry: Geometry
 ) -> Video:
     level, *deeper = plan
     if deeper:
-        inner = partial(synthesised, deeper, adders_per_stage)
+        inner = partial(inverse_levels, deeper, adders_per_stage)
         video = _detour(slots, video, geometry, level, inner)
     else:
         video = _saturated(slots.part("coefficients"), video, level.coefficients)

@@ -3,22 +3,22 @@
 import hashlib
 import json
 import os
-from pathlib import Path
 
 from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import check_folder, write_folder
-from fbhw.files.network_file import read_blueprint
-from rtl_gen.facts import core_facts
-from rtl_gen.synthesis.job import bundle_file, job_for
+from rtl_gen.checks import as_path
+from rtl_gen.facts import module_name
+from rtl_gen.stored import open_bundle
+from rtl_gen.synthesis.job import job_for
 from rtl_gen.synthesis.results import CoreResult, Synthesis
-from rtl_gen.synthesis.running import KEPT_FILES, check_run, run_all
+from rtl_gen.synthesis.running import KEPT_FILES, check_run, require_flow, run_all
 from rtl_gen.synthesis.settings import Flow
 from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, RunError
 
 REPORT_NAME = "synth.json"
 
 
-def synthesise(
+def synthesise_bundle(
     bundle: str | os.PathLike[str],
     flow: Flow,
     *,
@@ -27,30 +27,40 @@ def synthesise(
     jobs: int | None = None,
     timeout: float = DEFAULT_TIMEOUT_S,
 ) -> Synthesis:
-    """Map and time every core, or only the `forward` or `inverse` one.
+    """Map and time a bundle's cores, or only its `forward` or `inverse` one.
 
     `synth.json`, the netlists and the logs go to `output`, by default `bundle/synth/<target>`.
     A core that doesn't fit or misses its clock is among the result's `failures`; it raises
     nothing. `timeout` is in seconds, for each run of a tool.
     """
-    blueprint = read_blueprint(bundle := Path(bundle))
-    bundle = bundle if bundle.is_dir() else bundle.parent
-    folder = bundle / "synth" / flow.target if output is None else Path(output)
-    cores = core_facts(blueprint)
-    if core is not None and core not in cores:
-        raise InputError(f"{bundle} has no {core} core; choose {' or '.join(cores)}")
+    # The files are read at once, so that other commands needn't wait for the tools.
+    with open_bundle(bundle) as stored:
+        blueprint, directions = stored.blueprint, list(stored.blueprint.network.graphs)
+        if core is not None and core not in directions:
+            choices = " or ".join(directions)
+            raise InputError(f"{stored.folder} has no {core} core; choose {choices}")
+        require_flow(flow)
+        work = {
+            direction: job_for(
+                flow,
+                blueprint.core,
+                module_name(blueprint, direction),
+                stored.verilog(direction),
+                stored,
+            )
+            for direction in directions
+            if core in (None, direction)
+        }
     tools = check_run(flow, jobs, timeout)
-    work = {
-        direction: job_for(
-            flow, blueprint.core, facts.module, bundle_file(bundle / facts.file), bundle
-        )
-        for direction, facts in cores.items()
-        if core in (None, direction)
-    }
-    check_folder(folder, [REPORT_NAME, *(f"{name}/{file}" for name in work for file in KEPT_FILES)])
+    files: dict[str, str | bytes] = {}
+    if output is None:
+        folder, files[".gitignore"] = stored.folder / "synth" / flow.target, "*\n"
+    else:
+        folder = as_path(output, "the output")
+    kept = [f"{direction}/{file}" for direction in work for file in KEPT_FILES]
+    check_folder(folder, [REPORT_NAME, *files, *kept])
     runs = run_all(list(work.values()), jobs, timeout, keep=KEPT_FILES)
 
-    files: dict[str, str | bytes] = {}
     results: dict[str, CoreResult] = {}
     errors = []
     for direction, run in zip(work, runs, strict=True):
@@ -63,7 +73,8 @@ def synthesise(
         write_folder(folder, files, "synth")
         raise ToolError(errors[0])
     digests = {name: hashlib.sha256(job.verilog).hexdigest() for name, job in work.items()}
-    synthesis = Synthesis(flow, bundle, folder, tools, results, digests)
+    per_stage = blueprint.core.adders_per_stage
+    synthesis = Synthesis(flow, stored.folder, folder, tools, results, digests, per_stage)
     files[REPORT_NAME] = json.dumps(synthesis.figures(), indent=2) + "\n"
     write_folder(folder, files, "synth")
     return synthesis

@@ -4,32 +4,38 @@ from pathlib import Path
 
 from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import write_folder
-from fbhw.files.network_file import FILE_NAME, read_blueprint
-from rtl_gen.facts import core_facts
+from fbhw.files.lock import locked
+from fbhw.files.network_file import FILE_NAME
+from rtl_gen.checks import require_timeout
+from rtl_gen.facts import module_name, verilog_file
+from rtl_gen.stored import Bundle, open_bundle
 from rtl_gen.synthesis.asic import copy_liberty
-from rtl_gen.synthesis.job import bundle_file
 from rtl_gen.synthesis.results import Synthesis
 from rtl_gen.synthesis.settings import Flow
 from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, RunError, Workspace, workspace
 
 
 def write_gate_bundle(synthesis: Synthesis, *, timeout: float = DEFAULT_TIMEOUT_S) -> Path:
-    """Write the folder `gates` beside the netlists, for `fbhw_sim.simulate`, and give its path.
+    """Write a bundle of the synthesised netlists, for `fbhw_sim.simulate`, and give its path.
 
-    Each core is its `netlist.v`, as it now stands, with every cell replaced by its model. A core
-    that wasn't synthesised stays as the bundle has it.
+    It is the folder `gates` beside them. Each core is its `netlist.v`, as it now stands, with every
+    cell replaced by its model. A core that wasn't synthesised stays as the bundle has it.
     """
-    folder, bundle = synthesis.folder / "gates", synthesis.bundle
-    files: dict[str, str | bytes] = {FILE_NAME: bundle_file(bundle / FILE_NAME)}
-    for direction, facts in core_facts(read_blueprint(bundle)).items():
-        if not (core := synthesis.cores.get(direction)):
-            files[facts.file] = bundle_file(bundle / facts.file)
-            continue
-        _require_models(synthesis, direction)
+    if not isinstance(synthesis, Synthesis):
+        raise InputError(f"a {type(synthesis).__name__} has no netlists; give a Synthesis")
+    require_timeout(timeout)
+    folder = synthesis.folder / "gates"
+    with open_bundle(synthesis.bundle) as bundle, locked(synthesis.folder):
+        files: dict[str, str | bytes] = {FILE_NAME: bundle.read(FILE_NAME), **bundle.sources()}
+        netlists = {
+            direction: _netlist(synthesis, bundle, direction) for direction in synthesis.cores
+        }
+    for direction, netlist in netlists.items():
+        file, module = verilog_file(bundle.blueprint, direction), synthesis.cores[direction].module
         with workspace(timeout) as space:
-            space.write("netlist.v", (synthesis.folder / direction / "netlist.v").read_bytes())
+            space.write("netlist.v", netlist)
             try:
-                files[facts.file] = _with_models(space, synthesis.flow, core.module)
+                files[file] = _with_models(space, synthesis.flow, module)
             except RunError as error:
                 write_folder(folder, {error.log: space.read(error.log)}, "synth")
                 raise ToolError(f"{error}; see {folder / error.log}") from None
@@ -37,13 +43,17 @@ def write_gate_bundle(synthesis: Synthesis, *, timeout: float = DEFAULT_TIMEOUT_
     return folder
 
 
-def _require_models(synthesis: Synthesis, direction: str) -> None:
+def _netlist(synthesis: Synthesis, bundle: Bundle, direction: str) -> bytes:
     flow, core = synthesis.flow, synthesis.cores[direction]
     if flow.family and core.area.block_rams and not flow.family.models_block_ram:
         raise InputError(
             f"the {direction} netlist has block RAM, of which Yosys has no {flow.family.title} "
             f"model; drop --simulate, or use --target ice40; the figures are in {synthesis.folder}"
         )
+    path = synthesis.folder / direction / "netlist.v"
+    if core.module != module_name(bundle.blueprint, direction) or not path.is_file():
+        raise InputError(f"{path} is missing, or is of an earlier build; synthesise it again")
+    return path.read_bytes()
 
 
 def _with_models(space: Workspace, flow: Flow, module: str) -> str:

@@ -1,11 +1,10 @@
 """One core to synthesise, with all that the tools are given."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from fbhw.errors import InputError
 from fbhw.files.blueprint import CoreSettings
 from rtl_gen.constraints import constraint_files
+from rtl_gen.stored import Bundle
 from rtl_gen.synthesis.settings import Flow
 
 
@@ -31,7 +30,7 @@ class Job:
 
 
 def job_for(
-    flow: Flow, core: CoreSettings, module: str, verilog: bytes, bundle: Path | None = None
+    flow: Flow, core: CoreSettings, module: str, verilog: bytes, bundle: Bundle | None = None
 ) -> Job:
     """With the constraint file of the `bundle`, as it now stands, unless the flow has a clock."""
     if flow.clock_mhz is not None:
@@ -41,11 +40,5 @@ def job_for(
     constraints = None
     for name, text in constraint_files(core).items():
         if name.endswith(f".{kind}"):
-            constraints = bundle_file(bundle / name) if bundle else text.encode()
+            constraints = bundle.read(name) if bundle else text.encode()
     return Job(flow, module, verilog, core.adders_per_stage is None, core.clock_mhz, constraints)
-
-
-def bundle_file(path: Path) -> bytes:
-    if not path.is_file():
-        raise InputError(f"{path} is missing; build the bundle again")
-    return path.read_bytes()

@@ -3,9 +3,35 @@
 Without them a read takes 5.6 ns, and with them 1 ns.
 """
 
+import json
+import os
 from collections import defaultdict
 
+from fbhw.errors import InputError
+from fbhw.files.atomic import write_whole
+from rtl_gen.checks import as_path
 from rtl_gen.synthesis.netlist import Bit, Cell, Netlist
+
+
+def pack_ecp5_rams(netlist: str | os.PathLike[str], output: str | os.PathLike[str]) -> int:
+    """Move flip-flops into the block RAMs of an ECP5 netlist, for a flow of your own.
+
+    `netlist` is from Yosys's `synth_ecp5 -json`, and `output` is for nextpnr. Gives how many
+    flip-flops were moved.
+    """
+    source, target = as_path(netlist, "the netlist"), as_path(output, "the output")
+    remedy = "name the file that Yosys's `synth_ecp5 -json` wrote"
+    try:
+        text = source.read_text("utf-8")
+        modules = json.loads(text)["modules"]
+        (top,) = (name for name in modules if "top" in modules[name]["attributes"])
+        moved = pack_ram_registers(design := Netlist(text, top))
+    except OSError as error:
+        raise InputError(f"can't read {source}: {error.strerror}; {remedy}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"{source} isn't a netlist with one top module; {remedy}") from None
+    write_whole(target, design.text())
+    return moved
 
 
 def pack_ram_registers(netlist: Netlist) -> int:

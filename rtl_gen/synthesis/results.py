@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE
 from rtl_gen.synthesis.settings import Flow
 
 FORMAT, VERSION = "fbhw-synthesis", 1
@@ -11,10 +12,11 @@ FORMAT, VERSION = "fbhw-synthesis", 1
 
 @dataclass(frozen=True)
 class Area:
-    """`logic` and `lut_ram` count LUTs, and add up to all that the core takes.
+    """The cells that a synthesised core takes.
 
-    For an ASIC, `logic` counts gates, and `cell_area` is in the library's unit. `cells` has the
-    count of every cell type. `ram_registers` are flip-flops that were moved into block RAMs.
+    `logic` and `lut_ram` count LUTs, and add up to all that it takes. For an ASIC, `logic` counts
+    gates, and `cell_area` is in the library's unit. `cells` has the count of every cell type.
+    `ram_registers` are flip-flops that were moved into block RAMs.
     """
 
     logic: int
@@ -48,7 +50,10 @@ class Timing:
 
 @dataclass(frozen=True)
 class CoreResult:
-    """Without `timing`, `untimed` says why. `shortage` says what the device has too few of."""
+    """One core's area and timing.
+
+    Without `timing`, `untimed` says why. `shortage` says what the device has too few of.
+    """
 
     module: str
     area: Area
@@ -59,7 +64,10 @@ class CoreResult:
 
 @dataclass(frozen=True)
 class Synthesis:
-    """`cores` and `verilog_sha256` are by direction, and `tools` gives each tool's version."""
+    """What the synthesis of a bundle found, and the `folder` that holds its files.
+
+    `cores` and `verilog_sha256` are by direction, and `tools` gives each tool's version.
+    """
 
     flow: Flow
     bundle: Path
@@ -67,6 +75,7 @@ class Synthesis:
     tools: dict[str, str]
     cores: dict[str, CoreResult]
     verilog_sha256: dict[str, str]
+    adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE
 
     @property
     def failures(self) -> list[str]:
@@ -82,10 +91,24 @@ class Synthesis:
             elif (timing := core.timing) and not timing.met:
                 failures.append(
                     f"the {direction} core misses timing: {timing.mhz:.2f} MHz of "
-                    f"{timing.target_mhz:g}, from {timing.path_from} to {timing.path_to}; build it "
-                    f"with fewer --adders-per-stage or lower --clock-mhz; see {log}"
+                    f"{timing.target_mhz:g}, from {timing.path_from} to {timing.path_to}; "
+                    f"{self._way_to_speed} or lower --clock-mhz; see {log}"
                 )
         return failures
+
+    @property
+    def _way_to_speed(self) -> str:
+        if self.adders_per_stage is None:
+            return "build it without --combinational"
+        if self.adders_per_stage > 1:
+            return "build it with fewer --adders-per-stage"
+        if not (family := self.flow.family):
+            return "use faster cells"
+        return (
+            "try a higher --speed"
+            if self.flow.speed in family.speeds[:-1]
+            else "try another --seed"
+        )
 
     def figures(self) -> dict[str, Any]:
         """The content of `synth.json`."""

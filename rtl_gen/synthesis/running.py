@@ -9,6 +9,7 @@ from threading import Event
 
 from fbhw.errors import InputError, require_whole
 from fbhw.progress import tracked
+from rtl_gen.checks import require_timeout
 from rtl_gen.synthesis.asic import synthesise_asic
 from rtl_gen.synthesis.fpga import area_of, map_to_fpga
 from rtl_gen.synthesis.job import Job
@@ -30,16 +31,19 @@ class Run:
     files: dict[str, bytes]
 
 
-def check_run(flow: Flow, jobs: int | None, timeout: float) -> dict[str, str]:
-    """Raise if the flow can't start. Gives the version of each tool that it will run."""
+def require_flow(flow: object) -> None:
     if not isinstance(flow, Flow):
         raise InputError(f"the flow is a {type(flow).__name__}; give Flow(target=...)")
+
+
+def check_run(flow: Flow, jobs: int | None, timeout: float) -> dict[str, str]:
+    """Raise if the flow can't start. Gives the version of each tool that it will run."""
+    require_flow(flow)
     if jobs is not None:
         require_whole(jobs, "jobs")
         if jobs < 1:
             raise InputError(f"--jobs is {jobs}; give 1 or more")
-    if not timeout > 0:
-        raise InputError(f"--timeout is {timeout:g}; give a number of seconds above 0")
+    require_timeout(timeout)
     if flow.liberty is not None and not Path(flow.liberty).is_file():
         raise InputError(f"there is no file {flow.liberty}; name a Liberty file with --liberty")
     tools = [yosys(), nextpnr(flow.target) if flow.timer == "nextpnr" else None]

@@ -5,19 +5,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fbhw.errors import InputError, require_whole
+from rtl_gen.checks import as_path, require_clock
 from rtl_gen.synthesis.families import FAMILIES, Family
 
 TARGETS = (*FAMILIES, "asic")
-_MAX_SEED = 2**31 - 1
+_LARGEST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class Flow:
-    """How cores are synthesised and timed. What is left as None gets the target's default.
+    """How cores are synthesised and timed: the target, its device and the clock.
 
-    `clock_mhz` overrides the bundle's constraint file. `register_ports` also times the paths from
-    and to the ports on ECP5, as the other targets always do. Without `ram_registers`, an ECP5
-    netlist stays as Yosys made it, with no block RAM's output register in use.
+    What is left as None gets the target's default. `clock_mhz` overrides the bundle's constraint
+    file. `register_ports` also times the paths from and to the ports on ECP5, as the other targets
+    always do. Without `ram_registers`, an ECP5 netlist stays as Yosys made it, with no block RAM's
+    output register in use.
 
     >>> Flow(target="ecp5").title
     'ECP5 85k, speed 6, seed 1'
@@ -35,6 +37,10 @@ class Flow:
     def __post_init__(self) -> None:
         if self.target not in TARGETS:
             raise InputError(f"there is no target {self.target!r}; use {', '.join(TARGETS)}")
+        if self.clock_mhz is not None:
+            require_clock(self.clock_mhz)
+        if self.liberty is not None:
+            as_path(self.liberty, "the Liberty file")
         family = self.family
         self._choose("device", family.devices if family else ())
         self._choose("speed", family.speeds if family else ())
@@ -96,6 +102,6 @@ class Flow:
     def _choose_seed(self) -> None:
         seed = 1 if self.seed is None else self.seed
         require_whole(seed, "the seed")
-        if not 1 <= seed <= _MAX_SEED:
-            raise InputError(f"the seed is {seed}; give one from 1 to {_MAX_SEED}")
+        if not 1 <= seed <= _LARGEST_SEED:
+            raise InputError(f"the seed is {seed}; give one from 1 to {_LARGEST_SEED}")
         object.__setattr__(self, "seed", int(seed))

@@ -7,12 +7,14 @@ from pathlib import Path
 
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.sweep import Sweep, SweepPoint
-from fbhw.errors import ToolError
+from fbhw.errors import ToolError, require_type
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
-from rtl_gen.bundle import DEFAULT_CLOCK_MHZ, blueprint_of, core_verilog
+from rtl_gen.blueprints import DEFAULT_CLOCK_MHZ, blueprint_of
+from rtl_gen.bundle import core_verilog
+from rtl_gen.checks import as_path
 from rtl_gen.cores import adders_per_stage_at
-from rtl_gen.facts import core_facts
+from rtl_gen.facts import core_of, module_name
 from rtl_gen.synthesis.job import Job, job_for
 from rtl_gen.synthesis.results import CoreResult
 from rtl_gen.synthesis.running import LOGS, check_run, run_all
@@ -45,7 +47,8 @@ def synthesise_sweep(
     The tools' logs go to the folder `logs`. A design that doesn't fit, or on which a tool fails,
     gets a warning and lacks those figures. It is an error only if the tools fail on all.
     """
-    tools, folder = check_run(flow, jobs, timeout), Path(logs)
+    require_type(sweep, Sweep, "the sweep")
+    tools, folder = check_run(flow, jobs, timeout), as_path(logs, "the folder for logs")
     if adders_per_stage is None:
         adders_per_stage = adders_per_stage_at(flow.clock_mhz or DEFAULT_CLOCK_MHZ)
     columns = (_FPGA_COLUMNS if flow.family else _ASIC_COLUMNS) + (_CLOCK,) * (flow.timer in tools)
@@ -79,9 +82,8 @@ def synthesise_sweep(
 def _job(sweep: Sweep, point: SweepPoint, flow: Flow, adders_per_stage: int) -> Job:
     """The very Verilog that `fbhw build` would write, so `fbhw synth` gives the same figures."""
     blueprint = blueprint_of(point.design, sweep.words, adders_per_stage=adders_per_stage)
-    core = core_facts(blueprint)["forward"]
-    verilog = core_verilog(blueprint, "forward", core)
-    return job_for(flow, blueprint.core, core.module, verilog.encode())
+    verilog = core_verilog(blueprint, "forward", core_of(blueprint, "forward"))
+    return job_for(flow, blueprint.core, module_name(blueprint, "forward"), verilog.encode())
 
 
 def _trouble(outcome: CoreResult | RunError, logs: Path) -> str | None:

@@ -1,13 +1,11 @@
 """Finding and running Yosys, nextpnr and OpenSTA."""
 
 import logging
-import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +15,8 @@ from pathlib import Path
 from threading import Event
 
 from fbhw.errors import ToolError
+from fbhw.files.lock import locked
+from rtl_gen.processes import banner_of, lack_of_room, run_tool, started
 
 DEFAULT_TIMEOUT_S = 3600.0
 
@@ -50,14 +50,10 @@ def nextpnr(target: str) -> Tool:
 def opensta() -> Tool | None:
     if not (program := shutil.which("sta")):
         return None
-    command = (str(Path(program).absolute()),)
-    try:
-        version = subprocess.check_output(
-            [*command, "-version"], stdin=subprocess.DEVNULL, text=True, timeout=60
-        )
-    except (OSError, subprocess.SubprocessError):
-        raise ToolError(f"{program} -version failed or hung; reinstall OpenSTA") from None
-    return Tool("opensta", version.strip(), command)
+    command = str(Path(program).absolute())
+    if (version := banner_of(command, "-version")) is None:
+        raise ToolError(f"{program} -version failed or hung; reinstall OpenSTA")
+    return Tool("opensta", version, (command,))
 
 
 @cache
@@ -76,24 +72,21 @@ def _from_wheel(name: str, program: str) -> Tool:
 
 
 def _compile_once(tool: Tool, package: str) -> None:
-    """Before any parallel runs, which would each compile the WebAssembly for themselves."""
-    line = ""
-    with subprocess.Popen(
-        [*tool.command, "--version"],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        errors="replace",
-    ) as process:
-        try:
-            for line in process.stderr or ():
-                if line.startswith("Preparing to run"):
-                    notice = "%s compiles itself on first use, which takes up to about 70 s, once"
-                    logging.getLogger(__name__).warning(notice, package)
-            process.wait()
-        finally:
-            process.kill()
+    """Before any parallel runs, which would each compile the WebAssembly for themselves.
+
+    Two commands take turns, since YoWASP rewrites its cache in place while another may run from it.
+    """
+    line, home = "", Path(str(metadata.distribution(package).locate_file("")))
+    with (
+        locked(home),
+        workspace(DEFAULT_TIMEOUT_S) as space,
+        started([*tool.command, "--version"], space.folder, subprocess.PIPE) as process,
+    ):
+        for printed in process.stdout or ():
+            if (line := printed.decode(errors="replace")).startswith("Preparing to run"):
+                notice = "%s compiles itself on first use, which takes up to about 70 s, once"
+                logging.getLogger(__name__).warning(notice, package)
+        process.wait()
     if process.returncode:
         raise ToolError(f"{package} doesn't start ({line.strip() or 'no message'}); {_INSTALL}")
 
@@ -122,7 +115,8 @@ class Workspace:
 
     def run(self, tool: Tool, *arguments: str, log: str) -> None:
         """What the tool prints becomes its `log`, unless it writes that file itself."""
-        status = self._wait_for([*tool.command, *arguments])
+        command = [*tool.command, *arguments]
+        status = run_tool(command, self.folder / "printed.txt", self.timeout, stop=self.stop)
         printed = self.read("printed.txt")
         written = self.read(log) if (self.folder / log).exists() else ""
         self.write(log, written + printed if status != 0 else written or printed)
@@ -134,29 +128,13 @@ class Workspace:
             cause = error[1].strip()[:200] if error else f"exit status {status}"
             raise RunError(f"{tool.name} failed ({cause})", log)
 
-    def _wait_for(self, command: list[str]) -> int | None:
-        deadline = time.monotonic() + self.timeout
-        with (
-            (self.folder / "printed.txt").open("wb") as printed,
-            subprocess.Popen(
-                command,
-                cwd=self.folder,
-                env=os.environ | {"TMPDIR": str(self.folder)},  # so a killed tool leaves nothing
-                stdin=subprocess.DEVNULL,
-                stdout=printed,
-                stderr=printed,
-            ) as process,
-        ):
-            try:
-                while process.poll() is None:
-                    if self.stop.wait(0.02) or time.monotonic() > deadline:
-                        return None
-                return process.returncode
-            finally:
-                process.kill()
-
 
 @contextmanager
 def workspace(timeout: float, stop: Event | None = None) -> Iterator[Workspace]:
-    with tempfile.TemporaryDirectory(prefix="fbhw-synth-") as folder:
-        yield Workspace(Path(folder), timeout, stop or Event())
+    try:
+        with tempfile.TemporaryDirectory(prefix="fbhw-", ignore_cleanup_errors=True) as folder:
+            yield Workspace(Path(folder), timeout, stop or Event())
+    except OSError as error:
+        if not (trouble := lack_of_room(error)):
+            raise
+        raise ToolError(trouble) from None

@@ -3,6 +3,7 @@
 // The arguments are the numbers that main reads first, in that order.
 // Exits 1, with the reason as its last line, if the core breaks the rules of a stream.
 
+#include <cerrno>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -16,6 +17,11 @@ static int fail(const char* reason, size_t beat) {
     return 1;
 }
 
+static int file_error(const char* name) {
+    std::printf("error: %s: %s\n", name, std::strerror(errno));
+    return 2;
+}
+
 int main(int, char** argv) {
     const auto number = [&] { return static_cast<size_t>(std::atoll(*++argv)); };
     const size_t inverse = number(), beats = number(), in_bytes = number(), out_bytes = number();
@@ -23,7 +29,8 @@ int main(int, char** argv) {
     const size_t patience = number();
     std::vector<uint8_t> in(beats * (in_bytes + 1)), out(beats * (out_bytes + 1));
     FILE* file = std::fopen("in.bin", "rb");
-    if (!file || std::fread(in.data(), 1, in.size(), file) != in.size()) return 2;
+    if (!file || std::fread(in.data(), 1, in.size(), file) != in.size())
+        return file_error("in.bin");
 
     VerilatedContext context;
     context.threads(1);
@@ -82,7 +89,8 @@ int main(int, char** argv) {
     top.final();
 
     file = std::fopen("out.bin", "wb");
-    if (!file || std::fwrite(out.data(), 1, out.size(), file) != out.size()) return 2;
+    if (!file || std::fwrite(out.data(), 1, out.size(), file) != out.size() || std::fclose(file))
+        return file_error("out.bin");
     std::printf("%zu\n", clocks);
-    return std::fclose(file) ? 2 : 0;
+    return 0;
 }

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from fbhw.network.samples import as_integers, require_within
 from fbhw.progress import tracked
 from fbhw_sim.compiled import VerilatedCores, verilated
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
+from rtl_gen.checks import as_path
 
 MAX_VECTORS = 10**10
 _BATCH_WORDS = 1 << 21
@@ -25,7 +25,10 @@ _LINE_BEATS = 1000
 
 @dataclass(frozen=True)
 class BulkOutcome:
-    """`vectors` counts the beats of all runs, and `seconds` leaves out compiling and the model."""
+    """The verdict of a bulk run: how many `tests` ran, and a line for each failure.
+
+    `vectors` counts the beats of all runs, and `seconds` leaves out compiling and the model.
+    """
 
     tests: int
     failures: tuple[str, ...]
@@ -37,20 +40,28 @@ class BulkOutcome:
 def check_vectors(
     bundle: str | os.PathLike[str], count: int, *, seed: int = 0, timeout: float = DEFAULT_TIMEOUT_S
 ) -> BulkOutcome:
-    """At least `count` random beats forwards and back, and as many of any words backwards."""
+    """Compare a bundle's Verilog with its model on random data.
+
+    At least `count` beats go forwards and back, and as many of any words backwards.
+    """
     require_whole(count, "the number of vectors")
     if not 1 <= count <= MAX_VECTORS:
         raise InputError(f"{count} vectors can't be run; use 1 to {MAX_VECTORS:,}")
+    require_whole(seed, "the seed")
     if seed < 0:
         raise InputError(f"the seed is {seed}; give 0 or more")
-    chance = np.random.default_rng(seed)
     with verilated(bundle, timeout=timeout) as cores:
+        return check_random(cores, count, seed)
 
-        def checks() -> None:
-            for shape in tracked(list(_batches(cores.blueprint, count)), "simulating"):
-                _check_batch(cores, chance, shape)
 
-        return _outcome(cores, checks, 2 * len(cores.blueprint.network.graphs) - 1)
+def check_random(cores: VerilatedCores, count: int, seed: int = 0) -> BulkOutcome:
+    chance = np.random.default_rng(seed)
+
+    def checks() -> None:
+        for shape in tracked(list(_batches(cores.blueprint, count)), "simulating"):
+            _check_batch(cores, chance, shape)
+
+    return _outcome(cores, checks, 2 * len(cores.blueprint.network.graphs) - 1)
 
 
 def check_image(
@@ -59,11 +70,12 @@ def check_image(
     *,
     timeout: float = DEFAULT_TIMEOUT_S,
 ) -> BulkOutcome:
-    """An image forwards and back, one colour at a time. A 1-D core takes each row as a frame.
+    """Compare a bundle's Verilog with its model on an image, forwards and back.
 
-    It is level-shifted as `fbhw run` does, and its edges are repeated to make whole blocks.
+    It goes one colour at a time, and a 1-D core takes each row as a frame. It is level-shifted as
+    `fbhw run` does, and its edges are repeated to make whole blocks.
     """
-    signal = read_signal(Path(image))
+    signal = read_signal(as_path(image, "the image"))
     pixels = as_integers(signal.samples, "sample")
     if signal.kind == "audio" or pixels.ndim not in (2, 3):
         raise InputError(f"{image} isn't an image; give a PNG, PGM or TIFF file, or a 2-D array")

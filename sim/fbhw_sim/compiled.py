@@ -14,15 +14,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.arrays import IntArray
-from fbhw.errors import InputError, ToolError, VerificationError
+from fbhw.errors import InputError, ToolError, VerificationError, require_whole
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
-from fbhw_sim.simulation import open_bundle
+from fbhw_sim.simulation import RESULTS, as_tool_errors
 from fbhw_sim.standalone import run
 from fbhw_sim.streams import Stream, harness_defines
+from rtl_gen.checks import require_timeout
+from rtl_gen.facts import CoreFacts, core_facts, cores_of
 from rtl_gen.lanes import bus_width
+from rtl_gen.processes import run_tool
+from rtl_gen.stored import Bundle, open_bundle
 
-DEFAULT_PAUSE_PERCENT = 20
+DEFAULT_PAUSE_PERCENT, MAX_PAUSE_PERCENT = 20, 90
+_HARNESS = "standalone/harness.v", "bulk.cpp"
 
 
 @contextmanager
@@ -32,30 +37,45 @@ def verilated(
     pause_percent: int = DEFAULT_PAUSE_PERCENT,
     timeout: float = run.DEFAULT_TIMEOUT_S,
 ) -> Iterator[VerilatedCores]:
-    """Compile the cores, which takes some seconds, for use within a `with` block.
+    """Compile a bundle's Verilog, to call it like the model within a `with` block.
 
-    In each clock the source idles, and the sink stalls, with a chance of `pause_percent`.
+    The first call takes some seconds. In each clock the source idles, and the sink stalls, with a
+    chance of `pause_percent`.
     """
-    if not 0 <= pause_percent <= 90:
-        raise InputError(f"pauses in {pause_percent}% of clocks can't be run; use 0 to 90")
+    require_whole(pause_percent, "pause_percent")
+    if not 0 <= pause_percent <= MAX_PAUSE_PERCENT:
+        raise InputError(
+            f"pauses in {pause_percent}% of clocks can't be run; use 0 to {MAX_PAUSE_PERCENT}"
+        )
+    require_timeout(timeout)
     with run.scratch_folder() as scratch:
-        yield VerilatedCores(bundle, scratch, pause_percent, timeout)
+        with open_bundle(bundle) as stored:
+            facts = core_facts(stored.blueprint, cores_of(stored.blueprint))
+            cores = VerilatedCores(stored, facts, scratch, pause_percent, timeout)
+        yield cores
 
 
 class VerilatedCores:
-    """`forward` and `inverse` take and give what the model's do, but run the Verilog.
+    """A bundle's compiled Verilog, whose `forward` and `inverse` are called like the model's.
 
     A core that breaks the rules of its stream raises `VerificationError`. `beats`, `clocks` and
     `seconds` add up over all calls, from arrays to arrays.
     """
 
     def __init__(
-        self, bundle: str | os.PathLike[str], scratch: Path, pause_percent: int, timeout: float
+        self,
+        bundle: Bundle,
+        cores: dict[str, CoreFacts],
+        scratch: Path,
+        pause_percent: int = DEFAULT_PAUSE_PERCENT,
+        timeout: float = run.DEFAULT_TIMEOUT_S,
     ) -> None:
-        self._folder, self.blueprint, self._cores = open_bundle(bundle)
+        self._folder, self.blueprint, self._cores = bundle.folder, bundle.blueprint, cores
+        self._sources = bundle.sources()  # read now, so that a later build changes nothing
         self._scratch, self._pause_percent, self._timeout = scratch, pause_percent, timeout
         self.beats, self.clocks, self.seconds = 0, 0, 0.0
         self._environment: dict[str, str] = {}
+        self._compiled = False
 
     def forward(self, samples: ArrayLike) -> IntArray:
         return self._run("forward", as_integers(samples, "sample"))
@@ -65,18 +85,20 @@ class VerilatedCores:
             raise InputError(f"{self._folder} has no inverse core; it can only be run forwards")
         return self._run("inverse", as_integers(coefficients, "coefficient"))
 
+    @as_tool_errors()
     def _run(self, direction: str, values: IntArray) -> IntArray:
         core, inverse = self._cores[direction], direction == "inverse"
         source, sink = self._streams(direction, values.shape)
         spans = [Range.of_word(lane.width, lane.signed) for lane in core.input_lanes]
         require_within(values, spans, "coefficient" if inverse else "sample")
-        if not self._environment:
+        if not self._compiled:
             self._compile()
+            self._compiled = True
 
         started = time.perf_counter()
         data = source.packed(values)
         flags = np.tile(source.last + 2 * source.user, len(data) // source.beats).astype(np.uint8)
-        np.column_stack([data, flags]).tofile(self._scratch / "in.bin")
+        (self._scratch / "in.bin").write_bytes(np.column_stack([data, flags]).tobytes())
         out_bytes = bus_width(core.output_lanes) // 8
         size = source.shape[::-1] if self.blueprint.video_size else (0, 0)
         patience = 200 * (core.latency + 10)
@@ -118,16 +140,13 @@ class VerilatedCores:
         )
 
     def _compile(self) -> None:
-        try:
-            self._environment = run.environment_for("verilator", self._scratch)
-        except run.SimulatorError as error:
-            raise ToolError(str(error)) from None
-        self._environment["MAKEFLAGS"] += " OPT_FAST=-O1 OPT_GLOBAL=-O1"
-        sources = {Path(core.file).name: self._folder / core.file for core in self._cores.values()}
-        for name in ("standalone/harness.v", "bulk.cpp"):
-            sources[Path(name).name] = Path(str(files("fbhw_sim"))) / name
-        for name, source in sources.items():
-            shutil.copyfile(source, self._scratch / name)
+        # An earlier try may have failed half-way.
+        shutil.rmtree(self._scratch / "build", ignore_errors=True)
+        self._environment = self._environment or run.environment_for("verilator", self._scratch)
+        own = {name: (files("fbhw_sim") / name).read_bytes() for name in _HARNESS}
+        sources = {Path(name).name: text for name, text in (self._sources | own).items()}
+        for name, text in sources.items():
+            (self._scratch / name).write_bytes(text)
         defines = harness_defines(self.blueprint, self._cores).items()
         command = ["verilator", "--cc", "--exe", "--top-module", "harness", "--Mdir", "build"]
         command += ["-O3", "--x-initial", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-UNOPTFLAT"]
@@ -135,18 +154,18 @@ class VerilatedCores:
         if cache := run.runtime_cache("bulk"):
             run.restore_runtime(cache, self._scratch / "build")
         self._call(command + [str(self._scratch / name) for name in sources], allowed=0)
-        self._call(["make", "-C", "build", "-f", "Vharness.mk"], allowed=0)
+        optimised = ["OPT_FAST=-O1", "OPT_GLOBAL=-O1"]
+        self._call(["make", "-C", "build", "-f", "Vharness.mk", *optimised], allowed=0)
         if cache:
             run.keep_runtime(self._scratch / "build", cache)
 
     def _call(self, command: list[str], allowed: int = 1) -> tuple[int, str]:
         """The exit status, up to `allowed`, and the last line. After any other, the log is kept."""
-        status = run.run_for(self._timeout, command, self._scratch, self._environment)
-        log, kept = self._scratch / "simulation.log", self._folder / "sim/results/bulk.log"
+        log = self._scratch / "bulk.log"
+        status = run_tool(command, log, self._timeout, self._environment)
         if status is not None and 0 <= status <= allowed:
             return status, ["", *log.read_text(errors="replace").splitlines()][-1]
-        kept.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(log, kept)
+        kept = run.keep_result(log, self._folder / RESULTS / log.name)
         if status is None:
             raise ToolError(
                 f"verilator hung for {self._timeout:g} s; see {kept}, or raise --timeout"

@@ -35,7 +35,10 @@ LIMITS = Errors(1, 0.06, 0.02, 0.015, 0.0015)
 
 @dataclass(frozen=True)
 class Conformance:
-    """`runs` are named by their range of pixels. It conforms if there are no `failures`."""
+    """The errors of an inverse DCT in the test of IEEE 1180.
+
+    `runs` are named by their range of pixels. It conforms if there are no `failures`.
+    """
 
     runs: dict[str, Errors]
     failures: tuple[str, ...]
@@ -44,7 +47,10 @@ class Conformance:
 def check_ieee1180(
     bundle: str | os.PathLike[str], *, timeout: float = DEFAULT_TIMEOUT_S
 ) -> Conformance:
-    """Coefficients are multiplied by the bundle's fixed-point scales, outside the core."""
+    """Run the accuracy test of IEEE 1180 on the Verilog of a bundle's 8×8 inverse DCT.
+
+    Coefficients are multiplied by the bundle's fixed-point scales, outside the core.
+    """
     with verilated(bundle, timeout=timeout) as cores:
         image, network = cores.blueprint.image, cores.blueprint.network
         exact = np.array(cores.blueprint.record.exact)

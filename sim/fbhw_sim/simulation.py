@@ -1,17 +1,21 @@
 """Simulating a bundle's Verilog, as it now stands, against the model in its `network.json`."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
-from pathlib import Path
 
 from fbhw.errors import InputError, ToolError
-from fbhw.files.blueprint import Blueprint
-from fbhw.files.network_file import read_blueprint
 from fbhw_sim.standalone import run
 from fbhw_sim.vectors import golden_vectors
-from rtl_gen.facts import CoreFacts, core_facts
+from rtl_gen.checks import require_timeout
+from rtl_gen.facts import core_facts, cores_of
+from rtl_gen.stored import Bundle, open_bundle
 
-_BENCH_FILES = ("run.py", "bench.py", "harness.v", "requirements.txt")
+RESULTS = "sim/results"
+_BENCH_FILES = ("run.py", "launch.py", "bench.py", "harness.v", "requirements.txt")
+# In a bundle, the module that the bench shares with synthesis lies beside it.
+_IMPORT_FROM_BESIDE = "sys.dont_write_bytecode = True  # no __pycache__ in the bundle\nfrom "
 
 
 def simulate(
@@ -21,32 +25,52 @@ def simulate(
     waves: bool = False,
     timeout: float = run.DEFAULT_TIMEOUT_S,
 ) -> run.Outcome:
-    """Run the cocotb bench. JUnit XML, the log and any waveforms go to `folder/sim/results`.
+    """Run the cocotb bench on a bundle's Verilog.
 
-    A mismatch is among the outcome's `failures`, first bad vector first; it raises nothing.
+    JUnit XML, the log and any waveforms go to `folder/sim/results`. A mismatch is among the
+    outcome's `failures`, first bad vector first; it raises nothing.
     """
+    require_simulator(simulator)
+    require_timeout(timeout)
+    with open_bundle(folder) as bundle:
+        bundle.sources()  # a missing file is named before any slow step
+        blueprint = bundle.blueprint
+        vectors = golden_vectors(blueprint, core_facts(blueprint, cores_of(blueprint)))
+        return run_bench(bundle, vectors, simulator, bool(waves), timeout)
+
+
+def run_bench(
+    bundle: Bundle,
+    vectors: str,
+    simulator: str,
+    waves: bool = False,
+    timeout: float = run.DEFAULT_TIMEOUT_S,
+) -> run.Outcome:
+    folder = bundle.folder
+    with as_tool_errors():
+        return run.simulate(folder, vectors, folder / RESULTS, simulator, waves, timeout)
+
+
+def require_simulator(simulator: object) -> None:
     if simulator not in run.SIMULATORS:
         raise InputError(f"there is no simulator {simulator!r}; use {' or '.join(run.SIMULATORS)}")
-    folder, blueprint, cores = open_bundle(folder)
-    vectors = golden_vectors(blueprint, cores)
+
+
+@contextmanager
+def as_tool_errors() -> Iterator[None]:
+    """The bench runs without fbhw, so it has an error of its own."""
     try:
-        return run.simulate(folder, vectors, folder / "sim" / "results", simulator, waves, timeout)
+        with run.explaining_a_full_disk():
+            yield
     except run.SimulatorError as error:
         raise ToolError(str(error)) from None
 
 
-def open_bundle(path: str | os.PathLike[str]) -> tuple[Path, Blueprint, dict[str, CoreFacts]]:
-    """A bundle's folder, its blueprint, and the cores whose Verilog it holds."""
-    blueprint = read_blueprint(Path(path))
-    folder, cores = Path(path) if Path(path).is_dir() else Path(path).parent, core_facts(blueprint)
-    for core in cores.values():
-        if not (folder / core.file).is_file():
-            raise InputError(f"{folder / core.file} is missing; build the bundle again")
-    return folder, blueprint, cores
-
-
-def bench_files(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[str, str]:
+def bench_files(vectors: str) -> dict[str, str]:
     """A copy of the bench with its vectors, for a bundle's `sim` folder."""
-    standalone = files("fbhw_sim.standalone")
-    copies = {f"sim/{name}": standalone.joinpath(name).read_text("utf-8") for name in _BENCH_FILES}
-    return copies | {"sim/vectors.json": golden_vectors(blueprint, cores)}
+    originals = [files("fbhw_sim.standalone") / name for name in _BENCH_FILES]
+    copies = {
+        f"sim/{file.name}": file.read_text("utf-8").replace("from rtl_gen.", _IMPORT_FROM_BESIDE)
+        for file in (*originals, files("rtl_gen") / "processes.py")
+    }
+    return copies | {"sim/vectors.json": vectors}

@@ -10,12 +10,11 @@ import numpy as np
 from fbhw.arrays import IntArray
 from fbhw.errors import VerificationError
 from fbhw.files.blueprint import Blueprint
+from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Stream, harness_defines
 from rtl_gen.facts import CoreFacts
 from rtl_gen.image.raster import SHORTEST_LINE
-
-_VERSION = 1
 
 _Packets = list[dict[str, Any]]
 
@@ -36,7 +35,7 @@ def golden_vectors(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> str:
         routes["round_trip"] = _Route(blueprint, cores, ("forward", "inverse")).table(samples)
     sources, defines = [core.file for core in cores.values()], harness_defines(blueprint, cores)
     return json.dumps(
-        {"version": _VERSION, "sources": sources, "defines": defines, "routes": routes}
+        {"version": VECTORS_VERSION, "sources": sources, "defines": defines, "routes": routes}
     )
 
 

@@ -20,6 +20,7 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 VECTORS = json.loads(Path(os.environ["BENCH_VECTORS"]).read_text())
 ROUTES = list(VECTORS["routes"])
 PERIOD_NS = 10
+SHORTEST_LINE = 2  # the clocks that a video core takes for a line of one pixel
 
 Frame = dict[str, Any]
 Packet = dict[str, Any]  # beats up to a tlast, and which of them has tuser
@@ -57,7 +58,8 @@ class Bench:
 
     def latency(self, frame: Frame) -> int:
         """On video, it is so many lines and then so many clocks."""
-        return self.route["latency"] + self.route["latency_lines"] * max(frame["size"][0], 2)
+        line = max(frame["size"][0], SHORTEST_LINE)
+        return self.route["latency"] + self.route["latency_lines"] * line
 
     def send(self, frame: Frame) -> None:
         self.dut.frame_width.value, self.dut.frame_height.value = frame["size"]
