@@ -1,45 +1,109 @@
-"""Adders against accuracy: the 8-point DCT by each search, and all sizes beside alkaid.
-
-It also redraws the README's plot.
-"""
+"""Adders against accuracy: the 8-point DCT by each search, and all sizes beside alkaid."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from importlib.metadata import version
+from importlib.util import find_spec
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
-from alkaid.cmvm import cmvm_solve
 from scipy.fft import dct
 
 import fbhw
-from fbhw.budget.front import Front
+from benchmarks.measuring import scratch
+from benchmarks.page import PAGE
+from benchmarks.tables import Row, scientific, table
+from fbhw.files.atomic import write_whole
 from fbhw.report.published import published_for
-from fbhw.report.render import error_text
-from fbhw.report.tradeoff import mse_plot
 
+PLOT = PAGE.with_name("dct8-tradeoff.svg")
+PLOTTED_BUDGETS = range(18, 51)
 BUDGETS = (24, 28, 33, 36, 37, 39, 40, 42, 44, 46, 48)
 ACCURACIES = (1e-3, 1e-4, 1e-5, 1e-6)
-PLOT = Path(__file__).parent.parent / "docs" / "dct8-tradeoff.svg"
+SEARCHES: dict[str, dict[str, Any]] = {
+    "`--search qcd`": {"searches": ["qcd"]},
+    "`--search best`": {"searches": ["best"]},
+    "and `--fit-scale`": {"searches": ["best"], "fit_scale": True},
+}
 
 
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+# alkaid's opcodes
+_ALKAID_INPUT, _ALKAID_ADDERS = -1, (0, 1)
 
 
-def eight_points() -> None:
-    source = fbhw.open_source("dct8")
-    row("adders", *BUDGETS)
-    row(*["---"] * (len(BUDGETS) + 1))
-    for title, options in (
-        ("`--search qcd`", fbhw.SearchOptions(search="qcd")),
-        ("`--search best`", fbhw.SearchOptions()),
-        ("and `--fit-scale`", fbhw.SearchOptions(fit_scale=True)),
+class Solution(NamedTuple):
+    adders: int
+    depth: int
+    mse: float
+
+
+def eight_points() -> Iterator[str]:
+    """Also redraws the plot."""
+    rows = []
+    for title, options in SEARCHES.items():
+        (points,) = fbhw.sweep("dct8", BUDGETS, **options).points.values()
+        rows.append({"adders": title} | {str(p.budget): scientific(p.design.mse) for p in points})
+    yield table(rows)
+    with scratch() as folder:
+        fbhw.write_sweep(fbhw.sweep("dct8", PLOTTED_BUDGETS), folder)
+        write_whole(PLOT, (folder / "plots" / "mse.svg").read_bytes())
+
+
+def beside_alkaid() -> Iterator[str]:
+    if not find_spec("alkaid"):
+        raise fbhw.ToolError("alkaid isn't installed; run pip install '.[benchmark]'")
+    yield table(row for case in product((False, True), (8, 16, 32)) for row in _contest(*case))
+    yield f"Run with alkaid {version('alkaid')}."
+
+
+def _contest(orthonormal: bool, size: int) -> Iterator[Row]:
+    source = fbhw.open_source(f"dct{size}", orthonormal=orthonormal)
+    solutions = _alkaid_solutions(size, orthonormal)
+    (plotted,) = (s for s in published_for(f"dct{size}", orthonormal) if "alkaid" in s.name)
+    ours = (fbhw.search(source, mse=mse) for mse in ACCURACIES)
+    theirs = (min(found for found in solutions if found.mse <= mse) for mse in ACCURACIES)
+    for tool, cells in (
+        ("fbhw", [f"{found.adders} ({found.depth})" for found in ours]),
+        ("alkaid, run here", [f"{found.adders} ({found.depth})" for found in theirs]),
+        ("alkaid, as plotted", [str(found.adders) for found in plotted.designs]),
     ):
-        front = Front(source, options, max(BUDGETS))
-        row(title, *(error_text(front.within(budget).mse) for budget in BUDGETS))
-    PLOT.write_bytes(mse_plot(fbhw.sweep(source, range(18, 51)), published_for("dct8", False)).svg)
+        title = f"{size} points, {'orthonormal' if orthonormal else 'scaled'}"
+        by_accuracy = zip((scientific(mse, 1) for mse in ACCURACIES), cells, strict=False)
+        yield {"DCT": title, "by": tool, **dict(by_accuracy)}
 
 
-def rounded_matrices(size: int, orthonormal: bool) -> Iterator[tuple[float, np.ndarray]]:
+def _alkaid_solutions(size: int, orthonormal: bool) -> list[Solution]:
+    """Those in the range of `ACCURACIES`, and at least one that meets the last."""
+    solutions: list[Solution] = []
+    for mse, matrix in _rounded_matrices(size, orthonormal):
+        all_met = any(found.mse <= ACCURACIES[-1] for found in solutions)
+        if mse <= ACCURACIES[0] and (mse > ACCURACIES[-1] / 10 or not all_met):
+            solutions.append(Solution(*_adders_and_depth(matrix), mse))
+    return solutions
+
+
+def _adders_and_depth(matrix: np.ndarray) -> tuple[int, int]:
+    from alkaid.cmvm import cmvm_solve
+
+    kernel = np.ascontiguousarray(matrix.T, dtype=np.float32)
+    stages = cmvm_solve(kernel)
+    if not np.array_equal(stages[0].kernel @ stages[1].kernel, kernel):
+        raise fbhw.VerificationError("alkaid's adders don't make the matrix that it was given")
+    adders, lanes = 0, [0] * len(kernel)
+    for stage in stages:
+        depths: list[int] = []
+        for op in stage.ops:
+            if op.opcode == _ALKAID_INPUT:
+                depths.append(lanes[op.data[0]])
+            else:
+                adds = op.opcode in _ALKAID_ADDERS
+                adders += adds
+                depths.append(adds + max((depths[operand] for operand in op.addr), default=0))
+        lanes = [depths[index] if index >= 0 else 0 for index in stage.out_idxs]
+    return adders, max(lanes)
+
+
+def _rounded_matrices(size: int, orthonormal: bool) -> Iterator[tuple[float, np.ndarray]]:
     """Integer matrices of rising precision, with their MSE.
 
     Where scales are free, each row takes its best of 64 gains up to the limit, and is refitted.
@@ -53,35 +117,3 @@ def rounded_matrices(size: int, orthonormal: bool) -> Iterator[tuple[float, np.n
         error = exact - integers * (1 / gains[0] if orthonormal else scales[..., None])
         errors = ((error @ covariance) * error).sum(2)
         yield errors.min(0).mean(), integers[errors.argmin(0), range(size)]
-
-
-def alkaid_adders(size: int, orthonormal: bool) -> list[int]:
-    found = [(1.0, 0)]
-    for mse, matrix in rounded_matrices(size, orthonormal):
-        if ACCURACIES[-1] / 10 < mse <= ACCURACIES[0] or (mse <= ACCURACIES[-1] < min(found)[0]):
-            kernel = np.ascontiguousarray(matrix.T, dtype=np.float32)
-            stages = cmvm_solve(kernel)
-            assert np.array_equal(stages[0].kernel @ stages[1].kernel, kernel)
-            found.append((mse, sum(op.opcode in (0, 1) for stage in stages for op in stage.ops)))
-    return [min(adders for mse, adders in found if mse <= limit) for limit in ACCURACIES]
-
-
-def beside_alkaid() -> None:
-    print()
-    row("fewest adders for an MSE of", "1e-3", "1e-4", "1e-5", "1e-6")
-    row(*["---"] * 5)
-    for orthonormal in (False, True):
-        for size in (8, 16, 32):
-            source = fbhw.open_source(f"dct{size}", orthonormal=orthonormal)
-            front = Front(source, fbhw.SearchOptions(), 11 * size)
-            ours = [next(c for c in front.candidates if c.loss <= mse) for mse in ACCURACIES]
-            title = f"{size} points, {'orthonormal' if orthonormal else 'scaled'}"
-            row(f"{title}: fbhw", *(f"**{found.design.adders}**" for found in ours))
-            row("alkaid, run here", *alkaid_adders(size, orthonormal))
-            known = next(s for s in published_for(source.family, orthonormal) if "alkaid" in s.name)
-            row("alkaid, as plotted", *[*(design.adders for design in known.designs), "–"][:4])
-
-
-if __name__ == "__main__":
-    eight_points()
-    beside_alkaid()

@@ -1,104 +1,138 @@
-"""PSNR beside JPEG and JPEG 2000, and the coder's time and memory.
-
-Give the path of an image, such as the 512×512 Barbara; without one it takes PyWavelets' cameraman.
-"""
+"""PSNR beside JPEG and JPEG 2000, and the coder's time and memory."""
 
 import io
-import sys
-import time
-import tracemalloc
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pywt
-from PIL import Image
+import pywt.data
+from PIL import Image, features
 
 import fbhw
+from benchmarks import published
+from benchmarks.measuring import least_seconds
+from benchmarks.tables import Row, table
 from fbhw import coding
-from fbhw.coding.picture import Picture, open_picture
-from fbhw.report.compression_figures import comparison_rows
 
-REAL = ("cdf97", "dct8", "dct16", "lot8", "pu8x24v1", "bo8x24v11")
+RATIOS = (8, 16, 32)
+PHOTOGRAPHS = ("camera", "ascent", "aero")
 
-
-def print_table(comparison: coding.Comparison) -> None:
-    headings, *rows = comparison_rows(comparison)
-    for row in (headings, ["---"] * len(headings), *rows):
-        print(f"| {' | '.join(row)} |")
-    print()
+# A file this much smaller than it might be is marked with its own ratio.
+_NOTABLY_SMALLER = 1.02
 
 
-def networks() -> list[fbhw.Design]:
-    return [
-        fbhw.search("cdf53"),
-        fbhw.search("cdf97", adders=12),
-        fbhw.search("dct8", adders=28),
-        fbhw.search(fbhw.open_source("dct8", orthonormal=True), mse=1e-3),
-        fbhw.search("dct16", mse=1e-4),
-        fbhw.search("pu8x24v1", mse=1e-3),
-        fbhw.search("pu8x24v1", mse=1e-5),
-    ]
+def _networks() -> dict[str, fbhw.Design]:
+    orthonormal = fbhw.open_source("dct8", orthonormal=True)
+    return {
+        "cdf53": fbhw.search("cdf53"),
+        "cdf97 --adders 12": fbhw.search("cdf97", adders=12),
+        "dct8 --adders 28": fbhw.search("dct8", adders=28),
+        "dct8 --orthonormal --mse 1e-3": fbhw.search(orthonormal, mse=1e-3),
+        "dct16 --mse 1e-4": fbhw.search("dct16", mse=1e-4),
+        "pu8x24v1 --mse 1e-3": fbhw.search("pu8x24v1", mse=1e-3),
+        "pu8x24v1 --mse 1e-5": fbhw.search("pu8x24v1", mse=1e-5),
+    }
 
 
-def cpu_seconds(job: Callable[[], object]) -> float:
-    """The least of three runs."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        job()
-        times.append(time.process_time() - start)
-    return min(times)
+def _psnr(result: coding.Result | None) -> str | None:
+    if result is None:
+        return None
+    is_smaller = result.ratio > result.target_ratio * _NOTABLY_SMALLER
+    return f"{result.psnr_db:.2f}" + f" at {result.ratio:.1f}:1" * is_smaller
 
 
-def lossy_trip(picture: Picture, source: object, ratio: float) -> None:
-    coding.decode(coding.encode(picture, source, ratio=ratio), source)
+def _by_ratio(results: list[coding.Result | None]) -> dict[str, Any]:
+    return {f"{ratio}:1": _psnr(result) for ratio, result in zip(RATIOS, results, strict=True)}
 
 
-def lossless_trip(picture: Picture, source: object) -> None:
-    coding.decode(coding.encode_lossless(picture, source), source)
+def _credit() -> str:
+    return f"Run with OpenJPEG {features.version('jpg_2000')}."
 
 
-def jpeg_2000_trip(picture: Picture, **settings: object) -> None:
-    file = io.BytesIO()
-    Image.fromarray(picture.pixels).save(file, "JPEG2000", **settings)
-    Image.open(file).load()
+def barbara(image: Path) -> Iterator[str]:
+    real = coding.compare(
+        image, list(published.CHEN_BARBARA), RATIOS, lossless=False, baselines=False
+    )
+    if real.picture.pixels.shape != (512, 512):
+        raise fbhw.InputError(f"{image} isn't 512×512 and grey; give the standard Barbara")
+    rows: list[Row] = []
+    for source, printed in zip(real.sources, published.CHEN_BARBARA.values(), strict=True):
+        cells = zip(_by_ratio(real.results_of(source)).items(), printed, strict=True)
+        beside = {ratio: f"{ours} ({chen:.2f})" for (ratio, ours), chen in cells}
+        rows.append({"source": f"`{source.name}`", "adders": None, **beside})
 
-
-def speed(picture: Picture, designs: list[fbhw.Design]) -> None:
-    print("| coded and decoded | CPU seconds | times OpenJPEG's |\n| --- | --- | --- |")
-    for ratio in (32, 8):
-        peer = cpu_seconds(
-            partial(jpeg_2000_trip, picture, irreversible=True, quality_layers=[ratio])
+    networks = _networks()
+    designs = list(networks.values())
+    guarded = coding.compare(image, designs, RATIOS)
+    bare = coding.compare(image, designs, RATIOS[0], guard_bits=0, lossless=False, baselines=False)
+    titles = dict(zip(bare.sources, networks, strict=True))
+    for source in guarded.sources:
+        exact, is_ours = guarded.lossless_of(source), source in titles
+        rows.append(
+            {
+                "source": f"`{titles[source]}`" if is_ours else source.name,
+                "adders": source.adders,
+                **_by_ratio(guarded.results_of(source)),
+                f"{RATIOS[0]}:1, as built": _psnr(*bare.results_of(source)) if is_ours else None,
+                "lossless bits a pixel": exact and f"{exact.bits_per_pixel:.3f}",
+            }
         )
-        largest = designs[-1]
-        for name, source in (("cdf97", "cdf97"), (f"{largest.adders} adders", largest)):
-            seconds = cpu_seconds(partial(lossy_trip, picture, source, ratio))
-            print(f"| {name} at {ratio}:1 | {seconds:.2f} | {seconds / peer:.0f} |")
-    seconds = cpu_seconds(partial(lossless_trip, picture, designs[0]))
-    peer = cpu_seconds(partial(jpeg_2000_trip, picture))
-    print(f"| cdf53, lossless | {seconds:.2f} | {seconds / peer:.0f} |")
-
-    large = open_picture(np.tile(pywt.data.camera(), (4, 4)))
-    start = time.process_time()
-    lossy_trip(large, "cdf97", 32)
-    print(f"| cdf97 at 32:1, 2048×2048 | {time.process_time() - start:.2f} | |")
-    tracemalloc.start()
-    lossy_trip(large, "cdf97", 2000)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    print(f"\nPeak memory: {peak / large.pixels.size:.0f} bytes a sample")
+    yield table(rows)
+    yield _credit()
 
 
-if __name__ == "__main__":
-    given = open_picture(sys.argv[1] if len(sys.argv) > 1 else pywt.data.camera())
-    reduced = networks()
-    print(f"{given.name}: {given}\n")
-    print_table(coding.compare(given, [*REAL, *reduced]))
-    print("With no guard bits:\n")
-    print_table(coding.compare(given, reduced, 8, guard_bits=0, lossless=False, baselines=False))
-    for photograph in ("camera", "ascent", "aero"):
-        print(f"PyWavelets' {photograph}:\n")
-        pixels = getattr(pywt.data, photograph)()
-        print_table(coding.compare(pixels, ["cdf97", "dct8", "pu8x24v1"], lossless=False))
-    speed(given, reduced)
+def photographs() -> Iterator[str]:
+    def rows(name: str) -> Iterator[Row]:
+        pixels = getattr(pywt.data, name)()
+        found = coding.compare(pixels, ["cdf97", "pu8x24v1"], RATIOS, lossless=False)
+        for source in found.sources:
+            if source.name != "JPEG":
+                title = source.name if source.is_baseline else f"`{source.name}`"
+                yield {"image": name, "source": title, **_by_ratio(found.results_of(source))}
+
+    yield table(row for name in PHOTOGRAPHS for row in rows(name))
+    yield _credit()
+
+
+def coder_speed() -> Iterator[str]:
+    camera = pywt.data.camera()
+    network, reversible = fbhw.search("pu8x24v1", mse=1e-5), fbhw.search("cdf53")
+    cases = (
+        ("cdf97", "cdf97", 32),
+        ("cdf97", "cdf97", 8),
+        ("pu8x24v1 --mse 1e-5", network, 32),
+        ("pu8x24v1 --mse 1e-5", network, 8),
+        ("cdf53", reversible, None),
+    )
+    rows = [_speed_row(camera, *case) for case in cases]
+    yield table([*rows, _speed_row(np.tile(camera, (4, 4)), *cases[0])])
+    yield _credit()
+
+
+def _speed_row(pixels: np.ndarray, title: str, source: Any, ratio: int | None) -> Row:
+    ours, theirs = least_seconds(
+        partial(_round_trip, pixels, source, ratio),
+        partial(_jpeg_2000_round_trip, pixels, ratio),
+        repeats=3,
+    )
+    return {
+        "image": "×".join(map(str, pixels.shape)),
+        "source": f"`{title}`",
+        "ratio": f"{ratio}:1" if ratio else "lossless",
+        "seconds": f"{ours:.2f}",
+        "times OpenJPEG's": round(ours / theirs),
+    }
+
+
+def _round_trip(pixels: np.ndarray, source: Any, ratio: int | None) -> None:
+    encode = partial(coding.encode, ratio=ratio) if ratio else coding.encode_lossless
+    coding.decode(encode(pixels, source), source)
+
+
+def _jpeg_2000_round_trip(pixels: np.ndarray, ratio: int | None) -> None:
+    file = io.BytesIO()
+    layers = [ratio] if ratio else None
+    Image.fromarray(pixels).save(file, "JPEG2000", irreversible=bool(ratio), quality_layers=layers)
+    Image.open(file).load()

@@ -1,81 +1,83 @@
-"""Design the shipped paraunitary and biorthogonal banks again, and compare them with Chen's.
+"""The shipped and the completed banks, designed again and compared with Chen's."""
 
-Usage: python benchmarks/design.py [NAME ...] [--jobs N] [--search] [--write]
-
-`--search` also reduces each to adders, and `--write` replaces the shipped files.
-"""
-
-import argparse
-import resource
-import time
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import fbhw
+from benchmarks import published
+from benchmarks.measuring import timed
+from benchmarks.tables import Row, scientific, table
 from fbhw import design
-from fbhw.banks.metrics import coding_gain
-from fbhw.banks.stopband import stopband_energy
-from fbhw.files.bank_file import write_bank
 
-# Coding gain and stopband energy in Y.-J. Chen, "Wavelets and Multirate Filter Banks" (MIT, 2004).
-PUBLISHED = {
-    "pu4x8v1": "8.1079, 0.3971",
-    "pu8x24v1": "9.4894, 0.0876",
-    "pu8x24v2": "9.4349, 0.0780",
-    "lp8x32v2": "9.45, 0.158",
-    "lp8x40v2": "9.50, 0.075",
-    "pu4x32v1": "8.54, 4.7e-5",
-    "pu8x48v1": "9.57, 2.1e-3",
-    "bo4x8v11": "–",
-    "bo4x8v12": "8.6371, 0.188",
-    "bo8x16v11": "9.6226, 0.259",
-    "bo8x16v12": "9.6031, 0.341",
-    "bo8x24v11": "9.6414, 0.198",
-    "bo8x24v12": "9.6367, 0.154",
-    "bo8x32v12": "9.6403, 0.163",
-}
-MSE = 1e-5
+REDUCED = ("pu8x24v1", "pu8x24v2", "bo8x24v11")
+REDUCED_MSE = 1e-5
+STOPBAND_WEIGHTS = {4: 0.005, 8: 0.05}
 
 
-def redesigned(name: str, jobs: int) -> tuple[fbhw.FilterBank, float]:
-    """The bank, and the seconds that it took: of the processor, or with several jobs the clock."""
+def recipe(name: str, **changes: Any) -> Callable[[], fbhw.FilterBank]:
+    """The call that made a shipped bank."""
     origin = fbhw.open_bank(name).origin
-    clock = time.process_time if jobs == 1 else time.perf_counter
-    start = clock()
-    bank = getattr(design, origin.structure)(**origin.parameters, jobs=jobs)
-    return replace(bank, name=name), clock() - start
+    if origin is None:
+        raise fbhw.InputError(f"{name} wasn't designed; name a shipped design")
+    family = getattr(design, origin.structure.replace("-", "_"))
+    return partial(family, **{**origin.parameters, **changes})
 
 
-def searched(bank: fbhw.FilterBank) -> list[str]:
-    start = time.process_time()
-    found = fbhw.search(bank, mse=MSE)
-    return [str(found.adders), f"{found.coding_gain_db:.4f}", f"{time.process_time() - start:.0f}"]
+def _row(title: str, make: Callable[[], fbhw.FilterBank], printed: published.Printed) -> Row:
+    bank, seconds = timed(make)
+    properties = fbhw.bank_properties(bank)
+    energy = properties.stopband_energy
+    return {
+        "bank": title,
+        "gain, dB": f"{properties.coding_gain_db:.4f}",
+        "Chen's gain": printed[0],
+        "stopband energy": f"{energy:#.3g}" if energy >= 0.01 else scientific(energy),
+        "Chen's energy": printed[1],
+        "seconds": f"{seconds:.1f}",
+    }
 
 
-def print_row(cells: list[str]) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
+def shipped_banks() -> Iterator[str]:
+    rows = [_row(f"`{name}`", recipe(name), chen) for name, chen in published.CHEN_BANKS.items()]
+    baseline = _row("`lot8`", partial(fbhw.open_bank, "lot8"), (None, None))
+    yield table([*rows, {**baseline, "seconds": None}])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(PUBLISHED))
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--search", action="store_true")
-    parser.add_argument("--write", action="store_true")
-    options = parser.parse_args()
-    heading = ["bank", "published gain, stopband", "gain, dB", "stopband energy", "seconds"]
-    heading += [f"adders for MSE {MSE:g}", "their gain", "search seconds"] * options.search
-    print_row(heading)
-    print_row(["---"] * len(heading))
-    for name in options.names:
-        bank, seconds = redesigned(name, options.jobs)
-        figures = [f"{coding_gain(bank):.4f}", f"{stopband_energy(bank):.3g}", f"{seconds:.0f}"]
-        costs = searched(bank) if options.search else []
-        print_row([f"`{name}`", PUBLISHED[name], *figures, *costs])
-        if options.write:
-            write_bank(Path(design.__file__).parent / "shipped" / f"{name}.json", bank)
-    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+def reduced_banks() -> Iterator[str]:
+    def row(name: str) -> Row:
+        found, seconds = timed(partial(fbhw.search, name, mse=REDUCED_MSE))
+        return {
+            "bank": f"`{name}`",
+            "adders": found.adders,
+            "MSE": scientific(found.mse, 2),
+            "gain, dB": f"{found.coding_gain_db:.4f}",
+            "DC leakage": f"{found.dc_leakage:.2g}",
+            "seconds": f"{seconds:.1f}",
+        }
+
+    yield table(map(row, REDUCED))
 
 
-if __name__ == "__main__":
-    main()
+def completions() -> Iterator[str]:
+    spline = partial(design.complete, design.b_spline(3, 1), 3)
+    rows = [
+        _row(f"3-band linear B-spline, {taps} taps", partial(spline, taps), published.CHEN_B_SPLINE)
+        for taps in (6, 9, 12)
+    ]
+    # The thesis doesn't print its lowpass, which is also that of a linear-phase 8×24 bank.
+    lowpass = design.paraunitary(8, 24, linear_phase=True).analysis[0]
+    for form, chen in published.CHEN_COMPLETIONS.items():
+        rows.append(_row(f"8×24, {form}", partial(design.complete, lowpass, 8, form=form), chen))
+    yield table(rows)
+
+
+def designs_by_completion() -> Iterator[str]:
+    rows = []
+    for (channels, taps, form), chen in published.CHEN_BY_COMPLETION.items():
+        weight = STOPBAND_WEIGHTS[channels]
+        make = partial(
+            design.design_by_completion, channels, taps, form=form, weight=weight, regularity=0
+        )
+        rows.append(_row(f"{channels}×{taps}, {form}, weight {weight}", make, chen))
+    yield table(rows)

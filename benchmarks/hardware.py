@@ -1,0 +1,148 @@
+"""Area and clock rate of the cores, and the inverse DCT under IEEE 1180."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import fbhw
+import fbhw_sim
+from benchmarks import published
+from benchmarks.measuring import bundle
+from benchmarks.tables import Row, scientific, table
+from rtl_gen.synthesis import CoreResult, Flow, synthesise_bundle
+
+EIGHT_POINTS = "dct8 --mse 7.7e-6"
+IEEE_1180 = "dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7"
+VIDEO = "cdf53 --dims 2 --levels 3"
+PORTABLE = "dct8 --adders 36"
+SEEDS = range(1, 6)
+
+
+class _Synthesiser:
+    """Keeps the versions of the tools that it has run, to name them under a table."""
+
+    def __init__(self) -> None:
+        self._tools: dict[str, str] = {}
+
+    def __call__(self, folder: Path, core: str, target: str = "ecp5", **flow: Any) -> CoreResult:
+        found = synthesise_bundle(folder, Flow(target=target, **flow), core=core)
+        self._tools |= found.tools
+        return found.cores[core]
+
+    @property
+    def credit(self) -> str:
+        return f"Run with {', '.join(f'{tool} {number}' for tool, number in self._tools.items())}."
+
+
+def _mhz(core: CoreResult) -> float:
+    if not core.timing:
+        raise fbhw.ToolError(f"{core.module} wasn't timed: {core.shortage or core.untimed}")
+    return core.timing.mhz
+
+
+def eight_point_cores() -> Iterator[str]:
+    run = _Synthesiser()
+
+    def row(options: str) -> Row:
+        with bundle(f"{EIGHT_POINTS} {options}") as (folder, report):
+            core = run(folder, "forward")
+            return {
+                "core": f"`{options}`",
+                "adders": report["adders"],
+                "depth": report["depth"],
+                "MSE": scientific(report["mse"], 2),
+                "bit-true MSE": scientific(report["bit_true_mse"], 2),
+                "logic": core.area.logic,
+                "flip-flops": core.area.flip_flops,
+                "DSPs": core.area.dsps,
+                "latency": report["cores"]["forward"]["latency"],
+                "MHz": f"{_mhz(core):.0f}",
+                "with ports": f"{_mhz(run(folder, 'forward', register_ports=True)):.0f}",
+            }
+
+    variants = (
+        "--clock-mhz 200",
+        "--clock-mhz 200 --fit-scale --max-depth 8",
+        "--clock-mhz 200 --guard-bits 2",
+        "--clock-mhz 100",
+    )
+    yield table([*map(row, variants), published.ALKAID_CORE])
+    yield run.credit
+
+
+def image_cores() -> Iterator[str]:
+    run = _Synthesiser()
+
+    def rows(title: str, arguments: str, *directions: str) -> Iterator[Row]:
+        with bundle(f"{arguments} --clock-mhz 150") as (folder, report):
+            for direction in directions:
+                core, facts = run(folder, direction), report["cores"][direction]
+                bare = run(folder, direction, ram_registers=False) if facts["ram_bits"] else core
+                yield {
+                    "core": f"{title}, {direction}",
+                    "logic": core.area.logic,
+                    "LUT RAM": core.area.lut_ram,
+                    "flip-flops": core.area.flip_flops,
+                    "block RAM": core.area.block_rams,
+                    "DSPs": core.area.dsps,
+                    "latency": facts["latency"],
+                    "MHz": f"{_mhz(core):.1f}",
+                    "with ports": f"{_mhz(run(folder, direction, register_ports=True)):.1f}",
+                    "Yosys alone": f"{_mhz(bare):.1f}",
+                }
+
+    block = rows("IEEE 1180 DCT", IEEE_1180, "inverse")
+    yield table([*block, *rows("5/3 video", VIDEO, "forward", "inverse"), published.CORE_JPEG])
+    yield run.credit
+
+
+def ieee1180() -> Iterator[str]:
+    with bundle(IEEE_1180) as (folder, _):
+        runs = fbhw_sim.check_ieee1180(folder).runs.values()
+    worst = (f"{max(kind):.2g}" for kind in zip(*map(astuple, runs), strict=True))
+    limits = published.IEEE_1180_LIMITS
+    measured = {"error": "the Verilog", **dict(zip(limits, worst, strict=True))}
+    yield table([measured, {"error": "the limit", **limits}])
+
+
+def fpga_targets() -> Iterator[str]:
+    run = _Synthesiser()
+
+    def row(title: str, cores: list[CoreResult]) -> Row:
+        area, rates = cores[0].area, [core.timing.mhz for core in cores if core.timing]
+        return {
+            "target": title,
+            "logic": area.logic,
+            "LUT RAM": area.lut_ram,
+            "flip-flops": area.flip_flops,
+            "MHz": f"{rates[0]:.0f}" if rates else None,
+            f"over {len(SEEDS)} seeds": f"{min(rates):.0f} to {max(rates):.0f}" if rates else None,
+        }
+
+    with bundle(PORTABLE) as (folder, _):
+        placed = [
+            row(title, [run(folder, "forward", target, seed=seed, **flow) for seed in SEEDS])
+            for title, target, flow in (
+                ("ECP5 85k, speed 6", "ecp5", {}),
+                ("the same, with ports", "ecp5", {"register_ports": True}),
+                ("iCE40 HX8K, with ports", "ice40", {"register_ports": True}),
+            )
+        ]
+        yield table([*placed, row("Xilinx 7 series", [run(folder, "forward", "xilinx")])])
+    yield run.credit
+
+
+def asic(liberty: Path) -> Iterator[str]:
+    run = _Synthesiser()
+    with bundle(PORTABLE) as (folder, _):
+        core = run(folder, "forward", "asic", liberty=liberty)
+    row = {
+        "cell library": f"`{liberty.name}`",
+        "gates": core.area.logic,
+        "flip-flops": core.area.flip_flops,
+        "area, in the library's unit": round(core.area.cell_area or 0),
+        "MHz": f"{_mhz(core):.0f}",
+    }
+    yield table([row])
+    yield run.credit

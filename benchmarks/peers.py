@@ -1,0 +1,221 @@
+"""Where a peer is ahead, worked out from the tables on the page so that it can't contradict them.
+
+Each finder takes the tables of one section, and yields a sentence for each lead that it finds.
+"""
+
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
+
+from benchmarks.tables import BLANK, Table, number, scientific, tables_in
+from fbhw.report.published import published_for
+
+SECTION = "peers"
+
+_RATIOS = ("8:1", "16:1", "32:1")
+_VARIATIONS = {
+    "group-delay spread": "in group delay",
+    "impulse": "on an impulse",
+    "step": "on a step",
+    "photographs": "on the photographs",
+    "ECG": "on the ECG",
+}
+
+
+def summary(sections: Mapping[str, str]) -> str:
+    """A list, from the text of each section. One that isn't measured yet adds nothing."""
+    found = (
+        f"[{title}](#{anchor}): {sentence}"
+        for name, (title, anchor, find) in FINDERS.items()
+        if (tables := tables_in(sections.get(name, "")))
+        for sentence in find(*tables)
+    )
+    layout = textwrap.TextWrapper(100, "- ", "  ", break_long_words=False, break_on_hyphens=False)
+    return "\n".join(map(layout.fill, found)) or "None is, in these tables."
+
+
+def _listed(items: Iterable[str]) -> str:
+    *others, last = dict.fromkeys(items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _span(values: Sequence[float], digits: int = 0) -> str:
+    return " to ".join(dict.fromkeys(f"{end(values):.{digits}f}" for end in (min, max)))
+
+
+def _published_dcts(errors: Table) -> Iterator[str]:
+    best = {int(k): min(number(row[k]) for row in errors) for k in errors[0] if k.isdigit()}
+    for series in published_for("dct8", orthonormal=False):
+        for design in series.designs:
+            if (ours := best.get(design.adders, 0)) > design.mse:
+                enough = [adders for adders, mse in best.items() if mse <= design.mse]
+                yield (
+                    f"{series.name} has an MSE of {scientific(design.mse, 2)} with "
+                    f"{design.adders} adders, and fbhw {scientific(ours, 2)}."
+                    + (f" fbhw passes it with {min(enough)}." if enough else "")
+                    + ("" if series.reversible else f" {series.name} isn't reversible.")
+                )
+
+
+def _alkaid_trees(rows: Table) -> Iterator[str]:
+    def depth(cell: str) -> float:
+        return number(cell.partition("(")[2].rstrip(")"))
+
+    smaller, depths = [], []
+    for transform, group in groupby(rows, itemgetter("DCT")):
+        ours, run_here, plotted = group
+        for mse in list(ours)[2:]:
+            counts = [number(row[mse]) for row in (run_here, plotted) if row[mse] != BLANK]
+            if min(counts) < number(ours[mse]):
+                smaller.append(f"{transform} at {mse}")
+            depths.append((depth(run_here[mse]), depth(ours[mse])))
+    if smaller:
+        yield f"alkaid needs fewer adders for {_listed(smaller)}."
+    if shallower := [pair for pair in depths if pair[0] < pair[1]]:
+        theirs, lifted = zip(*shallower, strict=True)
+        yield (
+            f"alkaid's adder trees are shallower in {len(shallower)} of {len(depths)} cases: "
+            f"{_span(theirs)} adders deep, against {_span(lifted)}."
+        )
+
+
+def _alkaid_core(rows: Table) -> Iterator[str]:
+    *ours, peer = rows
+    as_fast = [row for row in ours if number(row["MHz"]) >= number(peer["MHz"])]
+    if not as_fast:
+        yield f"alkaid's core is the fastest, at {peer['MHz']} MHz."
+    for resource in ("logic", "flip-flops") if as_fast else ():
+        least = min((row[resource] for row in as_fast), key=number)
+        if number(peer[resource]) < number(least):
+            yield (
+                f"alkaid's core takes {peer[resource]} {resource} at {peer['MHz']} MHz. "
+                f"fbhw's cores that are as fast take {least} or more."
+            )
+
+
+def _core_jpeg(rows: Table) -> Iterator[str]:
+    ours, *_, peer = rows
+    less = [name for name in ("logic", "flip-flops") if number(peer[name]) < number(ours[name])]
+    if less:
+        sizes = _listed(f"{peer[name]} {name} against {ours[name]}" for name in less)
+        yield (
+            f"`core_jpeg`'s inverse DCT takes {sizes}. It also takes {peer['DSPs']} DSPs, for one "
+            f"pixel a clock at {peer['MHz']} MHz."
+        )
+
+
+def _chen(rows: Table) -> Iterator[str]:
+    """Gains are compared to the digits that the thesis prints."""
+    for row in rows:
+        gain, energy = row["Chen's gain"], row["Chen's energy"]
+        leads = []
+        digits = len(gain.partition(".")[2])
+        if gain != BLANK and round(number(row["gain, dB"]), digits) < number(gain):
+            leads.append(f"a gain of {gain} dB against {row['gain, dB']}")
+        if energy != BLANK and number(row["stopband energy"]) > number(energy):
+            leads.append(f"a stopband energy of {energy} against {row['stopband energy']}")
+        if leads:
+            yield f"beside the row “{row['bank']}”, Chen's bank has {_listed(leads)}."
+
+
+def _printed_taps(_: Table, errors: Table) -> Iterator[str]:
+    deepest = {title: last for title, *_, last in map(dict.values, errors)}
+    for symbol, meaning in ("ε", "distortion"), ("δ", "aliasing"):
+        theirs, ours = deepest[f"{symbol}, published"], deepest[f"{symbol}, designed"]
+        if number(theirs) < number(ours):
+            yield f"Saramäki and Egiazarian's taps have less {meaning}: {theirs} against {ours}."
+
+
+def _known_wavelets(rows: Table) -> Iterator[str]:
+    by_name = {(row["bank"], row["levels"]): row for row in rows}
+    for ours in rows:
+        if peer := by_name.get((ours["peer"], ours["levels"])):
+            steadier = [
+                f"{where} ({peer[column]} against {ours[column]})"
+                for column, where in _VARIATIONS.items()
+                if number(peer[column]) < number(ours[column])
+            ]
+            leads = [f"varies less {_listed(steadier)}"] if steadier else []
+            if (lead := number(peer["gain of 3 levels"]) - number(ours["gain of 3 levels"])) > 0:
+                leads.append(f"has {lead:.2f} dB more coding gain over three levels")
+            if leads:
+                yield f"beside {ours['bank']}, {peer['bank']} {', and '.join(leads)}."
+
+
+def _slower(rows: Table) -> Table:
+    return [row for row in rows if number(row["speed-up"]) < 1]
+
+
+def _lag(slower: Table, rows: Table) -> str:
+    most = 1 / min(number(row["speed-up"]) for row in slower)
+    return f"in {len(slower)} of {len(rows)} cases, by up to {most:.1f} times"
+
+
+def _pywavelets(rows: Table) -> Iterator[str]:
+    if slower := _slower(rows):
+        levels = _listed(sorted((row["levels"] for row in slower), key=number))
+        yield f"PyWavelets is faster {_lag(slower, rows)}: for trees of {levels} levels."
+
+
+def _multirate(rows: Table) -> Iterator[str]:
+    if slower := _slower(rows):
+        yield f"recomputing the phases is faster than shifting them {_lag(slower, rows)}."
+
+
+def _restoration(_: Table, verdicts: Table, __: Table) -> Iterator[str]:
+    lost = [row for row in verdicts if row["with the paper's order, this"] == "disagrees"]
+    if lost:
+        wins = _listed(f"{row['best orthogonal']} in “{row['job']}”" for row in lost)
+        yield f"against the paper's order, an orthogonal wavelet beats both P18 banks: {wins}."
+
+
+def _jpeg_2000(image: str, rows: Table) -> Iterator[str]:
+    (peer,) = (row for row in rows if row["source"] == "JPEG 2000")
+    beaten = []
+    for ours in rows:
+        leads = [number(peer[ratio]) - number(ours[ratio]) for ratio in _RATIOS]
+        if ours["source"].startswith("`") and max(leads) > 0:
+            beaten.append(f"{ours['source']} ({max(leads):.2f} dB)")
+    if beaten:
+        yield f"on {image}, JPEG 2000 is ahead at some ratio of {_listed(beaten)}."
+
+
+def _barbara(rows: Table) -> Iterator[str]:
+    return _jpeg_2000("Barbara", rows)
+
+
+def _photographs(rows: Table) -> Iterator[str]:
+    for image, group in groupby(rows, itemgetter("image")):
+        yield from _jpeg_2000(f"the {image} image", list(group))
+
+
+def _openjpeg(rows: Table) -> Iterator[str]:
+    if lags := [lag for row in rows if (lag := number(row["times OpenJPEG's"])) > 1]:
+        yield f"OpenJPEG codes and decodes {_span(lags)} times as fast."
+
+
+def _float_transforms(rows: Table) -> Iterator[str]:
+    for row in _slower(rows):
+        yield f"{row['peer']} takes {row['peer, ms']} ms, and the model {row['fbhw, ms']}."
+
+
+# By section: a title, the anchor of its heading, and its finder.
+FINDERS: dict[str, tuple[str, str, Callable[..., Iterator[str]]]] = {
+    "dct8": ("Accuracy", "the-8-point-dct", _published_dcts),
+    "alkaid": ("Adders", "beside-alkaid", _alkaid_trees),
+    "cores": ("Area", "the-8-point-core", _alkaid_core),
+    "image-cores": ("Area", "2-d-cores", _core_jpeg),
+    "designs": ("Design", "designed-banks", _chen),
+    "completion": ("Completion", "completion", _chen),
+    "by-completion": ("Completion", "completion", _chen),
+    "nearly-orthogonal": ("Near orthogonality", "nearly-orthogonal-banks", _printed_taps),
+    "shift-invariant": ("Shift invariance", "shift-invariant-banks", _known_wavelets),
+    "packets": ("Packets", "wavelet-packets", _pywavelets),
+    "phase-shifting": ("Phase shifting", "phase-shifting", _multirate),
+    "denoising": ("Denoising", "denoising", _restoration),
+    "barbara": ("Coding", "image-coding", _barbara),
+    "photographs": ("Coding", "image-coding", _photographs),
+    "coder-speed": ("Coding", "image-coding", _openjpeg),
+    "model": ("Speed", "speed", _float_transforms),
+}

@@ -1,0 +1,61 @@
+"""What generates each marked section of the results page."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from benchmarks import (
+    accuracy,
+    coding,
+    denoising,
+    design,
+    factorization,
+    families,
+    growth,
+    hardware,
+    packets,
+    proofs,
+    speed,
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    """`measure` yields paragraphs and tables. It is given the file of the option that it `needs`.
+
+    A `timed` section is followed by the name of the machine.
+    """
+
+    measure: Callable[..., Iterable[str]]
+    timed: bool = False
+    needs: str | None = None
+
+
+SECTIONS = {
+    "dct8": Section(accuracy.eight_points),
+    "alkaid": Section(accuracy.beside_alkaid),
+    "cores": Section(hardware.eight_point_cores),
+    "image-cores": Section(hardware.image_cores),
+    "ieee1180": Section(hardware.ieee1180),
+    "targets": Section(hardware.fpga_targets),
+    "asic": Section(hardware.asic, needs="liberty"),
+    "factorization": Section(factorization.worst_cases, timed=True),
+    "proofs": Section(proofs.proof_times, timed=True),
+    "designs": Section(design.shipped_banks, timed=True),
+    "reduced-designs": Section(design.reduced_banks, timed=True),
+    "completion": Section(design.completions, timed=True),
+    "by-completion": Section(design.designs_by_completion, timed=True),
+    "nearly-orthogonal": Section(families.nearly_orthogonal, timed=True),
+    "shift-invariant": Section(families.shift_invariant, timed=True),
+    "packets": Section(packets.trees, timed=True),
+    "best-basis": Section(packets.searches, timed=True),
+    "phase-shifting": Section(packets.phases, timed=True),
+    "shifter-core": Section(packets.shifter_core),
+    "denoising": Section(denoising.restoration),
+    "barbara": Section(coding.barbara, needs="barbara"),
+    "photographs": Section(coding.photographs),
+    "coder-speed": Section(coding.coder_speed, timed=True),
+    "commands": Section(speed.commands, timed=True),
+    "model": Section(speed.model, timed=True),
+    "simulation": Section(speed.simulation, timed=True),
+    "ten-times": Section(growth.ten_times, timed=True),
+}
