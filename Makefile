@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint reference results
 
 demo: .venv/.plain
 	$(BIN)/fbhw build dct8 --adders 36 -o out/dct8
@@ -15,9 +15,13 @@ lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
-benchmarks: .venv/.benchmark
-	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+reference: .venv/.plain
+	$(BIN)/python docs/reference.py
+
+results: .venv/.benchmark
+	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("fbhw needs Python 3.11 or newer; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

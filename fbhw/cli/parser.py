@@ -2,8 +2,10 @@
 
 import argparse
 import pkgutil
+import re
+import sys
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from fbhw._version import __version__
 from fbhw.cli import arguments
@@ -14,6 +16,16 @@ from fbhw.errors import InputError
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """argparse takes a value such as -1/8,1/4 or -5e-1 for an option, unless `=` joins it."""
+        words: list[str] = []
+        for word in sys.argv[1:] if args is None else args:
+            if words and re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-\.?\d", word):
+                words[-1] += f"={word}"
+            else:
+                words.append(word)
+        return super().parse_known_args(words, namespace)
 
 
 def make_parser() -> argparse.ArgumentParser:

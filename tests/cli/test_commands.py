@@ -162,6 +162,10 @@ def test_show(source, facts, fbhw_command):
     assert json.loads(fbhw_command("show", source, "--json")[1])["name"] == source
 
 
+def test_a_negative_value_is_no_option(fbhw_command):
+    assert "rho = -0.5" in fbhw_command("show haar --rho -5e-1")[1]
+
+
 def test_show_a_lone_filter(fbhw_command):
     Path("fir.txt").write_text("1 4 6 4 1")
     code, out, _ = fbhw_command("show fir.txt -o out")
