@@ -91,8 +91,7 @@ class FilterBank:
         if origin.cascade is None:
             raise InputError(f"the origin of {name} has no cascade; give the bank's taps")
         analysis = kernels_of(origin.cascade.polyphase().trimmed(1e-15))
-        inverse = origin.cascade.inverse().trimmed(1e-15)
-        synthesis = inverse.coefficients.transpose(2, 0, 1).reshape(len(analysis), -1)
+        synthesis = _synthesis_kernels(origin.cascade.inverse().trimmed(1e-15))
         return cls(name, analysis, synthesis, origin=origin)
 
     @classmethod
@@ -186,13 +185,17 @@ def synthesis_of(polyphase: LaurentMatrix) -> FloatArray | None:
     norms, unit = polyphase.row_norms(), polyphase.with_unit_rows()
     if polyphase.order == 0:
         return np.linalg.inv(polyphase.coefficients[0]).T
-    if unit.paraunitary_defect() < 1e-13:
+    if unit.paraunitarity_error() < 1e-13:
         inverse = unit.paraconjugate()
     elif channels == 2:
         inverse = unit.inverse()
     else:
         inverse = unit.inverse().trimmed(1e-13)
-    return (inverse.coefficients / norms).transpose(2, 0, 1).reshape(channels, -1)
+    return _synthesis_kernels(inverse) / norms[:, None]
+
+
+def _synthesis_kernels(inverse: LaurentMatrix) -> FloatArray:
+    return inverse.coefficients.transpose(2, 0, 1).reshape(inverse.shape[1], -1)
 
 
 def round_trip(analysis: FloatArray, synthesis: FloatArray) -> FloatArray:

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from fbhw.arrays import FloatArray
 from fbhw.errors import InputError
 
+DEFAULT_RHO = 0.95
+
 _MEASURED_LAGS = 4096
 
 
@@ -17,7 +19,7 @@ _MEASURED_LAGS = 4096
 class AR1:
     """A first-order autoregressive signal of unit variance, the usual model of an image row."""
 
-    rho: float = 0.95
+    rho: float = DEFAULT_RHO
 
     def __post_init__(self) -> None:
         if not -1 < self.rho < 1:

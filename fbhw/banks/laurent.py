@@ -100,9 +100,11 @@ class LaurentMatrix:
         return np.sqrt((self.coefficients**2).sum(axis=(0, 2)))
 
     def with_unit_rows(self) -> LaurentMatrix:
-        return LaurentMatrix(self.coefficients / self.row_norms()[:, None], self.first_delay)
+        """Each row with unit energy. A row of zeros stays as it is."""
+        norms = self.row_norms()[:, None]
+        return LaurentMatrix(self.coefficients / np.where(norms, norms, 1), self.first_delay)
 
-    def paraunitary_defect(self) -> float:
+    def paraunitarity_error(self) -> float:
         """The largest entry of P·P̃ − I once the rows have unit norm."""
         unit = self.with_unit_rows()
         return (unit @ unit.paraconjugate() - LaurentMatrix.identity(self.shape[0])).peak

@@ -9,8 +9,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, polyphase_of
-from fbhw.banks.covariance import AR1
-from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.covariance import AR1, DEFAULT_RHO
 from fbhw.errors import InputError
 
 Side = Literal["analysis", "synthesis"]
@@ -37,15 +36,9 @@ def unit_norm(filters: FloatArray) -> FloatArray:
     return scaled / np.maximum(np.linalg.norm(scaled, axis=-1, keepdims=True), 1)
 
 
-def paraunitarity_error(bank: FilterBank) -> float:
-    """The largest coefficient of P(z)·Pᵀ(1/z) − I, once every filter has unit norm."""
-    polyphase = polyphase_of(unit_norm(bank.analysis))
-    return (polyphase @ polyphase.paraconjugate() - LaurentMatrix.identity(bank.channels)).peak
-
-
 def is_paraunitary(bank: FilterBank, tolerance: float = TOLERANCE) -> bool:
     """Whether the bank is orthogonal, whatever the gain of each channel."""
-    return paraunitarity_error(bank) <= tolerance
+    return bank.polyphase().paraunitarity_error() <= tolerance
 
 
 def is_orthonormal(bank: FilterBank, tolerance: float = TOLERANCE) -> bool:
@@ -95,7 +88,7 @@ def mcmillan_degree(bank: FilterBank, tolerance: float = TOLERANCE) -> int:
     return int(np.linalg.matrix_rank(hankel, tol=tolerance))
 
 
-def coding_gain(bank: FilterBank, rho: float = 0.95) -> float:
+def coding_gain(bank: FilterBank, rho: float = DEFAULT_RHO) -> float:
     """Equation (2.13) in dB for an AR(1) input. It needs the synthesis filters' norms.
 
     >>> haar = FilterBank.from_matrix([[1, 1], [1, -1]])
@@ -111,7 +104,7 @@ def coding_gain(bank: FilterBank, rho: float = 0.95) -> float:
     return float(-10 * np.log10(weighted).mean())
 
 
-def coding_gain_bound(channels: int, rho: float = 0.95) -> float:
+def coding_gain_bound(channels: int, rho: float = DEFAULT_RHO) -> float:
     """Equation (2.14) in dB: the gain of ideal, half-whitening filters on an AR(1) input."""
     from scipy.special import ellipkinc
 

@@ -11,7 +11,6 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, kernels_of
 from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.covariance import AR1
-from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError, suggestion
 
@@ -90,8 +89,7 @@ def _pu4x8() -> FloatArray:
         constant = (identity - 2 * projection(*normal)) @ constant
     constant = np.diag([1, 1, 1, -1]) @ constant
     delayed = projection(1, -161 / 512, 15 / 128, 11 / 256)
-    block = LaurentMatrix(np.array([identity - delayed, delayed]))
-    return np.hstack(list((block @ LaurentMatrix.constant(constant)).coefficients))
+    return np.hstack(list(Cascade((Mix(constant), Block(delayed))).polyphase().coefficients))
 
 
 def _lapped_orthogonal(channels: int) -> Cascade:

@@ -119,7 +119,7 @@ def _equation_sets(unit: FloatArray, noise: FloatArray, norms: FloatArray) -> It
     channels, length = unit.shape
     polyphase = polyphase_of(unit)
     slack = 2 * noise.max() * np.sqrt(length) + _ALWAYS_ALLOWED
-    if polyphase.paraunitary_defect() <= slack:
+    if polyphase.paraunitarity_error() <= slack:
         # Gains that are 1, or equal, to within the rounding become so exactly.
         wanted = next(
             gains

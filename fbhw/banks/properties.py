@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fbhw.banks import metrics, smoothness, stopband
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.metrics import Side, Symmetry
 
 
@@ -39,7 +40,7 @@ class BankProperties:
     synthesis_sobolev: float | None
 
 
-def bank_properties(bank: FilterBank, rho: float = 0.95) -> BankProperties:
+def bank_properties(bank: FilterBank, rho: float = DEFAULT_RHO) -> BankProperties:
     """Measure a bank. `rho` is the AR(1) correlation that the coding gains assume."""
     has_synthesis = bank.synthesis is not None and bool(
         bank.synthesis.any(axis=1).all() and bank.analysis.any(axis=1).all()
@@ -53,7 +54,7 @@ def bank_properties(bank: FilterBank, rho: float = 0.95) -> BankProperties:
         reconstruction_error=_if_finite(bank.reconstruction_error),
         paraunitary=metrics.is_paraunitary(bank),
         orthonormal=metrics.is_orthonormal(bank),
-        paraunitarity_error=metrics.paraunitarity_error(bank),
+        paraunitarity_error=bank.polyphase().paraunitarity_error(),
         linear_phase=metrics.is_linear_phase(bank),
         symmetries=metrics.symmetries(bank),
         rho=rho,

@@ -11,6 +11,7 @@ from typing import Any
 from fbhw import design
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.properties import bank_properties
 from fbhw.catalogue import open_bank, source_names
@@ -100,7 +101,7 @@ def _lowpass_of(text: str) -> tuple[FloatArray | list[float], int | None]:
 
 
 def _summary(bank: FilterBank, origin: BankOrigin, target: Path) -> Output:
-    properties = asdict(bank_properties(bank, origin.parameters.get("rho", 0.95)))
+    properties = asdict(bank_properties(bank, origin.parameters.get("rho", DEFAULT_RHO)))
     state = {"defect": bank.defect, "tap_adjustment": bank.adjustment, "properties": properties}
     values = property_lines(state)
     if origin.direct:

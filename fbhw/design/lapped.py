@@ -9,6 +9,7 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade, Mix
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.stopband import frequency_order
 from fbhw.design.blocks import designed_bank
 from fbhw.design.lattice import Lattice
@@ -33,7 +34,7 @@ def paraunitary(
     regularity: int = 1,
     linear_phase: bool = False,
     weight: float = WEIGHT,
-    rho: float = 0.95,
+    rho: float = DEFAULT_RHO,
     starts: int = STARTS,
     seed: int = 0,
     jobs: int = 1,
@@ -64,7 +65,7 @@ def biorthogonal(
     regularity: tuple[int, int] = (1, 1),
     linear_phase: bool = False,
     weight: float = WEIGHT,
-    rho: float = 0.95,
+    rho: float = DEFAULT_RHO,
     starts: int = STARTS,
     seed: int = 0,
     jobs: int = 1,

@@ -21,7 +21,7 @@ from fbhw.lifting.scheme import (
 
 # Larger constants widen the words and amplify rounding for little gain in choice.
 _LARGEST_CONSTANT = 2.5
-_NEGLIGIBLE = 1e-9
+NEGLIGIBLE = 1e-9
 _SHEARS = tuple(sign / 2**bits for bits in range(1, 5) for sign in (1, -1))
 
 
@@ -59,12 +59,23 @@ class Form:
         return steps + [Negate(pair[side]) for side in (0, 1) if self.factors[side] < 0]
 
 
+def three_lift_constants(matrix: Sequence[Sequence[float]], outer: int) -> tuple[float, ...]:
+    """Lifts into channel `outer`, the other, and `outer` that make a matrix of determinant 1.
+
+    There are none if the middle one would be 0.
+    """
+    inner = 1 - outer
+    if abs(middle := matrix[inner][outer]) <= NEGLIGIBLE:
+        return ()
+    return (matrix[inner][inner] - 1) / middle, middle, (matrix[outer][outer] - 1) / middle
+
+
 def three_lift_forms(matrix: FloatArray) -> list[Form]:
     """Up to eight forms of a matrix with determinant ±1, smallest constants first."""
     forms = [
-        replace(form, constants=((lifted[1][1] - 1) / middle, middle, (lifted[0][0] - 1) / middle))
+        replace(form, constants=constants)
         for form, lifted in _orientations(matrix)
-        if abs(middle := lifted[1][0]) > _NEGLIGIBLE
+        if (constants := three_lift_constants(lifted, 0))
     ]
     return sorted(forms, key=lambda form: form.size)
 
@@ -80,9 +91,9 @@ def four_lift_forms(matrix: FloatArray) -> list[Form]:
         product_of_middles = corner - 1
         seconds = [*_SHEARS, *(lower - shear * corner for shear in (0, *_SHEARS))]
         thirds = [*_SHEARS, *(upper - shear * corner for shear in (0, *_SHEARS))]
-        middles = [(b, product_of_middles / b) for b in seconds if abs(b) > _NEGLIGIBLE]
-        middles += [(product_of_middles / c, c) for c in thirds if abs(c) > _NEGLIGIBLE]
-        for b, c in middles if abs(corner) > _NEGLIGIBLE else ():
+        middles = [(b, product_of_middles / b) for b in seconds if abs(b) > NEGLIGIBLE]
+        middles += [(product_of_middles / c, c) for c in thirds if abs(c) > NEGLIGIBLE]
+        for b, c in middles if abs(corner) > NEGLIGIBLE else ():
             forms.append(
                 replace(form, constants=((upper - c) / corner, b, c, (lower - b) / corner))
             )
@@ -103,7 +114,7 @@ def two_lift_forms(matrix: FloatArray) -> list[Form]:
     forms = []
     for row, first in product((0, 1), repeat=2):
         pivot = float(matrix[row, first])
-        if abs(pivot) > _NEGLIGIBLE:
+        if abs(pivot) > NEGLIGIBLE:
             before = float(matrix[row, 1 - first] / pivot)
             rest = float(matrix[1 - row, 1 - first] - before * matrix[1 - row, first])
             after = float(matrix[1 - row, first] / rest)

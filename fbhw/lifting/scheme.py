@@ -190,5 +190,11 @@ def channels_of(step: Step) -> set[int]:
             return {step.channel}
 
 
+def value_of(scheme: LiftingScheme, term: Term) -> float:
+    """The real number that a term multiplies by."""
+    name = term.multiplier
+    return scheme.multipliers[name] if isinstance(name, str) else float(name)
+
+
 def negated(term: Term) -> Term:
     return Term(term.multiplier, tuple(replace(tap, sign=-tap.sign) for tap in term.taps))

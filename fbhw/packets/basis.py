@@ -62,7 +62,7 @@ class Basis:
         if stage.is_orthogonal:
             return self.plan.notes
         return (
-            f"{stage.name} isn't orthonormal (off by {stage.analysis.paraunitary_defect():.1e}), "
+            f"{stage.name} isn't orthonormal (off by {stage.analysis.paraunitarity_error():.1e}), "
             "so a basis doesn't keep the signal's energy, costs compare only roughly, and the "
             "largest coefficients needn't be the best to keep",
             *self.plan.notes,

@@ -119,7 +119,7 @@ class Stage(Splitter):
 
     @cached_property
     def is_orthogonal(self) -> bool:
-        return self.analysis.paraunitary_defect() <= TOLERANCE
+        return self.analysis.paraunitarity_error() <= TOLERANCE
 
     @property
     def synthesis_kernels(self) -> FloatArray:

@@ -20,7 +20,7 @@ def test_cdf_pairs_are_those_of_pywavelets_with_the_gains_of_jpeg_2000(name, wav
 
 def test_cmfb3_is_paraunitary_with_the_published_degree():
     polyphase = named_bank("cmfb3").polyphase()
-    assert polyphase.paraunitary_defect() < 1e-14
+    assert polyphase.paraunitarity_error() < 1e-14
     # The thesis has −z⁻⁴; reversing three columns changes the sign.
     assert polyphase.leading_monomial() == pytest.approx((1, 4, 0), abs=1e-14)
 

@@ -15,7 +15,7 @@ def test_rounded_orthogonal_banks_become_orthonormal_again(name, digits):
     typed = exact.round(digits)
     bank = bank_from_taps(typed)
     assert bank.reconstruction_error < 1e-13
-    assert bank.polyphase().paraunitary_defect() < 1e-13
+    assert bank.polyphase().paraunitarity_error() < 1e-13
     assert bank.polyphase().row_norms() == pytest.approx(1, abs=1e-13)
     assert bank.adjustment == np.abs(bank.analysis - typed).max()
     assert bank.adjustment <= 3 * 10.0**-digits

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, kernels_of, polyphase_of
 from fbhw.banks.cascade import Block, Cascade, Mix
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.metrics import TOLERANCE, symmetry_of
 from fbhw.banks.stopband import frequency_order
 from fbhw.design.blocks import designed_bank
@@ -24,8 +25,8 @@ from fbhw.design.request import check_weight, ranks_of
 from fbhw.design.stages import TapedStage, analysis_of, both_sides_of, cascade_of
 from fbhw.design.tape import Node
 from fbhw.errors import InputError
-from fbhw.lifting.factor import paraunitary
 from fbhw.lifting.factor.framing import denoised
+from fbhw.lifting.factor.paraunitary import peel_blocks
 
 Form = Literal["biorthogonal", "degree-one", "order-one", "linear-phase"]
 
@@ -47,7 +48,7 @@ def complete(
     ranks: Sequence[int] | None = None,
     nearest: bool = False,
     weight: float = WEIGHT,
-    rho: float = 0.95,
+    rho: float = DEFAULT_RHO,
     starts: int | None = None,
     seed: int = 0,
     jobs: int = 1,
@@ -93,7 +94,7 @@ def complete(
 
     norm = float(np.linalg.norm(taps))
 
-    def bank_of(cascade: Cascade) -> FilterBank:
+    def finished(cascade: Cascade) -> FilterBank:
         bank = designed_bank("complete", parameters, arranged(cascade, norm), rho)
         return replace(_with_lowpass(bank, taps), adjustment=float(np.abs(taps - given).max()))
 
@@ -103,12 +104,12 @@ def complete(
                 "a lowpass has only one paraunitary partner, as long as itself; drop --length, "
                 "or use --form biorthogonal"
             )
-        return bank_of(_flipped(_padded(taps / norm, length)))
+        return finished(_flipped(_padded(taps / norm, length)))
     structure = structure_of(taps, channels, length, form, ranks)
     problem = Problem(
         structure.start,
         [partial(completion_loss, structure, weight, rho)],
-        lambda point: bank_of(_exact_cascade(structure, point)),
+        lambda point: finished(_exact_cascade(structure, point)),
         structure.shake,
     )
     return optimise(problem, starts=starts, seed=seed, jobs=jobs)
@@ -192,7 +193,7 @@ def _padded(taps: FloatArray, length: int) -> FloatArray:
 def _flipped(lowpass: FloatArray) -> Cascade:
     """The one paraunitary pair with this lowpass: the highpass is its alternating flip."""
     highpass = lowpass[::-1] * (-1.0) ** np.arange(len(lowpass))
-    found = paraunitary.cascade_of(polyphase_of(np.array([lowpass, highpass])))
+    found = peel_blocks(polyphase_of(np.array([lowpass, highpass])))
     return Cascade((Mix(found.first), *map(Block, found.projectors())))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.design.blocks import designed_bank
 from fbhw.design.completion.family import (
     STARTS,
@@ -41,7 +42,7 @@ def design_by_completion(
     ranks: Sequence[int] | None = None,
     regularity: int = 1,
     weight: float = WEIGHT,
-    rho: float = 0.95,
+    rho: float = DEFAULT_RHO,
     starts: int = STARTS,
     seed: int = 0,
     jobs: int = 1,

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
-from fbhw.banks.covariance import AR1
+from fbhw.banks.covariance import AR1, DEFAULT_RHO
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.stopband import stopband_energy
 from fbhw.design.lattice import Lattice
@@ -49,7 +49,7 @@ def shift_invariant(
     delay_weight: float | None = None,
     energy_weight: float | None = None,
     tolerance: float | None = None,
-    rho: float = 0.95,
+    rho: float = DEFAULT_RHO,
     starts: int = 24,
     seed: int = 0,
     jobs: int = 1,

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.metrics import filters_of
 from fbhw.design.objective import coding_gain_db
 from fbhw.design.tape import Node, joined, recorded
@@ -82,7 +83,7 @@ def edge_variations(bank: FilterBank, levels: int = 1) -> tuple[float, float]:
     return float(impulse.value), float(step.value)
 
 
-def tree_coding_gain(bank: FilterBank, levels: int = 1, rho: float = 0.95) -> float:
+def tree_coding_gain(bank: FilterBank, levels: int = 1, rho: float = DEFAULT_RHO) -> float:
     """The unified coding gain in dB of a tree of so many levels, for an AR(1) input.
 
     >>> from fbhw.banks.named import named_bank

@@ -16,7 +16,7 @@ from fbhw.lifting.factor import many_channel, two_channel
 from fbhw.lifting.factor.check import dc_leaks, keeps_dc
 from fbhw.lifting.factor.frame_ends import with_sound_ends
 from fbhw.lifting.factor.linear_phase import lattice_of_cascade, lattice_schemes
-from fbhw.lifting.factor.paraunitary import is_paraunitary
+from fbhw.lifting.factor.paraunitary import can_peel
 from fbhw.lifting.factor.selection import ACCURACY, LARGE_CONSTANT, select
 from fbhw.lifting.factor.staged import staged_schemes
 from fbhw.lifting.scheme import LiftingScheme
@@ -47,7 +47,7 @@ def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> lis
     if short and not orthonormal and dc_leaks(bank.analysis).max() <= ACCURACY:
         # Schemes that keep DC out by their structure need fewer multipliers, so they compete.
         rounds = chain(_joined(next(rounds), islice(_dc_safe_rounds(bank), 1)), rounds)
-    is_orthogonal_pair = bank.channels == 2 and is_paraunitary(bank.polyphase())
+    is_orthogonal_pair = bank.channels == 2 and can_peel(bank.polyphase())
     return select(bank, rounds, orthonormal, 1.0 if is_orthogonal_pair else LARGE_CONSTANT)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fbhw.lifting.response import run_steps, window_of
 from fbhw.lifting.retime import without_pure_delays
-from fbhw.lifting.scheme import Lift, LiftingScheme
+from fbhw.lifting.scheme import Lift, LiftingScheme, value_of
 
 # A scheme this much worse than the best isn't worth any adders that it might save.
 _WORST_RATIO = 2.5
@@ -30,8 +30,7 @@ def frame_condition(scheme: LiftingScheme) -> float:
             lanes = run_steps([step], lanes, {})
             continue
         for term in step.terms:
-            name = term.multiplier
-            factor = scheme.multipliers[name] if isinstance(name, str) else float(name)
+            factor = value_of(scheme, term)
             for tap in term.taps:
                 read = lanes[tap.channel].take(beats - tap.delay, axis=0, mode="clip")
                 lanes[step.target] = lanes[step.target] + tap.sign * factor * read

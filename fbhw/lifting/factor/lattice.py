@@ -12,22 +12,22 @@ from fbhw.lifting.factor.blocks import delay_block
 from fbhw.lifting.factor.constant import Recipe, lift_matrix
 from fbhw.lifting.factor.framing import centred_offsets, from_delay_zero, tightest
 from fbhw.lifting.factor.ladder import Ladder
-from fbhw.lifting.factor.pair import Form, Matrix, owing, three_lifts, two_lifts, unit_lifts
-from fbhw.lifting.factor.paraunitary import cascade_of
-from fbhw.lifting.factor.terms import TOLERANCE
+from fbhw.lifting.factor.pair import LiftedPair, Matrix, owing, three_lifts, two_lifts, unit_lifts
+from fbhw.lifting.factor.paraunitary import peel_blocks
+from fbhw.lifting.factor.terms import WEIGHT_NOISE
 
 _BEAM = 48
 
 
 @dataclass(frozen=True)
-class Lattice:
+class RotationLattice:
     """Orthogonal 2×2 stages. Before each, the channel that `delayed` names waits one beat."""
 
     stages: Sequence[Matrix]
     delayed: Sequence[int | None]
     norms: FloatArray
 
-    def ladder(self, forms: Sequence[Form]) -> Ladder:
+    def ladder(self, forms: Sequence[LiftedPair]) -> Ladder:
         ladder = Ladder(2, retime=True)
         for channel, form in zip(self.delayed, forms, strict=True):
             if channel is not None:
@@ -38,10 +38,10 @@ class Lattice:
         return ladder
 
 
-def lattice_of(kernels: FloatArray) -> Lattice:
+def lattice_of(kernels: FloatArray) -> RotationLattice:
     """The lattice, with its channels exchanged wherever that makes a rotation smaller."""
     matrix = tightest(kernels)
-    cascade = cascade_of(matrix)
+    cascade = peel_blocks(matrix)
     bases = [np.array([[v[1], v[0]], [-v[0], v[1]]]) for v in cascade.directions]
     turns = [after.T @ before for before, after in pairwise([cascade.first, *bases, np.eye(2)])]
     waits, phase = divmod(centred_offsets(kernels_of(matrix))[0] + 1, 2)
@@ -51,18 +51,18 @@ def lattice_of(kernels: FloatArray) -> Lattice:
         for turn, (before, after) in zip(turns, pairwise(lanes), strict=True)
     ]
     delayed = [1 if lanes[0] else None, *(1 - lane for lane in lanes[1:-1])]
-    return Lattice(stages, delayed, cascade.norms)
+    return RotationLattice(stages, delayed, cascade.norms)
 
 
-def scaled_ladders(lattice: Lattice) -> Iterator[Ladder]:
+def scaled_ladders(lattice: RotationLattice) -> Iterator[Ladder]:
     """Two lifts a rotation: once with the fewest steps, once with the gains kept nearest to 1."""
     for balance in 0.01, 3.0:
         yield lattice.ladder(_choose_forms(lattice.stages, (1.0, 1.0), balance))
 
 
-def unit_ladders(lattice: Lattice) -> Iterator[Ladder]:
+def unit_ladders(lattice: RotationLattice) -> Iterator[Ladder]:
     """Three lifts a rotation; and two, with a third at one large rotation to even the gains out."""
-    forms: list[Form] = []
+    forms: list[LiftedPair] = []
     for stage in lattice.stages:
         gains = forms[-1].gains if forms else (1.0, 1.0)
         side = forms[-1].lifts[-1][0] if forms else 1
@@ -84,7 +84,7 @@ def unit_ladders(lattice: Lattice) -> Iterator[Ladder]:
 def dc_safe_ladder(kernels: FloatArray) -> Ladder:
     """Haar's two lifts, then blocks that are the identity at DC whatever their multipliers."""
     matrix = from_delay_zero(kernels, centred_offsets(kernels)[0] % 2)
-    cascade = cascade_of(matrix)
+    cascade = peel_blocks(matrix)
     waits = centred_offsets(kernels_of(matrix))[0] // 2
     # The lowpass is centred if just so many blocks delay it; take those that lean on it most.
     leaning = np.argsort(-np.abs(cascade.directions[:, 0]), kind="stable")[:waits]
@@ -115,26 +115,26 @@ def _strongest_path(turns: Sequence[FloatArray], start: int, waits: int) -> list
     return paths[0, min(waits, len(turns) - 1)][1]
 
 
-def _forms(matrix: Matrix) -> list[Form]:
+def _forms(matrix: Matrix) -> list[LiftedPair]:
     return [*two_lifts(matrix), *unit_lifts(matrix)]
 
 
-def _imbalance(form: Form) -> float:
+def _imbalance(form: LiftedPair) -> float:
     return abs(float(np.log2(abs(form.gains[0] / form.gains[1]))))
 
 
 def _choose_forms(
     stages: Sequence[Matrix], gains: tuple[float, float], balance: float
-) -> list[Form]:
+) -> list[LiftedPair]:
     """A beam search for few weights, none above 1, in few steps, with gains near each other."""
-    beam: list[tuple[float, int, list[Form]]] = [(0.0, -1, [])]
+    beam: list[tuple[float, int, list[LiftedPair]]] = [(0.0, -1, [])]
     for stage in stages:
-        grown: dict[tuple[int, float], tuple[float, int, list[Form]]] = {}
+        grown: dict[tuple[int, float], tuple[float, int, list[LiftedPair]]] = {}
         for cost, last_target, forms in beam:
             for form in _forms(owing(stage, forms[-1].gains if forms else gains)):
                 total, target = cost + balance * _imbalance(form) ** 2, last_target
                 for lifted, weight in form.lifts:
-                    if abs(weight) > TOLERANCE:
+                    if abs(weight) > WEIGHT_NOISE:
                         total += 1 + 0.2 * (lifted != target) + 100 * (abs(weight) > 1 + 1e-12)
                         target = lifted
                 key = target, round(abs(form.gains[0]), 2)
@@ -144,8 +144,8 @@ def _choose_forms(
     return beam[0][2]
 
 
-def _after_gains(forms: Sequence[Form], gains: tuple[float, float]) -> Iterator[Form]:
+def _after_gains(forms: Sequence[LiftedPair], gains: tuple[float, float]) -> Iterator[LiftedPair]:
     """The same stages when they start by owing `gains` instead of 1."""
     for form in forms:
         lifts = tuple((to, weight * gains[1 - to] / gains[to]) for to, weight in form.lifts)
-        yield Form(lifts, (form.gains[0] * gains[0], form.gains[1] * gains[1]))
+        yield LiftedPair(lifts, (form.gains[0] * gains[0], form.gains[1] * gains[1]))

@@ -14,7 +14,7 @@ from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.lifting.factor.constant import Recipe, lift_matrix, row_parity
 from fbhw.lifting.factor.ladder import Ladder
-from fbhw.lifting.factor.paraunitary import is_paraunitary
+from fbhw.lifting.factor.paraunitary import can_peel
 from fbhw.lifting.scheme import LiftingScheme
 
 
@@ -38,7 +38,7 @@ def lattice_of_taps(matrix: LaurentMatrix) -> SymmetricLattice | None:
     even, odd = np.split(matrix.with_unit_rows().coefficients[:, outputs], 2, axis=1)
     mixers: list[FloatArray] = []
     while len(even) > 1:
-        if (mixer := _mixer(even[0], odd[0], is_paraunitary(matrix))) is None:
+        if (mixer := _mixer(even[0], odd[0], can_peel(matrix))) is None:
             return None
         odd = np.linalg.solve(mixer, odd).astype(float)
         early, late = (even + odd)[:-1] / 4, (even - odd)[1:] / 4

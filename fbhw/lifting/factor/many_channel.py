@@ -14,10 +14,10 @@ from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.factor.linear_phase import lattice_of_taps, lattice_schemes
 from fbhw.lifting.factor.pair import dyadic_lifts, two_lifts, unit_lifts
 from fbhw.lifting.factor.paraunitary import (
-    cascade_of,
-    is_paraunitary,
+    can_peel,
     lift_by_blocks,
     lift_compactly,
+    peel_blocks,
 )
 from fbhw.lifting.factor.reduction import TOLERANCES, Search, reduce_rows
 from fbhw.lifting.scheme import LiftingScheme
@@ -56,8 +56,8 @@ def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
         yield block_schemes(matrix.coefficients[0], unit)
     size, recipe = len(kernels), Recipe(unit=unit)
     first = lattice_schemes(lattice_of_taps(matrix), unit)
-    if is_paraunitary(matrix):
-        cascade = cascade_of(matrix)
+    if can_peel(matrix):
+        cascade = peel_blocks(matrix)
         first.append(lift_compactly(cascade, recipe).scheme("cascade", unit=unit))
         first.append(lift_by_blocks(cascade, recipe).scheme("blocks", unit=unit))
     if first and kernels.size > _SMALL:
@@ -83,8 +83,8 @@ def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
     if matrix.order == 0:
         yield block_schemes(matrix.coefficients[0], unit=False, keep_dc=True)
     size, first = len(kernels), []
-    if is_paraunitary(matrix):
-        ladder = lift_by_blocks(cascade_of(matrix), Recipe(), keep_dc=True)
+    if can_peel(matrix):
+        ladder = lift_by_blocks(peel_blocks(matrix), Recipe(), keep_dc=True)
         first = [ladder.scheme("dc-blocks", shared=[0])]
         if kernels.size > _SMALL:
             yield first

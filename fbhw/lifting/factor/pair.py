@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fbhw.lifting.factor.ladder import Ladder
+from fbhw.lifting.rotations import NEGLIGIBLE, three_lift_constants
 
 Matrix = Sequence[Sequence[float]]
 
-_NEGLIGIBLE = 1e-9
 
-
-class Form(NamedTuple):
+class LiftedPair(NamedTuple):
     """Lifts as (target, weight) in signal order, then a gain on each channel."""
 
     lifts: tuple[tuple[int, float], ...]
@@ -35,34 +34,33 @@ def owing(matrix: Matrix, gains: Sequence[float]) -> Matrix:
     return [[row[0] * gains[0], row[1] * gains[1]] for row in matrix]
 
 
-def two_lifts(matrix: Matrix) -> Iterator[Form]:
+def two_lifts(matrix: Matrix) -> Iterator[LiftedPair]:
     """With whatever gains that leaves: first into channel 1, then first into channel 0."""
     determinant = _determinant(matrix)
     for first, other in (1, 0), (0, 1):
         pivot, beside = matrix[first][first], matrix[first][other]
-        if abs(pivot) > _NEGLIGIBLE * abs(beside):
+        if abs(pivot) > NEGLIGIBLE * abs(beside):
             lifts = (first, beside / pivot), (other, matrix[other][first] * pivot / determinant)
             gains = pivot, determinant / pivot
-            yield Form(lifts, gains[::-1] if first else gains)
+            yield LiftedPair(lifts, gains[::-1] if first else gains)
 
 
-def three_lifts(matrix: Matrix, gain: float) -> Iterator[Form]:
+def three_lifts(matrix: Matrix, gain: float) -> Iterator[LiftedPair]:
     """With `gain` left on channel 0, starting from either side."""
     gains = gain, _determinant(matrix) / gain
     unit = [[entry / size for entry in row] for row, size in zip(matrix, gains, strict=True)]
     for outer, inner in (1, 0), (0, 1):
-        if abs(middle := unit[inner][outer]) > _NEGLIGIBLE:
-            before, after = (unit[inner][inner] - 1) / middle, (unit[outer][outer] - 1) / middle
-            yield Form(((outer, before), (inner, middle), (outer, after)), gains)
+        if constants := three_lift_constants(unit, outer):
+            yield LiftedPair(tuple(zip((outer, inner, outer), constants, strict=True)), gains)
 
 
-def unit_lifts(matrix: Matrix) -> Iterator[Form]:
+def unit_lifts(matrix: Matrix) -> Iterator[LiftedPair]:
     """Three lifts that leave gains of one size."""
     for sign in 1, -1:
         yield from three_lifts(matrix, sign * math.sqrt(abs(_determinant(matrix))))
 
 
-def dyadic_lifts(matrix: Matrix) -> Iterator[Form]:
+def dyadic_lifts(matrix: Matrix) -> Iterator[LiftedPair]:
     """Three lifts with a power of two in the middle.
 
     That leaves two multipliers, as two lifts do, but needs no large diagonal entry, and keeps
@@ -71,7 +69,7 @@ def dyadic_lifts(matrix: Matrix) -> Iterator[Form]:
     determinant = _determinant(matrix)
     for outer, inner in (1, 0), (0, 1):
         entry = matrix[inner][outer]
-        if (size := abs(entry) / math.sqrt(abs(determinant))) > _NEGLIGIBLE:
+        if (size := abs(entry) / math.sqrt(abs(determinant))) > NEGLIGIBLE:
             for power in math.floor(math.log2(size)), math.floor(math.log2(size)) + 1:
                 gain = math.copysign(entry / 2.0**power, matrix[inner][inner])
                 forms = three_lifts(matrix, determinant / gain if inner else gain)

@@ -15,7 +15,7 @@ _LARGEST_JACOBIAN = 2_000_000
 
 
 @dataclass(frozen=True)
-class Cascade:
+class PeeledBlocks:
     """diag(norms) · V(directions[-1]) ⋯ V(directions[0]) · first, with `first` orthogonal.
 
     V(v) = I − v·vᵀ + z⁻¹·v·vᵀ. `error` is the norm of what the cascade leaves out.
@@ -37,16 +37,16 @@ class Cascade:
         return merged
 
 
-def is_paraunitary(matrix: LaurentMatrix) -> bool:
-    """To the accuracy of published taps, and whatever the gains of its rows."""
-    return matrix.paraunitary_defect() < 3e-10
+def can_peel(matrix: LaurentMatrix) -> bool:
+    """Whether it is paraunitary to the accuracy of published taps, whatever its rows' gains."""
+    return matrix.paraunitarity_error() < 3e-10
 
 
-def cascade_of(matrix: LaurentMatrix) -> Cascade:
+def peel_blocks(matrix: LaurentMatrix) -> PeeledBlocks:
     """The blocks of a causal paraunitary matrix, peeled from whichever side goes better."""
     norms, terms = matrix.row_norms(), matrix.with_unit_rows().coefficients
     degree = LaurentMatrix(terms).leading_monomial()[1]
-    floor = max(1e-13, 4 * matrix.paraunitary_defect())
+    floor = max(1e-13, 4 * matrix.paraunitarity_error())
     found = []
     for from_input, use_last in (True, True), (False, True), (True, False), (False, False):
         side = terms.transpose(0, 2, 1) if from_input else terms
@@ -54,15 +54,15 @@ def cascade_of(matrix: LaurentMatrix) -> Cascade:
         left, _, right = np.linalg.svd(_stripped(side, directions)[degree])
         rest = left @ right
         if from_input:  # restᵀ·V(v) = V(restᵀ·v)·restᵀ
-            found.append(Cascade(rest.T, directions @ rest, norms, error))
+            found.append(PeeledBlocks(rest.T, directions @ rest, norms, error))
         else:
-            found.append(Cascade(rest, directions[::-1], norms, error))
+            found.append(PeeledBlocks(rest, directions[::-1], norms, error))
         if error < max(1e-12, 4 * floor):
             break
     return min(found, key=lambda cascade: cascade.error)
 
 
-def lift_compactly(cascade: Cascade, recipe: Recipe) -> Ladder:
+def lift_compactly(cascade: PeeledBlocks, recipe: Recipe) -> Ladder:
     """Half of each block: the lifts that would undo its change of basis are left to the end."""
     size = len(cascade.first)
     ladder, identity, owed = Ladder(size), np.eye(size), cascade.first
@@ -79,7 +79,7 @@ def lift_compactly(cascade: Cascade, recipe: Recipe) -> Ladder:
     return ladder
 
 
-def lift_by_blocks(cascade: Cascade, recipe: Recipe, *, keep_dc: bool = False) -> Ladder:
+def lift_by_blocks(cascade: PeeledBlocks, recipe: Recipe, *, keep_dc: bool = False) -> Ladder:
     """The constant matrix, then whole blocks. These are the identity at DC, so it alone counts."""
     size = len(cascade.first)
     ladder = Ladder(size)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from fbhw.lifting.response import run_steps, window_of
-from fbhw.lifting.scheme import Butterfly, Lift, LiftingScheme, Term, channels_of
+from fbhw.lifting.scheme import Butterfly, Lift, LiftingScheme, channels_of, value_of
 
 _WORKING_BITS = 10  # a typical accuracy asked of a constant
 _BITS_PER_ADDER = 2.7  # what one more signed digit buys on average
@@ -13,7 +13,7 @@ _ROUNDING_COST = 0.3
 
 
 def largest_constant(scheme: LiftingScheme) -> float:
-    return max((abs(_value(scheme, term)) for term in scheme.terms()), default=0.0)
+    return max((abs(value_of(scheme, term)) for term in scheme.terms()), default=0.0)
 
 
 def estimated_cost(scheme: LiftingScheme) -> float:
@@ -33,13 +33,8 @@ def estimated_cost(scheme: LiftingScheme) -> float:
             adders += _ROUNDING_COST
             for term in step.terms:
                 share = max(sizes[tap.channel] for tap in term.taps) / sizes[step.target]
-                adders += len(term.taps) - 1 + _digits(_value(scheme, term), share)
+                adders += len(term.taps) - 1 + _digits(value_of(scheme, term), share)
     return adders * (1 + np.log2(greatest / least) / 8)
-
-
-def _value(scheme: LiftingScheme, term: Term) -> float:
-    name = term.multiplier
-    return scheme.multipliers[name] if isinstance(name, str) else float(name)
 
 
 def _digits(value: float, share: float) -> float:

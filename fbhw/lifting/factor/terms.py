@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fbhw.lifting.scheme import Lift, Step, Tap, Term, channels_of
 
 # Weights that differ by less than this are equal but for the rounding of published taps.
-TOLERANCE = 2e-11
+WEIGHT_NOISE = 2e-11
 
 _GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta")
 
@@ -27,7 +27,7 @@ def snapped(value: float) -> float:
     for bits in 0, 10, 16, 20, 24:
         nearest = round(value * 2**bits) / 2**bits
         # A finer grid asks for a closer match, so that a match by chance stays rare.
-        if abs(value - nearest) <= min(TOLERANCE, 1e-7 / 2**bits):
+        if abs(value - nearest) <= min(WEIGHT_NOISE, 1e-7 / 2**bits):
             return nearest
     return value
 
@@ -66,7 +66,7 @@ def _grouped(items: Iterable[Shear | Step], merge: bool) -> list[list[Shear] | S
         if not isinstance(item, Shear):
             last_written.update(dict.fromkeys(channels_of(item), len(groups)))
             groups.append(item)
-        elif abs(item.weight) > TOLERANCE:
+        elif abs(item.weight) > WEIGHT_NOISE:
             place = last_written.get(item.target, -1)
             barrier = max(last_read.get(item.target, -1), last_written.get(item.source, -1))
             if merge and place > barrier and isinstance(group := groups[place], list):
@@ -92,11 +92,11 @@ def _summed(group: Sequence[Shear], shared: Collection[int]) -> list[Shear]:
         if source not in shared:
             totals[source, delay] = totals.get((source, delay), 0.0) + weight
     summed = [Shear(group[0].target, tap[0], weight, tap[1]) for tap, weight in totals.items()]
-    return [shear for shear in apart + summed if abs(shear.weight) > TOLERANCE]
+    return [shear for shear in apart + summed if abs(shear.weight) > WEIGHT_NOISE]
 
 
 def _equal(first: float, second: float) -> bool:
-    return abs(first - second) <= TOLERANCE * min(1.0, 1e3 * abs(first)) + 1e-11 * abs(first)
+    return abs(first - second) <= WEIGHT_NOISE * min(1.0, 1e3 * abs(first)) + 1e-11 * abs(first)
 
 
 class _Names:

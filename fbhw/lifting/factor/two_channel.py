@@ -14,7 +14,7 @@ from fbhw.lifting.factor.framing import centred_offsets, denoised, offset_polyph
 from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.factor.lattice import dc_safe_ladder, lattice_of, scaled_ladders, unit_ladders
 from fbhw.lifting.factor.pair import dyadic_lifts, owing, two_lifts, unit_lifts
-from fbhw.lifting.factor.paraunitary import is_paraunitary
+from fbhw.lifting.factor.paraunitary import can_peel
 from fbhw.lifting.factor.reduction import TOLERANCES, Reduced, Search, reduce_rows
 from fbhw.lifting.factor.symmetric import Peeled, peel_symmetric
 from fbhw.lifting.factor.terms import is_short_dyadic
@@ -40,7 +40,7 @@ def rounds(kernels: FloatArray, unit: bool) -> Iterator[list[LiftingScheme]]:
         for ladder in _euclid_ladders(_centred(peeled.core), unit, Search(width=4, centred=True)):
             first.append(peeled.finish(ladder).scheme("antisymmetric", unit=unit))
     first += _dyadic_schemes(peeled or Peeled(clean, []), unit)
-    if is_paraunitary(tightest(kernels)):
+    if can_peel(tightest(kernels)):
         lattice = lattice_of(kernels)
         for ladder in chain(scaled_ladders(lattice), unit_ladders(lattice)):
             first.append(ladder.scheme("lattice", unit=unit))
@@ -61,7 +61,7 @@ def dc_safe_rounds(kernels: FloatArray) -> Iterator[list[LiftingScheme]]:
     """The same, for schemes in which channel 1 reads only differences after its first step."""
     clean = denoised(kernels)
     matrix, first = _centred(clean), []
-    if is_paraunitary(tightest(kernels)):
+    if can_peel(tightest(kernels)):
         first = [dc_safe_ladder(kernels).scheme("dc-blocks", shared=[0])]
         if np.count_nonzero(clean[0]) > 2 * _SHORT:
             yield first

@@ -32,7 +32,8 @@ def schemes_of(matrix, **options):
 def test_a_matrix_is_realised_as_it_stands(name, orthonormal):
     matrix = MATRICES[name]
     for scheme in schemes_of(matrix, orthonormal=orthonormal):
-        assert np.abs(response(scheme) - matrix).max() <= 1e-11 * np.abs(matrix).max()
+        # Gains within 1e-10 of each other count as equal, and cost no lifts.
+        assert np.abs(response(scheme) - matrix).max() <= 1e-10 * np.abs(matrix).max()
         if orthonormal:
             common = abs(np.linalg.det(matrix)) ** (1 / len(matrix))
             assert np.abs(scheme.scale) == pytest.approx(common, rel=1e-9)
