@@ -22,7 +22,7 @@ from rtl_gen.blueprints import DEFAULT_CLOCK_MHZ, StageSize, blueprint_of
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
 from rtl_gen.facts import CoreFacts, core_facts, cores_of
-from rtl_gen.stored import Bundle
+from rtl_gen.stored import Bundle, open_bundle
 from rtl_gen.tables import image_figures
 
 _FULL_WIDTH_LINES = 64
@@ -76,7 +76,8 @@ def write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> d
         # The bundle is written first, so that it is there even if the simulator is not.
         write_folder(folder, files | report.files(), "build")
         if simulator:
-            report.simulation = _simulated(Bundle(folder, blueprint), facts, vectors, simulator)
+            with open_bundle(folder) as bundle:  # which shows that `network.json` loads
+                report.simulation = _simulated(bundle, facts, vectors, simulator)
             write_folder(folder, files | report.files(), "build")
     return report.figures()
 
