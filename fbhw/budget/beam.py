@@ -14,7 +14,8 @@ import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.constants import nearby
-from fbhw.budget.group import Group, Trials
+from fbhw.budget.group import Group
+from fbhw.budget.trials import Trials
 
 # Discourages offsets so large, along nearly flat directions, that the linear model fails.
 _DAMPING = 0.01

@@ -1,39 +1,42 @@
 """The depth of many trial designs at once, without building their networks."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from itertools import count
 
 import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.constants import constant_depth
+from fbhw.budget.trials import Trials
 from fbhw.lifting.rotations import Rotation
-from fbhw.lifting.scheme import Butterfly, Lift, Permute
-
-if TYPE_CHECKING:
-    from fbhw.budget.group import Group, Trials
+from fbhw.lifting.scheme import Butterfly, Lift, Permute, Step
 
 
-def depth_of(group: Group, trials: Trials) -> IntArray:
-    """The most adders on a path to the outputs, as the network will be built."""
+def channel_depths(
+    pieces: Sequence[Rotation | Sequence[Step]],
+    channels: int,
+    places: Mapping[str, int],
+    trials: Trials,
+) -> IntArray:
+    """By channel and trial. `places` has the trials' column of each multiplier; others are zero."""
     distinct, inverse = np.unique(trials.values, return_inverse=True)
     depths = np.array([constant_depth(value) for value in distinct], dtype=np.int64)
     # 2^depth, or 0 for a zero. A tree of adders then has the depth log2 of the sum, rounded up.
     weights = np.where(trials.values == 0, 0, 2.0 ** depths[inverse])
-    ready = [np.ones(len(trials))] * group.scheme.channels
+    ready = [np.ones(len(trials))] * channels
+    rotation_numbers = count()
 
     def weight_of(multiplier: object) -> FloatArray | float:
         if isinstance(multiplier, str):
-            return weights[:, group.places[multiplier]] if multiplier in group.places else 0.0
+            return weights[:, places[multiplier]] if multiplier in places else 0.0
         return 2.0 ** constant_depth(multiplier) if multiplier else 0.0
 
     def lifted(target: FloatArray, product: FloatArray) -> FloatArray:
         return np.where(product > 0, 2 * np.maximum(target, _tree(product)), target)
 
-    for piece in group.pieces:
+    for piece in pieces:
         if isinstance(piece, Rotation):
-            first, swapped, _ = group.form_choices(piece, trials)
+            first, swapped, _ = trials.form_choices(piece, next(rotation_numbers))
             pair = np.array([ready[channel] for channel in piece.pair])
             target, source = np.where(first, pair[::-1], pair)
             for name in piece.names:
@@ -55,7 +58,7 @@ def depth_of(group: Group, trials: Trials) -> IntArray:
                     ready[one] = ready[other] = 2 * np.maximum(ready[one], ready[other])
                 case Permute(order):
                     ready = [ready[source] for source in order]
-    return np.log2(np.max([ready[output] for output in group.outputs], axis=0)).astype(np.int64)
+    return np.log2(ready).astype(np.int64)
 
 
 def _tree(weight: FloatArray | int) -> FloatArray:

@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from fbhw.budget.digits import approximations
-from fbhw.budget.group import Group, Trials
+from fbhw.budget.group import Group
+from fbhw.budget.trials import Trials
 
 
 @dataclass(frozen=True)

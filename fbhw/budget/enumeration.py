@@ -12,7 +12,8 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.budget.constants import cheap_constants, nearby
-from fbhw.budget.group import Group, Trials
+from fbhw.budget.group import Group
+from fbhw.budget.trials import Trials
 
 MOST_ENUMERATED = 3
 

@@ -3,8 +3,6 @@
 Both objectives are sums over outputs, so groups can be searched apart and combined by cost.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,37 +11,15 @@ import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.cost import Prices
-from fbhw.budget.depth import depth_of
+from fbhw.budget.depth import channel_depths
 from fbhw.budget.options import SearchOptions
+from fbhw.budget.trials import Trials
 from fbhw.lifting.response import dual_steps, run_steps, window_of
 from fbhw.lifting.rotations import Rotation, rotations_of
 from fbhw.lifting.scheme import Butterfly, Lift, LiftingScheme, Permute, Step
 
 # Floats in the responses of one batch; this keeps a batch near the processor's cache.
 _BATCH_FLOATS = 1 << 19
-
-
-@dataclass(frozen=True)
-class Trials:
-    """One row a trial: each multiplier's value and graph adders, and each rotation's form."""
-
-    values: FloatArray
-    graph_adders: IntArray
-    forms: IntArray
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, rows: slice | IntArray | list[int]) -> Trials:
-        return Trials(self.values[rows], self.graph_adders[rows], self.forms[rows])
-
-    @staticmethod
-    def joined(parts: Sequence[Trials]) -> Trials:
-        return Trials(
-            np.vstack([part.values for part in parts]),
-            np.vstack([part.graph_adders for part in parts]),
-            np.vstack([part.forms for part in parts]),
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +38,7 @@ class Group:
         return Prices.of(self.scheme, self.names)
 
     @cached_property
-    def places(self) -> dict[str, int]:
+    def _places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.names)}
 
     def exact(self, form: int = 0) -> Trials:
@@ -74,10 +50,15 @@ class Group:
         return Trials(values, np.zeros(values.shape, np.int8), forms)
 
     def places_of(self, rotation: Rotation) -> list[int]:
-        return [self.places[name] for name in rotation.names]
+        return [self._places[name] for name in rotation.names]
 
     def cost(self, trials: Trials) -> IntArray:
         return self.prices.cost(np.arange(len(self.names)), trials.graph_adders).sum(axis=1)
+
+    def depth(self, trials: Trials) -> IntArray:
+        """The most adders on a path to the outputs, as the network will be built."""
+        depths = channel_depths(self._pieces, self.scheme.channels, self._places, trials)
+        return depths[list(self.outputs)].max(axis=0)
 
     def loss(self, trials: Trials) -> FloatArray:
         """The outputs' share of the MSE, or of minus the coding gain in dB."""
@@ -94,7 +75,7 @@ class Group:
         """Which trials keep to the limits on depth and DC leakage."""
         allowed = np.ones(len(trials), dtype=bool)
         if self.options.max_depth is not None:
-            allowed &= depth_of(self, trials) <= self.options.max_depth
+            allowed &= self.depth(trials) <= self.options.max_depth
         if self.options.no_dc_leakage:
             highpass = np.array(self.outputs) > 0
             leaks = [self.rows(batch)[:, highpass].sum(axis=2) for batch in self._batches(trials)]
@@ -104,9 +85,9 @@ class Group:
     def rows(self, trials: Trials, dual: bool = False) -> FloatArray:
         """The scaled analysis filters, or with `dual` the synthesis filters, of each trial."""
         values = dict.fromkeys(self.scheme.multipliers, np.zeros(()))
-        values |= {name: trials.values[:, [place]] for name, place in self.places.items()}
+        values |= {name: trials.values[:, [place]] for name, place in self._places.items()}
         rows = list(self._dual_start if dual else self._start)
-        for piece in self._dual_pieces if dual else self.pieces:
+        for piece in self._dual_pieces if dual else self._pieces:
             if isinstance(piece, Rotation):
                 (a, b), (c, d) = self._matrix(piece, trials, dual)
                 first, second = (rows[channel] for channel in piece.pair)
@@ -132,18 +113,11 @@ class Group:
         size = max(_BATCH_FLOATS // self._white_target.size, 64)
         return (trials[start : start + size] for start in range(0, len(trials), size))
 
-    def form_choices(self, rotation: Rotation, trials: Trials) -> tuple[np.ndarray, ...]:
-        """Each trial's `first`, `swapped` and `factors` for a rotation."""
-        chosen = trials.forms[:, self._rotation_numbers[rotation.start]]
-        return (
-            np.array([form.first == 1 for form in rotation.forms])[chosen],
-            np.array([form.swapped for form in rotation.forms])[chosen],
-            np.array([form.factors for form in rotation.forms])[chosen].T,
-        )
-
     def _matrix(self, rotation: Rotation, trials: Trials, dual: bool) -> FloatArray:
         """Each trial's matrix for a rotation, of shape (2, 2, trials, 1)."""
-        first, swapped, factors = self.form_choices(rotation, trials)
+        first, swapped, factors = trials.form_choices(
+            rotation, self._rotation_numbers[rotation.start]
+        )
         matrix = np.repeat(np.eye(2)[..., None], len(trials), axis=2)
         for turn, place in enumerate(self.places_of(rotation)):
             matrix[turn % 2] += trials.values[:, place] * matrix[1 - turn % 2]
@@ -158,7 +132,7 @@ class Group:
         return {rotation.start: number for number, rotation in enumerate(self.rotations)}
 
     @cached_property
-    def pieces(self) -> list[Rotation | tuple[Step, ...]]:
+    def _pieces(self) -> list[Rotation | tuple[Step, ...]]:
         """The scheme as the group's rotations, and the plain steps between them."""
         pieces: list[Rotation | tuple[Step, ...]] = []
         done = 0
@@ -169,7 +143,7 @@ class Group:
 
     @cached_property
     def _dual_pieces(self) -> list[Rotation | tuple[Step, ...]]:
-        return [p if isinstance(p, Rotation) else dual_steps(p) for p in self.pieces]
+        return [p if isinstance(p, Rotation) else dual_steps(p) for p in self._pieces]
 
     @cached_property
     def _start(self) -> FloatArray:

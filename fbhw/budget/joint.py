@@ -11,9 +11,10 @@ from fbhw.arrays import FloatArray
 from fbhw.budget.beam import Effort, beam_search
 from fbhw.budget.constants import MAX_ADDERS
 from fbhw.budget.enumeration import MOST_ENUMERATED, enumerated
-from fbhw.budget.group import Group, Trials, independent_groups, whole
+from fbhw.budget.group import Group, independent_groups, whole
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better, polish
+from fbhw.budget.trials import Trials
 from fbhw.lifting.response import response
 from fbhw.lifting.rotations import with_forms
 from fbhw.lifting.scheme import LiftingScheme

@@ -4,7 +4,8 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.budget.constants import MAX_ADDERS, nearby
-from fbhw.budget.group import Group, Trials
+from fbhw.budget.group import Group
+from fbhw.budget.trials import Trials
 
 _ROUNDS = 6
 # A larger group gets one round a budget; the next budget goes on from there.

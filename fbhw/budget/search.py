@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.budget.cost import fixed_adders
-from fbhw.budget.depth import depth_of
 from fbhw.budget.design import Design
 from fbhw.budget.direct import direct_candidates
 from fbhw.budget.front import Front
@@ -101,7 +100,7 @@ def _least_depth(source: Source, options: SearchOptions) -> int:
         coarsest = next(direct_candidates(source, replace(options, max_depth=None), limit=0))
         return coarsest.design.depth
     groups = [whole(p.scheme, p.target, options) for p in problems_of(source, options)]
-    return min(int(depth_of(g, replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
+    return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
 
 
 def _growing_fronts(

@@ -1,12 +1,13 @@
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import fbhw
-from fbhw.network.edges import Frame
+from fbhw.network import ranges
 from fbhw.network.extremes import extreme_frames
 from fbhw.network.graph import Graph
 from fbhw.network.model import evaluate
@@ -47,16 +48,18 @@ def test_nor_for_any_full_scale_frame_where_the_ends_fold(scheme, seed):
 
 @settings(max_examples=60)
 @given(schemes())
-def test_longer_frames_bring_nothing_new(scheme):
-    class Thorough(Graph):
-        def distinct_frames(self):
-            for beats, odd in product(range(1, sum(self.reach) + 6), {False, bool(self.lanes)}):
-                yield Frame(beats, odd)
+def test_the_frames_that_are_skipped_bring_nothing_new(scheme):
+    class Farther(Graph):
+        @property
+        def reaches(self):
+            back, ahead = graph.reach
+            return [(back + 2, ahead + 2)] * len(self.nodes)
 
     graph = network_of(scheme).forward_graph
-    thorough = Thorough(graph.nodes, graph.outputs, graph.input_ranges, graph.edges)
-    for ours, theirs in zip(graph.ranges, thorough.ranges, strict=True):
-        assert ours.covers(theirs)
+    thorough = Farther(graph.nodes, graph.outputs, graph.input_ranges, graph.edges)
+    with patch.object(ranges, "_delays_only_symmetric_forms", return_value=False):
+        wanted = thorough.ranges
+    assert graph.ranges == wanted
 
 
 @pytest.mark.parametrize(
