@@ -18,8 +18,9 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.limits import real_array, require_moderate, require_size
 from fbhw.banks.origin import BankOrigin
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_type
 
 if TYPE_CHECKING:
     import pywt
@@ -30,11 +31,14 @@ PERFECT = 1e-10
 # A determinant further than this from a monomial was never meant to be one.
 NEARLY_PERFECT = 0.05
 
+_TAPS_AT_ONCE = 256
+
 
 @dataclass(frozen=True, eq=False)
 class FilterBank:
-    """Filters as read-only convolution kernels, one a row, lowpass first.
+    """A bank of FIR filters with real taps, one for each channel.
 
+    `analysis` and `synthesis` are read-only convolution kernels, one a row, lowpass first.
     Rows are filled with zeros at the end to a whole number of beats; the synthesis may be longer
     than the analysis. `adjustment` is the furthest that a tap was moved from the one given.
     `origin` says how a designed bank was made.
@@ -80,6 +84,7 @@ class FilterBank:
     @classmethod
     def from_polyphase(cls, polyphase: LaurentMatrix, name: str = "bank") -> FilterBank:
         """The bank with y = P(z)·beat, delayed or advanced so that P starts at delay 0."""
+        require_type(polyphase, LaurentMatrix, "the polyphase matrix")
         rows, columns = polyphase.shape
         if rows != columns:
             raise InputError(f"the polyphase matrix is {rows}×{columns}; it must be square")
@@ -106,6 +111,7 @@ class FilterBank:
 
     @property
     def channels(self) -> int:
+        """The number of filters on each side, and of samples in a beat."""
         return len(self.analysis)
 
     @property
@@ -138,6 +144,7 @@ class FilterBank:
 
     @property
     def is_perfect(self) -> bool:
+        """Whether the synthesis undoes the analysis, to rounding error."""
         if self.synthesis is None:
             return False
         # An ill-conditioned bank magnifies the rounding of its own taps.
@@ -178,7 +185,7 @@ def kernels_of(polyphase: LaurentMatrix) -> FloatArray:
 
 
 def synthesis_of(polyphase: LaurentMatrix) -> FloatArray | None:
-    """Kernels that invert the analysis if FIR ones can, else nearly; None if it is singular."""
+    """Kernels that invert the analysis if FIR ones can, else nearly; None if none come near."""
     if polyphase.is_singular():
         return None
     channels = polyphase.shape[0]
@@ -187,6 +194,8 @@ def synthesis_of(polyphase: LaurentMatrix) -> FloatArray | None:
         return np.linalg.inv(polyphase.coefficients[0]).T
     if unit.paraunitarity_error() < 1e-13:
         inverse = unit.paraconjugate()
+    elif unit.leading_monomial()[2] > NEARLY_PERFECT:
+        return None
     elif channels == 2:
         inverse = unit.inverse()
     else:
@@ -202,28 +211,21 @@ def round_trip(analysis: FloatArray, synthesis: FloatArray) -> FloatArray:
     """The response of analysis then synthesis to an impulse, one row for each phase of it."""
     channels, length = analysis.shape
     responses = np.zeros((channels, length + synthesis.shape[1] - 1))
-    for tap, response in enumerate(analysis.T @ synthesis):
-        responses[tap % channels, tap : tap + len(response)] += response
+    for first in range(0, length, _TAPS_AT_ONCE):
+        products = analysis.T[first : first + _TAPS_AT_ONCE] @ synthesis
+        for tap, response in enumerate(products, first):
+            responses[tap % channels, tap : tap + len(response)] += response
     return responses
 
 
 def _table(values: ArrayLike, what: str) -> FloatArray:
-    try:
-        given = np.asarray(values)
-        if np.iscomplexobj(given) and given.imag.any():
-            raise TypeError
-        table = np.array(given.real, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"the {what} isn't a table of real numbers; give equal rows") from None
+    table = real_array(values, f"the {what}")
     if table.ndim != 2 or len(table) < 2 or not table.size:
         raise InputError(f"the {what} has shape {table.shape}; give two or more rows of taps")
-    if not np.isfinite(table).all():
-        row, tap = np.argwhere(~np.isfinite(table))[0]
-        value = "NaN" if np.isnan(table[row, tap]) else "infinite"
-        raise InputError(f"entry {tap} of row {row} of the {what} is {value}; give finite numbers")
-    for row, peak in enumerate(np.abs(table).max(axis=1)):
-        if peak and not 1e-60 < peak < 1e60:
-            raise InputError(f"row {row} of the {what} peaks at {peak:.1e}; scale it nearer to 1")
+    if what != "synthesis":
+        require_size(*table.shape)
+    for row, taps in enumerate(table):
+        require_moderate(taps, f"row {row} of the {what}")
     return table
 
 

@@ -8,14 +8,28 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fbhw.arrays import FloatArray
+from fbhw.banks.limits import real_array
+from fbhw.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class LaurentMatrix:
-    """P(z) = Σₖ coefficients[k] · z^−(first_delay + k), of shape (terms, rows, columns)."""
+    """A matrix of FIR filters: P(z) = Σₖ coefficients[k] · z^−(first_delay + k).
+
+    `coefficients` has the shape (terms, rows, columns).
+    """
 
     coefficients: FloatArray
     first_delay: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.coefficients, np.ndarray):
+            object.__setattr__(self, "coefficients", real_array(self.coefficients, "the matrix"))
+        if self.coefficients.ndim != 3:
+            raise InputError(
+                f"the coefficients have shape {self.coefficients.shape}; give one matrix for "
+                "each delay, so that the shape is (terms, rows, columns)"
+            )
 
     @classmethod
     def from_rows(cls, rows: FloatArray, channels: int, last_delay: int) -> LaurentMatrix:
@@ -142,7 +156,7 @@ class LaurentMatrix:
             return True
         points = self.shape[0] * self.order + 1
         values = np.fft.fft(self.with_unit_rows().coefficients, points, axis=0)
-        return bool(np.linalg.svd(values, compute_uv=False)[:, -1].max() < 1e-12)
+        return all(np.linalg.svd(value, compute_uv=False)[-1] < 1e-12 for value in values)
 
     def inverse(self) -> LaurentMatrix:
         """The adjugate over the determinant's largest term: the inverse if that is its only one."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, polyphase_of
-from fbhw.banks.covariance import AR1, DEFAULT_RHO
-from fbhw.errors import InputError
+from fbhw.banks.covariance import AR1, DEFAULT_RHO, correlated
+from fbhw.errors import InputError, require_type
 
 Side = Literal["analysis", "synthesis"]
 Symmetry = Literal["symmetric", "antisymmetric", "none"]
@@ -20,6 +20,7 @@ TOLERANCE = 1e-9
 
 
 def filters_of(bank: FilterBank, side: Side) -> FloatArray:
+    require_type(bank, FilterBank, "the bank")
     if side not in ("analysis", "synthesis"):
         raise InputError(f"a bank has no side {side!r}; ask for 'analysis' or 'synthesis'")
     if side == "analysis":
@@ -96,8 +97,7 @@ def coding_gain(bank: FilterBank, rho: float = DEFAULT_RHO) -> float:
     5.055
     """
     synthesis = filters_of(bank, "synthesis")
-    covariance = AR1(rho).matrix(bank.analysis.shape[1])
-    variances = ((bank.analysis @ covariance) * bank.analysis).sum(axis=1)
+    variances = (correlated(bank.analysis, rho) * bank.analysis).sum(axis=1)
     weighted = variances * (synthesis**2).sum(axis=1)
     if not weighted.all():
         raise InputError(f"{bank.name} has an empty filter, so no coding gain; give it taps")

@@ -20,7 +20,7 @@ _STEPS_ALLOWED = 3
 _COARSEST_STEP = 2e-3
 
 # Each round takes a dense SVD with this many columns at most.
-MOST_UNKNOWNS = 1600
+MAX_UNKNOWNS = 1600
 
 
 @dataclass(frozen=True)
@@ -51,20 +51,20 @@ def nearest_perfect(kernels: FloatArray, steps: FloatArray, typed: FloatArray) -
     Symmetry is kept, and so are orthogonality, zeros at DC and its aliases, and zero taps, as far
     as they can be. `typed` is 1 where the user gave a tap, and 0 in the padding.
     """
+    if np.count_nonzero(kernels) > 2 * (MAX_UNKNOWNS + len(kernels)):
+        return None  # symmetry and the zeros at DC can't leave few enough
     norms = np.linalg.norm(kernels, axis=1)[:, None]
     unit, noise = kernels / norms, steps / norms[:, 0]
-    allowed = np.maximum(_STEPS_ALLOWED * noise, _ALWAYS_ALLOWED * np.abs(unit).max(axis=1))[
-        :, None
-    ]
+    allowed = np.maximum(_STEPS_ALLOWED * noise, _ALWAYS_ALLOWED * np.abs(unit).max(axis=1))
     supports = [unit != 0] + ([typed > 0] if ((unit == 0) & (typed > 0)).any() else [])
     for equations in _equation_sets(unit, noise, norms[:, 0]):
         for keep_zeros_at_dc in True, False:
             for support in supports:
                 basis = _basis(unit, noise, support, keep_zeros_at_dc)
-                if not 0 < basis.shape[1] <= MOST_UNKNOWNS - len(equations.helpers):
+                if not 0 < basis.shape[1] <= MAX_UNKNOWNS - len(equations.helpers):
                     continue
                 moved = _project(unit, basis, equations)
-                near = (np.abs(moved - unit) <= allowed).all()
+                near = (np.abs(moved - unit) <= allowed[:, None]).all()
                 if near and FilterBank.from_analysis(moved).is_perfect:
                     return moved * norms
     return None

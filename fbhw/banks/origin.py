@@ -10,7 +10,9 @@ from fbhw.banks.cascade import Cascade
 
 @dataclass(frozen=True, eq=False)
 class BankOrigin:
-    """`structure` is the design family, and `parameters` the keywords of the call that made it.
+    """How a designed bank was made.
+
+    `structure` is the design family, and `parameters` the keywords of the call that made it.
 
     A bank with a `cascade` is lifted stage by stage, and one without is factored from its taps.
     A `direct` one was designed to reconstruct only nearly, and is built in direct form.

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.metrics import TOLERANCE, Side, filters_of, unit_norm
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_whole
 
-_MAX_ZEROS = 64
-_MAX_CASCADE_POINTS = 2**24
+MAX_REGULARITY = 64
+MAX_CASCADE_POINTS = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ def aliasing_zeros(lowpass: ArrayLike, channels: int, tolerance: float = TOLERAN
     3
     """
     taps = unit_norm(_support(lowpass))
-    most = min(max(len(taps) - 1, 0) // (channels - 1), _MAX_ZEROS)
+    most = min(max(len(taps) - 1, 0) // (channels - 1), MAX_REGULARITY)
     if not most:
         return 0
     # K zeros at ω mean that h[n]·e^(jωn) is orthogonal to every polynomial of degree below K.
@@ -84,26 +84,34 @@ def _dc_gain(lowpass: FloatArray) -> float:
     return float(lowpass.sum())
 
 
-def sobolev_exponent(bank: FilterBank, side: Side = "analysis") -> float:
+def sobolev_exponent(
+    bank: FilterBank, side: Side = "analysis", tolerance: float = TOLERANCE
+) -> float:
     """How many derivatives the scaling function has in L². Below 0 it has no finite energy."""
-    return lowpass_sobolev_exponent(filters_of(bank, side)[0], bank.channels)
+    return lowpass_sobolev_exponent(filters_of(bank, side)[0], bank.channels, tolerance)
 
 
-def lowpass_sobolev_exponent(lowpass: ArrayLike, channels: int) -> float:
+def lowpass_sobolev_exponent(
+    lowpass: ArrayLike, channels: int, tolerance: float = TOLERANCE
+) -> float:
     """K − log λ / (2 log M), for K aliasing zeros and the transition matrix of what is left.
 
     >>> round(lowpass_sobolev_exponent([1, 3, 6, 7, 6, 3, 1], channels=3), 6)
     2.5
     """
     taps = _support(lowpass)
-    zeros = aliasing_zeros(taps, channels)
+    zeros = aliasing_zeros(taps, channels, tolerance)
     rest = _without_zeros(taps / _dc_gain(taps), channels, zeros)
     # Lags beyond this reach only add eigenvalues that are zero.
     reach = (len(rest) - 1) // (channels - 1)
-    lags = np.arange(-reach, reach + 1)
+    lags = np.arange(reach + 1)
     autocorrelation = np.append(np.correlate(rest, rest, "full")[len(rest) - 1 :], 0)
-    entries = np.minimum(np.abs(channels * lags[:, None] - lags), len(rest))
-    radius = np.abs(np.linalg.eigvals(channels * autocorrelation[entries])).max()
+    # The leading eigenvector is even, so each negative lag folds onto its positive one.
+    ahead, behind = (
+        autocorrelation[np.minimum(np.abs(channels * lags[:, None] + sign * lags), len(rest))]
+        for sign in (-1, 1)
+    )
+    radius = np.abs(np.linalg.eigvals(channels * (ahead + behind * (lags > 0)))).max()
     return float(zeros - np.log(radius) / (2 * np.log(channels)))
 
 
@@ -122,8 +130,9 @@ def _without_zeros(taps: FloatArray, channels: int, zeros: int) -> FloatArray:
 def basis_functions(
     bank: FilterBank, side: Side = "synthesis", levels: int | None = None
 ) -> BasisFunctions:
-    """The cascade algorithm, with M^levels points a unit of time: by default at least 256.
+    """The `time`, `scaling` function and `wavelets` of a bank, by the cascade algorithm.
 
+    There are M^levels points a unit of time, by default at least 256.
     Analysis kernels are reversed, since those functions are multiplied with the signal rather than
     convolved with it. An orthogonal bank then has the same functions on both sides.
     """
@@ -134,7 +143,8 @@ def basis_functions(
     if levels is None:
         levels = max(2, next(count for count in range(9) if channels**count >= 256))
         levels -= channels > 64
-    if not 0 < levels < 25 or filters.size * channels ** (levels - 1) > _MAX_CASCADE_POINTS:
+    require_whole(levels, "levels")
+    if not 0 < levels < 25 or filters.size * channels ** (levels - 1) > MAX_CASCADE_POINTS:
         raise InputError(f"can't run {levels} levels of the cascade; ask for fewer, but at least 1")
     functions = filters
     for _ in range(levels - 1):

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.metrics import Side, filters_of, unit_norm
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_whole
 
 TRANSITION_BANDS = 0.75
+MAX_RESPONSE_POINTS = 1 << 26  # in all channels together
 
 # Enough to find the top of a ripple to about 0.001 dB.
 _POINTS_A_TAP = 64
@@ -22,9 +23,11 @@ def frequency_responses(
     bank: FilterBank, side: Side = "analysis", points: int = 513
 ) -> tuple[FloatArray, NDArray[np.complex128]]:
     """Frequencies from 0 to π inclusive, and one row of complex gains for each filter."""
-    if points < 2:
-        raise InputError(f"a frequency response can't have {points} points; ask for 2 or more")
-    return np.linspace(0, np.pi, points), _responses(filters_of(bank, side), points)
+    filters = filters_of(bank, side)
+    require_whole(points, "points")
+    if not 2 <= points <= (most := MAX_RESPONSE_POINTS // bank.channels):
+        raise InputError(f"a frequency response can't have {points} points; ask for 2 to {most:,}")
+    return np.linspace(0, np.pi, points), _responses(filters, points)
 
 
 def _responses(filters: FloatArray, points: int) -> NDArray[np.complex128]:

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import NEARLY_PERFECT, FilterBank, polyphase_of, round_trip, synthesis_of
+from fbhw.banks.limits import filter_taps, require_size
 from fbhw.banks.nearest import nearest_perfect, rounding_steps
 from fbhw.errors import InputError
 
 if TYPE_CHECKING:
     import pywt
 
-_MOST_ALIGNMENTS = 700  # all of them up to five channels
+_ALIGNMENTS_TRIED = 700  # all of them up to five channels
 
 
 def bank_from_taps(
@@ -41,6 +42,7 @@ def bank_from_taps(
             f"there are {len(rows)} analysis filters but {len(partners)} synthesis filters; "
             "give one of each a channel"
         )
+    require_size(len(rows), max(map(len, rows)))
     shifts = _best_shifts(rows)
     given = _placed(rows, shifts)
     bank = FilterBank.from_analysis(given, name)
@@ -66,25 +68,9 @@ def as_bank(source: FilterBank | pywt.Wavelet) -> FilterBank:
 
 
 def _filters(given: Iterable[ArrayLike], side: str) -> list[FloatArray]:
-    rows = []
-    for index, taps in enumerate(given):
-        label = f"{side} filter {index}"
-        try:
-            values = np.asarray(taps, dtype=complex)
-        except (TypeError, ValueError):
-            raise InputError(f"{label} isn't a list of numbers; give one row of taps") from None
-        if values.ndim != 1:
-            raise InputError(f"{label} isn't a row of taps; give one row a filter")
-        if not np.isfinite(values).all():
-            tap = np.flatnonzero(~np.isfinite(values))[0]
-            fault = "NaN" if np.isnan(values[tap]) else "infinite"
-            raise InputError(f"tap {tap} of {label} is {fault}; give finite numbers")
-        if values.imag.any():
-            raise InputError(f"{label} has complex taps; give real ones")
-        if not values.any():
-            fault = "all zeros" if len(values) else "empty"
-            raise InputError(f"{label} is {fault}; give it taps or remove it")
-        rows.append(values.real)
+    if not isinstance(given, Iterable):
+        raise InputError(f"the {side} is {given!r}; give a list of filters, each a list of taps")
+    rows = [filter_taps(taps, f"{side} filter {index}") for index, taps in enumerate(given)]
     if len(rows) < 2:
         raise InputError(f"a bank needs two or more {side} filters, not {len(rows)}; add the rest")
     return rows
@@ -110,7 +96,7 @@ def _best_shifts(rows: Sequence[FloatArray]) -> Sequence[int]:
     if all(len(row) == len(rows[0]) <= len(rows) for row in rows):
         return best  # a matrix, or a table on its side, which shifts could make perfect by chance
     least = np.inf
-    for shifts in _alignments(rows):
+    for shifts in dict.fromkeys(map(tuple, _alignments(rows))):
         if (residual := _residual(_placed(rows, shifts))) < min(least / 10, NEARLY_PERFECT):
             best, least = shifts, residual
         if least < 1e-9:
@@ -133,7 +119,7 @@ def _alignments(rows: Sequence[FloatArray]) -> Iterator[Sequence[int]]:
     yield centred.tolist()
     yield near_centre([-len(row) for row in rows])
     moves = sorted(range(-(channels // 2), (channels + 1) // 2), key=abs)
-    if channels ** (channels - 1) <= _MOST_ALIGNMENTS:
+    if channels ** (channels - 1) <= _ALIGNMENTS_TRIED:
         for offsets in itertools.product(moves, repeat=channels - 1):
             yield (centred + np.array([0, *offsets])).tolist()
 
@@ -161,7 +147,7 @@ def _fitted_synthesis(analysis: FloatArray, rows: Sequence[FloatArray]) -> Float
     """The user's filters, shifted and scaled if the round trip needs it."""
     as_typed = _placed(rows, [0] * len(rows))
     guide = synthesis_of(polyphase_of(analysis))
-    if guide is None or _residual(analysis) > NEARLY_PERFECT:
+    if guide is None:
         return as_typed
     shifts = [
         int(_likeness(near, row).argmax()) - len(row) for near, row in zip(guide, rows, strict=True)

@@ -117,9 +117,16 @@ def _summary(bank: FilterBank, origin: BankOrigin, target: Path) -> Output:
             scope = f", over {levels} levels" * (levels > 1 and "error" not in name)
             values[name.replace("_", " ")] = f"{round(value, 10):.4g}{scope}"
     lines = [f"{target}: {origin.structure} design", *labelled(values)]
-    if origin.figures.get("reconstruction_errors", [0])[0] > _POOR_RECONSTRUCTION:
-        better = max(origin.parameters["zeros"] // 2, origin.parameters["half_order"]) + 1
-        lines.append(f"So few coefficients reconstruct poorly; try --half-order {better} or more.")
-    lines.append(f"Next: fbhw build {shlex.quote(str(target))} --mse 1e-5 -o out")
+    lines.append(_next_step(origin, target))
     data = {"file": str(target), "family": origin.structure, "command": origin.command}
     return Output(data | {"parameters": origin.parameters, **origin.figures} | state, lines)
+
+
+def _next_step(origin: BankOrigin, target: Path) -> str:
+    if (error := origin.figures.get("reconstruction_errors", [0])[0]) <= _POOR_RECONSTRUCTION:
+        return f"Next: fbhw build {shlex.quote(str(target))} --mse 1e-5 -o out"
+    zeros, half_order = origin.parameters["zeros"], origin.parameters["half_order"]
+    return (
+        f"Don't build this bank: its round trip is off by up to {error:.0%}, since {zeros} zeros "
+        f"need more free coefficients. Try --half-order {max(zeros // 2, half_order) + 1} or more."
+    )

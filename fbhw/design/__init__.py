@@ -1,18 +1,31 @@
-"""Designing filter banks; see docs/design.md. Each call returns a `FilterBank` with an `origin`."""
+"""Designing filter banks, and measuring their trees; see docs/design.md."""
 
 from fbhw.design.completion import b_spline, complete, design_by_completion
 from fbhw.design.lapped import biorthogonal, paraunitary
 from fbhw.design.optimiser import DesignInterrupted
-from fbhw.design.qmf import nearly_orthogonal
-from fbhw.design.shifts import shift_invariant
+from fbhw.design.qmf import TreeErrors, nearly_orthogonal, quadrature_mirror_bank, tree_errors
+from fbhw.design.shifts import (
+    edge_variations,
+    energy_variation,
+    group_delay_spread,
+    shift_invariant,
+    tree_coding_gain,
+)
 
 __all__ = [
     "DesignInterrupted",
+    "TreeErrors",
     "b_spline",
     "biorthogonal",
     "complete",
     "design_by_completion",
+    "edge_variations",
+    "energy_variation",
+    "group_delay_spread",
     "nearly_orthogonal",
     "paraunitary",
+    "quadrature_mirror_bank",
     "shift_invariant",
+    "tree_coding_gain",
+    "tree_errors",
 ]

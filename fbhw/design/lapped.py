@@ -39,7 +39,7 @@ def paraunitary(
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    """An orthonormal bank whose wavelets have `regularity` vanishing moments: 0, 1 or 2.
+    """Design an orthonormal bank whose wavelets have `regularity` vanishing moments: 0, 1 or 2.
 
     Its filters have `length` taps, from blocks of rank M/2. Or give the `ranks` of the blocks, or
     a `degree` for that many of rank 1; each block adds M taps. The design minimises
@@ -51,7 +51,7 @@ def paraunitary(
     """
     if regularity not in (0, 1, 2):
         raise InputError(f"a paraunitary design can't have regularity {regularity}; use 0, 1 or 2")
-    blocks, both = ranks_of(channels, length, degree, ranks), (regularity, regularity)
+    blocks, both = ranks_of(channels, length, degree, ranks), (int(regularity), int(regularity))
     lattice = Lattice(channels, blocks, both, orthogonal=True, linear_phase=linear_phase)
     return _Request(lattice, weight, rho, starts, seed).design(jobs)
 
@@ -70,10 +70,11 @@ def biorthogonal(
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    """As `paraunitary`, with synthesis filters of their own, which are as long and of unit norm.
+    """Design a bank with synthesis filters of its own, which are as long and of unit norm.
 
     `regularity` is that of the analysis lowpass and of the synthesis lowpass: (1, 2) gives the
-    analysis wavelets two vanishing moments, and the decoder a smooth scaling function.
+    analysis wavelets two vanishing moments, and the decoder a smooth scaling function. The rest is
+    as for `paraunitary`.
     """
     pair = tuple(regularity) if isinstance(regularity, Sequence) else (regularity, regularity)
     if pair not in _REGULARITIES:

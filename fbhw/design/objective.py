@@ -5,14 +5,14 @@ from functools import lru_cache
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.covariance import AR1
+from fbhw.banks.covariance import correlated
 from fbhw.banks.stopband import stopband_edges
 from fbhw.design.tape import Node, log, recorded
 
 
 def coding_gain_db(analysis: Node, synthesis: Node | None, rho: float) -> Node:
     """As `metrics.coding_gain`. An orthonormal bank needs no `synthesis`."""
-    variances = _quadratic(analysis, _covariance(rho, analysis.value.shape[1]))
+    variances = _quadratic(analysis, correlated(analysis.value, rho))
     if synthesis is not None:
         variances = variances * (synthesis * synthesis).sum(1)
     return log(variances).sum() * (-10 / np.log(10) / len(analysis))
@@ -24,7 +24,8 @@ def stopband_energy(analysis: Node, channels: int | None = None) -> Node:
     With `channels`, the rows are only the first filters of a bank of so many.
     """
     count, length = analysis.value.shape
-    leaked = _quadratic(analysis, _stopband_forms(channels or count, length)[:count])
+    forms = _stopband_forms(channels or count, length)[:count]
+    leaked = _quadratic(analysis, (analysis.value[:, None] @ forms)[:, 0])
     return (leaked / (analysis * analysis).sum(1)).sum()
 
 
@@ -34,16 +35,10 @@ def trade_off(analysis: Node, synthesis: Node | None, weight: float, rho: float)
     return stopband_energy(analysis) * (1 - weight) - gain * weight
 
 
-def _quadratic(rows: Node, forms: FloatArray) -> Node:
-    """The column of hᵀ·Q·h, for each row h and a symmetric Q: one for all, or one a row."""
-    weighted = (rows.value[:, None] @ forms)[:, 0]
+def _quadratic(rows: Node, weighted: FloatArray) -> Node:
+    """The column of hᵀ·Q·h for each row h, given hᵀ·Q for a symmetric Q."""
     values = (weighted * rows.value).sum(axis=1, keepdims=True)
     return recorded(values, (rows, lambda gradient: 2 * gradient * weighted))
-
-
-@lru_cache(maxsize=4)
-def _covariance(rho: float, length: int) -> FloatArray:
-    return AR1(rho).matrix(length)
 
 
 @lru_cache(maxsize=4)

@@ -4,25 +4,22 @@ Starts race in a knockout: after each round the better half go on, for twice the
 heats start from shaken copies of the best points so far, which finds the minima near them.
 """
 
-import multiprocessing
-import signal
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle, islice
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.design.descent import Loss, Place, descend, evaluate
-from fbhw.errors import InputError, require_whole
+from fbhw.design.request import check_search, require_between
+from fbhw.design.workers import Map, mapping
 from fbhw.progress import tracked
 
-MOST_STARTS = 10_000
-MOST_JOBS = 256
+# All starts are held at once.
+MAX_START_PARAMETERS = 1 << 25
 
 # The iterations in each round of a heat, and for the best few points after the last heat.
 _KNOCKOUT = (100, 200, 400, 800)
@@ -31,8 +28,6 @@ _SHAKEN_HEATS = 3
 _PARENTS = 3
 # Losses as close as this belong to one minimum.
 _SAME = 1e-8
-
-_Map = Callable[[Callable[[Place], Place], list[Place]], Iterable[Place]]
 
 
 @dataclass(frozen=True)
@@ -50,34 +45,32 @@ class Problem:
 
 
 class DesignInterrupted(KeyboardInterrupt):
-    """Ctrl-C during a design. `bank` is the best so far, with every structural property."""
+    """Ctrl-C during a design; `bank` is the best so far, with every structural property."""
 
     def __init__(self, bank: FilterBank) -> None:
         super().__init__()
-        self.bank = bank
+        self.bank = replace(bank, origin=bank.origin and replace(bank.origin, interrupted=True))
 
 
 def optimise(problem: Problem, *, starts: int, seed: int = 0, jobs: int = 1) -> FilterBank:
     """The bank at the best point found."""
-    _require_between("starts", starts, 1, MOST_STARTS)
-    _require_between("seed", seed, 0, 2**64)
-    _require_between("jobs", jobs, 1, MOST_JOBS)
+    check_search(starts, seed, jobs)
     generator = np.random.default_rng(seed)
-    points = [problem.start(generator, number) for number in range(starts)]
+    points = [problem.start(generator, 0)]
+    require_between(starts, "starts", 1, MAX_START_PARAMETERS // max(len(points[0]), 1))
+    points += [problem.start(generator, number) for number in range(1, starts)]
     best = Place(points[0], evaluate(problem.losses[-1], points[0])[0])
     try:
-        with _mapping(min(jobs, starts)) as mapped:
+        with mapping(min(jobs, starts)) as mapped:
             for place in _race(problem, points, generator, mapped):
                 best = place if place.loss < best.loss else best
     except KeyboardInterrupt:
-        bank = problem.finish(best.point)
-        origin = bank.origin and replace(bank.origin, interrupted=True)
-        raise DesignInterrupted(replace(bank, origin=origin)) from None
+        raise DesignInterrupted(problem.finish(best.point)) from None
     return problem.finish(best.point)
 
 
 def _race(
-    problem: Problem, points: list[FloatArray], generator: np.random.Generator, mapped: _Map
+    problem: Problem, points: list[FloatArray], generator: np.random.Generator, mapped: Map
 ) -> Iterator[Place]:
     """Every place as soon as it is reached, so that an interruption loses none."""
     heats = 1 + _SHAKEN_HEATS * (problem.shake is not None)
@@ -92,7 +85,7 @@ def _race(
                 parents = islice(cycle(retired[:_PARENTS]), len(points) // 2)
                 racing = [Place(problem.shake(generator, each.point), np.inf) for each in parents]
         losses = problem.losses[-1:] if number else problem.losses
-        arrivals, reached = iter(mapped(partial(_advanced, losses, iterations), racing)), []
+        arrivals, reached = mapped(partial(_advanced, losses, iterations), racing), []
         for _ in tracked(racing, "starts"):
             reached.append(next(arrivals))
             yield reached[-1]
@@ -114,25 +107,3 @@ def _ranked(places: list[Place]) -> list[Place]:
         if not kept or place.loss - kept[-1].loss > _SAME * abs(kept[-1].loss):
             kept.append(place)
     return kept
-
-
-@contextmanager
-def _mapping(jobs: int) -> Iterator[_Map]:
-    # Threads only slow matrices as small as these, and change the last bits of their sums.
-    with threadpool_limits(1):
-        if jobs == 1:
-            yield map
-        else:
-            with multiprocessing.Pool(jobs, _prepare_worker) as pool:
-                yield pool.imap
-
-
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
-    threadpool_limits(1)
-
-
-def _require_between(name: str, value: int, least: int, most: int) -> None:
-    require_whole(value, name)
-    if not least <= value <= most:
-        raise InputError(f"{name} is {value}; give a number from {least} to {most:,}")

@@ -6,11 +6,17 @@ and output i is `scale[i]` times what channel i then holds. A block transform ha
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import isfinite
+from numbers import Integral, Real
 
 from fbhw.errors import InputError, suggestion
+
+MAX_DELAY = 4096  # beats, in one tap or step
+# A float with a longer fraction than this stands for a real number, not for itself.
+_LONGEST_FLOAT_FRACTION = 1 << 32
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,18 @@ class Term:
 
     multiplier: str | Fraction
     taps: tuple[Tap, ...]
+
+    def __post_init__(self) -> None:
+        given: object = self.multiplier
+        if isinstance(given, str | Fraction):
+            return
+        exact = Fraction(float(given)) if isinstance(given, Real) and isfinite(given) else None
+        if exact is None or exact.denominator > _LONGEST_FLOAT_FRACTION:
+            raise InputError(
+                f"the multiplier {given!r} is no short dyadic number; give it a name, and put its "
+                "value in `multipliers`"
+            )
+        object.__setattr__(self, "multiplier", exact)
 
 
 @dataclass(frozen=True)
@@ -67,6 +85,8 @@ class Permute:
 
 @dataclass(frozen=True)
 class Negate:
+    """Change the sign of a channel."""
+
     channel: int
 
 
@@ -82,8 +102,7 @@ Step = Lift | Butterfly | Delay | Permute | Negate | Double
 
 def lift(target: int, multiplier: str | Fraction | int, source: int, sign: int = 1) -> Lift:
     """The simple step `target += sign · multiplier · source`."""
-    factor = multiplier if isinstance(multiplier, str) else Fraction(multiplier)
-    return Lift(target, (Term(factor, (Tap(source, sign=sign),)),))
+    return Lift(target, (Term(multiplier, (Tap(source, sign=sign),)),))  # type: ignore[arg-type]
 
 
 def swap(first: int, second: int, channels: int) -> Permute:
@@ -99,8 +118,9 @@ def is_dyadic(value: Fraction) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class LiftingScheme:
-    """One way to compute a transform. `name` is what `--structure` calls it.
+    """One way to compute a transform: steps between channels, then one scale factor an output.
 
+    `name` is what `--structure` calls it, and `multipliers` holds the value of each named one.
     With `free_forms`, the joint search may lift each rotation from its other side or about
     another entry, which gives the same matrix from other constants.
     """
@@ -112,6 +132,12 @@ class LiftingScheme:
     free_forms: bool = False
 
     def __post_init__(self) -> None:
+        for field, kind in ("steps", Sequence), ("multipliers", Mapping), ("scale", Sized):
+            if not isinstance(getattr(self, field), kind):
+                wanted = "dict" if kind is Mapping else "tuple"
+                raise InputError(f"scheme {self.name!r} has no {wanted} as `{field}`; give one")
+        if not self.channels:
+            raise InputError(f"scheme {self.name!r} has no channels; give one scale for each")
         for position, step in enumerate(self.steps):
             if fault := self._fault(step):
                 raise InputError(f"step {position} of scheme {self.name!r} {fault}")
@@ -120,10 +146,12 @@ class LiftingScheme:
 
     @property
     def channels(self) -> int:
+        """The number of samples in a beat."""
         return len(self.scale)
 
     @property
     def has_delays(self) -> bool:
+        """Whether it is a filter bank, and not a block transform."""
         return any(isinstance(step, Delay) for step in self.steps) or any(
             tap.delay for term in self.terms() for tap in term.taps
         )
@@ -156,25 +184,62 @@ class LiftingScheme:
         return replace(self, steps=steps, multipliers=free)
 
     def _fault(self, step: Step) -> str | None:
+        if not _is_well_formed(step):
+            return "is no step, or has parts of the wrong type; see help(fbhw.Lift)"
         channels = range(self.channels)
         if isinstance(step, Permute):
-            return None if sorted(step.order) == list(channels) else "isn't a permutation"
+            is_whole = sorted(step.order) == list(channels)
+            return None if is_whole else "isn't a permutation; name each channel once"
         if any(channel not in channels for channel in channels_of(step)):
-            return f"names a channel outside 0 to {self.channels - 1}"
+            return f"names a channel outside 0 to {self.channels - 1}; give one scale a channel"
         if isinstance(step, Butterfly) and step.first == step.second:
             return "needs two different channels"
+        if isinstance(step, Delay):
+            return _delay_fault(step.beats)
         if isinstance(step, Lift):
-            for term in step.terms:
-                if not term.taps or any(tap.sign not in (1, -1) for tap in term.taps):
-                    return "needs at least one tap a term, each with sign 1 or -1"
-                if any(tap.channel == step.target for tap in term.taps):
-                    return "reads its own target, so it can't be undone"
-                if isinstance(term.multiplier, str):
-                    if term.multiplier not in self.multipliers:
-                        return f"uses {term.multiplier!r}, which has no value"
-                elif not is_dyadic(term.multiplier):
-                    return f"has the constant {term.multiplier}, which isn't dyadic; name it"
+            faults = (self._term_fault(term, step.target) for term in step.terms)
+            return next(filter(None, faults), None)
         return None
+
+    def _term_fault(self, term: Term, target: int) -> str | None:
+        if not term.taps or any(tap.sign not in (1, -1) for tap in term.taps):
+            return "needs at least one tap a term, each with sign 1 or -1"
+        if any(tap.channel == target for tap in term.taps):
+            return "reads its own target, so it can't be undone; read another channel"
+        if isinstance(term.multiplier, str):
+            if term.multiplier not in self.multipliers:
+                return f"uses {term.multiplier!r}, which has no value; put one in `multipliers`"
+        elif not is_dyadic(term.multiplier):
+            return f"has the constant {term.multiplier}, which isn't dyadic; name it"
+        return _delay_fault(max(abs(tap.delay) for tap in term.taps))
+
+
+def _is_well_formed(step: object) -> bool:
+    match step:
+        case Lift(target, [*terms]) if all(isinstance(term, Term) for term in terms):
+            return _is_whole(target) and all(
+                isinstance(term.taps, tuple | list)
+                and all(
+                    isinstance(tap, Tap) and _is_whole(tap.channel) and _is_whole(tap.delay)
+                    for tap in term.taps
+                )
+                for term in terms
+            )
+        case Permute([*order]):
+            return all(map(_is_whole, order))
+        case Butterfly() | Delay() | Negate() | Double():
+            return all(map(_is_whole, vars(step).values()))
+    return False
+
+
+def _is_whole(value: object) -> bool:
+    return type(value) is int or isinstance(value, Integral)  # the first test is far quicker
+
+
+def _delay_fault(beats: int) -> str | None:
+    if abs(beats) <= MAX_DELAY:
+        return None
+    return f"reaches {abs(beats):,} beats, past the limit of {MAX_DELAY:,}; use a shorter delay"
 
 
 def channels_of(step: Step) -> set[int]:

@@ -1,9 +1,12 @@
 """A transform to be built, with every structure known for it."""
 
 from dataclasses import dataclass
+from math import isfinite
+from numbers import Real
 
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
+from fbhw.banks.limits import MAX_CHANNELS, MAX_TAP_SIZE, MAX_TAPS, real_array, require_moderate
 from fbhw.errors import InputError, suggestion
 from fbhw.lifting.scheme import LiftingScheme
 
@@ -15,10 +18,22 @@ class FirMatrix:
     analysis: LaurentMatrix
     synthesis: LaurentMatrix | None = None
 
+    def __post_init__(self) -> None:
+        terms, *shape = self.analysis.coefficients.shape
+        if terms > MAX_TAPS or max(shape) > MAX_CHANNELS:
+            raise InputError(
+                f"the FIR matrix is {shape[0]}×{shape[1]} with {terms:,} taps, past the limit of "
+                f"{MAX_CHANNELS:,} channels or {MAX_TAPS:,} taps; use a smaller one"
+            )
+        taps = real_array(self.analysis.coefficients.ravel(), "the FIR matrix")
+        if not taps.any():
+            raise InputError("the filters are all zeros; give them taps")
+        require_moderate(taps, "the FIR matrix")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """Lifting `schemes` that all compute the same transform, or else a `direct` form.
+    """A transform with its lifting `schemes`, which all compute it, or else a `direct` form.
 
     The published descent uses the first scheme. `family` says which published designs compare with
     it, such as `dct8`. `arguments` name it on a command line.
@@ -36,8 +51,10 @@ class Source:
     def __post_init__(self) -> None:
         if bool(self.schemes) == bool(self.direct):
             raise InputError(f"source {self.name!r} needs either lifting schemes or a direct form")
+        for scheme in self.schemes:
+            _require_usable(scheme)
 
-    def scheme(self, name: str | None) -> LiftingScheme:
+    def scheme(self, name: str | None = None) -> LiftingScheme:
         """The structure of that name, or the first."""
         names = [scheme.name for scheme in self.schemes]
         if name is not None and name not in names:
@@ -46,3 +63,24 @@ class Source:
                 f"its structures are {', '.join(names) or 'none: it is a direct form'}"
             )
         return self.schemes[0 if name is None else names.index(name)]
+
+
+def _require_usable(scheme: LiftingScheme) -> None:
+    """Not in `LiftingScheme` itself, since factoring makes wild candidates and discards them."""
+    if scheme.channels > MAX_CHANNELS:
+        raise InputError(
+            f"scheme {scheme.name!r} has {scheme.channels:,} channels, past the limit of "
+            f"{MAX_CHANNELS:,}; give one scale a channel"
+        )
+    for name, value in scheme.multipliers.items():
+        if not isinstance(value, Real) or not abs(float(value)) < MAX_TAP_SIZE:
+            raise InputError(
+                f"multiplier {name!r} of scheme {scheme.name!r} is {value!r}; "
+                "give a finite number of ordinary size"
+            )
+    for output, factor in enumerate(scheme.scale):
+        if not isinstance(factor, Real) or not isfinite(factor) or not factor:
+            raise InputError(
+                f"scale {output} of scheme {scheme.name!r} is {factor!r}; "
+                "give a finite number other than 0"
+            )

@@ -75,8 +75,8 @@ def test_defects_are_named(rows, cause):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([[[1, 1], [1, np.nan]]], "tap 1 of analysis filter 1 is NaN"),
-        ([[[1, np.inf], [1, 1]]], "tap 1 of analysis filter 0 is infinite"),
+        ([[[1, 1], [1, np.nan]]], "entry 1 of analysis filter 1 is NaN"),
+        ([[[1, np.inf], [1, 1]]], "entry 1 of analysis filter 0 is infinite"),
         ([[[1, 1], []]], "filter 1 is empty"),
         ([[[0, 0], [1, 1]]], "filter 0 is all zeros"),
         ([[[1e200, 1e200], [1, -1]]], "scale it nearer to 1"),

@@ -1,10 +1,19 @@
 """Design a filter bank, which is then a source."""
 
-import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 
-from fbhw.cli.options import path
+from fbhw.cli.options import add_output, add_shared
+
+AddOptions = Callable[[ArgumentParser], None]
+
+_FAMILIES: dict[str, AddOptions] = {}
+
+
+def _family(add_options: AddOptions) -> AddOptions:
+    """`_some_name` becomes `fbhw design some-name`, which calls `fbhw.design.some_name`."""
+    _FAMILIES[add_options.__name__.strip("_").replace("_", "-")] = add_options
+    return add_options
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -19,12 +28,12 @@ def add_arguments(command: ArgumentParser) -> None:
             allow_abbrev=False,
             argument_default=SUPPRESS,
         )
-        add = family.add_argument
-        add("-o", "--output", type=path, required=True, metavar="FILE", help="such as bank.json")
+        add_output(family, "FILE", "such as bank.json")
         add_options(family)
-        add("--json", action="store_true", help="print JSON, for scripts")
+        add_shared(family, "--json")
 
 
+@_family
 def _paraunitary(family: ArgumentParser) -> None:
     """An orthonormal bank of any number of channels."""
     _add_lattice(family)
@@ -34,6 +43,7 @@ def _paraunitary(family: ArgumentParser) -> None:
     _add_trade_off(family)
 
 
+@_family
 def _biorthogonal(family: ArgumentParser) -> None:
     """A bank with synthesis filters of its own, for more coding gain."""
     _add_lattice(family)
@@ -46,10 +56,9 @@ def _biorthogonal(family: ArgumentParser) -> None:
     _add_trade_off(family)
 
 
+@_family
 def _complete(family: ArgumentParser) -> None:
     """A bank around a given lowpass filter; without one, design by completion."""
-    # Otherwise argparse takes a list of taps that starts with a minus sign for an option.
-    family._negative_number_matcher = re.compile(r"-[\d.]")
     add, given = family.add_argument, family.add_mutually_exclusive_group().add_argument
     given(
         "--lowpass",
@@ -70,6 +79,7 @@ def _complete(family: ArgumentParser) -> None:
     _add_trade_off(family)
 
 
+@_family
 def _shift_invariant(family: ArgumentParser) -> None:
     """A bank whose subbands change little when the input is shifted."""
     add = family.add_argument
@@ -81,19 +91,20 @@ def _shift_invariant(family: ArgumentParser) -> None:
     )
     add("--channels", type=int, metavar="M", help="2 (default), or 3 with mirror-image responses")
     add("--length", type=int, metavar="N", help="the lowpass's taps (default: as published)")
-    add("--levels", type=int, metavar="K", help="of the tree (default 1; 3 for an odd length)")
+    add_shared(family, "--levels", help="of the tree (default 1; 3 for an odd length)")
     add("--delay-weight", type=float, metavar="DB", help="the gain that group-delay spread costs")
     add("--energy-weight", type=float, metavar="DB", help="the gain that energy variation costs")
     add("--tolerance", type=float, metavar="X", help="the exact form's error (default 0.001)")
     _add_search(family)
 
 
+@_family
 def _nearly_orthogonal(family: ArgumentParser) -> None:
     """A symmetric pair of M + 2L + 1 taps that nearly reconstructs."""
     add = family.add_argument
     add("-M", "--zeros", type=int, required=True, metavar="M", help="the lowpass's zeros at π; odd")
     add("-L", "--half-order", type=int, required=True, metavar="L", help="the free coefficients")
-    add("--levels", type=int, metavar="K", help="report errors up to this tree (default 5)")
+    add_shared(family, "--levels", help="report errors up to this tree (default 5)")
 
 
 def _add_lattice(family: ArgumentParser) -> None:
@@ -122,11 +133,11 @@ def _add_trade_off(family: ArgumentParser) -> None:
 
 
 def _add_search(family: ArgumentParser) -> None:
-    add = family.add_argument_group("search").add_argument
-    add("--rho", type=float, help="the AR(1) input's correlation (default 0.95)")
-    add("--starts", type=int, metavar="N", help="more random starts may find a better bank")
-    add("--seed", type=int, metavar="N", help="default 0")
-    add("--jobs", type=int, metavar="N", help="processes; the result is the same (default 1)")
+    search = family.add_argument_group("search")
+    add_shared(search, "--rho")
+    search.add_argument("--starts", type=int, metavar="N", help="more may find a better bank")
+    add_shared(search, "--seed", help="of the random starts (default 0)")
+    add_shared(search, "--jobs", help="processes; the result is the same (default 1)")
 
 
 def _whole_numbers(text: str) -> tuple[int, ...]:
@@ -134,12 +145,3 @@ def _whole_numbers(text: str) -> tuple[int, ...]:
         return tuple(int(part) for part in text.strip("()[] ").split(","))
     except ValueError:
         raise ArgumentTypeError(f"{text!r} isn't a list of whole numbers such as 1,2") from None
-
-
-_FAMILIES: dict[str, Callable[[ArgumentParser], None]] = {
-    "paraunitary": _paraunitary,
-    "biorthogonal": _biorthogonal,
-    "complete": _complete,
-    "shift-invariant": _shift_invariant,
-    "nearly-orthogonal": _nearly_orthogonal,
-}

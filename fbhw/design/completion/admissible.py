@@ -7,28 +7,23 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import PERFECT
+from fbhw.banks.limits import filter_taps
 from fbhw.banks.metrics import symmetry_of
 from fbhw.banks.newton import solve_near
 from fbhw.banks.smoothness import passes_dc
-from fbhw.design.request import LONGEST, ranks_of
+from fbhw.design.request import MAX_DESIGN_TAPS, check_channels
 from fbhw.errors import InputError, require_whole
+
+MAX_SPLINE_DEGREE = 15
 
 _SHARED = 1e-11
 # Rounding moves no tap by more than this share of the largest.
 _NEAR = 0.02
-_SMOOTHEST = 15
 
 
 def lowpass_taps(given: ArrayLike) -> FloatArray:
     """The taps, without zeros at the ends."""
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError
-        taps = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("the lowpass isn't a list of real numbers; give its taps") from None
-    if taps.ndim != 1 or not 1e-60 < np.abs(taps).max(initial=0) < 1e60:
-        raise InputError("the lowpass isn't one row of finite taps of ordinary size; give such")
+    taps = filter_taps(given, "the lowpass")
     if not passes_dc(taps):
         raise InputError(
             "the filter's taps sum to 0, so it passes no DC and is no lowpass; give the first "
@@ -38,14 +33,18 @@ def lowpass_taps(given: ArrayLike) -> FloatArray:
 
 
 def b_spline(channels: int, degree: int) -> FloatArray:
-    """The lowpass whose scaling function is the B-spline of that degree: equation (3.4).
+    """The lowpass whose scaling function is the B-spline of that degree.
 
     >>> (3 * b_spline(3, 1)).tolist()
     [1.0, 2.0, 3.0, 2.0, 1.0]
     """
-    ranks_of(channels, None, 0, None)
+    check_channels(channels)
     require_whole(degree, "degree")
-    if not 0 <= degree <= (most := min((LONGEST - channels) // channels - 1, _SMOOTHEST)):
+    if (
+        not 0
+        <= degree
+        <= (most := min((MAX_DESIGN_TAPS - channels) // channels - 1, MAX_SPLINE_DEGREE))
+    ):
         raise InputError(f"a B-spline can't have degree {degree}; give 0 to {most}")
     return reduce(np.convolve, [np.ones(channels)] * (degree + 1)) / float(channels) ** degree
 

@@ -21,7 +21,15 @@ from fbhw.design.completion.released import Released
 from fbhw.design.lapped import WEIGHT
 from fbhw.design.objective import trade_off
 from fbhw.design.optimiser import Problem, optimise
-from fbhw.design.request import check_weight, ranks_of
+from fbhw.design.request import (
+    check_channels,
+    check_form,
+    check_length,
+    check_search,
+    check_weight,
+    listed_ranks,
+    ranks_of,
+)
 from fbhw.design.stages import TapedStage, analysis_of, both_sides_of, cascade_of
 from fbhw.design.tape import Node
 from fbhw.errors import InputError
@@ -53,7 +61,7 @@ def complete(
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    """The best bank of `length` taps whose first filter is `lowpass`, to the last bit.
+    """Design the best bank of `length` taps whose first filter is `lowpass`, to the last bit.
 
     Every `form` but the biorthogonal is paraunitary, with the lowpass's norm. The default is
     order-one if the lowpass is orthogonal or nearly so; `nearest` lets rounded taps move to be so.
@@ -65,13 +73,14 @@ def complete(
     ([1.0, 2.0, 3.0, 2.0, 1.0, 0.0, 0.0, 0.0, 0.0], True)
     """
     given = admissible.lowpass_taps(lowpass)
-    ranks_of(channels, None, 0, None)  # checks the channels, before they divide anything
-    ranks_of(channels, shortest := len(given) + -len(given) % channels, None, None)
+    check_channels(channels)
+    check_length(channels, shortest := len(given) + -len(given) % channels)
+    ranks = None if ranks is None else listed_ranks(ranks)
     taps = admissible.moved_to_lossless(given, channels) if nearest else given
     form = _checked_form(form, taps, channels)
     if length is None:
         length = shortest + channels * (form == "biorthogonal" and channels > 2)
-    ranks_of(channels, length, None, None)
+    check_length(channels, length)
     if length < shortest:
         raise InputError(
             f"the lowpass has {len(taps)} taps, more than {length}; use --length {shortest} or more"
@@ -79,12 +88,13 @@ def complete(
     check_weight(weight, rho, orthogonal=form != "biorthogonal")
     if starts is None:
         starts = _LINEAR_PHASE_STARTS if form == "linear-phase" else STARTS
+    check_search(starts, seed, jobs)
     parameters: dict[str, Any] = {
         "lowpass": given.tolist(),
         "channels": channels,
         "length": length,
         "form": form,
-        "ranks": None if ranks is None else list(ranks),
+        "ranks": ranks,
         "nearest": bool(nearest),
         "weight": weight,
         "rho": rho,
@@ -104,6 +114,7 @@ def complete(
                 "a lowpass has only one paraunitary partner, as long as itself; drop --length, "
                 "or use --form biorthogonal"
             )
+        block_ranks(channels, length, form, ranks)  # checks them, though there is no choice
         return finished(_flipped(_padded(taps / norm, length)))
     structure = structure_of(taps, channels, length, form, ranks)
     problem = Problem(
@@ -171,8 +182,7 @@ def _checked_form(form: Form | None, taps: FloatArray, channels: int) -> Form:
     if form is None:
         orthogonal = admissible.lossless_defect(taps, channels) < _ROUNDED
         form = "order-one" if orthogonal else "biorthogonal"
-    if form not in get_args(Form):
-        raise InputError(f"there is no form {form!r}; use {', '.join(get_args(Form))}")
+    check_form(form, get_args(Form))
     admissible.require_coprime(taps, channels)
     if form != "biorthogonal":
         admissible.require_lossless(taps, channels)

@@ -1,7 +1,7 @@
 """Design by completion, section 6.6: one good filter first, then the others, then all together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -26,7 +26,7 @@ from fbhw.design.lapped import WEIGHT
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import stopband_energy, trade_off
 from fbhw.design.optimiser import DesignInterrupted, Problem, optimise
-from fbhw.design.request import check_weight, ranks_of
+from fbhw.design.request import check_weight, listed_ranks, ranks_of
 from fbhw.design.stages import cascade_of
 from fbhw.design.tape import Node, log
 from fbhw.errors import InputError
@@ -47,7 +47,7 @@ def design_by_completion(
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    """A paraunitary bank from the lowpass with the least stopband energy.
+    """Design a paraunitary bank from the lowpass with the least stopband energy.
 
     That filter is completed, and then set free with the rest. The lowpass that results is
     completed afresh, while that helps, for up to three rounds. The keywords are those of
@@ -63,6 +63,7 @@ def design_by_completion(
             f"design by completion can't have regularity {regularity}; use 0 or 1, or the "
             "paraunitary family for 2"
         )
+    ranks = None if ranks is None else listed_ranks(ranks)
     length = channels * (len(ranks_of(channels, length, None, ranks)) + 1)
     released = Released(channels, block_ranks(channels, length, form, ranks), bool(regularity))
     check_weight(weight, rho, orthogonal=True)
@@ -70,8 +71,8 @@ def design_by_completion(
         "channels": channels,
         "length": length,
         "form": form,
-        "ranks": None if ranks is None else list(ranks),
-        "regularity": regularity,
+        "ranks": ranks,
+        "regularity": int(regularity),
         "weight": weight,
         "rho": rho,
         "starts": starts,
@@ -85,11 +86,12 @@ def design_by_completion(
             if bank is not search.best():
                 break
             lowpass = bank.analysis[0]
-    except DesignInterrupted as stop:
-        search.banks.append(stop.bank)
-        bank = search.best()
-        origin = bank.origin and replace(bank.origin, interrupted=True)
-        raise DesignInterrupted(replace(bank, origin=origin)) from None
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, DesignInterrupted):
+            search.banks.append(stop.bank)
+        if not search.banks:
+            raise
+        raise DesignInterrupted(search.best()) from None
     return search.best()
 
 

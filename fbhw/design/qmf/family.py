@@ -5,37 +5,38 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.limits import filter_taps, real_array
 from fbhw.banks.origin import BankOrigin
 from fbhw.design.optimiser import DesignInterrupted
 from fbhw.design.qmf.minimax import MirrorProblem
-from fbhw.design.qmf.tree import require_levels, tree_errors
+from fbhw.design.qmf.tree import MAX_TREE_LEVELS, tree_errors
+from fbhw.design.request import require_between
 from fbhw.errors import InputError, require_whole
 from fbhw.progress import tracked
 
-MOST_TAPS = 256
+MAX_QMF_TAPS = 256
 _STARTS = 12
 # Least squares already ranks the minima as minimax does, so only the best few go on.
 _REFINED = 3
 
 
 def nearly_orthogonal(zeros: int, half_order: int, *, levels: int = 5) -> FilterBank:
-    """The symmetric lowpass of M + 2L + 1 taps whose quadrature mirror bank errs least.
+    """Design the quadrature mirror bank of M + 2L + 1 symmetric taps that errs least.
 
-    M, which is odd, is its number of `zeros` at π, and L the `half_order` of its other factor. The
-    origin's figures hold the errors of trees of 1 to `levels` levels.
+    M, which is odd, is the number of `zeros` of its lowpass at π, and L the `half_order` of the
+    other factor. The origin's figures hold the errors of trees of 1 to `levels` levels.
 
     >>> bank = nearly_orthogonal(7, 5)
     >>> bank.analysis.shape, f"{bank.origin.figures['reconstruction_errors'][0]:.2e}"
     ((2, 18), '1.78e-04')
     """
     _require_sizes(zeros, half_order)
-    require_levels(levels)
+    require_between(levels, "levels", 1, MAX_TREE_LEVELS)
     problem = MirrorProblem(zeros, half_order)
     found = [np.zeros(half_order)]
 
-    def best(interrupted: bool) -> FilterBank:
+    def best() -> FilterBank:
         lowpass = problem.lowpass(min(found, key=problem.peak))
         bank = quadrature_mirror_bank(lowpass, f"qmf{len(lowpass)}-{zeros}")
         errors = tree_errors(bank, levels)
@@ -46,7 +47,6 @@ def nearly_orthogonal(zeros: int, half_order: int, *, levels: int = 5) -> Filter
                 "reconstruction_errors": [each.reconstruction for each in errors],
                 "aliasing_errors": [each.aliasing for each in errors],
             },
-            interrupted=interrupted,
             direct=True,
         )
         return replace(bank, origin=origin)
@@ -57,13 +57,13 @@ def nearly_orthogonal(zeros: int, half_order: int, *, levels: int = 5) -> Filter
         for start in tracked(sorted(found[1:], key=problem.peak)[:_REFINED], "minimax"):
             found.append(problem.minimax(start))
     except KeyboardInterrupt:
-        raise DesignInterrupted(best(interrupted=True)) from None
-    return best(interrupted=False)
+        raise DesignInterrupted(best()) from None
+    return best()
 
 
 def quadrature_mirror_bank(lowpass: ArrayLike, name: str = "qmf") -> FilterBank:
     """The analysis G(z), G(−z) and the synthesis G(z), −G(−z), for a lowpass with gain √2."""
-    taps: FloatArray = np.asarray(lowpass, dtype=float).ravel()
+    taps = filter_taps(real_array(lowpass, "the lowpass").ravel(), "the lowpass")
     highpass = taps * (-1.0) ** np.arange(len(taps))
     return FilterBank(name, np.array([taps, highpass]), np.array([taps, -highpass]))
 
@@ -79,8 +79,8 @@ def _require_sizes(zeros: int, half_order: int) -> None:
         )
     if half_order < 0:
         raise InputError(f"the half-order is {half_order}; give 0 or more")
-    if (taps := zeros + 2 * half_order + 1) > MOST_TAPS:
+    if (taps := zeros + 2 * half_order + 1) > MAX_QMF_TAPS:
         raise InputError(
-            f"the filters would have {taps} taps, and the most is {MOST_TAPS}; "
+            f"the filters would have {taps} taps, and the most is {MAX_QMF_TAPS}; "
             "lower --zeros or --half-order"
         )

@@ -7,17 +7,20 @@ from numpy.typing import NDArray
 
 from fbhw.banks.bank import FilterBank, round_trip
 from fbhw.banks.metrics import filters_of
-from fbhw.errors import InputError, require_whole
+from fbhw.design.request import require_between
+from fbhw.errors import InputError
 
-MOST_LEVELS = 10
+MAX_TREE_LEVELS = 10
+MAX_TREE_POINTS = 1 << 24
 _POINTS_A_TAP = 64
 
 
 @dataclass(frozen=True)
 class TreeErrors:
-    """The peaks of |T₀ − delay| and of the term in X(−z), which is the largest alias.
+    """How far a wavelet tree of so many `levels` is from giving its input back.
 
-    They are ε and δ, equations (13a) and (13b) of Saramäki and Egiazarian.
+    `reconstruction` is the peak of |T₀ − delay|, and `aliasing` that of the term in X(−z), which is
+    the largest alias. They are ε and δ, equations (13a) and (13b) of Saramäki and Egiazarian.
     """
 
     levels: int
@@ -32,12 +35,17 @@ def tree_errors(bank: FilterBank, levels: int) -> list[TreeErrors]:
     >>> [f"{errors.reconstruction:.1e}" for errors in tree_errors(named_bank("dmey"), 2)]
     ['5.8e-03', '8.9e-03']
     """
-    require_levels(levels)
+    synthesis = filters_of(bank, "synthesis")
+    require_between(levels, "levels", 1, MAX_TREE_LEVELS)
     if bank.channels != 2:
         raise InputError(f"{bank.name} has {bank.channels} channels; a wavelet tree needs 2")
-    synthesis = filters_of(bank, "synthesis")
     delay = int(round_trip(bank.analysis, synthesis).sum(axis=0).argmax())
     points = _POINTS_A_TAP << max(bank.analysis.shape[1], synthesis.shape[1]).bit_length()
+    if points << levels > 2 * MAX_TREE_POINTS:
+        most = (2 * MAX_TREE_POINTS // points).bit_length() - 1
+        raise InputError(
+            f"the filters of {bank.name} are too long for {levels} levels; give {most}"
+        )
     # The tree's error, with its delay taken out. A tree of no levels has none.
     error: NDArray[np.complex128] = np.zeros(points // 2, dtype=complex)
     found = []
@@ -50,9 +58,3 @@ def tree_errors(bank: FilterBank, levels: int) -> list[TreeErrors]:
         alias = (back * np.roll(forward, size // 2, axis=1)).sum(axis=0)
         found.append(TreeErrors(level, float(np.abs(error).max()), float(np.abs(alias).max())))
     return found
-
-
-def require_levels(levels: int) -> None:
-    require_whole(levels, "levels")
-    if not 1 <= levels <= MOST_LEVELS:
-        raise InputError(f"a tree can't have {levels} levels; give 1 to {MOST_LEVELS}")

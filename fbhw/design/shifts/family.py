@@ -12,6 +12,7 @@ from fbhw.banks.stopband import stopband_energy
 from fbhw.design.lattice import Lattice
 from fbhw.design.optimiser import Problem, optimise
 from fbhw.design.qmf.tree import tree_errors
+from fbhw.design.request import check_form, is_between
 from fbhw.design.shifts import measures
 from fbhw.design.shifts.exact import PairedTaps
 from fbhw.design.shifts.loss import ShiftLoss
@@ -27,14 +28,14 @@ from fbhw.errors import InputError, require_whole
 
 Form = Literal["linear-phase", "paraunitary", "exact"]
 
-MOST_TAPS = 128
+MAX_INVARIANT_TAPS = 128
 # The lengths that each form and number of channels can have, and that of the paper's example.
 _LENGTHS = {
-    ("linear-phase", 2): ([4, *range(6, MOST_TAPS + 1)], 9),
-    ("paraunitary", 2): (range(4, MOST_TAPS + 1, 2), 14),
-    ("exact", 2): (range(6, MOST_TAPS + 1, 4), 14),
-    ("linear-phase", 3): (range(20, MOST_TAPS + 1, 12), 56),
-    ("paraunitary", 3): (range(14, MOST_TAPS + 1, 6), 20),
+    ("linear-phase", 2): ([4, *range(6, MAX_INVARIANT_TAPS + 1)], 9),
+    ("paraunitary", 2): (range(4, MAX_INVARIANT_TAPS + 1, 2), 14),
+    ("exact", 2): (range(6, MAX_INVARIANT_TAPS + 1, 4), 14),
+    ("linear-phase", 3): (range(20, MAX_INVARIANT_TAPS + 1, 12), 56),
+    ("paraunitary", 3): (range(14, MAX_INVARIANT_TAPS + 1, 6), 20),
 }
 _COARSE_POINTS, _FINE_POINTS = 128, 1024
 _BARRIER_HEIGHTS = 0.1, 0.01, 0.001
@@ -54,7 +55,7 @@ def shift_invariant(
     seed: int = 0,
     jobs: int = 1,
 ) -> FilterBank:
-    """A bank whose subbands change little when its input is shifted.
+    """Design a bank whose subbands change little when its input is shifted.
 
     `length` is the lowpass's. Three `channels` have mirror-image responses. The `exact` form has
     an exactly invariant lowpass, and reconstructs to within `tolerance`, by default 0.001. The
@@ -70,7 +71,7 @@ def shift_invariant(
     if energy_weight is None:
         energy_weight = 3.2 if length % 2 else 0.5
     for name, weight in ("delay", delay_weight), ("energy", energy_weight):
-        if not 0 <= weight <= 1e6:
+        if not is_between(weight, 0, 1e6):
             raise InputError(f"the {name} weight is {weight}; give a number from 0 to 1e6")
     loss = ShiftLoss(levels, delay_weight, energy_weight, AR1(rho).rho, _FINE_POINTS)
     parameters: dict[str, Any] = {
@@ -151,8 +152,8 @@ def _described(bank: FilterBank, origin: BankOrigin) -> FilterBank:
 
 
 def _checked_length(form: Form, channels: int, length: int | None) -> int:
-    if form not in get_args(Form):
-        raise InputError(f"there is no form {form!r}; use {', '.join(get_args(Form))}")
+    check_form(form, get_args(Form))
+    require_whole(channels, "channels")
     if (form, channels) not in _LENGTHS:
         possible = " or ".join(str(count) for each, count in _LENGTHS if each == form)
         raise InputError(f"the {form} form can't have {channels} channels; use {possible}")
@@ -173,7 +174,7 @@ def _checked_length(form: Form, channels: int, length: int | None) -> int:
 def _checked_levels(levels: int | None, channels: int, length: int) -> int:
     if levels is None:
         return 3 if length % 2 else 1
-    measures.require_levels(levels, channels)
+    measures.require_few_phases(levels, channels)
     if levels == 1 and length % 2:
         raise InputError(
             "over one level, every symmetric lowpass of odd length has a group-delay spread of "
@@ -185,7 +186,7 @@ def _checked_levels(levels: int | None, channels: int, length: int) -> int:
 def _checked_tolerance(tolerance: float | None, form: Form) -> float | None:
     if form != "exact" and tolerance is not None:
         raise InputError(f"the {form} form reconstructs perfectly; drop --tolerance")
-    if tolerance is not None and not 1e-8 <= tolerance <= 0.1:
+    if tolerance is not None and not is_between(tolerance, 1e-8, 0.1):
         raise InputError(
             f"the tolerance is {tolerance}, and a lowpass that is exactly shift-invariant can't "
             "reconstruct perfectly unless it is Haar's; give 1e-8 to 0.1"

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
-from fbhw.banks.covariance import DEFAULT_RHO
+from fbhw.banks.covariance import AR1, DEFAULT_RHO
+from fbhw.banks.limits import real_array
 from fbhw.banks.metrics import filters_of
 from fbhw.design.objective import coding_gain_db
 from fbhw.design.tape import Node, joined, recorded
-from fbhw.errors import InputError, require_whole
+from fbhw.errors import InputError, require_type, require_whole
 
-MOST_PHASES = 256
+MAX_PHASES = 256
 REPORTED_POINTS = 8192
 
 
@@ -30,16 +31,16 @@ class Bands:
 
 
 def group_delay_spread(bank: FilterBank, levels: int = 1) -> float:
-    """The measure of Hui, Kok and Nguyen, in subband samples; 0 is exactly shift-invariant.
+    """How far a tree's lowpass is from shift invariance, in subband samples.
 
-    It is the mean, over frequency and over all pairs of polyphase components of the tree's
-    lowpass, of the size of the difference between their group delays.
+    It is the measure of Hui, Kok and Nguyen: the mean, over frequency and over all pairs of its
+    polyphase components, of the size of the difference between their group delays.
 
     >>> from fbhw.banks.named import named_bank
     >>> [round(group_delay_spread(named_bank(name)), 3) for name in ("haar", "cdf97")]
     [0.0, 0.5]
     """
-    require_levels(levels, bank.channels)
+    _require_tree(bank, levels)
     bands = tree_of(Node(bank.analysis), levels)[-1]
     if not _phases(bands.filters[:1], bands.period).value.any(axis=1).all():
         raise InputError(
@@ -59,11 +60,13 @@ def energy_variation(bank: FilterBank, signal: ArrayLike, levels: int = 1) -> fl
     >>> round(energy_variation(named_bank("haar"), [1, 1, 0, 0]), 4)
     0.6667
     """
-    require_levels(levels, bank.channels)
-    samples, period = np.atleast_1d(np.asarray(signal, dtype=float)), bank.channels**levels
+    _require_tree(bank, levels)
+    samples, period = np.atleast_1d(real_array(signal, "the signal")), bank.channels**levels
     length = samples.shape[-1] // period * period
-    if not samples[..., :length].any() or not np.isfinite(samples).all():
-        raise InputError(f"the signal has nothing to shift; give {period} or more finite samples")
+    if not samples[..., :length].any():
+        raise InputError(
+            f"the signal has nothing to shift; give {period} or more samples, not all 0"
+        )
     spectra = np.fft.rfft(samples[..., :length].reshape(-1, 1, length))
     variations = []
     for bands in tree_of(Node(bank.analysis), levels):
@@ -78,7 +81,7 @@ def energy_variation(bank: FilterBank, signal: ArrayLike, levels: int = 1) -> fl
 
 def edge_variations(bank: FilterBank, levels: int = 1) -> tuple[float, float]:
     """`energy_variation` for an impulse, and for an endless step, which has no lowpass energy."""
-    require_levels(levels, bank.channels)
+    _require_tree(bank, levels)
     impulse, step = impulse_and_step(tree_of(Node(bank.analysis), levels))
     return float(impulse.value), float(step.value)
 
@@ -90,14 +93,20 @@ def tree_coding_gain(bank: FilterBank, levels: int = 1, rho: float = DEFAULT_RHO
     >>> round(tree_coding_gain(named_bank("cdf97"), 3), 2)
     9.46
     """
-    require_levels(levels, bank.channels)
+    _require_tree(bank, levels)
+    AR1(rho)
     sides = (Node(bank.analysis), Node(filters_of(bank, "synthesis")))
     return float(unified_gain(*(tree_of(side, levels) for side in sides), rho=rho).value)
 
 
-def require_levels(levels: int, channels: int) -> None:
+def _require_tree(bank: FilterBank, levels: int) -> None:
+    require_type(bank, FilterBank, "the bank")
+    require_few_phases(levels, bank.channels)
+
+
+def require_few_phases(levels: int, channels: int) -> None:
     require_whole(levels, "levels")
-    most = max(count for count in range(1, 9) if count == 1 or channels**count <= MOST_PHASES)
+    most = max(count for count in range(1, 9) if count == 1 or channels**count <= MAX_PHASES)
     if not 1 <= levels <= most:
         raise InputError(f"levels is {levels}; give 1 to {most} for {channels} channels")
 

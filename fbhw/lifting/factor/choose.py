@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade
+from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError
 from fbhw.lifting.factor import many_channel, two_channel
@@ -26,7 +29,11 @@ if TYPE_CHECKING:
 
 Rounds = Iterator[list[LiftingScheme]]
 
+MAX_FACTORED_TAPS = 512  # in one filter
+MAX_FACTORED_BANK_TAPS = 1 << 15  # in all of them together
+
 _SHORT_PAIR = 24  # taps in both filters
+_LARGEST_DETERMINANT_BITS = 200
 
 
 def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> list[LiftingScheme]:
@@ -71,6 +78,13 @@ def factor_without_dc_leakage(bank: FilterBank | pywt.Wavelet) -> list[LiftingSc
 
 def _perfect(source: FilterBank | pywt.Wavelet) -> FilterBank:
     bank = as_bank(source)
+    longest = max(filter_lengths(bank))
+    most = min(MAX_FACTORED_TAPS, MAX_FACTORED_BANK_TAPS // bank.channels)
+    if longest > most:
+        raise InputError(
+            f"{bank.name} has filters of {longest:,} taps, and with {bank.channels} channels the "
+            f"limit for factoring is {most}; add --direct for a direct form, which isn't reversible"
+        )
     if not bank.is_perfect:
         raise InputError(
             f"{bank.name} {bank.defect}, so it has no lifting scheme; "
@@ -99,7 +113,7 @@ def _rounds(bank: FilterBank, orthonormal: bool) -> Rounds:
     if bank.is_block:
         return iter([many_channel.block_schemes(bank.polyphase().coefficients[0], orthonormal)])
     methods = two_channel if bank.channels == 2 else many_channel
-    return methods.rounds(bank.analysis, orthonormal)
+    return _at_moderate_gain(bank, lambda kernels: methods.rounds(kernels, orthonormal))
 
 
 def _dc_safe_rounds(bank: FilterBank) -> Rounds:
@@ -107,9 +121,18 @@ def _dc_safe_rounds(bank: FilterBank) -> Rounds:
         matrix = bank.polyphase().coefficients[0]
         rounds = iter([many_channel.block_schemes(matrix, unit=False, keep_dc=True)])
     else:
-        rounds = (two_channel if bank.channels == 2 else many_channel).dc_safe_rounds(bank.analysis)
+        methods = two_channel if bank.channels == 2 else many_channel
+        rounds = _at_moderate_gain(bank, methods.dc_safe_rounds)
     for schemes in rounds:
         yield list(filter(keeps_dc, schemes))
+
+
+def _at_moderate_gain(bank: FilterBank, method: Callable[[FloatArray], Rounds]) -> Rounds:
+    """Large whole-number taps would overflow the determinant, so their gain joins the scales."""
+    power = round(float(np.log2(np.abs(bank.analysis).max(axis=1)).mean()))
+    gain = 2.0**power if abs(power) * bank.channels > _LARGEST_DETERMINANT_BITS else 1.0
+    for schemes in method(bank.analysis / gain):
+        yield [replace(each, scale=tuple(gain * own for own in each.scale)) for each in schemes]
 
 
 def _joined(first: list[LiftingScheme], rounds: Rounds) -> Rounds:

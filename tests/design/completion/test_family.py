@@ -80,7 +80,7 @@ def test_rounded_taps_move_only_when_asked():
         (np.convolve([1, 2, 3, 1], [1, 0, 0, 1, 0, 0, 2]), 3, {}, r"z = -0.5[-+]1.323j"),
         ([1, -1], 2, {}, "no lowpass"),
         ([1, np.nan], 2, {}, "finite"),
-        ([1, 2, 1], 0, {}, "0 channels"),
+        ([1, 2, 1], 0, {}, "channels is 0"),
         ([1] * 601, 2, {}, "past the limit"),
         ([1, 2, 3, 2, 1], 3, {"form": "order-one"}, "; use --form biorthogonal"),
         ([1, 2, 3, 2, 1], 3, {"nearest": True}, "drop --nearest"),
