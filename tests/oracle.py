@@ -6,6 +6,8 @@ It shares no code with the network, the model or the cores.
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from fbhw.lifting.scheme import Butterfly, Double, Lift, Negate, Permute
 
 
@@ -43,3 +45,13 @@ def evaluate(scheme, samples, words, mirror=False):
             factor = {Negate: -1, Double: 2}[type(step)]
             channels[step.channel] = [factor * value for value in channels[step.channel]]
     return [channels[place % count][place // count] for place in range(len(samples))]
+
+
+def jpeg2000_line(x):
+    """Equations F-9 and F-10 of ITU-T T.800, with its symmetric extension."""
+    if len(x) == 1:
+        return list(x)
+    x = np.pad(x, 4, mode="reflect")
+    high = {n: x[n] - (x[n - 1] + x[n + 1]) // 2 for n in range(1, len(x) - 1, 2)}
+    low = [x[n] + (high[n - 1] + high[n + 1] + 2) // 4 for n in range(4, len(x) - 4, 2)]
+    return low + [high[n] for n in range(5, len(x) - 4, 2)]

@@ -1,20 +1,25 @@
-"""The error of the integer network, measured, beside the error of its coefficients alone."""
+"""How good a design is: the error of its coefficients, and that of its integer network."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.covariance import Covariance
-from fbhw.budget.design import Design
+from fbhw.banks.metrics import dc_leakage_of
 from fbhw.network.model import run
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
 
 _LINES, _LINE_LENGTH = 16, 4096
 _DEVIATIONS_IN_RANGE = 8
+SIGNAL_LAGS = _LINE_LENGTH // 2
+# For longer filters than this, a covariance matrix costs more than an FFT does.
+_LONGEST_DENSE = 256
 
 
 @dataclass(frozen=True)
@@ -31,38 +36,91 @@ class BitTrueError:
     signal_variance: float
 
 
-def measure(design: Design, network: ShiftAddNetwork) -> BitTrueError:
-    """On seeded Gaussian lines of the design's covariance, with ±4σ filling the input range."""
-    channels, taps = network.channels, design.exact.shape[1]
-    margin = max(*network.forward_graph.reach, taps // channels)
-    beats = _LINE_LENGTH // channels + 2 * margin
-    samples = _test_signal(design.options.covariance, network.words.input_range, beats * channels)
-    outputs = run(network.forward_graph, samples).astype(float).reshape(_LINES, beats, -1)
-    outputs = outputs[:, margin : beats - margin] * network.scale
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """The real filters and the dyadic ones, as in a `Design`, under a model of the input."""
 
-    windows = sliding_window_view(samples.astype(float), taps, axis=1)[:, ::channels]
-    windows = windows[:, margin - design.past_beats :][:, : outputs.shape[1]]
-    variance = _variance(samples)
+    exact: FloatArray
+    achieved: FloatArray
+    past_beats: int
+    covariance: Covariance
 
-    def error(rows: FloatArray) -> float:
-        return float(((outputs - windows @ rows.T) ** 2).mean()) / variance
+    @cached_property
+    def mse(self) -> float:
+        return max(float(variances(self.exact - self.achieved, self.covariance).mean()), 0.0)
 
-    return BitTrueError(
-        network.words.guard_bits, error(design.achieved), error(design.exact), variance
-    )
+    @property
+    def relative_mse(self) -> float:
+        return self.mse / float(variances(self.exact, self.covariance).mean())
+
+    @property
+    def dc_leakage(self) -> float | None:
+        leakage = dc_leakage_of(self.achieved)
+        return None if math.isinf(leakage) else leakage * (leakage > 1e-13)
+
+    def bit_true_errors(
+        self, network: ShiftAddNetwork, guard_bits: Sequence[int]
+    ) -> tuple[BitTrueError, ...]:
+        """With each number of guard bits, none below the network's own.
+
+        They are measured on seeded Gaussian lines, with ±4σ filling the input range.
+        """
+        channels, taps, words = network.channels, self.exact.shape[1], network.words
+        future_beats = taps // channels - 1 - self.past_beats
+        margin = max(*network.forward_graph.reach, taps // channels, self.past_beats, future_beats)
+        kept = max(_LINE_LENGTH // channels, 1)
+        samples = _test_signal(self.covariance, words.input_range, (kept + 2 * margin) * channels)
+        windows = sliding_window_view(samples.astype(float), taps, axis=1)[:, ::channels]
+        windows = windows[:, margin - self.past_beats :][:, :kept]
+        references, variance = (
+            (windows @ self.achieved.T, windows @ self.exact.T),
+            _variance(samples),
+        )
+
+        def error(guard: int) -> BitTrueError:
+            more = guard - words.guard_bits  # they are only zeros on the input, so needn't be built
+            wider = samples.astype(np.int64 if words.input_bits + more < 63 else object) << more
+            outputs = run(network.forward_graph, wider).reshape(_LINES, kept + 2 * margin, -1)
+            scaled = outputs[:, margin:-margin].astype(float) * np.ldexp(network.scale, -more)
+            rounding, total = (
+                float(((scaled - real) ** 2).mean()) / variance for real in references
+            )
+            return BitTrueError(guard, rounding, total, variance)
+
+        return tuple(map(error, guard_bits))
 
 
-def reconstruction_error(design: Design, network: ShiftAddNetwork) -> float | None:
+def variances(rows: FloatArray, covariance: Covariance) -> FloatArray:
+    """Of each filter's output."""
+    return (times_covariance(rows, covariance) * rows).sum(axis=1)
+
+
+def times_covariance(rows: FloatArray, covariance: Covariance) -> FloatArray:
+    taps = rows.shape[1]
+    if taps <= _LONGEST_DENSE:
+        return rows @ covariance.matrix(taps)
+    from scipy.linalg import matmul_toeplitz
+
+    return matmul_toeplitz(covariance.correlation(taps), rows.T).T
+
+
+def coding_gain_db(rows: FloatArray, synthesis_norms: FloatArray, covariance: Covariance) -> float:
+    """From the analysis filters and the squared norms of those that undo them."""
+    least = 1e-13 * (rows**2).sum(axis=1)  # a measured covariance may be singular
+    weighted = np.maximum(variances(rows, covariance), least) * synthesis_norms
+    return float(-10 * np.log10(weighted).mean())
+
+
+def reconstruction_error(network: ShiftAddNetwork, covariance: Covariance) -> float | None:
     """The relative mean squared error of forward then inverse, away from a frame's ends."""
     if network.reversible or not network.synthesis_graph:
         return 0.0 if network.reversible else None
     margin = network.channels * sum(sum(graph.reach) for graph in network.graphs.values())
     length = _LINE_LENGTH // network.channels * network.channels + 2 * margin
-    samples = _test_signal(design.options.covariance, network.words.input_range, length)
-    error = run(network.synthesis_graph, run(network.forward_graph, samples)) - samples
-    return float((error[:, margin : length - margin].astype(float) ** 2).mean()) / _variance(
-        samples
-    )
+    samples = _test_signal(covariance, network.words.input_range, length)
+    restored = run(network.synthesis_graph, run(network.forward_graph, samples))
+    error = (restored - samples)[:, margin : length - margin].astype(float)
+    return float((error**2).mean()) / _variance(samples)
 
 
 def _variance(samples: IntArray) -> float:
@@ -71,13 +129,12 @@ def _variance(samples: IntArray) -> float:
 
 @lru_cache(maxsize=4)
 def _test_signal(covariance: Covariance, span: Range, length: int) -> IntArray:
-    lags = covariance.correlation(_LINE_LENGTH // 2)
+    lags = covariance.correlation(SIGNAL_LAGS)
     circular = np.zeros(length + len(lags))
     circular[: len(lags)], circular[: -len(lags) : -1] = lags, lags[1:]
     colour = np.sqrt(np.maximum(np.fft.rfft(circular).real, 0))
     white = np.random.default_rng(0).standard_normal((_LINES, len(circular)))
     lines = np.fft.irfft(np.fft.rfft(white) * colour, len(circular))[:, :length]
     lines *= (span.high - span.low + 1) / _DEVIATIONS_IN_RANGE / lines.std()
-    return np.clip(np.rint(lines + (span.low + span.high) / 2), span.low, span.high).astype(
-        np.int64
-    )
+    rounded = np.rint(lines + (span.low + span.high) / 2)
+    return np.clip(rounded, span.low, span.high).astype(np.int64)

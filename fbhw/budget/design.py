@@ -1,6 +1,5 @@
 """A design: one choice of constants for a source, with its figures of merit."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,7 +8,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.metrics import dc_leakage_of
+from fbhw.banks.covariance import Covariance
+from fbhw.budget.accuracy import Approximation, coding_gain_db, times_covariance
 from fbhw.budget.constants import minimum_graph
 from fbhw.budget.digits import digit_graph
 from fbhw.budget.group import whole
@@ -25,7 +25,7 @@ from fbhw.network.words import WordFormat
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Design:
-    """Dyadic `multipliers` for one structure of a source.
+    """Dyadic `multipliers` for one structure of a source, as `fbhw.search` finds them.
 
     `exact` and `achieved` are the real transform and the approximation, scales included, one row
     an output with the oldest sample first, `past_beats` ago. Their figures are coefficient
@@ -48,30 +48,28 @@ class Design:
 
     @property
     def adders(self) -> int:
+        """In the forward network, subtractions included."""
         return self._default_network.adders
 
     @property
     def depth(self) -> int:
+        """The most adders on any path through the forward network."""
         return self._default_network.depth
 
-    @cached_property
+    @property
     def mse(self) -> float:
         """trace(D·R·Dᵀ) / M, where D is `exact` less `achieved` and R the input's covariance."""
-        error = self.exact - self.achieved
-        covariance = self.options.covariance.matrix(error.shape[1])
-        return max(float(((error @ covariance) * error).sum()) / len(error), 0.0)
+        return self._approximation.mse
 
     @property
     def dc_leakage(self) -> float | None:
         """As `fbhw show` measures it; None if output 0 passes no DC to compare with."""
-        leakage = dc_leakage_of(self.achieved)
-        return None if math.isinf(leakage) else leakage * (leakage > 1e-13)
+        return self._approximation.dc_leakage
 
     @property
     def relative_mse(self) -> float:
         """The MSE over the real outputs' mean variance: the same, for an orthonormal transform."""
-        covariance = self.options.covariance.matrix(self.exact.shape[1])
-        return self.mse / float(((self.exact @ covariance) * self.exact).sum(axis=1).mean())
+        return self._approximation.relative_mse
 
     def network(self, words: WordFormat | None = None) -> ShiftAddNetwork:
         """The integer network, by default for signed 8-bit input."""
@@ -79,6 +77,10 @@ class Design:
             return self._default_network
         require_type(words, WordFormat, "the word format")
         return self._lower(words)
+
+    @cached_property
+    def _approximation(self) -> Approximation:
+        return Approximation(self.exact, self.achieved, self.past_beats, self.options.covariance)
 
     @cached_property
     def _default_network(self) -> ShiftAddNetwork:
@@ -98,7 +100,6 @@ def lifted_design(
     if options.fit_scale:
         factors = best_scales(response(fixed), target, options)
         fixed = replace(fixed, scale=tuple(map(float, factors * fixed.scale)))
-    gain = whole(fixed, target, replace(options, objective="coding-gain"))
     graphs = minimum_graph if options.search == "best" else digit_graph
     return Design(
         source=source,
@@ -110,17 +111,24 @@ def lifted_design(
         exact=target,
         achieved=response(fixed),
         past_beats=window_of(scheme.steps, scheme.channels).past,
-        coding_gain_db=-float(gain.loss(gain.exact())[0]),
+        coding_gain_db=lifted_coding_gain(fixed, options.covariance),
         scheme=fixed,
         _lower=partial(lower, fixed, adder_graphs=graphs, name=source.name),
     )
 
 
+def lifted_coding_gain(scheme: LiftingScheme, covariance: Covariance) -> float:
+    rows = response(scheme)
+    group = whole(scheme, rows, SearchOptions())
+    (synthesis,) = group.rows(group.exact(), dual=True)
+    return coding_gain_db(rows, (synthesis**2).sum(axis=1), covariance)
+
+
 def best_scales(rows: FloatArray, target: FloatArray, options: SearchOptions) -> FloatArray:
-    """The factor on each row that brings it nearest to its target; 1 for a row of zeros."""
-    weighted = rows @ options.covariance.matrix(rows.shape[1])
-    energy = (weighted * rows).sum(axis=1)
-    return np.divide((weighted * target).sum(axis=1), energy, np.ones(len(rows)), where=energy > 0)
+    """The factor on each row that brings it nearest to its target, or 1 if that is zero."""
+    weighted = times_covariance(rows, options.covariance)
+    energy, overlap = (weighted * rows).sum(axis=1), (weighted * target).sum(axis=1)
+    return np.divide(overlap, energy, np.ones(len(rows)), where=(energy > 0) & (overlap != 0))
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,10 @@ from functools import cache, partial
 import numpy as np
 
 from fbhw.arrays import FloatArray
+from fbhw.banks.covariance import Covariance
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import TOLERANCE, dc_leakage
+from fbhw.budget.accuracy import coding_gain_db
 from fbhw.budget.design import Candidate, Design, best_scales
 from fbhw.budget.digits import MAX_FRACTION_BITS
 from fbhw.budget.options import SearchOptions
@@ -76,25 +78,27 @@ def _design(
             words=words,
         )
 
-    def named(matrix: LaurentMatrix) -> dict[str, float]:
-        kernels = _rows(matrix)[:, ::-1]
-        return {f"h{row}[{k}]": float(tap) for (row, k), tap in np.ndenumerate(kernels)}
-
-    real = {name: tap for name, tap in named(form.analysis).items() if tap}
+    real = named_taps(exact)
+    found = named_taps(achieved)
     return Design(
         source=source,
         options=options,
         budget=adders,
         structure="direct",
-        multipliers={name: Fraction(tap) for name, tap in named(taps).items() if name in real},
+        multipliers={name: Fraction(found.get(name, 0)) for name in real},
         real_multipliers=real,
         exact=exact,
         achieved=scale[:, None] * achieved,
         past_beats=taps.last_delay,
-        coding_gain_db=_coding_gain(taps, options),
+        coding_gain_db=direct_coding_gain(taps, options.covariance),
         scheme=None,
         _lower=lower,
     )
+
+
+def named_taps(rows: FloatArray) -> dict[str, float]:
+    """Those that aren't zero, by their place in each output's convolution kernel."""
+    return {f"h{row}[{k}]": float(tap) for (row, k), tap in np.ndenumerate(rows[:, ::-1]) if tap}
 
 
 def _synthesis(form: FirMatrix, scale: FloatArray, tap_error: float) -> SharedSums | None:
@@ -113,16 +117,15 @@ def _tap_error(rows: FloatArray, exact: FloatArray) -> float:
     return float(((rows - exact) ** 2).sum() / (exact**2).sum())
 
 
-def _coding_gain(taps: LaurentMatrix, options: SearchOptions) -> float | None:
+def direct_coding_gain(taps: LaurentMatrix, covariance: Covariance) -> float | None:
     """With the synthesis that would undo these taps exactly, though it needn't be FIR."""
     if taps.shape[0] != taps.shape[1] or taps.shape[0] < 2:
         return None
     matrices = np.fft.fft(taps.coefficients, 8 * len(taps.coefficients), axis=0)
     if not np.linalg.cond(matrices).max() < 1e9:
         return None
-    norms, rows = (np.abs(np.linalg.inv(matrices)) ** 2).sum(axis=1).mean(axis=0), _rows(taps)
-    variances = ((rows @ options.covariance.matrix(rows.shape[1])) * rows).sum(axis=1)
-    return float(-10 * np.log10(variances * norms).mean())
+    norms = (np.abs(np.linalg.inv(matrices)) ** 2).sum(axis=1).mean(axis=0)
+    return coding_gain_db(_rows(taps), norms, covariance)
 
 
 def _refinements(

@@ -2,13 +2,13 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from fbhw.banks.covariance import AR1
-from fbhw.budget.accuracy import BitTrueError, measure, reconstruction_error
+from fbhw.budget.accuracy import SIGNAL_LAGS, Approximation, BitTrueError, reconstruction_error
 from fbhw.budget.design import Design
-from fbhw.budget.options import SearchOptions
+from fbhw.budget.options import Objective, Search, SearchOptions
 from fbhw.lifting.scheme import Butterfly, Double, Step
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.normalise import normalised
@@ -25,14 +25,15 @@ class DesignRecord:
 
     `errors` are measured at the network's own guard bits, and then with more. `expansion_bits` is
     log₂|det| a sample: what lossless coding of the outputs would waste. `steps` are as built.
+    `autocorrelation` is that of a measured input model, without which no error could be checked.
     """
 
     command: str
     source: str
     description: str
     structure: str
-    search: str
-    objective: str
+    search: Search
+    objective: Objective
     input_model: str
     multipliers: Mapping[str, Fraction]
     real_multipliers: Mapping[str, float]
@@ -49,6 +50,7 @@ class DesignRecord:
     achieved: Rows
     past_beats: int
     steps: tuple[Step, ...]
+    autocorrelation: tuple[float, ...] | None = None
 
 
 def record_of(
@@ -57,13 +59,13 @@ def record_of(
     extra_arguments: Sequence[str] = (),
     more_guard_bits: Sequence[int] = (),
 ) -> DesignRecord:
-    words, scheme = network.words, design.scheme
-    guards = (words.guard_bits + more for more in more_guard_bits)
-    wider = (design.network(replace(words, guard_bits=g)) for g in guards if g <= MAX_GUARD_BITS)
-    expansion = None
-    if scheme:
-        doublings = sum(isinstance(step, Butterfly | Double) for step in scheme.steps)
-        expansion = doublings / scheme.channels + words.guard_bits
+    words, covariance = network.words, design.options.covariance
+    guards = (words.guard_bits + more for more in (0, *more_guard_bits))
+    approximation = Approximation(design.exact, design.achieved, design.past_beats, covariance)
+    steps = normalised(design.scheme, words).steps if design.scheme else ()
+    lags = None
+    if not isinstance(covariance, AR1):
+        lags = tuple(covariance.correlation(max(SIGNAL_LAGS, design.exact.shape[1])).tolist())
     # A command line can't name an object of Python's, only the network that was made from it.
     arguments = ["network.json"]
     if design.source.arguments:
@@ -75,7 +77,7 @@ def record_of(
         structure=design.structure,
         search=design.options.search,
         objective=design.options.objective,
-        input_model=str(design.options.covariance),
+        input_model=str(covariance),
         multipliers=design.multipliers,
         real_multipliers=design.real_multipliers,
         mse=design.mse,
@@ -84,14 +86,20 @@ def record_of(
         coding_gain_db=design.coding_gain_db,
         dc_leakage=design.dc_leakage,
         tap_adjustment=design.source.bank.adjustment if design.source.bank else 0.0,
-        reconstruction_error=reconstruction_error(design, network),
-        expansion_bits=expansion,
-        errors=tuple(measure(design, each) for each in (network, *wider)),
+        reconstruction_error=reconstruction_error(network, covariance),
+        expansion_bits=expansion_bits(steps, network) if design.scheme else None,
+        errors=approximation.bit_true_errors(network, [g for g in guards if g <= MAX_GUARD_BITS]),
         exact=tuple(map(tuple, design.exact.tolist())),
         achieved=tuple(map(tuple, design.achieved.tolist())),
         past_beats=design.past_beats,
-        steps=normalised(scheme, words).steps if scheme else (),
+        steps=steps,
+        autocorrelation=lags,
     )
+
+
+def expansion_bits(steps: Sequence[Step], network: ShiftAddNetwork) -> float:
+    doublings = sum(isinstance(step, Butterfly | Double) for step in steps)
+    return doublings / network.channels + network.words.guard_bits
 
 
 def _arguments(design: Design, words: WordFormat) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,10 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
 
 DEFAULT_SIZE = 1920, 1080
-_LONGEST_SIDE, _LARGEST_STEP = 65_535, 2**24
+MAX_SIDE = 65_535
+MAX_QUANTISER_STEP = 2**24
+MAX_SCALE_BITS = 48
+MAX_CLOCK_MHZ = 100_000
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,10 @@ class CoreSettings:
     clock_mhz: float
 
     def __post_init__(self) -> None:
-        if not 0.001 <= self.clock_mhz <= 100_000:
+        if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
             raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
+        if self.adders_per_stage is not None and self.adders_per_stage < 1:
+            raise InputError(f"a stage can't hold {self.adders_per_stage} adders; use 1 or more")
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", self.name):
             raise InputError(
                 f"{self.name!r} can't name a module; use up to 100 letters, digits and "
@@ -50,19 +56,30 @@ class ImageSettings:
     scale_bits: int = DEFAULT_SCALE_BITS
 
     def __post_init__(self) -> None:
+        require_whole(self.levels, "levels")
+        if not isinstance(self.size, Collection) or isinstance(self.size, str):
+            raise InputError(f"the size is {self.size!r}; give a width and a height, as (640, 480)")
         for length in self.size:
             require_whole(length, "a side of the frame")
-        if len(self.size) != 2 or not all(1 <= length <= _LONGEST_SIDE for length in self.size):
+        if len(self.size) != 2 or not all(1 <= length <= MAX_SIDE for length in self.size):
             size = "x".join(map(str, self.size))
-            raise InputError(f"frames of {size} can't be built; use sides of 1 to {_LONGEST_SIDE}")
+            raise InputError(f"frames of {size} can't be built; use sides of 1 to {MAX_SIDE}")
         object.__setattr__(self, "size", tuple(map(int, self.size)))
         require_whole(self.scale_bits, "scale_bits")
-        if not 4 <= self.scale_bits <= 48:
-            raise InputError(f"scale tables of {self.scale_bits} bits can't be made; use 4 to 48")
+        if not 4 <= self.scale_bits <= MAX_SCALE_BITS:
+            raise InputError(
+                f"scale tables of {self.scale_bits} bits can't be made; use 4 to {MAX_SCALE_BITS}"
+            )
+        # As plain Python values, which JSON can hold, whatever NumPy type was given.
+        for name, kind in (("levels", int), ("scale_bits", int), ("serial", bool)):
+            object.__setattr__(self, name, kind(getattr(self, name)))
         if self.quantisation is not None:
-            rows = tuple(tuple(map(float, row)) for row in self.quantisation)
+            try:
+                rows = tuple(tuple(map(float, row)) for row in self.quantisation)
+            except (TypeError, ValueError):
+                raise InputError("the quantisation isn't a table; give rows of steps") from None
             for step in (step for row in rows for step in row):
-                if not 1 / _LARGEST_STEP <= step <= _LARGEST_STEP:
+                if not 1 / MAX_QUANTISER_STEP <= step <= MAX_QUANTISER_STEP:
                     raise InputError(f"the quantisation table holds {step:g}; give steps like 16")
             object.__setattr__(self, "quantisation", rows)
 
@@ -105,8 +122,9 @@ class Blueprint:
     def __post_init__(self) -> None:
         if self.image:
             self.image.require_fit(self.image_model)
-            if self.core.adders_per_stage is None:
-                raise InputError("a 2-D core needs a clock; drop --combinational")
+        if self.core.adders_per_stage is None and (self.image or not self.network.is_block):
+            kind = "2-D core" if self.image else "bank with delays"
+            raise InputError(f"a {kind} needs a clock; drop --combinational")
 
     @property
     def model(self) -> ShiftAddNetwork | ImageNetwork:

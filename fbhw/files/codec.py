@@ -1,5 +1,6 @@
 """Dataclasses to JSON values and back, checked against their type annotations."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
@@ -7,6 +8,9 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+from fbhw.files.reading import quoted
+
+_FRACTION = re.compile(r"-?[0-9]{1,200}(/[1-9][0-9]{0,199})?")
 _hints: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
 
@@ -27,8 +31,24 @@ def encode(value: Any, kind: Any) -> Any:
 def decode(value: Any, kind: Any, place: str) -> Any:
     """Raises ValueError, naming `place` or a part of it, if the value doesn't fit the type.
 
-    Only a field whose default is None may be left out.
+    Only a field whose default is None may be left out, and none may be added.
     """
+    if kind is float:
+        if type(value) in (int, float) and abs(value) < 1e308:
+            return float(value)
+    elif kind in (int, str, bool):
+        if type(value) is kind:
+            return value
+    elif kind is Fraction:
+        if isinstance(value, str) and _FRACTION.fullmatch(value):
+            return Fraction(value)
+    elif (decoded := _compound(value, kind, place)) is not ...:
+        return decoded
+    raise ValueError(f"{place} is {'missing' if value is ... else 'not of the right kind'}")
+
+
+def _compound(value: Any, kind: Any, place: str) -> Any:
+    """An ellipsis if the value isn't of this kind."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
         if value is None and NoneType in arguments:
@@ -37,30 +57,32 @@ def decode(value: Any, kind: Any, place: str) -> Any:
             return decode(value, Fraction if Fraction in arguments else arguments[0], place)
         for member in tagged:
             if isinstance(value, dict) and value.get("op") == _tag(member):
-                return decode(value, member, place)
+                return _record({k: item for k, item in value.items() if k != "op"}, member, place)
     elif origin is Literal and value in arguments:
         return value
     elif origin is tuple and isinstance(value, list):
         return tuple(decode(item, arguments[0], f"{place}[{n}]") for n, item in enumerate(value))
     elif origin is Mapping and isinstance(value, dict):
-        return {key: decode(item, arguments[1], f"{place}.{key}") for key, item in value.items()}
-    elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
-        absent = {f.name for f in fields(kind) if f.default is None} - value.keys()
-        parts = [part for part in _hints(kind).items() if part[0] not in absent]
-        return kind(
-            **{n: decode(value.get(n, ...), t, f"{place}.{n}".lstrip(".")) for n, t in parts}
-        )
-    elif kind is Fraction and isinstance(value, str):
-        numerator, _, denominator = value.partition("/")
-        if numerator.removeprefix("-").isdecimal() and (denominator or "1").strip("0").isdecimal():
-            return Fraction(value)
-    elif kind is float and type(value) in (int, float) and abs(value) < 1e308:
-        return float(value)
-    elif kind in (int, str, bool) and type(value) is kind:
-        return value
-    raise ValueError(f"{place} is {'missing' if value is ... else 'not of the right kind'}")
+        return {k: decode(item, arguments[1], f"{place}[{quoted(k)}]") for k, item in value.items()}
+    elif is_dataclass(kind) and isinstance(value, dict):
+        return _record(value, kind, place)
+    return ...
 
 
+def _record(value: dict[str, Any], kind: Any, place: str) -> Any:
+    hints = _hints(kind)
+    absent = {f.name for f in fields(kind) if f.default is None} - value.keys()
+    parts = {
+        name: decode(value.get(name, ...), hint, f"{place}.{name}".lstrip("."))
+        for name, hint in hints.items()
+        if name not in absent
+    }
+    if unknown := value.keys() - hints.keys():
+        raise ValueError(f"{place or 'it'} has the unknown key {quoted(min(unknown))}")
+    return kind(**parts)
+
+
+@cache
 def _dataclasses_in(kind: Any) -> list[Any]:
     return [member for member in get_args(kind) if is_dataclass(member)]
 

@@ -1,30 +1,39 @@
 """`network.json`: a network, how it was made, and the settings of its cores.
 
-Nothing that the nodes decide is taken on trust: ranges and reversibility are worked out again on
-loading, and a file that claims otherwise is refused.
+Nothing that the nodes decide is taken on trust. Ranges, reversibility, filters and errors are
+worked out again on loading, and a file that claims otherwise is refused.
 """
 
 import json
-from dataclasses import dataclass
+import os
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from fbhw.budget.audit import check_structure, remeasured
 from fbhw.budget.record import DesignRecord
 from fbhw.errors import InputError
 from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
 from fbhw.files.codec import decode, encode
-from fbhw.lifting.scheme import LiftingScheme
+from fbhw.files.reading import as_path, quoted, read_bytes
 from fbhw.network.edges import EdgeRule
 from fbhw.network.graph import Graph
 from fbhw.network.inverse import coefficient_ranges
+from fbhw.network.limits import MAX_WORD_BITS
 from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.nodes import Adder, Delay, Input, Node, Range, Shift, operands
+from fbhw.network.nodes import Adder, Input, Node, Range, Shift, operands
 from fbhw.network.words import WordFormat
 
 FORMAT, VERSION = "fbhw-network", 1
 FILE_NAME = "network.json"
 
-_MAX_SHIFT, _MAX_REACH, _MAX_TWO_WAY_REACH = 256, 4096, 256
+MAX_NETWORK_BYTES = 1 << 27
+
+# Ranges come from doubles, so in a wide word their last digits may differ between machines.
+_CERTAIN_BITS = 24
 
 
 @dataclass(frozen=True)
@@ -64,23 +73,28 @@ def network_text(blueprint: Blueprint) -> str:
     return _dumps({"format": FORMAT, "version": VERSION} | encode(stored, _Stored)) + "\n"
 
 
-def read_blueprint(path: Path | str) -> Blueprint:
+def read_blueprint(path: str | os.PathLike[str]) -> Blueprint:
     """From a `network.json`, or the folder that holds one."""
-    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    path = as_path(path)
     try:
-        content = json.loads(path.read_bytes())
-        if not isinstance(content, dict) or content.get("format") != FORMAT:
-            raise ValueError("it isn't an fbhw network")
-        if (version := decode(content.get("version", ...), int, "version")) == VERSION:
-            return _checked(decode(content, _Stored, ""))
-        if version < VERSION:
-            raise ValueError(f"there is no format version {version}")
+        path = path / FILE_NAME if path.is_dir() else path
+        path.stat()
     except OSError as error:
         raise InputError(
             f"can't read {path}: {error.strerror}; name a folder that `fbhw build` wrote"
         ) from None
-    except (ValueError, RecursionError, OverflowError) as error:
-        raise InputError(f"{path} is damaged: {error}; build it again") from None
+    text = read_bytes(path, MAX_NETWORK_BYTES)
+    try:
+        content = json.loads(text, object_pairs_hook=_without_repeats)
+        if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+            raise ValueError("it isn't an fbhw network")
+        if (version := decode(content.pop("version", ...), int, "version")) == VERSION:
+            with np.errstate(all="ignore"):  # a figure that overflows equals nothing, so is refused
+                return _checked(decode(content, _Stored, ""))
+        if not VERSION < version < 1000:
+            raise ValueError("there is no such format version")
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"{path} is damaged: {_cause(error)}; build it again") from None
     raise InputError(
         f"{path} has format version {version}, newer than the {VERSION} that this fbhw reads; "
         "upgrade fbhw"
@@ -88,11 +102,33 @@ def read_blueprint(path: Path | str) -> Blueprint:
 
 
 def is_network_file(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return path.suffix == ".json" and f'"{FORMAT}"'.encode() in file.read(200)
-    except OSError:
+    """Whether it is meant as one, however its keys are ordered and its text is encoded."""
+    if path.suffix.lower() != ".json":
         return False
+    try:
+        content = read_bytes(path, MAX_NETWORK_BYTES)
+    except InputError:
+        return False
+    return f'"{FORMAT}"'.encode() in content.replace(b"\0", b"")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Programs disagree on which of two equal keys counts."""
+    if len(members := dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"it has the key {quoted(key)} twice")
+    return members
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, RecursionError):
+        return "its brackets nest too deeply"
+    if isinstance(error, ArithmeticError) or "integer string conversion" in str(error):
+        return "it holds a number of impossible size"
+    if isinstance(error, json.JSONDecodeError | UnicodeError):
+        return f"it isn't JSON ({error})"
+    # A remedy for an option on the command line is none for a file.
+    return str(error).rpartition("; ")[0][:200] or str(error)[:200]
 
 
 def _stored(graph: Graph) -> _StoredGraph:
@@ -101,63 +137,72 @@ def _stored(graph: Graph) -> _StoredGraph:
 
 def _checked(stored: _Stored) -> Blueprint:
     channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
-    forward = _graph(stored.forward, [stored.words.input_range] * channels)
-    synthesis = _graph(stored.synthesis, coefficient_ranges(forward)) if stored.synthesis else None
+    forward = _graph(stored.forward, [stored.words.input_range] * channels, stored.words)
+    if len(stored.scale) != len(forward.outputs) or not all(stored.scale):
+        raise ValueError("it needs one scale for each output, and none of them zero")
     network = ShiftAddNetwork(
-        name=stored.name,
-        forward_graph=forward,
-        synthesis_graph=synthesis,
-        scale=stored.scale,
-        words=stored.words,
+        name=stored.name, forward_graph=forward, scale=stored.scale, words=stored.words
     )
-    if len(network.scale) != len(forward.outputs):
-        raise ValueError("it needs one scale for each output")
+    check_structure(stored.design, network)  # first, because it is quick for any delays
+    _check_ranges(stored.forward, forward)
+    if stored.synthesis:
+        synthesis = _graph(stored.synthesis, coefficient_ranges(forward), stored.words)
+        if len(synthesis.outputs) != channels or synthesis.edges != "hold":
+            raise ValueError("its synthesis needs an output for each input, and held edges")
+        _check_ranges(stored.synthesis, synthesis)
+        network = replace(network, synthesis_graph=synthesis)
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
-    _check_record(stored.design, network)
-    return Blueprint(network, stored.design, stored.core, stored.image)
+    return Blueprint(network, remeasured(stored.design, network), stored.core, stored.image)
 
 
-def _check_record(record: DesignRecord, network: ShiftAddNetwork) -> None:
-    """The record only feeds the report, but that must be able to draw it."""
-    rows = (*record.exact, *record.achieved)
-    lengths = {len(row) for row in rows}
-    if (
-        not record.errors
-        or len(lengths) != 1
-        or 0 in lengths
-        or len(rows) != 2 * len(network.scale)
-    ):
-        raise ValueError("its design lacks errors, or filters to match its outputs")
-    LiftingScheme(name=record.structure, steps=record.steps, multipliers={}, scale=network.scale)
-
-
-def _graph(stored: _StoredGraph, input_ranges: list[Range]) -> Graph:
+def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -> Graph:
     nodes, inputs = stored.nodes, tuple(map(Input, range(len(input_ranges))))
     if not inputs or nodes[: len(inputs)] != inputs or len(set(nodes)) != len(nodes):
         raise ValueError("its nodes must be distinct, and start with the inputs in order")
     for number, node in enumerate(nodes[len(inputs) :], len(inputs)):
         if isinstance(node, Input) or not all(0 <= operand < number for operand in operands(node)):
             raise ValueError(f"node {number} reads something that isn't an earlier node")
-        if (
-            (isinstance(node, Shift) and not 0 < abs(node.bits) <= _MAX_SHIFT)
-            or (isinstance(node, Adder) and not 0 <= node.rounded_bits <= _MAX_SHIFT)
-            or (isinstance(node, Delay) and abs(node.beats) > _MAX_REACH)
-        ):
-            raise ValueError(f"node {number} has an impossible shift or delay")
+        if fault := _shift_fault(node, words):
+            raise ValueError(f"node {number} {fault}")
     if not stored.outputs or not all(0 <= output < len(nodes) for output in stored.outputs):
         raise ValueError("an output isn't one of its nodes")
+    read = {*stored.outputs, *(operand for node in nodes for operand in operands(node))}
+    if unread := set(range(len(inputs), len(nodes))) - read:
+        raise ValueError(f"nothing reads node {min(unread)}")
     graph = Graph(nodes, stored.outputs, tuple(input_ranges), stored.edges)
     if graph.edges == "mirror" and not graph.lanes:
         raise ValueError("only two-channel lifting can mirror its edges")
-    if (span := sum(graph.reach)) > (_MAX_REACH if 0 in graph.reach else _MAX_TWO_WAY_REACH):
-        raise ValueError(f"its delays span {span} beats, which is too many to check")
-    if len(stored.ranges) != len(nodes):
+    return graph
+
+
+def _shift_fault(node: Node, words: WordFormat) -> str | None:
+    if isinstance(node, Shift):
+        possible, as_ruled = 0 < abs(node.bits) <= MAX_WORD_BITS, not words.carries(-node.bits)
+    elif isinstance(node, Adder) and node.rounded_bits:
+        possible, as_ruled = (
+            0 < node.rounded_bits <= MAX_WORD_BITS,
+            words.carries(node.rounded_bits),
+        )
+    else:
+        return None
+    if not possible:
+        return "has an impossible shift"
+    return None if as_ruled else f"doesn't round by the rule {words.rounding!r}"
+
+
+def _check_ranges(stored: _StoredGraph, graph: Graph) -> None:
+    if len(stored.ranges) != len(graph.nodes):
         raise ValueError("it needs one range for each node")
     for number, (claimed, needed) in enumerate(zip(stored.ranges, graph.ranges, strict=True)):
-        if not claimed.covers(needed):
-            raise ValueError(f"node {number} is given the range {claimed} but needs {needed}")
-    return graph
+        doubt = (
+            0
+            if isinstance(graph.nodes[number], Input)
+            else needed.high - needed.low >> _CERTAIN_BITS
+        )
+        off = max(abs(claimed.low - needed.low), abs(claimed.high - needed.high))
+        if off > doubt or claimed.width != needed.width:
+            raise ValueError(f"node {number} is given the range {claimed} but has {needed}")
 
 
 def _dumps(value: Any, indent: str = "") -> str:

@@ -1,12 +1,12 @@
 import pytest
 
 import fbhw
-from fbhw.budget.accuracy import measure
+from fbhw.budget.record import record_of
 from fbhw.lifting.scheme import LiftingScheme, lift
 
 
 def error(design, **words):
-    return measure(design, design.network(fbhw.WordFormat(**words)))
+    return record_of(design, design.network(fbhw.WordFormat(**words))).errors[0]
 
 
 @pytest.mark.parametrize(("rounding", "mean_square"), [("nearest", 1 / 12), ("floor", 1 / 3)])

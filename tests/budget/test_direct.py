@@ -7,6 +7,7 @@ from hypothesis import given
 from scipy.signal import firwin, lfilter
 
 import fbhw
+from fbhw.budget.accuracy import reconstruction_error
 from fbhw.budget.digits import irreducible_form
 from fbhw.budget.front import Front
 from fbhw.budget.subexpressions import SharedSums
@@ -58,15 +59,13 @@ def test_more_adders_never_hurt_and_the_count_is_real():
 
 
 def test_a_bank_that_nearly_reconstructs_reports_how_nearly():
-    from fbhw.budget.accuracy import reconstruction_error
-
     design = fbhw.search(fbhw.open_source(pywt.Wavelet("dmey"), direct=True), adders=90)
     network = design.network(fbhw.WordFormat(input_bits=16, guard_bits=2))
     signal = pywt.data.ecg().astype(int) * 50
     error = (network.inverse(network.forward(signal)) - signal)[130:-130]
     assert not network.reversible
     assert 0 < np.mean(error**2.0) / signal.var() < 1e-4
-    assert 1e-7 < reconstruction_error(design, network) < 1e-4
+    assert 1e-7 < reconstruction_error(network, fbhw.AR1()) < 1e-4
 
 
 def test_an_exact_integer_matrix_gets_a_fine_inverse_and_its_true_coding_gain():

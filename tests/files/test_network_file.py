@@ -1,14 +1,17 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import fbhw
+from fbhw.budget.record import record_of
+from fbhw.files import network_file
+from fbhw.files.blueprint import Blueprint, CoreSettings
 from fbhw.files.network_file import network_text, read_blueprint
 
+FORMATS = Path(__file__).parents[1] / "formats"
 BINDCT = "bindct --adders 36 --search qcd"
 
 
@@ -26,74 +29,152 @@ def test_the_loaded_network_is_the_one_that_was_built(built):
     )
 
 
-def test_a_file_of_format_version_1_still_opens():
-    network = fbhw.load(Path(__file__).parent / "network-v1.json")
-    assert network.reversible
-    assert network.forward([10, 20, 40, 30, 0]).tolist() == [8, -5, 41, 10, 5]
+def text_of(design, words=None):
+    network = design.network(words)
+    record = record_of(design, network, more_guard_bits=[2])
+    return network_text(Blueprint(network, record, CoreSettings("core", 2, 100.0)))
 
 
-def losing_a_bit(content):
-    forward = content["forward"]
-    forward["nodes"].append({"op": "shift", "source": forward["outputs"][0], "bits": -2})
-    forward["ranges"].append({"low": -9999, "high": 9999})
-    forward["outputs"][0] = len(forward["nodes"]) - 1
+def saved(folder, edit, shape="-blocks"):
+    content = json.loads((FORMATS / f"network-v1{shape}.json").read_text())
+    edit(content)
+    (folder / "network.json").write_text(json.dumps(content))
+    return folder / "network.json"
+
+
+def delayed_by(beats):
+    return lambda content: content["forward"]["nodes"][2].update(beats=beats)
+
+
+def appending(count, node):
+    def edit(content):
+        forward = content["forward"]
+        for _ in range(count):
+            forward["nodes"].append(node | {"source": forward["outputs"][0]})
+            forward["outputs"][0] = len(forward["nodes"]) - 1
+
+    return edit
+
+
+def without_synthesis(content):
+    content.update(synthesis=None, reversible=True)
+
+
+def in_command(old, new):
+    return lambda c: c["design"].update(command=c["design"]["command"].replace(old, new))
 
 
 @pytest.mark.parametrize(
-    ("edit", "message"),
+    ("shape", "edit", "message"),
     [
-        (lambda c: c.update(version=2), "format version 2, newer than the 1.*upgrade"),
-        (lambda c: c.update(format="other"), "isn't an fbhw network"),
-        (lambda c: c.pop("scale"), "scale is missing"),
-        (lambda c: c["scale"].pop(), "one scale for each output"),
-        (lambda c: c["forward"]["nodes"][9].update(left=50), "node 9 reads something"),
-        (lambda c: c["forward"]["nodes"][9].update(op="multiply"), r"forward.nodes\[9\]"),
-        (lambda c: c["forward"]["ranges"][9].update(high=3), "node 9 is given the range"),
-        (lambda c: c["words"].update(input_bits=9), "node 0 is given the range"),
-        (lambda c: c["core"].update(name="../x"), "can't name a module"),
-        (lambda c: c["design"].update(errors=[]), "design"),
-        (lambda c: c["design"]["exact"].pop(), "design"),
-        (losing_a_bit, "not reversible"),
+        ("", lambda c: c.update(version=2), "format version 2, newer than the 1.*upgrade"),
+        ("", lambda c: c.update(version=True), "version is not of the right kind"),
+        ("", lambda c: c.update(format="other"), "isn't an fbhw network"),
+        ("", lambda c: c.pop("scale"), "scale is missing"),
+        ("", lambda c: c.update(adders=3), "unknown key 'adders'"),
+        ("", lambda c: c["scale"].pop(), "one scale for each output"),
+        ("", lambda c: c.update(scale=[1, 2]), "nodes and scales don't compute the filters"),
+        ("", lambda c: c["forward"]["nodes"][9].update(left=50), "node 9 reads something"),
+        ("", lambda c: c["forward"]["nodes"][9].update(op="multiply"), r"forward.nodes\[9\]"),
+        ("", lambda c: c["forward"]["nodes"].append({"op": "zero"}), "nothing reads node 11"),
+        ("", lambda c: c["forward"].update(edges="hold"), "edges of such a network are 'mirror'"),
+        ("", lambda c: c["forward"]["ranges"][9].update(high=3), "node 9 is given the range"),
+        ("", lambda c: c["forward"]["ranges"][0].update(high=511), "node 0 is given the range"),
+        ("", lambda c: c["words"].update(input_bits=9), "node 0 is given the range"),
+        ("", lambda c: c["words"].update(rounding="floor"), "doesn't round by the rule 'floor'"),
+        ("", lambda c: c["core"].update(name="../x"), "can't name a module; build it again$"),
+        ("", lambda c: c["core"].update(adders_per_stage=None), "needs a clock"),
+        ("", lambda c: c["design"].update(errors=[]), "design.errors"),
+        ("", lambda c: c["design"]["exact"].pop(), "design.exact"),
+        ("", lambda c: c["design"]["steps"].reverse(), "don't compute design.steps"),
+        ("", lambda c: c["design"]["errors"][0].update(rounding=1e-9), "rounding is given as"),
+        ("", lambda c: c["design"].update(limits=" with depth at most 3"), "4 adders on a path"),
+        ("", in_command("--adders 4", "--adders 3"), "4 adders, more than its design allows"),
+        ("", lambda c: c.update(reversible=False), "its nodes are reversible"),
+        ("-direct", lambda c: c.update(reversible=True), "its nodes are not reversible"),
+        ("-direct", without_synthesis, "its nodes are not reversible"),
+        ("-held", lambda c: c["design"].update(mse=1e-15), "mse is given as 1e-15 but is 2.13"),
+        ("-held", lambda c: c["design"].update(coding_gain_db=9), "coding_gain_db is given as 9"),
+        ("-held", lambda c: c["design"]["multipliers"].update(k="77/8"), "design.multipliers"),
+        ("-video", lambda c: c["image"].update(levels=9), "9 levels"),
+        ("", delayed_by(10**12), "span more than 8,192 beats"),
+        ("", delayed_by(4000), "don't compute the filters"),
+        ("", lambda c: c["forward"]["nodes"][5].update(bits=10**12), "impossible shift"),
+        ("-blocks", appending(3, {"op": "shift", "bits": 500}), "words of over 512 bits"),
     ],
 )
-def test_an_edited_file_is_refused_by_name(edit, message, bindct):
-    file = bindct / "network.json"
-    content = json.loads(file.read_text())
-    edit(content)
-    file.write_text(json.dumps(content))
+def test_an_edited_file_is_refused_by_name(shape, edit, message, tmp_path):
     with pytest.raises(fbhw.InputError, match=f"network.json .*{message}"):
-        fbhw.load(file)
+        fbhw.load(saved(tmp_path, edit, shape))
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"\xff\xfe\x00", b"[]", b"[" * 100_000, b'{"format": "fbhw-netw']
+    ("content", "message"),
+    [
+        (b"\xff\xfe\x00", "isn't JSON"),
+        (b"[]", "isn't an fbhw network"),
+        (b"[" * 100_000, "nest too deeply"),
+        (b'{"format": "fbhw-netw', "isn't JSON"),
+        (b'{"reversible": false, "reversible": true}', "the key 'reversible' twice"),
+        (b"9" * 5000, "number of impossible size"),
+    ],
+    ids=range(6),
 )
-def test_so_is_a_damaged_one(content, tmp_path):
+def test_so_is_a_damaged_one(content, message, tmp_path):
     (tmp_path / "network.json").write_bytes(content)
-    with pytest.raises(fbhw.InputError, match=r"network\.json is damaged"):
+    with pytest.raises(fbhw.InputError, match=f"network.json is damaged: .*{message}"):
         fbhw.load(tmp_path)
 
 
-@settings(max_examples=150)
-@given(data=st.data())
-def test_any_one_change_gives_a_working_network_or_a_clear_error(data, built, tmp_path_factory):
-    content = json.loads((built("cdf53") / "network.json").read_text())
-    parent, key = content, data.draw(st.sampled_from(["forward"] * 8 + list(content)))
-    while isinstance(child := parent[key], dict | list) and child and data.draw(st.integers(0, 9)):
-        parent, key = (
-            child,
-            data.draw(
-                st.sampled_from(list(child if isinstance(child, dict) else range(len(child))))
-            ),
-        )
-    parent[key] = data.draw(
-        st.integers(-3, 12) | st.sampled_from([None, "", [], {}, 1e308, 10**30, True, "add", 8000])
+def test_and_one_that_is_too_large(monkeypatch):
+    monkeypatch.setattr(network_file, "MAX_NETWORK_BYTES", 2000)
+    with pytest.raises(fbhw.InputError, match=r"limit .* is 2,000"):
+        fbhw.load(FORMATS / "network-v1.json")
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["build {}/network.json -o out", "run {} in.csv -o out", "sim {}", "synth {} --target ecp5"],
+)
+def test_no_command_takes_an_edited_file(command, bindct, fbhw_command, tmp_path):
+    file = bindct.rename(tmp_path / "bundle") / "network.json"
+    content = json.loads(file.read_text())
+    content["design"]["mse"] /= 2
+    file.write_text(json.dumps(content, sort_keys=True), "utf-16")
+    (tmp_path / "in.csv").write_text("1,2,3,4,5,6,7,8")
+    code, _, errors = fbhw_command(command.format("bundle"))
+    assert (code, errors.count("\n")) == (2, 1)
+    assert "is damaged: design.mse is given as" in errors
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_measured_error_that_is_a_little_off_is_put_right(tmp_path):
+    true = read_blueprint(FORMATS / "network-v1.json").record.errors[0].total
+    file = saved(tmp_path, lambda c: c["design"]["errors"][0].update(total=0.8 * true), "")
+    assert read_blueprint(file).record.errors[0].total == pytest.approx(true)
+
+
+def test_figures_for_a_measured_covariance_are_checked_or_else_replaced(tmp_path):
+    signal = np.random.default_rng(0).normal(size=500)
+    design = fbhw.search(
+        "db2", adders=6, search="qcd", covariance=fbhw.MeasuredCovariance.of(signal)
     )
-    file = tmp_path_factory.getbasetemp() / "changed.json"
+    file, content = tmp_path / "network.json", json.loads(text_of(design))
     file.write_text(json.dumps(content))
-    try:
-        network = fbhw.load(file)
-    except fbhw.InputError:
-        return
-    samples = [-1, 0, 0, -1, -1, 0]
-    assert network.inverse(network.forward(samples)).tolist() == samples
+    assert read_blueprint(file).record.mse == design.mse
+    content["design"]["mse"] /= 2
+    file.write_text(json.dumps(content))
+    with pytest.raises(fbhw.InputError, match="mse is given as"):
+        fbhw.load(file)
+    del content["design"]["autocorrelation"]
+    file.write_text(json.dumps(content))
+    record, usual = read_blueprint(file).record, replace(design, options=fbhw.SearchOptions())
+    assert (record.input_model, record.mse) == (str(fbhw.AR1()), pytest.approx(usual.mse))
+
+
+def test_the_last_digits_of_a_wide_range_may_come_from_another_machine(tmp_path):
+    design = fbhw.search("bindct", adders=36, search="qcd")
+    content = json.loads(text_of(design, fbhw.WordFormat(input_bits=32, guard_bits=32)))
+    content["forward"]["ranges"][-1]["high"] -= 2048
+    (tmp_path / "network.json").write_text(json.dumps(content))
+    assert fbhw.load(tmp_path).reversible

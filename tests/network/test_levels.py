@@ -8,6 +8,7 @@ from PIL import Image
 from scipy.fft import dctn
 
 import fbhw
+from tests.oracle import jpeg2000_line
 
 IMAGE = {"axes": (0, 1)}
 
@@ -20,16 +21,6 @@ def network_of(name, bits=8, signed=True):
 
 def photograph(height, width):
     return pywt.data.camera()[:height, 200 : 200 + width].astype(int) - 128
-
-
-def jpeg2000_line(x):
-    """Equations F-9 and F-10 of ITU-T T.800, with its symmetric extension."""
-    if len(x) == 1:
-        return list(x)
-    x = np.pad(x, 4, mode="reflect")
-    high = {n: x[n] - (x[n - 1] + x[n + 1]) // 2 for n in range(1, len(x) - 1, 2)}
-    low = [x[n] + (high[n - 1] + high[n + 1] + 2) // 4 for n in range(4, len(x) - 4, 2)]
-    return low + [high[n] for n in range(5, len(x) - 4, 2)]
 
 
 @pytest.mark.parametrize("length", range(1, 14))
