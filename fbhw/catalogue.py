@@ -159,7 +159,7 @@ def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Sourc
 def _read(paths: list[Path], layout: Layout | None) -> Source | FilterBank:
     found = taps.read_taps(paths, layout=layout)
     if len(found.analysis) > 1:
-        return taps.bank_of(found)
+        return taps.aligned_bank(found)
     (kernel,) = found.analysis
     return Source(
         name=found.name,

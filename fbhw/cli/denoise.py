@@ -2,10 +2,12 @@
 
 from argparse import Namespace
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from fbhw.cli.arguments.denoise import USUAL_BANK
 from fbhw.cli.output import Output, labelled
+from fbhw.files.reading import check_distinct
 from fbhw.files.recordings import read_recording
 from fbhw.packets import denoise, distance
 from fbhw.transforms import open_transform, title_of
@@ -18,6 +20,8 @@ def execute(options: Namespace) -> Output:
     blur, reference = (path and read_recording(path) for path in (options.blur, options.reference))
     for given in filter(None, (recording, blur, reference)):
         given.check_target(options.output)
+    for bank in options.bank or ():
+        check_distinct(options.output, Path(bank))
     before = reference and distance(recording.samples, reference.samples)
     transform = open_transform(options.bank or USUAL_BANK, layout=options.layout)
     result = denoise(

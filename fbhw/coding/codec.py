@@ -7,7 +7,13 @@ from numbers import Real
 import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
-from fbhw.coding.header import HEADER_BYTES, MAX_GUARD_BITS, MAX_PLANES, Header, fingerprint_of
+from fbhw.coding.header import (
+    HEADER_BYTES,
+    MAX_CODED_GUARD_BITS,
+    MAX_PLANES,
+    Header,
+    fingerprint_of,
+)
 from fbhw.coding.lines import nearest_whole
 from fbhw.coding.lossless import lossless_stage
 from fbhw.coding.passes import read_planes, write_planes
@@ -44,7 +50,7 @@ def encode(
     guard_bits: int = USUAL_GUARD_BITS,
     bits: int | None = None,
 ) -> bytes:
-    """A stream of at most the raw pixels' bytes over `ratio`, its header included.
+    """Code an image as a stream of at most its raw bytes over `ratio`, the header included.
 
     `levels` is how often the source is applied. Pixels enter a network shifted up by `guard_bits`,
     which makes its roundings finer. `bits` is the depth, if the file or type overstates it.
@@ -57,17 +63,18 @@ def encode(
     picture = open_picture(image, bits)
     budget, stage = byte_budget(picture, ratio), open_stage(source)
     require_whole(guard_bits, "guard_bits")
-    if not 0 <= guard_bits <= MAX_GUARD_BITS:
-        raise InputError(f"{guard_bits} guard bits can't be coded; use 0 to {MAX_GUARD_BITS}")
+    if not 0 <= guard_bits <= MAX_CODED_GUARD_BITS:
+        raise InputError(f"{guard_bits} guard bits can't be coded; use 0 to {MAX_CODED_GUARD_BITS}")
     return _encode(picture, stage, budget, levels, guard_bits * isinstance(stage, NetworkStage))
 
 
 def encode_lossless(
     image: ImageLike, source: TransformLike, *, levels: int | None = None, bits: int | None = None
 ) -> bytes:
-    """A stream that gives every pixel back. It too may be cut anywhere.
+    """Code an image as a stream that gives every pixel back.
 
-    The source is a reversible network, or a bank that has an exact one, as `cdf53` does.
+    It too may be cut anywhere. The source is a reversible network, or a bank that has an exact
+    one, as `cdf53` does.
     """
     picture, stage = open_picture(image, bits), lossless_stage(source)
     if levels is None and (piled := 2 * stage.network.words.guard_bits):
@@ -76,7 +83,7 @@ def encode_lossless(
 
 
 def decode(stream: bytes, source: TransformLike) -> IntArray:
-    """The pixels of a stream, as far as it goes. `source` must be the one that made it."""
+    """Decode the pixels of a stream, as far as it goes, with the `source` that made it."""
     if not isinstance(stream, bytes | bytearray | memoryview):
         raise InputError(f"the stream is a {type(stream).__name__}; give its bytes")
     header = Header.of(bytes(stream[:HEADER_BYTES]))

@@ -10,8 +10,8 @@ from scipy.ndimage import uniform_filter
 from fbhw.arrays import IntArray
 from fbhw.coding.baselines import BASELINES, Baseline, pillow_decode
 from fbhw.coding.codec import USUAL_GUARD_BITS, byte_budget, decode, encode, encode_lossless
-from fbhw.coding.picture import MAX_BITS, ImageLike, Picture, open_picture
-from fbhw.errors import InputError, NotReversibleError, VerificationError
+from fbhw.coding.picture import MAX_PIXEL_BITS, ImageLike, Picture, open_picture
+from fbhw.errors import InputError, NotReversibleError, VerificationError, require_whole
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.packets.stage import open_stage
 from fbhw.progress import tracked
@@ -28,7 +28,10 @@ Window = tuple[slice, slice]
 
 @dataclass(frozen=True, kw_only=True)
 class Entrant:
-    """`adders` is None but for a network. `suffix` is that of its streams' files."""
+    """One of the transforms or baselines in a comparison.
+
+    `adders` is None but for a network. `suffix` is that of its streams' files.
+    """
 
     name: str
     adders: int | None = None
@@ -41,7 +44,10 @@ class Entrant:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """`ratio` is the stream's own, and at least `target_ratio`. `psnr_db` is infinite if exact."""
+    """What one source made of an image at one ratio.
+
+    `ratio` is the stream's own, and at least `target_ratio`. `psnr_db` is infinite if exact.
+    """
 
     source: Entrant
     target_ratio: float
@@ -53,6 +59,8 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class LosslessResult:
+    """One source's lossless stream, which was decoded and found exact."""
+
     source: Entrant
     bits_per_pixel: float
     stream: bytes = field(repr=False)
@@ -60,7 +68,10 @@ class LosslessResult:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
-    """`window` is where the crops lie in the picture. `notes` say what a table of it can't."""
+    """The results of `compare` for every source and ratio.
+
+    `window` is where the crops lie in the picture. `notes` say what a table of it can't.
+    """
 
     picture: Picture
     ratios: tuple[float, ...]
@@ -106,6 +117,7 @@ def compare(
     if not isinstance(sources, list | tuple) or not sources:
         raise InputError("there is no list of sources; give one, such as ['cdf97', 'dct8']")
     transforms = [open_transform(source) for source in sources]
+    require_whole(guard_bits, "guard_bits")
     comparison = Comparison(
         picture=picture, ratios=wanted, guard_bits=guard_bits, window=_window(picture, crop)
     )
@@ -146,9 +158,9 @@ def _transform_notes(transforms: Sequence[Transform], guard_bits: int) -> Iterat
 
 def _depth_notes(picture: Picture, baselines: bool) -> Iterator[str]:
     used = int(picture.pixels.max()).bit_length()
-    if picture.bits == MAX_BITS and 0 < used < MAX_BITS - 1:
+    if picture.bits == MAX_PIXEL_BITS and 0 < used < MAX_PIXEL_BITS - 1:
         yield (
-            f"The pixels fit in {used} bits, and the ratios and PSNRs count {MAX_BITS}; "
+            f"The pixels fit in {used} bits, and the ratios and PSNRs count {MAX_PIXEL_BITS}; "
             "give their true depth with --bits."
         )
     if baselines and picture.bits < 8:
@@ -239,7 +251,11 @@ def _window(picture: Picture, corner: tuple[int, int] | None) -> Window:
         fitting = detail[rows // 2 :, columns // 2 :][: height - rows + 1, : width - columns + 1]
         top, left = map(int, np.unravel_index(fitting.argmax(), fitting.shape))
     else:
+        if not isinstance(corner, tuple | list) or len(corner) != 2:
+            raise InputError(f"the crop is {corner!r}; give a column and a row, such as (0, 0)")
         left, top = corner
+        for place in corner:
+            require_whole(place, "the crop's corner")
         if left not in range(width) or top not in range(height):
             raise InputError(
                 f"the crop's corner ({left}, {top}) is outside {picture.name}; give a column below "

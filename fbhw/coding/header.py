@@ -8,12 +8,13 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from fbhw.coding.picture import MAX_BITS, MAX_COMPONENTS, MAX_SAMPLES
+from fbhw.coding.picture import MAX_CODED_SAMPLES, MAX_COMPONENTS, MAX_PIXEL_BITS
 from fbhw.errors import InputError
+from fbhw.network.levels import MAX_LEVELS
 from fbhw.packets.stage import NetworkStage, Stage
 
 MAGIC, VERSION = b"FBZ", 1
-MAX_GUARD_BITS = 16
+MAX_CODED_GUARD_BITS = 16
 # Magnitudes stay exact as floats.
 MAX_PLANES = 52
 
@@ -46,7 +47,7 @@ class Header:
     def of(cls, stream: bytes) -> Header:
         if not MAGIC.startswith(stream[: len(MAGIC)]):
             raise InputError("this isn't an fbhw image stream; `fbhw compress -o DIR` writes them")
-        if len(stream) > len(MAGIC) and (version := stream[len(MAGIC)]) != VERSION:
+        if len(stream) > len(MAGIC) and (version := stream[len(MAGIC)]) > VERSION:
             raise InputError(
                 f"the stream has format version {version}, and this fbhw reads version {VERSION}; "
                 "upgrade fbhw"
@@ -65,10 +66,12 @@ class Header:
     @property
     def _is_possible(self) -> bool:
         return (
-            0 < self.height * self.width * self.components <= MAX_SAMPLES
+            0 < self.height * self.width * self.components <= MAX_CODED_SAMPLES
             and self.components <= MAX_COMPONENTS
-            and 0 < self.bits <= MAX_BITS
-            and self.guard_bits <= MAX_GUARD_BITS
+            and 0 < self.bits <= MAX_PIXEL_BITS
+            and self.guard_bits <= MAX_CODED_GUARD_BITS
+            and not (self.lossless and self.guard_bits)
+            and 0 < self.levels <= MAX_LEVELS
             and self.planes <= MAX_PLANES
         )
 

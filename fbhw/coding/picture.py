@@ -17,16 +17,19 @@ from fbhw.files.signals import kind_of, read_signal
 from fbhw.network.samples import as_integers
 from fbhw.packets.stage import Values
 
-MAX_BITS = 16
+MAX_PIXEL_BITS = 16
 MAX_COMPONENTS = 4
-MAX_SAMPLES = 2**27
+MAX_CODED_SAMPLES = 2**27
 
 ImageLike: TypeAlias = "Picture | str | os.PathLike[str] | ArrayLike"
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`pixels` has shape (height, width), or (height, width, components)."""
+    """An image as the coder takes it: unsigned `pixels` of so many `bits`.
+
+    Their shape is (height, width), or (height, width, components).
+    """
 
     name: str
     pixels: IntArray
@@ -66,9 +69,9 @@ def open_picture(image: ImageLike, bits: int | None = None) -> Picture:
             return image
         name, signal = image.name, Signal(image.pixels)
     elif isinstance(image, str | os.PathLike):
-        if kind_of(Path(image)) == "audio":
+        if kind_of(image) == "audio":
             raise InputError(f"{image} is audio; give an image, such as a PNG, PGM or TIFF file")
-        name, signal = Path(image).name, read_signal(Path(image))
+        name, signal = Path(image).name, read_signal(image)
     else:
         name, signal = "the image", Signal(as_integers(image, "pixel"))
     _check_shape(name, signal.samples.shape)
@@ -76,10 +79,10 @@ def open_picture(image: ImageLike, bits: int | None = None) -> Picture:
     darkest, brightest = int(pixels.min()), int(pixels.max())
     if bits is None:
         is_deep = brightest > 255 or pixels.dtype == np.uint16
-        bits = min(signal.bits or (16 if is_deep else 8), MAX_BITS)
+        bits = min(signal.bits or (16 if is_deep else 8), MAX_PIXEL_BITS)
     require_whole(bits, "bits")
-    if not 1 <= bits <= MAX_BITS:
-        raise InputError(f"pixels of {bits} bits can't be coded; use 1 to {MAX_BITS}")
+    if not 1 <= bits <= MAX_PIXEL_BITS:
+        raise InputError(f"pixels of {bits} bits can't be coded; use 1 to {MAX_PIXEL_BITS}")
     if darkest < 0 or brightest >> bits:
         raise InputError(
             f"{name} has pixels from {darkest} to {brightest}, and {bits} bits hold 0 to "
@@ -101,10 +104,10 @@ def _check_shape(name: str, shape: tuple[int, ...]) -> None:
             f"{name} has shape {shape}; give (height, width), or (height, width, components) with "
             f"1 to {MAX_COMPONENTS} components"
         )
-    if math.prod(shape) > MAX_SAMPLES:
+    if math.prod(shape) > MAX_CODED_SAMPLES:
         raise InputError(
-            f"{name} has {math.prod(shape):,} samples and the coder's limit is {MAX_SAMPLES:,}; "
-            "crop it"
+            f"{name} has {math.prod(shape):,} samples and the coder's limit is "
+            f"{MAX_CODED_SAMPLES:,}; crop it"
         )
 
 

@@ -2,20 +2,23 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
 from fbhw.coding.codec import decode
 from fbhw.coding.header import Header
 from fbhw.coding.picture import Picture
 from fbhw.errors import InputError
-from fbhw.files.reading import read_bytes
-from fbhw.files.signals import Signal, kind_of, write_signal
+from fbhw.files.reading import as_path, check_distinct, read_bytes
+from fbhw.files.samples import Signal
+from fbhw.files.signals import kind_of, write_signal
 from fbhw.transforms import TransformLike
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """`is_exact` if the pixels have the check that the encoder took of the original."""
+    """The image that `decode_file` wrote, and what its stream was.
+
+    `is_exact` if the pixels have the check that the encoder took of the original.
+    """
 
     picture: Picture
     stream_bytes: int
@@ -27,12 +30,11 @@ def decode_file(
     stream: str | os.PathLike[str], source: TransformLike, target: str | os.PathLike[str]
 ) -> Decoded:
     """Decode a file as far as it goes, and write the image in the format that `target` names."""
-    stream, target = Path(stream), Path(target)
+    stream, target = as_path(stream), as_path(target)
     if kind_of(target, writing=True) == "audio":
         raise InputError(f"{target} would be audio; choose an image, such as a .png file")
     content = read_bytes(stream)
-    if target.exists() and target.samefile(stream):
-        raise InputError(f"{target} is also the input, and would be lost; choose another -o")
+    check_distinct(target, stream)
     header = Header.of(content)
     picture = Picture(target.name, decode(content, source), header.bits)
     write_signal(target, Signal(picture.pixels, "image", picture.bits))

@@ -9,6 +9,7 @@ from fbhw.catalogue import bank_of
 from fbhw.coding.codec import USUAL_GUARD_BITS
 from fbhw.coding.comparison import compare, sorted_ratios
 from fbhw.coding.picture import ImageLike, open_picture
+from fbhw.errors import require_type
 from fbhw.progress import tracked
 
 USUAL_RATIO = 16
@@ -17,11 +18,12 @@ USUAL_RATIO = 16
 def code_sweep(
     sweep: Sweep, image: ImageLike, ratios: float | Iterable[float] = USUAL_RATIO
 ) -> Sweep:
-    """This sweep with each design's PSNR at each ratio, as `compare` finds it.
+    """Give a copy of a sweep with each design's PSNR at each ratio, as `compare` finds it.
 
     The lowest ratio's column is `psnr_db`, and that of any other, such as 32, is `psnr_db_32`.
     An exact image has no figure.
     """
+    require_type(sweep, Sweep, "the sweep")
     picture = open_picture(image)
     wanted = sorted_ratios(picture, ratios)
     names = ["psnr_db", *(f"psnr_db_{ratio:.12g}" for ratio in wanted[1:])]

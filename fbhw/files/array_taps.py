@@ -5,14 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fbhw.arrays import FloatArray
 from fbhw.errors import InputError
 from fbhw.files.filter_names import role_of
-from fbhw.files.layout import Layout, taps_of_array
+from fbhw.files.layout import Layout, check_table, taps_of_array
 from fbhw.files.matlab_files import read_variables
-from fbhw.files.numpy_files import read_arrays, real_array
-from fbhw.files.raw_taps import Filter, RawTaps, assembled, fir_of, iir_error
+from fbhw.files.numerals import parse_number
+from fbhw.files.numpy_files import read_arrays, real_values
+from fbhw.files.raw_taps import MAX_TAPS, Filter, RawTaps, assembled, fir_of, iir_error
 
 
 def read_numpy_taps(path: Path, layout: Layout | None) -> RawTaps:
@@ -27,7 +29,8 @@ def taps_of_variables(path: Path, variables: Mapping[str, Any], layout: Layout |
     """Each value is an array, a list of filters, something else to ignore, or None if pickled."""
     by_name = {_last_part(key).lower(): key for key in variables}
     if "ba" in by_name:
-        parts = _filters(path, by_name["ba"], variables[by_name["ba"]], None)
+        pair = variables[by_name["ba"]]
+        parts = _filters(path, by_name["ba"], pair, _layout_of_pair(path, pair))
         if len(parts) > 2:
             raise InputError(f"{path}: 'ba' has {len(parts)} rows; save it as [b, a]")
         return assembled(path, [fir_of(parts[0], parts[1].taps)] if len(parts) == 2 else parts)
@@ -55,6 +58,14 @@ def taps_of_variables(path: Path, variables: Mapping[str, Any], layout: Layout |
     return assembled(path, [f for k in chosen for f in _filters(path, k, variables[k], layout)])
 
 
+def _layout_of_pair(path: Path, pair: Any) -> Layout | None:
+    """pyfda has b and a in columns and SciPy in rows. With two taps each, only a = 1, … tells."""
+    if not isinstance(pair, np.ndarray) or pair.shape != (2, 2):
+        return None
+    (_, right), (below, _) = _floats(path, pair)
+    return "columns" if right == 1 != below else "rows"
+
+
 def _last_part(key: str) -> str:
     return key.rpartition(".")[2]
 
@@ -62,14 +73,27 @@ def _last_part(key: str) -> str:
 def _may_be_taps(value: Any) -> bool:
     if isinstance(value, list):
         return any(isinstance(item, np.ndarray) for item in value)
-    is_array = isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+    is_array = isinstance(value, np.ndarray) and _parsed(value).dtype.kind in "biufc"
     return value is None or (is_array and value.size > 1)
 
 
 def _floats(path: Path, value: Any) -> FloatArray:
     if isinstance(value, list | dict):
         raise InputError(f"{path} nests its filters too deeply; save one vector for each")
-    return real_array(path, None if value is None else np.asarray(value)).astype(np.float64)
+    array = real_values(path, None if value is None else _parsed(np.asarray(value)))
+    with np.errstate(all="ignore"):  # what isn't finite is refused later, with its place
+        return array.astype(np.float64)
+
+
+def _parsed(array: NDArray[Any]) -> NDArray[Any]:
+    """pyfda saves the text of its table's cells. Any other array is left as it is."""
+    if array.dtype.kind != "U" or array.size > 2 * MAX_TAPS:
+        return array
+    try:
+        cells = [parse_number(cell.strip()) for cell in array.ravel().tolist()]
+        return array if None in cells else np.array(cells, float).reshape(array.shape)
+    except (OverflowError, SystemError):  # NumPy raises the second for a damaged character
+        return array
 
 
 def _filters(path: Path, key: str, value: Any, layout: Layout | None) -> list[Filter]:
@@ -79,6 +103,7 @@ def _filters(path: Path, key: str, value: Any, layout: Layout | None) -> list[Fi
     else:
         array = np.atleast_2d(_floats(path, value).squeeze())
         is_tall = array.shape[0] > array.shape[1]
+        check_table(path, array.shape[:2])
         in_columns = len(array) > 1 and (layout == "columns" if layout else is_tall)
         lines = list(array.T if in_columns else array)
     if not lines or any(taps.ndim > 1 for taps in lines):

@@ -1,9 +1,11 @@
 """bank.json: a bank's taps, and the structure and parameters that made it."""
 
 import json
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +13,28 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
-from fbhw.errors import InputError, suggestion
+from fbhw.errors import InputError, require_type, suggestion
 from fbhw.files.array_taps import taps_of_variables
 from fbhw.files.atomic import write_whole
 from fbhw.files.filter_names import role_of
-from fbhw.files.layout import Layout, taps_of_array
+from fbhw.files.layout import Layout, check_table, taps_of_array
 from fbhw.files.numerals import finite_number
 from fbhw.files.origin_fields import origin_fields, origin_of
 from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
-from fbhw.files.reading import quoted
+from fbhw.files.reading import as_path, check_nesting, quoted
 
 FORMAT = "fbhw-bank"
 VERSION = 1
 
-_STRING = r'"(?:[^"\\\n]|\\.)*"'
+# The closing marks are optional, so that a file without them is scanned only once.
+_STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+_COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
+_TRAILING_COMMA = r"(?<=[^\s,\[{]),(?=\s*[\]}])"
 
 
-def write_bank(path: Path | str, bank: FilterBank) -> None:
-    """Write `bank` with one filter a line. Reading it back gives the same taps to the last bit."""
+def write_bank(path: str | os.PathLike[str], bank: FilterBank) -> None:
+    """Write a bank as a `bank.json`, which gives the same taps back to the last bit."""
+    require_type(bank, FilterBank, "the bank")
 
     def rows(filters: FloatArray | None) -> str:
         if filters is None:
@@ -45,7 +51,7 @@ def write_bank(path: Path | str, bank: FilterBank) -> None:
     if bank.origin:
         fields |= origin_fields(bank.origin)
     body = ",\n".join(f'  "{key}": {value}' for key, value in fields.items())
-    write_whole(Path(path), f"{{\n{body}\n}}\n")
+    write_whole(as_path(path), f"{{\n{body}\n}}\n")
 
 
 def read_json_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
@@ -64,7 +70,8 @@ def read_json_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
         return taps_of_array(path, np.array([row.taps for row in rows]), layout)
 
     named = {key: value for key, value in document.items() if role_of(key) and value is not None}
-    for key in document.keys() - named.keys():
+    check_table(path, (len(named), 1))
+    for key in (key for key in document if key not in named):
         # A misspelt key would otherwise drop the synthesis filters without a word.
         hint = suggestion(key, ["analysis", "synthesis"])
         if hint and isinstance(document[key], list):
@@ -95,8 +102,10 @@ def _document(path: Path, text: str) -> Any:
         return found
 
     # Files that people edit gather comments and trailing commas, and neither can be misread.
-    for extra in (r"//.*|/\*(?s:.*?)\*/", r"(?<=[^\s,\[{]),(?=\s*[\]}])"):
+    for extra in (_COMMENT, _TRAILING_COMMA):
         text = re.sub(rf"({_STRING})|{extra}", lambda m: m[1] or "\n" * m[0].count("\n"), text)
+    brackets = re.sub(rf"{_STRING}|[^\[\]{{}}\"]+", "", text)
+    check_nesting(path, max(accumulate(1 if mark in "[{" else -1 for mark in brackets), default=0))
     try:
         document = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
@@ -105,8 +114,8 @@ def _document(path: Path, text: str) -> Any:
         ) from None
     except InputError:
         raise
-    except (ValueError, RecursionError):
-        raise InputError(f"{path} nests too deeply or has an enormous number; check it") from None
+    except ValueError:
+        raise InputError(f"{path} has an enormous number; check it") from None
     if isinstance(document, dict):
         _check_version(path, document)
     return document
@@ -130,12 +139,13 @@ def _rows(path: Path, text: str, key: str, value: Any) -> list[Filter]:
     start = max(text.find(json.dumps(key)), 0) if key else 0
     is_nested = isinstance(value, list) and any(isinstance(row, list) for row in value)
     rows = value if is_nested else [value if isinstance(value, list) else [value]]
+    check_table(path, (len(rows), max(len(row) if isinstance(row, list) else 1 for row in rows)))
     # `json` keeps no positions, but the opening brackets come in the same order as the rows.
-    openings = [bracket.start() for bracket in re.compile(r"\[").finditer(text, start)][is_nested:]
-    filters = []
-    for index, row in enumerate(rows):
-        position = openings[index] if index < len(openings) else start
-        line = text.count("\n", 0, position) + 1
+    openings = islice(re.compile(r"\[").finditer(text, start), is_nested, None)
+    filters, line, position = [], text.count("\n", 0, start) + 1, start
+    for row in rows:
+        if opening := next(openings, None):
+            line, position = line + text.count("\n", position, opening.start()), opening.start()
         place = f"{path}, line {line}"
         if not isinstance(row, list):
             raise InputError(f"{place}: a number stands among the filters; put it in brackets")

@@ -13,7 +13,8 @@ from fbhw.files.reading import quoted
 _KEYWORD = re.compile(r"\s*([a-z_]\w*)\s*=", re.IGNORECASE)
 _ALIASES = {"memory_initialization_radix": "radix", "memory_initialization_vector": "coefdata"}
 _KNOWN = re.compile(rf"\s*(radix|coefficient_width|coefdata|{'|'.join(_ALIASES)})\s*=", re.I)
-_ONLY_VALUES = re.compile(r"\s*[-+]?[\d.][\da-f.]*(?:[\s,;]+[-+]?[\da-f.]+)*[\s,;]*", re.I)
+# Taps after a `;` that stands where a comma belongs. A word such as `face` may be a comment.
+_ONLY_VALUES = re.compile(r"(?=\s*[-+]?[\d.]|.*;\s*$)(?:[\s,;]*+[-+]?[\da-f.]++)+[\s,;]*", re.I)
 
 
 @dataclass
@@ -53,6 +54,7 @@ def read_coe(path: Path, text: str) -> RawTaps:
         raise InputError(f"{path}, line {line}: a comma has no tap before it; put one there")
     values = data.values()
     if radix == 10:
+        _refuse_merged_zero(path, values)
         taps = [_decimal(path, line, word, width) for line, word in values]
     else:
         _refuse_merged(path, values, radix, width)
@@ -66,9 +68,8 @@ def _statements(path: Path, text: str) -> dict[str, _Statement]:
     current = None
     for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip().startswith(("#", "//", "%", ";")):
-            # `;` may close the statement or be a comment within it: what follows decides.
-            if current and ";" in line.lstrip()[:1]:
-                current.is_closed = True
+            if current and line.lstrip().startswith(";"):
+                _comment_within(path, current, (number, line.strip()))
             continue
         while line.strip():
             if keyword := _KEYWORD.match(line):
@@ -90,6 +91,18 @@ def _statements(path: Path, text: str) -> dict[str, _Statement]:
     return statements
 
 
+def _comment_within(path: Path, statement: _Statement, comment: Line) -> None:
+    """A line that starts with `;` may close a statement or stand in it: what follows decides."""
+    number, text = comment
+    awaits_value = bool(statement.pieces) and statement.pieces[-1][1].rstrip().endswith(",")
+    if not awaits_value and text.endswith(";") and _ONLY_VALUES.fullmatch(text[1:]):
+        raise InputError(
+            f"{path}, line {number}: the `;` makes a comment of {quoted(text[1:])}; "
+            "put a comma there if these are taps, or else delete them"
+        )
+    statement.is_closed |= text == ";" or not awaits_value
+
+
 def _setting(
     path: Path, statement: _Statement, name: str, choices: str, allowed: tuple[int, ...]
 ) -> int:
@@ -107,6 +120,17 @@ def _decimal(path: Path, line: int, word: str, width: int | None) -> Number:
             "look for a missing comma, or correct coefficient_width"
         )
     return value
+
+
+def _refuse_merged_zero(path: Path, values: list[Line]) -> None:
+    """Unless the taps are padded to one length, 012 is a 0 and a 12 that lost their comma."""
+    shortest = min((len(word.lstrip("+-")) for _, word in values), default=0)
+    for line, word in values:
+        if re.match(r"[-+]?0\d", word) and len(word.lstrip("+-")) > shortest:
+            raise InputError(
+                f"{path}, line {line}: {quoted(word)} may be two taps; "
+                "add the missing comma, or drop the leading zero"
+            )
 
 
 def _digits(word: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.numerals import parse_number
+from fbhw.files.numerals import TIMESTAMP, parse_number
 from fbhw.files.reading import quoted
 
 # A line of a file: its number, counted from 1, and its text.
@@ -67,7 +67,9 @@ def _fit(sample: Sequence[str], dialect: Dialect) -> tuple[int, int, bool]:
     for text in sample:
         cells = [cell for cell in dialect.split(text) if cell]
         # The first cell may be a name, but not the front half of a row that was cut wrongly.
-        if cells and not re.search(r"^[-+.\d]|[,;|\t]", cells[0]):
+        if cells and (
+            TIMESTAMP.fullmatch(cells[0]) or not re.search(r"^[-+.\d]|[,;|\t]", cells[0])
+        ):
             cells = cells[1:]
         count = sum(map(_is_number, cells))
         whole_lines += 0 < count == len(cells)
@@ -122,6 +124,8 @@ def _decimal_mark(path: Path, lines: Sequence[Line], dialect: Dialect) -> str:
         if "," in cell and _is_number(cell)
     ]
     if not commas:
+        if dialect.delimiter == ";":
+            _refuse_thousands_points(path, lines, dialect)
         return "."
     if any(parse_number(cell) is None for _, cell in commas):
         return ","
@@ -132,3 +136,20 @@ def _decimal_mark(path: Path, lines: Sequence[Line], dialect: Dialect) -> str:
         f"{path}, line {number}: the comma in {quoted(cell)} may mark decimals or thousands; "
         "write decimals with a point and no thousands separator"
     )
+
+
+def _refuse_thousands_points(path: Path, lines: Sequence[Line], dialect: Dialect) -> None:
+    """Where semicolons part the cells, 1.338 beside 554 is likelier to be 1338."""
+    grouped, has_hundreds = None, False
+    for number, text in lines:
+        for cell in dialect.split(text):
+            if re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", cell):
+                grouped = grouped or (number, cell)
+            elif "." in cell and _is_number(cell):
+                return
+            has_hundreds = has_hundreds or bool(re.fullmatch(r"[-+]?[1-9]\d\d", cell))
+    if grouped and has_hundreds:
+        raise InputError(
+            f"{path}, line {grouped[0]}: the point in {quoted(grouped[1])} may mark decimals or "
+            "thousands; write no thousands separator, or give every number a decimal point"
+        )

@@ -29,11 +29,7 @@ def taps_of_table(
 ) -> RawTaps:
     """`filters_in` cuts the table either way; `layout` is the way that the user or names chose."""
     height, width = shape
-    if min(shape) > MAX_FILTERS or max(shape) > MAX_TAPS:
-        raise InputError(
-            f"{path} is {height:,}×{width:,}, and the limit is {MAX_FILTERS:,} filters of "
-            f"{MAX_TAPS:,} taps; check that it holds filters and not a signal"
-        )
+    check_table(path, shape)
     if min(shape) == 1:
         # A layout that is meant for several files mustn't cut one filter into single taps.
         return assembled(path, filters_in("rows" if height == 1 else "columns"))
@@ -61,6 +57,14 @@ def taps_of_table(
             "neither way reconstructs; give --layout rows or --layout columns"
         )
     return taps
+
+
+def check_table(path: Path, shape: tuple[int, ...]) -> None:
+    if min(shape) > MAX_FILTERS or max(shape) > MAX_TAPS:
+        raise InputError(
+            f"{path} is {shape[0]:,}×{shape[1]:,}, and the limit is {MAX_FILTERS:,} filters of "
+            f"{MAX_TAPS:,} taps; check that it holds filters and not a signal"
+        )
 
 
 def taps_of_array(path: Path, array: FloatArray, layout: Layout | None) -> RawTaps:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,10 @@ _BEFORE = re.compile(
 _AFTER = re.compile(
     rf" *\)? *(?P<transposed>\.?'|\.T)? *(?P<factor>(?:\.?[*/] *{_CONSTANT} *)*)[;, ]*"
 )
+_NEXT_STATEMENT = re.compile(r"$|\n|\w+ *=")
+_NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|u?int)\d+\(([^()\n]*)\)")
+# `print` wraps an array at 75 columns, so its full lines are about this long.
+_PRINTED_WIDTHS = range(55, 76)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,24 +45,28 @@ def literal_rows(path: Path, lines: Sequence[Line]) -> list[Row] | None:
     text = "\n".join(line for _, line in lines).replace("\t", " ")
     if "[" not in text and "{" not in text:
         return None
-    source = _Source(path, text, [number for number, _ in lines])
+    text = _NUMPY_SCALAR.sub(r"\1", text)
+    if text.startswith("([") and text.endswith("])"):  # a tuple of lists, as PyWavelets prints
+        text = f"[{text[1:-1]}]"
+    ends = [end.start() for end in re.finditer("\n", text)]
+    source = _Source(path, text, [number for number, _ in lines], ends)
     rows: list[Row] = []
     position = 0
     while opening := _OPENING.search(text, position):
         start = opening.start(1)
         end = source.closing(start)
-        line_start = max(text.rfind("\n", 0, start) + 1, position)
+        line_start = max(text.rfind("\n", position, start) + 1, position)
         source.refuse_numbers(position, line_start)
         before = _BEFORE.fullmatch(text[line_start:start].strip())
         after = _AFTER.match(text, end)
-        if not before or not after or not re.match(r"$|\n|\w+ *=", text[after.end() :]):
+        if not before or not after or not _NEXT_STATEMENT.match(text, after.end()):
             raise source.error(start, "the formula around the brackets can't be read")
         found = source.rows(start, end)
         if after["transposed"]:
             found = source.transposed(found, start)
         scale = source.product(f"*{before['factor'] or 1}{after['factor']}", start)
         # MATLAB prints `name =` on a line of its own.
-        above = re.search(r"(\w+) *=\s*\Z", text[position:line_start])
+        above = re.search(r"\b(\w+) *=\s*\Z", text[position:line_start])
         name = before["name"] or (above[1] if above else "")
         rows += [Row(row.line, _scaled(row.cells, scale), name) for row in found]
         position = after.end()
@@ -76,9 +85,10 @@ class _Source:
     path: Path
     text: str
     line_numbers: Sequence[int]
+    line_ends: Sequence[int]
 
     def line_at(self, position: int) -> int:
-        return self.line_numbers[self.text.count("\n", 0, position)]
+        return self.line_numbers[bisect_left(self.line_ends, position)]
 
     def error(self, position: int, cause: str) -> InputError:
         return InputError(
@@ -128,14 +138,17 @@ class _Source:
         # As in MATLAB a new line starts a row, unless a comma or `...` carries the row on.
         pieces = re.compile(r"(?:\.\.\. *\n|, *\n|[^;\n])+").finditer(self.text, start + 1, end - 1)
         rows = [self.row(*piece.span()) for piece in pieces if piece[0].strip()]
-        is_wrapped = ";" not in body and rows and len(rows[-1].cells) < len(rows[0].cells)
-        return [self.row(start + 1, end - 1)] if is_wrapped or not rows else rows
+        if rows and (";" in body or len(rows[-1].cells) >= len(rows[0].cells)):
+            return rows
+        if rows and len(body.partition("\n")[0]) not in _PRINTED_WIDTHS:
+            raise self.error(start, "the lines may be one filter or several, as they have no `;`")
+        return [self.row(start + 1, end - 1)]
 
     def row(self, start: int, end: int) -> Row:
         body = self.text[start:end]
         if re.search(r",\s*,", body):
             raise self.error(start, "two commas have no number between them")
-        first = self.text.count("\n", 0, start)
+        first = bisect_left(self.line_ends, start)
         cells = [
             finite_number(re.sub(r"(?<=[\d.])[fF]$", "", cell), self.path, number)
             for number, text in zip(

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
@@ -11,14 +12,26 @@ from typing import Any
 import numpy as np
 
 from fbhw.errors import InputError
-from fbhw.files.reading import decoding, read_bytes
+from fbhw.files.reading import check_nesting, check_unpacked, decoding, read_bytes
+
+MAX_MATLAB_ELEMENTS = 1_000_000
 
 _HEADER_BYTES = 128
 # Types of element, and classes of array, as MathWorks' "MAT-File Format" numbers them.
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_TYPES = {*_PLAIN_TYPES, _MATRIX, _COMPRESSED}
 _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
 _COMPLEX_FLAG = 0x800
+# The last four bytes of the header of a version 7.3 file, in either byte order.
+_HDF5_VERSION = (b"\0\2IM", b"\2\0MI")
+
+_Element = tuple[int, memoryview]
+
+
+def is_matlab_text(path: Path) -> bool:
+    """Whether `save -ascii` wrote it, which gives a plain table."""
+    return bool(re.fullmatch(rb"[-+.\deE\s]+", read_bytes(path)[:_HEADER_BYTES]))
 
 
 def read_variables(path: Path) -> dict[str, Any]:
@@ -26,12 +39,13 @@ def read_variables(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat
 
     content = read_bytes(path)
-    if content.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
+    is_hdf5 = content[124:_HEADER_BYTES] in _HDF5_VERSION
+    if is_hdf5 or content.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
         raise InputError(f"{path} is in MATLAB's 7.3 or Octave's own format; save it with -v7")
     with decoding(path, "a MATLAB file"):
         if 0 not in content[:4]:  # else it is version 4, which has no elements
             order = "<" if content[126:_HEADER_BYTES] == b"IM" else ">"
-            _check_elements(content[_HEADER_BYTES:], order)
+            _Checker(path, order).elements(memoryview(content)[_HEADER_BYTES:])
         return dict(_flattened(loadmat(io.BytesIO(content), simplify_cells=True)))
 
 
@@ -44,27 +58,48 @@ def _flattened(variables: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield name, list(value.ravel()) if is_cell else value
 
 
-def _check_elements(content: bytes, order: str) -> list[tuple[int, bytes]]:
-    """SciPy trusts the type of each element, and a damaged one crashes the interpreter."""
-    elements, position = [], 0
-    while position < len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, position)
-        start, end = position + 8, position + 8 + size + (0 if kind == _COMPRESSED else -size % 8)
-        if kind >> 16:  # up to four bytes share a word with their size and type
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, position + 4, position + 8
-        body = content[start : start + size]
-        if len(body) < size or kind not in {*_PLAIN_TYPES, _MATRIX, _COMPRESSED}:
-            raise ValueError("an element is cut off or of no known type")
-        if kind == _COMPRESSED:
-            _check_elements(zlib.decompress(body), order)
-        elif kind == _MATRIX and body:
-            _check_array(_check_elements(body, order), order)
-        elements.append((kind, body))
-        position = end
-    return elements
+class _Checker:
+    """SciPy trusts the type and size of each element, and a damaged one crashes the interpreter."""
+
+    def __init__(self, path: Path, order: str) -> None:
+        self._path, self._order = path, order
+        self._count = self._unpacked = 0
+
+    def elements(self, content: memoryview, depth: int = 0) -> list[_Element]:
+        check_nesting(self._path, depth)
+        elements, position = [], 0
+        while position < len(content):
+            self._count += 1
+            if self._count > MAX_MATLAB_ELEMENTS:
+                raise InputError(
+                    f"{self._path} has more than {MAX_MATLAB_ELEMENTS:,} parts; "
+                    "save the filters alone"
+                )
+            kind, size = struct.unpack_from(f"{self._order}II", content, position)
+            start = position + 8
+            end = start + size + (0 if kind == _COMPRESSED else -size % 8)
+            if kind >> 16:  # up to four bytes share a word with their size and type
+                kind, size, start, end = kind & 0xFFFF, kind >> 16, position + 4, position + 8
+            body = content[start : start + size]
+            if len(body) < size or kind not in _TYPES:
+                raise ValueError("an element is cut off or of no known type")
+            if kind == _COMPRESSED:
+                self.elements(self._inflated(body), depth + 1)
+            elif kind == _MATRIX and body:
+                _check_array(self.elements(body, depth + 1), self._order)
+            elements.append((kind, body))
+            position = end
+        return elements
+
+    def _inflated(self, body: memoryview) -> memoryview:
+        """It holds one element, whose first eight bytes say how many follow."""
+        _, size = struct.unpack(f"{self._order}II", zlib.decompressobj().decompress(body, 8))
+        self._unpacked += size
+        check_unpacked(self._path, self._unpacked)
+        return memoryview(zlib.decompressobj().decompress(body, 8 + size))
 
 
-def _check_array(parts: list[tuple[int, bytes]], order: str) -> None:
+def _check_array(parts: list[_Element], order: str) -> None:
     """The parts of an array are its flags, shape and name, and then its data."""
     flags, _ = struct.unpack(f"{order}II", parts[0][1])
     array_class = flags & 0xFF

@@ -8,6 +8,7 @@ import numpy as np
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
+from fbhw.files.reading import check_samples
 from fbhw.files.samples import Signal
 
 _FIELD = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,12})"
@@ -23,10 +24,14 @@ def decode_netpbm(path: Path, content: bytes) -> Signal:
         raise ValueError(f"its maximum is {maximum}")
     shape = (height, width, 3) if form in (3, 6) else (height, width)
     count = math.prod(shape)
+    check_samples(path, count)
     dtype = np.dtype(np.uint8 if maximum < 256 else np.uint16)
     body = content[header.end() :]
     if form in (2, 3):
-        values = np.array(re.sub(rb"#[^\r\n]*", b"", body).split()).astype(np.int64)
+        body = re.sub(rb"#[^\r\n]*", b"", body).strip()
+        if re.search(rb"[^\d\s]|\d{13}", body):
+            raise ValueError("a sample isn't a plain whole number")
+        values = np.fromstring(body, np.int64, sep=" ")
     else:
         if header[0].endswith(b"\r") and body[:1] == b"\n" and len(body) > count * dtype.itemsize:
             body = body[1:]  # a header written in Windows' text mode
@@ -38,7 +43,7 @@ def decode_netpbm(path: Path, content: bytes) -> Signal:
             f"{path} has {len(values):,} samples and its header promises {count:,}; "
             "it is cut off, damaged or several images, so save it again"
         )
-    if ((values < 0) | (values > maximum)).any():
+    if (values > maximum).any():
         raise ValueError(f"a sample is outside 0 to {maximum}")
     return Signal(values.astype(dtype).reshape(shape), "image", maximum.bit_length())
 

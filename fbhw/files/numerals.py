@@ -18,6 +18,11 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
 }
 
+# A logger's date or time of day, which labels its row.
+_DATE = r"\d{4}([-/])\d\d\1\d\d|\d\d?([./])\d\d?\2\d{4}"
+_CLOCK = r"\d\d:\d\d:\d\d(?:[.,]\d+)?"
+TIMESTAMP = re.compile(rf"(?:{_DATE})(?:[ T]\d\d?:\d\d[-+:.\dZ APM]*)?|{_CLOCK}")
+
 # What programs write where they have no number.
 SPREADSHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)"
 _NOT_FINITE = re.compile(

@@ -11,7 +11,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from fbhw.errors import InputError
-from fbhw.files.reading import check_size, decoding, read_bytes
+from fbhw.files.reading import check_samples, check_unpacked, decoding, read_bytes
 from fbhw.files.samples import Signal, check_integers, encode_note, with_note
 
 _SAMPLES_KEY = "samples"
@@ -29,9 +29,13 @@ def read_arrays(path: Path) -> Arrays:
     with decoding(path, "a NumPy file"):
         if content.startswith(b"PK"):
             with zipfile.ZipFile(stream) as archive:
+                check_unpacked(path, sum(member.file_size for member in archive.infolist()))
                 for name in archive.namelist():
                     with archive.open(name) as member:
-                        arrays[name.removesuffix(".npy")] = _read_array(path, member)
+                        array = arrays[name.removesuffix(".npy")] = _read_array(path, member)
+                        # Only at a member's end is its checksum tested.
+                        if array is not None and member.read(1):
+                            raise ValueError(f"{name} is longer than its header says")
             return arrays
         while stream.tell() < len(content):
             array = _read_array(path, stream)
@@ -49,12 +53,13 @@ def _read_array(path: Path, stream: IO[bytes]) -> NDArray[Any] | None:
     shape, _, dtype = read_header(stream)
     if dtype.hasobject:
         return None
-    check_size(path, math.prod(shape))
+    check_samples(path, math.prod(shape))
+    check_unpacked(path, math.prod(shape) * dtype.itemsize)
     stream.seek(start)
     return npy.read_array(stream, allow_pickle=False)
 
 
-def real_array(path: Path, array: NDArray[Any] | None) -> NDArray[Any]:
+def real_values(path: Path, array: NDArray[Any] | None) -> NDArray[Any]:
     """`array` as integers or floats in this machine's byte order."""
     if array is None:
         raise InputError(
@@ -78,7 +83,7 @@ def read_numpy_signal(path: Path) -> Signal:
             f"{path} holds {len(arrays)} arrays, {list(arrays)[:6]}; "
             f"save the signal alone, or under the key {_SAMPLES_KEY!r}"
         )
-    samples = real_array(path, arrays.get(_SAMPLES_KEY, next(iter(arrays.values()))))
+    samples = real_values(path, arrays.get(_SAMPLES_KEY, next(iter(arrays.values()))))
     if note is None:
         return Signal(samples)
     return with_note(path, samples, note.tobytes().decode(errors="replace"))

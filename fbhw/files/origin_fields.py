@@ -12,9 +12,11 @@ from fbhw.banks.bank import kernels_of
 from fbhw.banks.cascade import Block, Cascade, Mix, Stage, Step
 from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError
+from fbhw.files.raw_taps import MAX_TAP_SIZE
 
-_MOST_STAGES = 1024
-_LONGEST_DELAY = 256
+MAX_CASCADE_STAGES = 1024
+MAX_STEP_DELAY = 256
+MAX_CASCADE_DELAY = 4096
 _TOLERANCE = 1e-9
 _REMEDY = 'design it again, or delete "cascade" to factor the taps afresh'
 
@@ -65,9 +67,9 @@ def _stage_fields(stage: Stage) -> dict[str, Any]:
 
 
 def _cascade(path: Path, stages: object, analysis: Sequence[FloatArray]) -> Cascade:
-    if not isinstance(stages, list) or not 0 < len(stages) <= _MOST_STAGES:
+    if not isinstance(stages, list) or not 0 < len(stages) <= MAX_CASCADE_STAGES:
         raise InputError(
-            f"{path}: the cascade isn't a list of 1 to {_MOST_STAGES} stages; {_REMEDY}"
+            f"{path}: the cascade isn't a list of 1 to {MAX_CASCADE_STAGES} stages; {_REMEDY}"
         )
     found = []
     with np.errstate(all="ignore"):
@@ -78,6 +80,11 @@ def _cascade(path: Path, stages: object, analysis: Sequence[FloatArray]) -> Casc
                     f"{len(analysis)} channels; {_REMEDY}"
                 )
             found.append(stage)
+        beats = sum(abs(s.delay) if isinstance(s, Step) else isinstance(s, Block) for s in found)
+        if beats > MAX_CASCADE_DELAY:
+            raise InputError(
+                f"{path}: the cascade's delays add up to more than {MAX_CASCADE_DELAY:,}; {_REMEDY}"
+            )
         cascade = Cascade(tuple(found))
         kernels = kernels_of(cascade.polyphase().trimmed(1e-15))
     for number, (given, made) in enumerate(zip(analysis, kernels, strict=True)):
@@ -98,7 +105,7 @@ def _stage(fields: object, channels: int) -> Stage | None:
         case {"block": rows} if (matrix := _square(rows, channels)) is not None:
             return Block(matrix) if _squares_to(matrix, matrix) else None
         case {"step": rows, "delay": int(delay)} if (matrix := _square(rows, channels)) is not None:
-            is_lift = _squares_to(matrix, 0 * matrix) and abs(delay) <= _LONGEST_DELAY
+            is_lift = _squares_to(matrix, 0 * matrix) and abs(delay) <= MAX_STEP_DELAY
             return Step(matrix, delay) if is_lift else None
     return None
 
@@ -108,7 +115,7 @@ def _square(rows: Any, size: int) -> FloatArray | None:
         matrix = np.array(rows, dtype=float)
     except (TypeError, ValueError, OverflowError):
         return None
-    return matrix if matrix.shape == (size, size) and np.abs(matrix).max() < 1e60 else None
+    return matrix if matrix.shape == (size, size) and np.abs(matrix).max() < MAX_TAP_SIZE else None
 
 
 def _squares_to(matrix: FloatArray, square: FloatArray) -> bool:

@@ -15,7 +15,7 @@ from fbhw.files.filter_names import role_of
 MAX_FILTERS = 1024
 MAX_TAPS = 8192
 # Far enough inside the range of a float that products of taps stay in it.
-_LARGEST_TAP = 1e60
+MAX_TAP_SIZE = 1e60
 
 _TRANSFER_FUNCTION_NAMES = (["b", "a"], ["num", "den"], ["numerator", "denominator"])
 
@@ -64,7 +64,7 @@ def checked(candidate: Filter) -> FloatArray:
             f"{place}: the filter has {len(taps):,} taps and the limit is {MAX_TAPS:,}; "
             "check that the file holds filters and not a signal"
         )
-    if not 1 / _LARGEST_TAP < (peak := np.abs(taps).max()) < _LARGEST_TAP:
+    if not 1 / MAX_TAP_SIZE < (peak := np.abs(taps).max()) < MAX_TAP_SIZE:
         raise InputError(f"{place}: the largest tap is {peak:.1e}; scale the filter nearer to 1")
     return taps
 

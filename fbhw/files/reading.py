@@ -1,7 +1,9 @@
 """Getting the bytes or text of a user's file, and turning a decoder's failure into one line."""
 
 import codecs
+import os
 import re
+import stat
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,8 +11,10 @@ from pathlib import Path
 
 from fbhw.errors import InputError
 
-# A damaged header can claim any size; this is checked before memory is set aside.
-MAX_SAMPLES = 2**30
+# A header can claim any size, so these are checked before memory is set aside.
+MAX_FILE_BYTES = 2**31  # as stored, and as unpacked
+MAX_SAMPLES = 2**28
+MAX_NESTING = 32
 
 # The UTF-32 marks come first because one of them begins with UTF-16's.
 _MARKS = (
@@ -34,8 +38,24 @@ _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
-def read_bytes(path: Path) -> bytes:
+def as_path(given: str | os.PathLike[str]) -> Path:
+    if not isinstance(given, str | os.PathLike) or "\0" in str(given):
+        raise InputError(f"{quoted(str(given))} isn't a path; give the name of a file")
+    return Path(given)
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """All of an ordinary file. A pipe or a device might never end, and can't be read twice."""
     try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
+            raise InputError(f"{path} is {kind}; name an ordinary file")
+        if status.st_size > limit:
+            raise InputError(
+                f"{path} has {status.st_size:,} bytes, and the limit for such a file is {limit:,}; "
+                "check that it is the right one, or split it"
+            )
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"can't read {path}: {error.strerror}; check the path") from None
@@ -44,15 +64,15 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file in any common encoding, with plain newlines, spaces and minus signs."""
-    content = read_bytes(path)
+    content = read_bytes(path, limit)
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
         # Digits are the same in every legacy code page; only titles can come out wrong.
         text = content.decode("cp1252", errors="replace")
-    text = re.sub(r"\r+\n", "\n", text).translate(_PLAIN)
+    text = re.sub(r"\r{1,3}\n", "\n", text).translate(_PLAIN)
     text = _CODE_FENCE.sub("", text)
     if _CONTROL.search(text):
         raise InputError(f"{path} isn't a text file, or is damaged; save it as CSV or plain text")
@@ -85,12 +105,30 @@ def decoding(path: Path, form: str) -> Iterator[None]:
         raise InputError(f"{path} is damaged or isn't {form} ({cause}); save it again") from None
 
 
-def check_size(path: Path, samples: int) -> None:
+def check_samples(path: Path, samples: int) -> None:
     if samples > MAX_SAMPLES:
         raise InputError(
             f"{path} claims {samples:,} samples and the limit is {MAX_SAMPLES:,}; "
             "if it isn't damaged, split it"
         )
+
+
+def check_unpacked(path: Path, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path} unpacks to {size:,} bytes or more, and the limit is {MAX_FILE_BYTES:,}; "
+            "if it isn't damaged, save only what is needed"
+        )
+
+
+def check_nesting(path: Path, depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"{path} nests more than {MAX_NESTING} deep; save the filters alone")
+
+
+def check_distinct(target: Path, source: Path) -> None:
+    if target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target} is also the input, and would be lost; choose another name")
 
 
 def quoted(text: str) -> str:

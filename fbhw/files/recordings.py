@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError
-from fbhw.files.signals import Signal, kind_of, read_signal, write_signal
+from fbhw.files.reading import as_path, check_distinct
+from fbhw.files.samples import Signal
+from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.nodes import Range
 
 # An array's axis of this length or less holds colours or channels, unless `dims` says otherwise.
@@ -16,6 +18,8 @@ _MOST_CHANNELS = 4
 
 @dataclass(frozen=True)
 class Recording:
+    """A file's signal or image, with the `axes` along which it runs in time or space."""
+
     path: Path
     signal: Signal
     axes: tuple[int, ...]
@@ -26,12 +30,11 @@ class Recording:
 
     def check_target(self, target: Path | str) -> None:
         """Refuse, before any work is done, a name that `write_like` would refuse."""
-        target = Path(target)
+        target = as_path(target)
         kind = kind_of(target, writing=True)
         if {kind, self.signal.kind} == {"audio", "image"}:
             raise InputError(f"{target} can't hold {self.signal.kind} data; choose another suffix")
-        if target.exists() and target.samefile(self.path):
-            raise InputError(f"{target} is also the input, and would be lost; choose another name")
+        check_distinct(target, self.path)
 
     def write_like(self, target: Path | str, samples: ArrayLike) -> int:
         """Write real samples at this file's depth and rate. Gives how many had to be clipped.
@@ -40,6 +43,8 @@ class Recording:
         """
         self.check_target(target)
         values, kind, clipped = np.asarray(samples), kind_of(target), 0
+        if values.dtype.kind not in "iufO" or not values.ndim:
+            raise InputError(f"can't write {target}: there are no real samples; give an array")
         if kind != "array" and self.samples.dtype.kind != "f":
             signed = kind == "audio" or bool(self.samples.min() < 0)
             needed = Range(int(self.samples.min()), int(self.samples.max()))
@@ -56,7 +61,10 @@ class Recording:
 
 
 def read_recording(path: Path | str, dims: int | None = None) -> Recording:
-    """An image or a table has two axes. Audio, and a table of up to four channels, have one."""
+    """Read a signal or an image, and find its axes as `fbhw packets` and `fbhw denoise` do.
+
+    An image or a table has two. Audio, and a table of up to four channels, have one.
+    """
     signal = read_signal(path)
     shape = signal.samples.shape
     if dims is None:

@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from fbhw.arrays import IntArray
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_type
 from fbhw.files.codec import decode
-from fbhw.files.signals import Kind, Signal, kind_of, read_signal, write_signal
+from fbhw.files.reading import as_path, check_distinct
+from fbhw.files.samples import MAX_SAMPLE_BITS, Kind, Signal, check_fields
+from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.image import ImageNetwork
 from fbhw.network.levels import analyse, synthesise
 from fbhw.network.network import ShiftAddNetwork
@@ -35,7 +37,10 @@ class RunSettings:
 
 @dataclass(frozen=True)
 class RunResult:
-    """`clipped` counts the samples of an inverse that the image or WAV file couldn't hold."""
+    """The shape of what `run_file` wrote, and how it was made.
+
+    `clipped` counts the samples of an inverse that the image or WAV file couldn't hold.
+    """
 
     shape: tuple[int, ...]
     settings: RunSettings
@@ -51,20 +56,23 @@ def run_file(
     levels: int | None = None,
     dims: int | None = None,
 ) -> RunResult:
-    """Images are transformed in two dimensions and signals in one, unless `dims` says otherwise.
+    """Put a file's signal or image through the bit-true model, and write the result to another.
 
-    The model of a 2-D core has its own dimensions and levels.
+    Images are transformed in two dimensions and signals in one, unless `dims` says otherwise. The
+    model of a 2-D core has its own dimensions and levels.
     """
     network = model.network if isinstance(model, ImageNetwork) else model
-    source, target = Path(source), Path(target)
+    require_type(network, ShiftAddNetwork, "the model")
+    source, target = as_path(source), as_path(target)
     target_kind = kind_of(target, writing=True)
     signal = read_signal(source)
-    if target.exists() and target.samefile(source):
-        raise InputError(f"{target} is also the input, and would be lost; choose another -o")
+    check_distinct(target, source)
     values = as_integers(signal.samples, "coefficient" if inverse else "sample")
 
     if not inverse:
         settings = _usual(network, values.shape, signal.kind, signal.bits, signal.sample_rate)
+        if signal.kind == "image" and values.min() < 0:  # a signed TIFF is centred already
+            settings = replace(settings, offset=0, bits=None)
     elif signal.note:
         settings = _noted(source, signal)
     else:
@@ -89,10 +97,9 @@ def run_file(
 
     if inverse:
         values = _transformed(model, values, settings, inverse=True)
-        return _write_samples(target, target_kind, values + settings.offset, settings)
+        return _write_samples(target, target_kind, _shifted(values, settings.offset), settings)
     require_within(values, [network.words.input_range], "sample", settings.offset)
-    centred = values.astype(np.int64) - settings.offset if settings.offset else values
-    values = _transformed(model, centred, settings, inverse=False)
+    values = _transformed(model, _shifted(values, -settings.offset), settings, inverse=False)
     guessable = settings == _usual(network, values.shape, "array", None, None)
     write_signal(target, Signal(values, note={} if guessable else asdict(settings)))
     return RunResult(values.shape, settings)
@@ -103,6 +110,16 @@ def level_shift(words: WordFormat, kind: Kind, bits: int | None) -> int:
     if kind == "image" and words.signed and words.input_bits <= (bits or 8):
         return 1 << words.input_bits - 1
     return -1 << words.input_bits - 1 if kind == "audio" and not words.signed else 0
+
+
+def _shifted(values: IntArray, offset: int) -> IntArray:
+    """The sum, in a type that holds it."""
+    if not offset:
+        return values
+    reach = max(int(values.max()), -int(values.min())) + abs(offset)
+    return (
+        values.astype(np.int32 if reach < 2**31 else np.int64 if reach < 2**63 else object) + offset
+    )
 
 
 def _transformed(
@@ -138,8 +155,12 @@ def _axes(dims: int, shape: tuple[int, ...], kind: Kind) -> tuple[int, ...]:
 def _noted(path: Path, signal: Signal) -> RunSettings:
     try:
         settings: RunSettings = decode(dict(signal.note), RunSettings, "")
+        check_fields(replace(signal, bits=settings.bits, sample_rate=settings.sample_rate))
+        if abs(settings.offset) >> MAX_SAMPLE_BITS or len(settings.axes) > 2:
+            raise ValueError("its offset or axes are impossible")
     except ValueError as error:
-        raise InputError(f"the note in {path} is damaged: {error}; run it forwards again") from None
+        cause = str(error).partition(";")[0]
+        raise InputError(f"the note in {path} is damaged: {cause}; run it forwards again") from None
     return settings
 
 

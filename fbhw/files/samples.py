@@ -1,8 +1,10 @@
 """What a signal is, and the checks that every format shares."""
 
 import json
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,15 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fbhw.errors import InputError
+from fbhw.files.reading import quoted
 
 Kind = Literal["image", "audio", "array"]
 
 NOTE_VERSION = 1
+MAX_SAMPLE_BITS = 64
+MAX_SAMPLE_RATE = 2**32 - 1  # what a WAV header holds
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """Samples in a file's own values, and what it takes to write them back.
+    """The samples of a signal or an image in a file's own values, with its depth and rate.
 
     An image has shape (height, width) or (height, width, channels), and audio (n,) or
     (n, channels). `bits` is the depth of an image or WAV file. `note` is a small JSON-able
@@ -32,10 +37,21 @@ class Signal:
     note: Mapping[str, Any] = field(default_factory=dict)
 
 
+def check_fields(signal: Signal) -> None:
+    """Refuse a depth or a rate that no file has."""
+    for name, most in (("bits", MAX_SAMPLE_BITS), ("sample_rate", MAX_SAMPLE_RATE)):
+        value = getattr(signal, name)
+        if value is not None and not (isinstance(value, Integral) and 1 <= int(value) <= most):
+            raise InputError(f"{name} is {quoted(str(value))}; give a whole number, 1 to {most:,}")
+
+
 def encode_note(signal: Signal) -> str:
     # The shape is kept because text can't tell (n,) from (n, 1) or (1, n).
     shape = list(signal.samples.shape)
-    return json.dumps({"version": NOTE_VERSION, "shape": shape, "note": dict(signal.note)})
+    try:
+        return json.dumps({"version": NOTE_VERSION, "shape": shape, "note": dict(signal.note)})
+    except (TypeError, ValueError, RecursionError):
+        raise InputError("the note isn't plain data; give a dict that JSON can hold") from None
 
 
 def with_note(path: Path, samples: NDArray[Any], encoded: str) -> Signal:
@@ -47,14 +63,17 @@ def with_note(path: Path, samples: NDArray[Any], encoded: str) -> Signal:
                 f"{path} has a note of format version {stored['version']}, and this fbhw reads "
                 f"version {NOTE_VERSION}; upgrade fbhw"
             )
-        note, shape = dict(stored["note"]), tuple(stored["shape"])
-        if [size for size in shape if size != 1] == [size for size in samples.shape if size != 1]:
-            samples = samples.reshape(shape)
+        note, shape = dict(stored["note"]), tuple(map(operator.index, stored["shape"]))
+        if [size for size in shape if size != 1] != [size for size in samples.shape if size != 1]:
+            raise InputError(
+                f"{path} has shape {samples.shape} and its fbhw note says {shape[:4]}; write the "
+                "file again if it is cut off, or else save it without the note"
+            )
+        return Signal(samples.reshape(shape), note=note)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"the fbhw note in {path} is damaged; write the file again") from None
-    return Signal(samples, note=note)
 
 
 def first_position(where: NDArray[Any]) -> tuple[int, ...]:

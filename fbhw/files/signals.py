@@ -1,20 +1,21 @@
 """Reading and writing signals and images, in the format that the suffix names."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from numbers import Integral
 from pathlib import Path
 
 import numpy as np
 
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_type
 from fbhw.files.atomic import write_whole
 from fbhw.files.images import encode_image, read_image
 from fbhw.files.numpy_files import encode_numpy_signal, read_numpy_signal
-from fbhw.files.samples import Kind, Signal, check_finite
+from fbhw.files.reading import as_path, check_samples
+from fbhw.files.samples import Kind, Signal, check_fields, check_finite
 from fbhw.files.text_signal import encode_text_signal, read_text_signal
 from fbhw.files.wav import encode_wav, read_wav
-
-__all__ = ["Kind", "Signal", "kind_of", "read_signal", "write_signal"]
 
 
 @dataclass(frozen=True)
@@ -44,35 +45,43 @@ def _format_of(path: Path, *, writing: bool) -> _Format:
     raise InputError(f"can't {verb} {path} as a signal or image; use one of the suffixes {known}")
 
 
-def kind_of(path: Path | str, *, writing: bool = False) -> Kind:
+def kind_of(path: str | os.PathLike[str], *, writing: bool = False) -> Kind:
     """What a file of this name holds. With `writing`, JPEG and BMP are refused too.
 
     >>> kind_of("speech.WAV")
     'audio'
     """
-    return _format_of(Path(path), writing=writing).kind
+    return _format_of(as_path(path), writing=writing).kind
 
 
-def read_signal(path: Path | str) -> Signal:
-    """The samples of a WAV, text, NumPy or image file, never rescaled or cut to fewer bits."""
-    path = Path(path)
+def read_signal(path: str | os.PathLike[str]) -> Signal:
+    """Read a WAV, text, NumPy or image file, with no sample rescaled or cut to fewer bits."""
+    path = as_path(path)
     signal = _format_of(path, writing=False).read(path)
     if not signal.samples.ndim or not signal.samples.size:
         raise InputError(f"{path} holds no row of samples; give a signal with at least one")
+    check_samples(path, signal.samples.size)
     check_finite(path, signal.samples)
     return signal
 
 
-def write_signal(path: Path | str, signal: Signal) -> None:
-    """Write the samples exactly, or raise `InputError` and leave `path` as it was.
+def write_signal(path: str | os.PathLike[str], signal: Signal) -> None:
+    """Write a signal exactly, in the format that the suffix names.
 
-    An image or WAV file gets the depth `signal.bits` if the signal is of that kind, and otherwise
-    the least usual depth that holds the values. Neither keeps the note.
+    What the format can't hold is an `InputError`, and leaves `path` as it was. An image or WAV file
+    gets the depth `signal.bits` if the signal is of that kind, and otherwise the least usual depth
+    that holds the values. Neither keeps the note.
     """
-    path = Path(path)
+    path = as_path(path)
+    require_type(signal, Signal, "the signal")
+    check_fields(signal)
     encode = _format_of(path, writing=True).encode
-    samples = np.atleast_1d(signal.samples)
-    if encode is None or not samples.size or samples.dtype.kind not in "iufO":
+    try:
+        samples = np.atleast_1d(signal.samples)
+    except ValueError:
+        raise InputError(f"can't write {path}: the rows differ in length; pad them") from None
+    is_whole = samples.dtype == object and all(isinstance(x, Integral) for x in samples.flat)
+    if encode is None or not samples.size or not (is_whole or samples.dtype.kind in "iuf"):
         raise InputError(f"can't write {path}: there are no real samples; give at least one")
     check_finite(path, samples)
     write_whole(path, encode(path, replace(signal, samples=samples)))

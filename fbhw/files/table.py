@@ -1,22 +1,23 @@
 """The one reader of numbers in text: CSV, TSV, aligned columns and pasted arrays."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import TypeVar
 
 from fbhw.errors import InputError
 from fbhw.files.dialect import SPACES, Dialect, Line, detect_dialect
 from fbhw.files.filter_names import role_of
 from fbhw.files.literals import Row, literal_rows
-from fbhw.files.numerals import SPREADSHEET_ERROR, finite_number, parse_number
+from fbhw.files.numerals import SPREADSHEET_ERROR, TIMESTAMP, finite_number, parse_number
 from fbhw.files.reading import quoted
 
 _COMMENT_LINE = re.compile(rf'\s*"?(?:(?!{SPREADSHEET_ERROR})#|%|//|--\s+[^\W\d])')
-_COMMENT_AFTER = re.compile(r"(?<=[\s;,\]])(?:#\s|#[a-z]|%\s*[^\W\d]|//).*|/\*.*?\*/")
+_COMMENT_AFTER = re.compile(r"(?<=[\s;,\]])(?:#\s|#[a-z]|%\s*[^\W\d]|//).*|/\*(?:(?!/\*).)*?\*/")
 # Blank lines, rules under a heading, and Excel's hint at the delimiter.
-_DECORATION = re.compile(r'[\s,;|"]*|[-=+|:_*\s]*[-=_*]{3}[-=+|:_*\s]*|"?sep=."?|\s*\\hline')
+_DECORATION = re.compile(r'[\s,;|"]*|(?=.*[-=_*]{3})[-=+|:_*\s]*|"?sep=."?|\s*\\hline')
 _LIKE_A_NUMBER = re.compile(r"[-+(=$]*\.?\d")
 _UNIT = r"(?:[ _]*(?:[(\[].*|index|number|no\.?|[mu]?s))?"
 _TIME_HEADING = re.compile(rf"(?:[nt]|idx|index|time|timestamp){_UNIT}", re.IGNORECASE)
@@ -29,7 +30,10 @@ _TITLE_WITH_NUMBER = re.compile(
     r"|fs|(?:sampl\w+[ _]?)?rate|order|length|version)\b)",
     re.IGNORECASE,
 )
+_EMPTY_CELL = "null"
 _CORNER = re.compile(rf"{_INDEX_HEADING.pattern}|name|filter|band|channel", re.IGNORECASE)
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,10 @@ def parse_table(path: Path, text: str) -> Table:
     named = _has_name(last, dialect)
     end = _end_of_numbers(lines[start:], dialect, last, headings)
     table = Table([_row(path, line, dialect, named, end) for line in lines[start:]])
+    if re.fullmatch(r"(?:grand )?totals?", table.rows[-1].name, re.IGNORECASE):
+        raise InputError(
+            f"{path}, line {table.rows[-1].line} holds totals; delete it, or start it with #"
+        )
 
     headings, width = headings[:end], table.width
     if named and len(headings) == width + 1:
@@ -74,7 +82,7 @@ def _lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
         if line[-1:].isdigit() and not line.strip("0123456789+-.,;eE \t"):
             lines.append((number, line))  # the usual case, kept quick for long signals
         elif line.strip() == '""':  # how a CSV writer marks the one cell of a row as missing
-            lines.append((number, "null"))
+            lines.append((number, _EMPTY_CELL))
         elif comment := _COMMENT_LINE.match(line):
             comments.append((number, line[comment.end() :]))
         elif not _DECORATION.fullmatch(line := _COMMENT_AFTER.sub("", line)):
@@ -88,7 +96,9 @@ def _is_number(cell: str, dialect: Dialect) -> bool:
 
 def _has_name(cells: Sequence[str], dialect: Dialect) -> bool:
     first = next((cell for cell in cells if cell), "")
-    return not _is_number(first, dialect) and not _LIKE_A_NUMBER.match(first)
+    if _LIKE_A_NUMBER.match(first):
+        return bool(TIMESTAMP.fullmatch(first))
+    return not _is_number(first, dialect)
 
 
 def _is_prose(text: str, dialect: Dialect) -> bool:
@@ -131,6 +141,8 @@ def _first_data_line(
             continue
         if index + 1 < len(lines):
             below = dialect.split(lines[index + 1][1])
+            if text == _EMPTY_CELL and _is_prose(lines[index + 1][1], dialect):
+                continue  # the blank row between a title and a heading
             # pandas and spreadsheets number the columns, over a column of names or row numbers.
             counts = filled[1:] if _has_name(cells, dialect) else filled
             has_corner = len(counts) == len(cells) - 1 and _CORNER.fullmatch(cells[0])
@@ -177,8 +189,10 @@ def _end_of_numbers(
 
 def _row(path: Path, line: Line, dialect: Dialect, named: bool, end: int | None) -> Row:
     number, text = line
-    cells = dialect.split(text)[:end]
-    name = ""
+    cells, name = dialect.split(text), ""
+    if end and len(cells) > end:
+        remark, cells = cells[end], cells[:end]
+        name = remark if not named and role_of(remark) else ""
     if named and _has_name(cells, dialect):
         while cells and not name:
             name = cells.pop(0)
@@ -198,30 +212,43 @@ def _row(path: Path, line: Line, dialect: Dialect, named: bool, end: int | None)
     return Row(number, values, name, text if dialect.delimiter == SPACES and not named else "")
 
 
-def _without_column(table: Table, column: int) -> Table:
-    rows = [
-        Row(row.line, [*row.cells[:column], *row.cells[column + 1 :]], row.name, row.spaced_text)
-        for row in table.rows
-    ]
-    return Table(rows, [*table.headings[:column], *table.headings[column + 1 :]])
+def _without_columns(table: Table, dropped: Container[int]) -> Table:
+    def kept(cells: Sequence[Item]) -> list[Item]:
+        return [cell for column, cell in enumerate(cells) if column not in dropped]
+
+    rows = [Row(row.line, kept(row.cells), row.name, row.spaced_text) for row in table.rows]
+    return Table(rows, kept(table.headings))
 
 
 def _without_margin(table: Table) -> Table:
     """Drop empty columns at the left, as when a sheet starts at B2."""
-    while table.width > 1 and not any(table.headings[:1]):
-        if any(row.cells and row.cells[0] is not None for row in table.rows):
-            break
-        table = _without_column(table, 0)
-    return table
+    margin = table.width - 1
+    for cells in (table.headings, *(row.cells for row in table.rows)):
+        filled = (column for column, cell in enumerate(cells[:margin]) if cell not in (None, ""))
+        margin = next(filled, margin)
+    return _without_columns(table, range(margin)) if margin > 0 else table
 
 
 def _without_index(table: Table) -> Table:
-    """Drop a column that is headed like an index or a time, and rises like one."""
-    for column, heading in enumerate(table.headings if table.width > 1 else ()):
-        if not (_TIME_HEADING if column else _INDEX_HEADING).fullmatch(heading):
-            continue
-        cells = (cell for row in table.rows for cell in row.cells[column : column + 1])
-        index = [cell for cell in cells if cell is not None]
-        if len(index) == len(table.rows) and all(a < b for a, b in pairwise(index)):
-            return _without_column(table, column)
-    return table
+    """Drop the columns that are headed like an index or a time, and rise like one."""
+    dropped = {
+        column
+        for column, heading in enumerate(table.headings)
+        if (_TIME_HEADING if column else _INDEX_HEADING).fullmatch(heading)
+        and _rises(table, column)
+    }
+    # Something must be left, if only a heading with no values under it.
+    if len(dropped) == len(table.headings):
+        dropped.discard(len(dropped) - 1)
+    return _without_columns(table, dropped) if dropped else table
+
+
+def _rises(table: Table, column: int) -> bool:
+    """A time may stand still, if it was rounded."""
+    cells = (cell for row in table.rows for cell in row.cells[column : column + 1])
+    index = [cell for cell in cells if cell is not None]
+    if len(index) < len(table.rows) or not all(a <= b for a, b in pairwise(index)):
+        return False
+    if table.headings[column].lower().startswith("time"):
+        return len(index) == 1 or index[0] < index[-1]
+    return len(set(index)) == len(index)

@@ -18,11 +18,14 @@ from fbhw.files.coe import looks_like_coe, read_coe
 from fbhw.files.fcf import looks_like_fcf, read_fcf
 from fbhw.files.filter_names import role_of
 from fbhw.files.layout import Layout
+from fbhw.files.matlab_files import is_matlab_text
 from fbhw.files.raw_taps import Filter, RawTaps, assembled
 from fbhw.files.reading import read_text
 from fbhw.files.text_taps import read_text_taps
 
-__all__ = ["Layout", "RawTaps", "bank_of", "read_bank", "read_taps"]
+MAX_TAP_TEXT_BYTES = 2**26
+# A long signal that is given by mistake is refused before it is parsed.
+MAX_TAP_LINES = 2**17
 
 Paths = Sequence[Path | str] | Path | str
 
@@ -60,10 +63,10 @@ def read_taps(paths: Paths, *, layout: Layout | None = None) -> RawTaps:
 
 def read_bank(paths: Paths, *, layout: Layout | None = None) -> FilterBank:
     """The bank that `read_taps` finds, aligned. `bank.defect` says if it doesn't reconstruct."""
-    return bank_of(read_taps(paths, layout=layout))
+    return aligned_bank(read_taps(paths, layout=layout))
 
 
-def bank_of(taps: RawTaps) -> FilterBank:
+def aligned_bank(taps: RawTaps) -> FilterBank:
     """The bank of taps that were already read."""
     if len(taps.analysis) < 2:
         raise InputError(
@@ -90,11 +93,16 @@ def _read_file(path: Path, layout: Layout | None) -> RawTaps:
     suffix = path.suffix.lower()
     if suffix in (".npy", ".npz"):
         return read_numpy_taps(path, layout)
-    if suffix == ".mat":
+    if suffix == ".mat" and not is_matlab_text(path):
         return read_matlab_taps(path, layout)
-    text = read_text(path)
+    text = read_text(path, MAX_TAP_TEXT_BYTES)
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):
         return read_json_taps(path, text, layout)
+    if (lines := text.count("\n")) > MAX_TAP_LINES:
+        raise InputError(
+            f"{path} has {lines:,} lines and the limit for taps is {MAX_TAP_LINES:,}; "
+            "check that it holds filters and not a signal"
+        )
     if suffix == ".coe" or looks_like_coe(text):
         return read_coe(path, text)
     if suffix == ".fcf" or looks_like_fcf(text):

@@ -8,12 +8,14 @@ from typing import Literal
 import numpy as np
 
 from fbhw.errors import InputError
-from fbhw.files.reading import decoding, read_bytes
+from fbhw.files.reading import check_samples, decoding, read_bytes
 from fbhw.files.samples import Signal, check_integers
 
 DEFAULT_SAMPLE_RATE = 44100
+MAX_WAV_CHANNELS = 1024
 
-_EXTENSIBLE = 0xFFFE
+_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_UNCOMPRESSED = (_PCM, _FLOAT, _EXTENSIBLE)
 # What a recorder that writes to a pipe puts where the length belongs; RF64 uses the first too.
 _UNKNOWN_LENGTHS = (0xFFFFFFFF, 0x7FFFFFFF, 0x7FFFF000, 0x80000000)
 
@@ -35,7 +37,7 @@ def read_wav(path: Path) -> Signal:
             padding -= 1
         padding = max(padding, 0)
         samples, bits = samples >> padding, 8 * samples.itemsize - padding
-    return Signal(samples, "audio", bits, sample_rate)
+    return Signal(samples, "audio", bits, sample_rate or None)
 
 
 def _checked_depth(path: Path, content: bytes) -> int:
@@ -47,14 +49,20 @@ def _checked_depth(path: Path, content: bytes) -> int:
     def field(offset: int, size: int) -> int:
         return int.from_bytes(content[offset : offset + size], order)
 
-    bits, chunk, long_length = 0, 12, 0
+    bits, word_bytes, chunk, long_length = 0, 1, 12, 0
     while chunk + 8 <= len(content):
         name, length, body = content[chunk : chunk + 4], field(chunk + 4, 4), chunk + 8
         if name == b"ds64":
             long_length = field(body + 8, 8)
         elif name == b"fmt ":
             valid_bits = field(body + 18, 2) if field(body, 2) == _EXTENSIBLE else 0
-            bits = valid_bits or field(body + 14, 2)
+            stored_bits, channels = field(body + 14, 2), max(field(body + 2, 2), 1)
+            word_bytes, spare = divmod(field(body + 12, 2), channels)
+            bits = valid_bits or stored_bits
+            # SciPy would cut the data into the wrong words.
+            is_split = stored_bits <= 8 and word_bytes > 1
+            if field(body, 2) in _UNCOMPRESSED and (spare or is_split or bits > 8 * word_bytes):
+                raise ValueError(f"{bits} bits don't suit its words of {word_bytes} bytes")
         elif name == b"data" and bits:
             length = long_length if length in _UNKNOWN_LENGTHS else length
             if body + length > len(content):
@@ -62,6 +70,7 @@ def _checked_depth(path: Path, content: bytes) -> int:
                     f"{path} is cut off: it has {len(content) - body:,} of {length:,} bytes of "
                     "samples; copy or save it again"
                 )
+            check_samples(path, (length or len(content) - body) // max(word_bytes, 1))
             return bits
         chunk = body + length + length % 2
     raise ValueError("it has no format or no samples")
@@ -69,17 +78,19 @@ def _checked_depth(path: Path, content: bytes) -> int:
 
 def encode_wav(path: Path, signal: Signal) -> bytes:
     samples = signal.samples
-    if samples.ndim > 2 or samples[0].size > 1024:
+    if samples.ndim > 2 or samples[0].size > MAX_WAV_CHANNELS:
         raise InputError(
             f"can't write {path}: audio has shape (n,) or (n, channels), not {samples.shape}; "
             "write .npy instead"
         )
-    sample_rate = signal.sample_rate or DEFAULT_SAMPLE_RATE
+    sample_rate = int(signal.sample_rate or DEFAULT_SAMPLE_RATE)
     stream = io.BytesIO()
     if samples.dtype.kind == "f" and signal.bits in (None, 32, 64):
         from scipy.io import wavfile
 
-        wavfile.write(stream, sample_rate, samples.astype("f4" if samples.itemsize <= 4 else "f8"))
+        floats = samples.astype("f4" if samples.itemsize <= 4 else "f8")
+        _check_rate(path, sample_rate, floats[0].nbytes)
+        wavfile.write(stream, sample_rate, floats)
         return stream.getvalue()
 
     bits = signal.bits if signal.kind == "audio" else None
@@ -89,6 +100,7 @@ def encode_wav(path: Path, signal: Signal) -> bytes:
     bits = min(bits, 32)
     check_integers(path, samples, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1, "write .npy or .csv")
     width = (bits + 7) // 8
+    _check_rate(path, sample_rate, width * samples[0].size)
     words = np.ascontiguousarray(samples, dtype=np.int32) << (32 - bits)
     frames = words.astype("<i4").view(np.uint8).reshape(-1, 4)[:, 4 - width :]
     if width == 1:
@@ -98,4 +110,13 @@ def encode_wav(path: Path, signal: Signal) -> bytes:
         writer.writeframes(frames.tobytes())
     content = bytearray(stream.getvalue())
     content[34] = bits  # `wave` knows only whole bytes, and 12 or 20 bits are allowed
+    content += bytes(len(content) % 2)  # nor does it pad a chunk to an even length, as RIFF asks
+    content[4:8] = (len(content) - 8).to_bytes(4, "little")
     return bytes(content)
+
+
+def _check_rate(path: Path, sample_rate: int, frame_bytes: int) -> None:
+    if sample_rate * frame_bytes >> 32:
+        raise InputError(
+            f"can't write {path}: its header can't hold {sample_rate:,} Hz; write .npy instead"
+        )

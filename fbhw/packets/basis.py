@@ -16,11 +16,12 @@ from fbhw.packets.stage import Order, PerAxis, Values
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """One band of a basis. Its three indices have one number for each transformed axis.
+    """One band of a basis, with its coefficients and their cost.
 
-    `band` counts in natural order and `frequency_band` in order of frequency. The coefficients are
-    the ordinary packet's, of the signal brought forward by `shift` samples. Times `scale`, they
-    weigh basis functions of unit norm, and that is what `cost` was measured on.
+    `band`, `frequency_band` and `shift` have one number for each transformed axis. `band` counts
+    in natural order and `frequency_band` in order of frequency. The coefficients are the ordinary
+    packet's, of the signal brought forward by `shift` samples. Times `scale`, they weigh basis
+    functions of unit norm, and that is what `cost` was measured on.
     """
 
     level: int
@@ -41,7 +42,7 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The leaves of a packet tree, as found with look-ahead `depth`.
+    """A signal in one packet basis: the leaves of a tree, as found with look-ahead `depth`.
 
     `signal_cost` is that of the samples themselves.
     """

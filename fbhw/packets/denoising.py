@@ -32,14 +32,17 @@ _MEDIAN_SIZE = 0.6744897501960817
 # Shifts are taken together up to so many coefficients, and one at a time beyond.
 _BATCH = 1 << 18
 # An awkward length is repeated until it divides, unless that makes more samples than this.
-_MOST_REPEATED = 1 << 23
+_REPEATED_SAMPLES = 1 << 23
 # The default damping of an inverse filter, in units of the noise's power over the signal's.
 _DAMPING = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Denoised:
-    """`sigma` is the noise of each colour or audio channel, and `threshold` is in units of it."""
+    """The samples that `denoise` gives, and the settings that it chose.
+
+    `sigma` is the noise of each colour or audio channel, and `threshold` is in units of it.
+    """
 
     samples: FloatArray = field(repr=False)
     sigma: tuple[float, ...]
@@ -184,7 +187,7 @@ def _usual_damping(plane: FloatArray, sigma: float) -> float:
 def _margins(shape: tuple[int, ...], plan: Plan, edges: Edges) -> list[int]:
     """How many mirrored samples to add to each axis."""
     sizes = [size * 2 if edges == "mirror" else size for size in shape]
-    if math.prod(sizes) * plan.stage.channels ** len(sizes) > _MOST_REPEATED:
+    if math.prod(sizes) * plan.stage.channels ** len(sizes) > _REPEATED_SAMPLES:
         sizes = [size + -size % plan.period for size in sizes]
     return [longer - size for longer, size in zip(sizes, shape, strict=True)]
 

@@ -24,7 +24,7 @@ from fbhw.packets.stage import PerAxis, Stage, open_stage
 from fbhw.packets.subbands import Subbands, checked_phases, phase_digits
 from fbhw.transforms import TransformLike
 
-MAX_BANDS = 1024
+MAX_SHIFTED_BANDS = 1024
 # Terms this small beside the largest are what is left of an exact cancellation.
 _ROUNDING = 1e-15
 
@@ -45,7 +45,7 @@ def phase_matrix(
 
 
 def shifter_source(bank: TransformLike, levels: int = 1, *, start: int = 0, end: int = 1) -> Source:
-    """`phase_matrix` as a source for `fbhw.search`. Its inverse core shifts back."""
+    """`phase_matrix` as a source for `fbhw.search`, whose inverse core shifts back."""
     stage = open_stage(bank)
     return Source(
         name=f"{stage.name}_phase_{start}_to_{end}",
@@ -91,11 +91,13 @@ def _require_subbands(subbands: object) -> None:
 
 def _require_few_bands(channels: int, levels: int) -> None:
     require_whole(levels, "levels")
-    most = sum(channels**level <= MAX_BANDS for level in range(1, MAX_BANDS.bit_length()))
+    most = sum(
+        channels**level <= MAX_SHIFTED_BANDS for level in range(1, MAX_SHIFTED_BANDS.bit_length())
+    )
     if not 1 <= levels <= most:
         raise InputError(
             f"phases can't be shifted at level {levels} of {channels} channels; "
-            f"use 1 to {most}, which keeps to {MAX_BANDS} bands"
+            f"use 1 to {most}, which keeps to {MAX_SHIFTED_BANDS} bands"
         )
 
 
@@ -126,7 +128,7 @@ def _steps(channels: int, levels: int, start: int, end: int) -> _Steps:
 
 
 # Counting up through the phases meets one matrix a level, and one more on the way round to 0.
-@lru_cache(maxsize=MAX_BANDS.bit_length())
+@lru_cache(maxsize=MAX_SHIFTED_BANDS.bit_length())
 def _matrix(stage: Stage, steps: _Steps) -> LaurentMatrix:
     matrix = LaurentMatrix.identity(1)
     for step in steps:

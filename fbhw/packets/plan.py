@@ -17,7 +17,7 @@ from fbhw.transforms import TransformLike
 # Without a number of levels, the narrowest band is about this share of the spectrum.
 _USUAL_BANDS = 32
 # Squares and sums of samples up to this size are still floats.
-_LARGEST_SAMPLE = 1e100
+MAX_SAMPLE_SIZE = 1e100
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def real_array(given: ArrayLike, noun: str = "sample") -> Values:
     if not values.ndim or not values.size:
         raise InputError(f"the {noun}s have shape {values.shape}; give at least one row of them")
     if values.dtype.kind in "fO":
-        limit = np.float64(_LARGEST_SAMPLE) if values.dtype.kind == "f" else _LARGEST_SAMPLE
+        limit = np.float64(MAX_SAMPLE_SIZE) if values.dtype.kind == "f" else MAX_SAMPLE_SIZE
         if not -limit <= values.min() <= values.max() <= limit:
             position = first_position(~(np.abs(values) <= limit))
             raise InputError(
@@ -113,12 +113,13 @@ def real_array(given: ArrayLike, noun: str = "sample") -> Values:
 
 
 def require_size(value: object, name: str) -> None:
-    if not isinstance(value, Real) or not 0 <= float(value) <= _LARGEST_SAMPLE:
+    number = value.item() if isinstance(value, np.generic) else value  # a float32 can't hold 1e100
+    if not isinstance(number, Real) or number < 0 or not number <= MAX_SAMPLE_SIZE:
         raise InputError(f"{name} is {value!r}; give a finite number, 0 or more")
 
 
 def require_choice(value: object, choices: tuple[str, ...], name: str) -> None:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         raise InputError(f"there is no {name} {value!r}; use {' or '.join(choices)}")
 
 

@@ -46,7 +46,7 @@ def best_basis(
     threshold: float = 1.0,
     axes: PerAxis = (-1,),
 ) -> Basis:
-    """The cheapest basis found with `depth` levels of look-ahead for each shift.
+    """Find the cheapest packet basis, with `depth` levels of look-ahead for each shift.
 
     Depth 0 never shifts, and gives the ordinary best basis. Any other is shift-invariant, and
     `levels` is optimal; that is the default wherever it is quick. With `wavelet`, only the low band

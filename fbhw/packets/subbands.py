@@ -15,10 +15,11 @@ from fbhw.transforms import TransformLike
 
 @dataclass(frozen=True, eq=False)
 class Subbands:
-    """`bands[b]`, or `bands[b, c]` in two dimensions, are one band's coefficients.
+    """Every band of one level of a packet transform, at one phase.
 
-    Bands are in natural order: in base M, a band's digits are the channels taken, and those of
-    a `phase` are the samples skipped, both with the first level's most significant.
+    `bands[b]`, or `bands[b, c]` in two dimensions, are one band's coefficients. Bands are in
+    natural order: in base M, a band's digits are the channels taken, and those of a `phase` are
+    the samples skipped, both with the first level's most significant.
     """
 
     bands: Values = field(repr=False)
@@ -59,7 +60,9 @@ def decompose(
     phase: int | PerAxis = 0,
     axes: PerAxis = (-1,),
 ) -> Subbands:
-    """All Mᴸ bands of level L, with periodic extension. Each has ⌈N / Mᴸ⌉ coefficients.
+    """Split samples into all Mᴸ bands of level L, each of ⌈N / Mᴸ⌉ coefficients.
+
+    The extension is periodic.
 
     >>> decompose([4, 2, 5, 5], "cdf53", 1).bands.tolist()
     [[3.5, 4.5], [-2.5, 0.5]]

@@ -3,8 +3,10 @@
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.errors import InputError
+from fbhw.errors import InputError, require_whole
 from fbhw.packets.basis import Basis, Node
+
+MAX_TILING_CELLS = 2**26
 
 
 def tiling(basis: Basis, rows: int, columns: int) -> FloatArray:
@@ -13,6 +15,13 @@ def tiling(basis: Basis, rows: int, columns: int) -> FloatArray:
     Each coefficient's energy is spread over its tile, which is centred on its basis function.
     Time spans the padded signal.
     """
+    _require_basis(basis)
+    require_whole(rows, "rows")
+    require_whole(columns, "columns")
+    if min(rows, columns) < 1 or int(rows) * int(columns) > MAX_TILING_CELLS:
+        raise InputError(
+            f"a grid of {rows}×{columns} can't be filled; use 1 to {MAX_TILING_CELLS:,} cells"
+        )
     if len(basis.plan.axes) != 1:
         raise InputError("only a one-dimensional basis tiles time and frequency; use `mosaic`")
     length = basis.plan.padded_shape[basis.plan.axes[0]]
@@ -29,6 +38,7 @@ def tiling(basis: Basis, rows: int, columns: int) -> FloatArray:
 
 def mosaic(basis: Basis) -> FloatArray:
     """Each coefficient's energy, with each node as a small picture in its place by frequency."""
+    _require_basis(basis)
     plane = np.zeros([basis.plan.padded_shape[axis] for axis in basis.plan.axes])
     for node in basis.nodes:
         energies = _energies(basis, node)
@@ -46,6 +56,11 @@ def tile_start(basis: Basis, node: Node) -> float:
         for up in range(node.level)
     )
     return float(shift + centre + 0.5 - stage.channels**node.level / 2)
+
+
+def _require_basis(basis: object) -> None:
+    if not isinstance(basis, Basis):
+        raise InputError(f"a {type(basis).__name__} has no tiles; give what `best_basis` returns")
 
 
 def _energies(basis: Basis, node: Node) -> FloatArray:

@@ -23,6 +23,7 @@ def test_the_cost_is_the_optimum_and_the_same_after_a_shift(fbhw_command):
 @pytest.mark.parametrize(
     ("order", "bands"), [("", {2: 2, 4: 4}), ("--order natural", {2: 3, 4: 6})]
 )
+@pytest.mark.user_case(12)
 def test_a_tone_lands_in_its_band(order, bands, fbhw_command):
     for place, band in bands.items():
         np.save("in.npy", np.cos(np.pi * (place + 0.5) / 8 * np.arange(256) + 1))

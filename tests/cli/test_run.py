@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pywt.data
+import tifffile
 from PIL import Image
 from scipy.io import wavfile
 
@@ -46,6 +47,14 @@ def test_stereo_audio_keeps_its_samples_and_rate(built, fbhw_command):
     rate, back = wavfile.read("back.wav")
     assert (rate, back.dtype) == (22_050, np.int16)
     assert np.array_equal(back, samples)
+
+
+def test_a_signed_tiff_comes_back(built, fbhw_command):
+    pixels = np.random.default_rng(0).integers(-128, 128, (9, 11), dtype=np.int16)
+    tifffile.imwrite("in.tif", pixels)
+    assert fbhw_command("run", built("cdf53"), "in.tif -o bands.npy")[0] == 0
+    assert fbhw_command("run", built("cdf53"), "bands.npy --inverse -o back.tif")[0] == 0
+    assert np.array_equal(tifffile.imread("back.tif"), pixels)
 
 
 def test_rows_of_a_table_are_vectors(built, fbhw_command):

@@ -46,6 +46,25 @@ def test_pyfda(read):
     assert lists(read(b=[1, 2, 1], a=4).analysis) == [[0.25, 0.5, 0.25]]
 
 
+@pytest.mark.parametrize("taps", [[0.25, -0.5, 1e-05], [0.5, 0.25]])
+def test_pyfda_saves_its_table_as_columns_of_text(read, tmp_path, taps):
+    cells = np.array([[str(tap), "0" if n else "1"] for n, tap in enumerate(taps)])
+    assert lists(read(ba=cells).analysis) == [taps]
+    assert lists(read(ba=cells.T.astype(float)).analysis) == [taps]
+
+
+def test_pyfda_s_npy_file_has_no_key(tmp_path):
+    np.save(tmp_path / "x.npy", [["0.25", "1"], ["0.5", "0"], ["-0.25", "0"]])
+    assert lists(read_taps(tmp_path / "x.npy").analysis) == [[0.25, 0.5, -0.25]]
+
+
+def test_matlab_s_version_4_and_ascii_files(tmp_path):
+    savemat(tmp_path / "old.mat", {"H": FILTERS[:2]}, format="4")
+    np.savetxt(tmp_path / "ascii.mat", FILTERS[:2], "%25.16e")
+    for name in ("old.mat", "ascii.mat"):
+        assert lists(read_taps(tmp_path / name).analysis) == FILTERS[:2]
+
+
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
@@ -70,7 +89,8 @@ def test_matlab_cells_and_structures(tmp_path):
         assert lists(read_taps(tmp_path / "x.mat").analysis) == [[1, 2, 1], [1, -1]]
 
 
-def test_matlab_7_3_is_named(tmp_path):
-    (tmp_path / "x.mat").write_bytes(b"MATLAB 7.3 MAT-file".ljust(200))
+@pytest.mark.parametrize("header", [b"MATLAB 7.3 MAT-file", b"MATLAB 7.0".ljust(124) + b"\0\2IM"])
+def test_matlab_7_3_is_named(tmp_path, header):
+    (tmp_path / "x.mat").write_bytes(header.ljust(200))
     with pytest.raises(InputError, match="-v7"):
         read_taps(tmp_path / "x.mat")

@@ -2,6 +2,7 @@ import struct
 import zlib
 
 import numpy as np
+import png
 import pytest
 import tifffile
 from PIL import Image
@@ -15,13 +16,13 @@ def pixels(bits, *channels):
     return values.astype(np.uint8 if bits <= 8 else np.uint16)
 
 
-def png_by_hand(width, bits, colour_type, rows):
+def png_by_hand(width, bits, colour_type, rows, height=None):
     def chunk(name, body):
         return (
             struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
         )
 
-    header = struct.pack(">IIBBBBB", width, len(rows), bits, colour_type, 0, 0, 0)
+    header = struct.pack(">IIBBBBB", width, height or len(rows), bits, colour_type, 0, 0, 0)
     data = zlib.compress(b"".join(b"\0" + row for row in rows))
     return (
         b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", data) + chunk(b"IEND", b"")
@@ -53,6 +54,19 @@ def test_sixteen_bit_colour_png_keeps_its_low_bytes(tmp_path):
     np.testing.assert_array_equal(read_signal(tmp_path / "x.png").samples, image)
 
 
+@pytest.mark.parametrize("interlace", [False, True])
+@pytest.mark.parametrize(("bits", "channels"), [(1, 1), (2, 1), (4, 1), (16, 2), (16, 3), (16, 4)])
+def test_png_as_another_library_writes_it(tmp_path, bits, channels, interlace):
+    image = pixels(bits, channels)
+    kind = {"greyscale": channels < 3, "alpha": channels % 2 == 0, "bitdepth": bits}
+    with (tmp_path / "x.png").open("wb") as file:
+        png.Writer(7, 5, interlace=interlace, **kind).write(file, image.reshape(5, -1).tolist())
+    write_signal(tmp_path / "y.png", read_signal(tmp_path / "x.png"))
+    for name in ("x.png", "y.png"):
+        found = read_signal(tmp_path / name)
+        assert (np.atleast_3d(found.samples).tolist(), found.bits) == (image.tolist(), bits)
+
+
 def test_four_bit_png_is_not_stretched(tmp_path):
     (tmp_path / "x.png").write_bytes(png_by_hand(2, 4, 0, [b"\x1f"]))
     found = read_signal(tmp_path / "x.png")
@@ -78,6 +92,60 @@ def test_twelve_bit_pgm_is_not_stretched(tmp_path, content):
 def test_compressed_tiff(tmp_path, image, compression):
     Image.fromarray(image).save(tmp_path / "x.tif", compression=compression)
     np.testing.assert_array_equal(read_signal(tmp_path / "x.tif").samples, image, strict=True)
+
+
+def save_with_lzw(path, image, **options):
+    """Each byte as its own 9-bit code, between those that clear the table and end the data."""
+    tifffile.imwrite(path, image, **options)
+    with tifffile.TiffFile(path, mode="r+b") as tiff:
+        stored = image.astype(image.dtype.newbyteorder(tiff.byteorder)).tobytes()
+        bits = "".join(f"{code:09b}" for code in (256, *stored, 257))
+        packed = np.packbits(list(map(int, bits))).tobytes()
+        end = path.stat().st_size
+        for tag, value in (
+            ("Compression", 5),
+            ("StripOffsets", end),
+            ("StripByteCounts", len(packed)),
+        ):
+            tiff.pages.first.tags[tag].overwrite(value)
+    path.write_bytes(path.read_bytes() + packed)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "i4", "f4"])
+@pytest.mark.parametrize("byteorder", "<>")
+def test_lzw_tiff_keeps_every_type_or_asks_for_a_package(tmp_path, dtype, byteorder):
+    image = np.array([[1, 2, 3], [-4, 5, 100]]).astype(dtype)
+    save_with_lzw(tmp_path / "x.tif", image, byteorder=byteorder)
+    try:
+        np.testing.assert_array_equal(read_signal(tmp_path / "x.tif").samples, image, strict=True)
+    except InputError as error:
+        assert (byteorder, "pip install imagecodecs" in str(error)) == (">", True)
+
+
+@pytest.mark.parametrize("save", [tifffile.imwrite, save_with_lzw])
+def test_compression_changes_neither_a_tiff_s_polarity_nor_its_turn(tmp_path, save):
+    for bits in (8, 16):
+        save(tmp_path / "x.tif", pixels(bits), photometric="miniswhite")
+        assert np.array_equal(read_signal(tmp_path / "x.tif").samples, ~pixels(bits))
+    for orientation in range(1, 9):
+        save(tmp_path / "x.tif", pixels(8), extratags=[(274, "H", 1, orientation, True)])
+        assert np.array_equal(read_signal(tmp_path / "x.tif").samples, pixels(8))
+
+
+@pytest.mark.parametrize("compression", ["zlib", "lzma", None])
+def test_a_tiff_in_tiles(tmp_path, compression):
+    image = np.tile(pixels(16), (4, 5))
+    tifffile.imwrite(tmp_path / "x.tif", image, tile=(16, 16), compression=compression)
+    assert np.array_equal(read_signal(tmp_path / "x.tif").samples, image)
+
+
+@pytest.mark.parametrize(
+    ("name", "mode"), [("x.jpg", "CMYK"), ("x.tif", "CMYK"), ("x.tif", "YCbCr")]
+)
+def test_other_colour_spaces_are_not_taken_for_rgb(tmp_path, name, mode):
+    Image.new(mode, (4, 4)).save(tmp_path / name)
+    with pytest.raises(InputError, match=f"{mode} colours; convert"):
+        read_signal(tmp_path / name)
 
 
 def test_big_endian_tiff_with_separate_planes(tmp_path):

@@ -62,6 +62,12 @@ def test_kinds():
         ("x.tif", Signal(np.array([[2**40]])), r"at \[0, 0\]"),
         ("x.png", Signal(np.arange(3)), "2-D"),
         ("x.wav", Signal(np.array([0, 2**15]), "audio", 16), r"32768 at \[1\]"),
+        ("x.wav", Signal(np.zeros(2), sample_rate=-1), "sample_rate is '-1'"),
+        ("x.wav", Signal(np.zeros(2), sample_rate=2**31), "header can't hold"),
+        ("x.png", Signal(np.zeros((2, 2)), "image", 10**9), "1 to 64"),
+        ("x.csv", Signal(np.array(["=1+1"], dtype=object)), "no real samples"),
+        ("x.csv", Signal(np.zeros(2), note={"a": {1}}), "JSON"),
+        ("x.csv", [1, 2], "fbhw.Signal"),
         ("x.wav", Signal(np.zeros(0)), "no real samples"),
     ],
 )

@@ -1,6 +1,7 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from fbhw.errors import InputError
@@ -72,7 +73,11 @@ def test_encodings_and_pasted_minus_signs(tmp_path, encoding, newline):
         ("1.234,5;0,5\n", [[1234.5, 0.5]]),
         ("1,234.5\t7\n", [[1234.5, 7]]),
         ("[1 1] / sqrt(2)", [[1 / math.sqrt(2)] * 2]),
-        ("[1. 2. 3.\n 4.]", [[1, 2, 3, 4]]),
+        (str(np.arange(20) / 8), [[n / 8 for n in range(20)]]),
+        (str(list(np.array([0.5, -1]))), [[0.5, -1]]),
+        ("([0.5, 1], [2, 3])", [[0.5, 1], [2, 3]]),
+        ("1.414;1\n", [[1.414, 1]]),
+        ("0.125;1.338;554\n", [[0.125, 1.338, 554]]),
     ],
 )
 def test_commas_and_brackets_are_told_apart(text, expected):
@@ -101,6 +106,9 @@ def test_commas_and_brackets_are_told_apart(text, expected):
         ("a,b\nabout 1.5,2\n3,4\n", "line 2"),
         ('value\n1\n""\n2\n', "line 3.*missing"),
         ("1_000\n2\n", "line 1"),
+        ("1.338;554\n", "line 1.*decimals or thousands"),
+        ("low,1,1\nhigh,1,-1\nTotal,2,0\n", "line 3 holds totals"),
+        ("h = [-1 2 6 2 -1\n -1 2 -1]", "one filter or several"),
         ("[1 2 1] + 1", "formula"),
         ("[1 - 2]", "'-'"),
         ("h = [1 2 1];\nh = h / 4;", "line 2"),

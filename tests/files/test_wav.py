@@ -47,6 +47,22 @@ def test_extensible_header_with_20_bits_in_24(tmp_path):
         assert (signal.samples.tolist(), signal.bits) == ([-7, 2**19 - 1], 20)
 
 
+def test_an_odd_number_of_bytes_is_padded(tmp_path):
+    write_signal(tmp_path / "x.wav", Signal(np.array([1, -2, 3]), "audio", 24))
+    content = (tmp_path / "x.wav").read_bytes()
+    assert (len(content), *struct.unpack("<4xI32xI", content[:44])) == (54, 46, 9)
+    assert (wavfile.read(tmp_path / "x.wav")[1] >> 8).tolist() == [1, -2, 3]
+
+
+@pytest.mark.parametrize("bits", [8, 24])
+def test_a_depth_that_contradicts_the_word_is_refused(tmp_path, bits):
+    wavfile.write(tmp_path / "x.wav", 8000, np.arange(6, dtype=np.int16))
+    content = (tmp_path / "x.wav").read_bytes()
+    (tmp_path / "x.wav").write_bytes(content[:34] + bytes([bits]) + content[35:])
+    with pytest.raises(InputError, match="words of 2 bytes"):
+        read_signal(tmp_path / "x.wav")
+
+
 def test_floats_stay_floats(tmp_path):
     samples = np.array([0.1, -1.5], np.float32)
     wavfile.write(tmp_path / "x.wav", 8000, samples)

@@ -39,6 +39,7 @@ def test_an_image_agrees_with_pywavelets():
         ("dct8", 1),
     ],
 )
+@pytest.mark.user_case(12)
 def test_a_tone_lands_in_its_band_in_frequency_order(source, levels):
     bank = network(*source) if isinstance(source, tuple) else source
     count = len(decompose(np.zeros(64), bank, levels).bands)
