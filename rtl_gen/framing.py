@@ -24,6 +24,10 @@ class _EdgeTable:
     inside: _Offsets
     near_end: tuple[tuple[_Offsets, _Offsets], ...]
 
+    @property
+    def ahead(self) -> int:
+        return len(self.near_end) - 1
+
 
 @cache
 def _edge_table(delay: int, lane: int, rule: EdgeRule, odd_frames: bool) -> _EdgeTable:
@@ -56,35 +60,49 @@ class Framing:
         self._lasts = pipeline.window(self.last, "last", init=1)
         self._odds = pipeline.window(self.odd, "odd")
         self._windows: dict[tuple[int, int], Window] = {}
-        self._taps: dict[tuple[int, int], Word] = {}
+        self._lines: dict[tuple[int, int], list[Word]] = {}
 
     def beats_ahead(self, node: Delay) -> int:
         """How many later beats the delay may read, and so how many stages it waits."""
-        return sum(len(table.near_end) - 1 for _, table in self._hops(node))
+        hop, hops = self._hops(node)
+        first, later = (self._table(hop, lane) for lane in (self._graph.lane(node.source), 0))
+        return first.ahead + later.ahead * (hops - 1)
 
     def delayed(self, node: Delay, word: Word) -> Word:
-        reached = 0
-        for beats, table in self._hops(node):
-            if (node.source, reached) not in self._windows:
-                window = self._pipeline.window(word, _name(node.source, reached))
-                self._windows[node.source, reached] = window
-            window, reached = self._windows[node.source, reached], reached + beats
-            if (node.source, reached) not in self._taps:
-                name = _name(node.source, reached) + "_tap"
-                self._taps[node.source, reached] = self._tap(window, table, name)
-            word = self._taps[node.source, reached]
-        return word
+        hop, hops = self._hops(node)
+        line = self._lines.setdefault((node.source, hop), [])
+        for done in range(len(line), hops):
+            window = self._window(node.source, done * hop, line[-1] if line else word)
+            if line:
+                window = _holding(window, line[0])
+            table = self._table(hop, 0 if line else self._graph.lane(node.source))
+            line.append(self._tap(window, table, _name(node.source, (done + 1) * hop) + "_tap"))
 
-    def _hops(self, node: Delay) -> list[tuple[int, _EdgeTable]]:
-        """Holding an edge one beat at a time comes to the same, and lets taps share one line."""
-        graph, hops = self._graph, [node.beats]
-        if graph.edges == "hold" and node.beats:
-            hops = [1 if node.beats > 0 else -1] * abs(node.beats)
-        lanes = [graph.lane(node.source)] + [0] * (len(hops) - 1)
-        return [
-            (beats, _edge_table(beats, lane, graph.edges, bool(graph.lanes)))
-            for beats, lane in zip(hops, lanes, strict=True)
-        ]
+        @cache
+        def at(stage: int) -> Value:
+            # The nearest first, or a long line would overflow Python's stack.
+            for done, tap in enumerate(line[: hops - 1], 1):
+                tap(stage - (hops - done) * (hop < 0))
+            return line[hops - 1](stage)
+
+        return at
+
+    def _hops(self, node: Delay) -> tuple[int, int]:
+        """The beats in a hop, and how many hops make the delay.
+
+        Holding an edge one beat at a time comes to the same, and lets taps share one line.
+        """
+        if self._graph.edges == "hold" and node.beats:
+            return (1 if node.beats > 0 else -1), abs(node.beats)
+        return node.beats, 1
+
+    def _table(self, beats: int, lane: int) -> _EdgeTable:
+        return _edge_table(beats, lane, self._graph.edges, bool(self._graph.lanes))
+
+    def _window(self, source: int, delay: int, word: Word) -> Window:
+        if (source, delay) not in self._windows:
+            self._windows[source, delay] = self._pipeline.window(word, _name(source, delay))
+        return self._windows[source, delay]
 
     def _tap(self, window: Window, table: _EdgeTable, name: str) -> Word:
         def by_start(stage: int, offsets: _Offsets) -> Value:
@@ -108,6 +126,12 @@ class Framing:
             return self._pipeline.wire(chosen, name, stage)
 
         return at
+
+
+def _holding(window: Window, first_tap: Word) -> Window:
+    """At a frame's edge all taps of a line hold one word. Taking it from the first one spares a
+    path through every tap's multiplexer."""
+    return lambda stage, offset: window(stage, offset) if offset else first_tap(stage)
 
 
 def _name(source: int, delay: int) -> str:

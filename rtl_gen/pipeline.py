@@ -15,6 +15,9 @@ from rtl_gen.stages import Stages, Word
 # A word at a stage and an offset: of the beat so many places later or, if negative, earlier.
 Window = Callable[[int, int], Value]
 
+# In waiting stages. Amaranth writes an expression out again at each use, and by recursion.
+_LONGEST_EXPRESSION = 16
+
 
 class Pipeline(Stages):
     def __init__(self) -> None:
@@ -60,6 +63,10 @@ class Pipeline(Stages):
             if stage in self._waiting:
                 leaving.append(full[stage] & (leaving[-1] | lasts[stage]))
                 filled = leaving[-2] | (full[stage] & ~lasts[stage])
+                if stage % _LONGEST_EXPRESSION == 0:
+                    named = Signal(name=f"s{stage}_leaving")
+                    m.d.comb += named.eq(leaving[-1])
+                    leaving[-1] = named
             else:
                 leaving.append(full[stage])
                 filled = leaving[-2]

@@ -9,12 +9,16 @@ from functools import partial
 
 from amaranth.hdl import Cat, Value, signed
 
+from fbhw.errors import InputError
 from fbhw.network.image import Level
 from fbhw.network.nodes import Range
 from rtl_gen.arithmetic import choose, resized, saturated
 from rtl_gen.image.lifter import along_rows, down_columns
 from rtl_gen.image.raster import Geometry, Raster, Video
 from rtl_gen.image.slots import RAM_SLOTS, Slots, equal
+
+# Of one word of a line buffer. Amaranth writes no wider wire, and Verilog promises none.
+MAX_RAM_WIDTH = 1 << 16
 
 Levels = Callable[[Slots, Video, Geometry], Video]
 
@@ -84,6 +88,11 @@ def _lines_later(slots: Slots, word: Value, x: Value, lines: int, geometry: Geom
     """
     if not lines:
         return word
+    if len(word) * lines > MAX_RAM_WIDTH:
+        raise InputError(
+            f"a level's high bands would wait {lines:,} lines, in a RAM wider than the limit of "
+            f"{MAX_RAM_WIDTH:,} bits; use fewer --levels or a shorter bank"
+        )
     depth = min(geometry.columns + RAM_SLOTS * lines, geometry.line_slots)
     write = None
     if depth < geometry.line_slots:

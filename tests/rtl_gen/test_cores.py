@@ -1,7 +1,10 @@
+# amaranth: UnusedElaboratable=no
 """The Amaranth components, as another design would use them, in Amaranth's own simulator."""
 
 import random
 
+import pytest
+from amaranth.back import rtlil
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.sim import Simulator
@@ -9,7 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fbhw
-from rtl_gen import CombinationalCore, StreamCore
+from fbhw.network.builder import GraphBuilder
+from fbhw.network.nodes import Add, Delay, Range
+from rtl_gen import BlockCore, CombinationalCore, StreamCore, WaveletCore, stages, to_verilog
 from tests.strategies import network_of, random_frame, schemes, seeds, word_formats
 
 
@@ -88,3 +93,55 @@ def test_the_combinational_core_needs_no_clock():
     simulator = Simulator(core)
     simulator.add_testbench(check)
     simulator.run()
+
+
+def delay_line(*delays):
+    """The sum of a signal and of its copies so many beats earlier."""
+    builder = GraphBuilder(1)
+    total = source = builder.inputs[0]
+    for beats in delays:
+        total = builder.add(Add(total, builder.add(Delay(source, beats))))
+    graph = builder.finish([total], [Range.of_word(8)], "hold")
+    return fbhw.ShiftAddNetwork(
+        name="line", forward_graph=graph, synthesis_graph=None, scale=(1,), words=fbhw.WordFormat()
+    )
+
+
+def test_long_delays_hold_the_edges_of_frames_of_any_length():
+    delays = -19, -4, 3, 7
+    core = StreamCore(delay_line(*delays))
+    frames = [random.Random(length).choices(range(-128, 128), k=length) for length in (1, 5, 30, 2)]
+    wanted = [
+        [sum(x[min(max(n - d, 0), len(x) - 1)] for d in (0, *delays)) for n in range(len(x))]
+        for x in frames
+    ]
+    assert stream_through(core, core.i, core.o, frames, 1, 0) == wanted
+
+
+@pytest.mark.parametrize("beats", [600, -300])
+def test_a_delay_of_hundreds_of_beats_overflows_no_stack(beats):
+    text = rtlil.convert(StreamCore(delay_line(beats)))
+    assert f"{abs(beats)}_tap" in text
+
+
+def test_a_core_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(stages, "MAX_SIGNALS", 50)
+    with pytest.raises(fbhw.InputError, match="over 50 wires and registers"):
+        StreamCore(delay_line(60))
+
+
+@pytest.mark.parametrize(
+    ("call", "complaint"),
+    [
+        (lambda network: StreamCore("cdf53"), "give a fbhw.ShiftAddNetwork"),
+        (lambda network: StreamCore(network, adders_per_stage=1.5), "give a whole number"),
+        (lambda network: BlockCore(network), "give a fbhw.ImageNetwork"),
+        (lambda network: WaveletCore(fbhw.ImageNetwork(network), size=8), "a width and a height"),
+        (lambda network: WaveletCore(fbhw.ImageNetwork(network), size=(0, 8)), "sides of 1 to"),
+        (lambda network: to_verilog(network, "top"), "such as AxiStreamCore"),
+        (lambda network: to_verilog(StreamCore(network), "a b\nend"), "can't name a module"),
+    ],
+)
+def test_a_bad_argument_is_named(call, complaint):
+    with pytest.raises(fbhw.InputError, match=complaint):
+        call(fbhw.search("cdf53").network())
