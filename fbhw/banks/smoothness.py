@@ -10,7 +10,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.metrics import TOLERANCE, Side, filters_of, unit_norm
 from fbhw.errors import InputError, require_whole
 
-MAX_REGULARITY = 64
+MAX_REGULARITY = 256
 MAX_CASCADE_POINTS = 2**24
 
 

@@ -13,6 +13,7 @@ from fbhw.banks.metrics import coding_gain
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.stopband import stopband_energy
 from fbhw.design.tape import Node, inverse, orthonormal, recorded
+from fbhw.errors import InputError
 
 
 def projector(onto: Node, along: Node | None = None) -> Node:
@@ -55,3 +56,13 @@ def designed_bank(
     figures = {"coding_gain_db": coding_gain(bank, rho), "stopband_energy": stopband_energy(bank)}
     name = "{}{}x{}".format(structure, *bank.analysis.shape)
     return replace(bank, name=name, origin=replace(origin, figures=figures))
+
+
+def sound(bank: FilterBank) -> FilterBank:
+    """The bank, unless rounding has spoiled the reconstruction that its structure promises."""
+    if not bank.is_perfect:
+        raise InputError(
+            "the design is too ill-conditioned for double precision; use shorter filters, more "
+            "--starts or another --seed"
+        )
+    return bank

@@ -11,7 +11,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade, Mix
 from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.stopband import frequency_order
-from fbhw.design.blocks import designed_bank
+from fbhw.design.blocks import designed_bank, sound
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import trade_off
 from fbhw.design.optimiser import Problem, optimise
@@ -114,7 +114,7 @@ class _Request:
         gains[order[0]] *= np.copysign(1, analysis.value[order[0]].sum())
         cascade = Cascade((*self.lattice.cascade(point).stages, Mix(np.diag(gains)[order])))
         family = "paraunitary" if self.lattice.orthogonal else "biorthogonal"
-        return designed_bank(family, self._keywords(), cascade, self.rho)
+        return sound(designed_bank(family, self._keywords(), cascade, self.rho))
 
     def _keywords(self) -> dict[str, Any]:
         lattice = self.lattice

@@ -1,7 +1,6 @@
 """A transform to be built, with every structure known for it."""
 
 from dataclasses import dataclass
-from math import isfinite
 from numbers import Real
 
 from fbhw.banks.bank import FilterBank
@@ -9,6 +8,8 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.limits import MAX_CHANNELS, MAX_TAP_SIZE, MAX_TAPS, real_array, require_moderate
 from fbhw.errors import InputError, suggestion
 from fbhw.lifting.scheme import LiftingScheme
+
+MAX_MULTIPLIER = 1e15
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,17 @@ def _require_usable(scheme: LiftingScheme) -> None:
             f"{MAX_CHANNELS:,}; give one scale a channel"
         )
     for name, value in scheme.multipliers.items():
-        if not isinstance(value, Real) or not abs(float(value)) < MAX_TAP_SIZE:
+        if not isinstance(value, Real) or not abs(float(value)) < MAX_MULTIPLIER:
             raise InputError(
                 f"multiplier {name!r} of scheme {scheme.name!r} is {value!r}; "
-                "give a finite number of ordinary size"
+                f"give a number smaller in size than {MAX_MULTIPLIER:.0e}"
             )
     for output, factor in enumerate(scheme.scale):
-        if not isinstance(factor, Real) or not isfinite(factor) or not factor:
+        if (
+            not isinstance(factor, Real)
+            or not MAX_TAP_SIZE**-2 < abs(float(factor)) < MAX_TAP_SIZE**2
+        ):
             raise InputError(
                 f"scale {output} of scheme {scheme.name!r} is {factor!r}; "
-                "give a finite number other than 0"
+                "give a number of ordinary size, other than 0"
             )

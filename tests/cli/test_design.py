@@ -1,4 +1,6 @@
+import inspect
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -7,6 +9,8 @@ import pytest
 import pywt
 
 import fbhw
+from fbhw import design
+from fbhw.cli.arguments.design import _FAMILIES
 from fbhw.design import optimiser
 
 SMALL = [
@@ -43,6 +47,24 @@ def test_from_design_to_simulated_verilog(fbhw_command, request_, reversible):
     report = json.loads(output)
     assert (code, report["reversible"], report["dc_leakage"]) == (0, reversible, 0)
     assert report["simulation"] and not report["simulation"]["failures"]
+
+
+@pytest.mark.parametrize("family", _FAMILIES)
+def test_each_option_is_a_keyword_of_the_call(fbhw_command, capsys, family):
+    with pytest.raises(SystemExit):
+        fbhw_command("design", family, "--help")
+    flags = set(re.findall(r"--([a-z-]+)", capsys.readouterr().out)) - {"help", "json", "output"}
+    keywords = set(inspect.signature(getattr(design, family.replace("-", "_"))).parameters)
+    if family == "complete":  # which stands for `b_spline` and `design_by_completion` too
+        keywords |= {"spline", "regularity"}
+    assert {flag.replace("-", "_") for flag in flags} == keywords
+
+
+def test_a_pair_that_reconstructs_poorly_is_not_recommended(fbhw_command):
+    # At π/2 the binomial lowpass has the power cos⁶(π/4) = 1/8, and so has the highpass.
+    code, output, _ = fbhw_command("design nearly-orthogonal -M 3 -L 0 -o bank.json")
+    assert code == 0 and "fbhw build" not in output
+    assert "off by up to 75%" in output and "--half-order 2" in output
 
 
 @pytest.mark.parametrize("lowpass", ["db2", "taps.txt --channels 2"])

@@ -43,9 +43,7 @@ def tree_errors(bank: FilterBank, levels: int) -> list[TreeErrors]:
     points = _POINTS_A_TAP << max(bank.analysis.shape[1], synthesis.shape[1]).bit_length()
     if points << levels > 2 * MAX_TREE_POINTS:
         most = (2 * MAX_TREE_POINTS // points).bit_length() - 1
-        raise InputError(
-            f"the filters of {bank.name} are too long for {levels} levels; give {most}"
-        )
+        raise InputError(f"{bank.name} is too long for {levels} levels; give at most {most}")
     # The tree's error, with its delay taken out. A tree of no levels has none.
     error: NDArray[np.complex128] = np.zeros(points // 2, dtype=complex)
     found = []

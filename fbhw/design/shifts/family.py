@@ -9,6 +9,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.covariance import AR1, DEFAULT_RHO
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.stopband import stopband_energy
+from fbhw.design.blocks import sound
 from fbhw.design.lattice import Lattice
 from fbhw.design.optimiser import Problem, optimise
 from fbhw.design.qmf.tree import tree_errors
@@ -97,7 +98,7 @@ def shift_invariant(
 def _perfect_problem(structure: Structure, loss: ShiftLoss, origin: BankOrigin) -> Problem:
     def finish(point: FloatArray) -> FilterBank:
         built = replace(origin, cascade=structure.cascade(point))
-        return _described(FilterBank.from_origin(built), built)
+        return _described(sound(FilterBank.from_origin(built)), built)
 
     # Group delays leap as a zero crosses the unit circle, which walls a search in; they come last.
     stages = replace(loss, delay_weight=0), replace(loss, points=_COARSE_POINTS), loss

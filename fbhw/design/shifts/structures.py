@@ -49,7 +49,8 @@ class SymmetricSteps(_Staged):
     steps: int
 
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
-        return generator.standard_normal(self.steps - 2)
+        # The product of many large steps has no digits left, so no slope to follow.
+        return generator.standard_normal(self.steps - 2) * min(1, 16 / self.steps)
 
     def _stages(self, point: Node) -> list[TapedStage]:
         # What each channel holds for a constant input, and for an alternating one.

@@ -78,6 +78,9 @@ def reduce_rows(matrix: LaurentMatrix, search: Search) -> list[Reduced]:
     size = matrix.shape[0]
     volume = np.log(abs(matrix.leading_monomial()[0]))
 
+    # States are told apart in single precision, whose range a row's gain could leave.
+    gains = 2.0 ** np.frexp(matrix.row_norms())[1][:, None]
+
     def score(state: _State) -> float:
         first, last = state.spans()
         astray = np.maximum(first + matrix.first_delay, -last - matrix.first_delay).clip(min=0)
@@ -93,7 +96,7 @@ def reduce_rows(matrix: LaurentMatrix, search: Search) -> list[Reduced]:
                 finished.append(state)
                 continue
             for moved in _moves(state, search, volume):
-                key, value = moved.terms.astype(np.float32).tobytes(), score(moved)
+                key, value = (moved.terms / gains).astype(np.float32).tobytes(), score(moved)
                 if key not in grown or value < grown[key][0]:
                     grown[key] = value, moved
         ranked = sorted(grown.values(), key=lambda entry: round(entry[0], 9))

@@ -75,3 +75,20 @@ def test_the_result_is_the_same_every_time(name):
 def test_a_block_transform_in_padded_filters(function, size, padding):
     bank = bank_from_taps(np.pad(makers.dct_matrix(size), ((0, 0), padding)))
     assert max(tap_error(scheme, bank) for scheme in function(bank)) < 1e-12
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("gains", [1e50, 1e-50, np.logspace(50, -50, 8)[:, None]])
+def test_taps_of_extreme_size_factor_like_any_others(gains):
+    usual = FilterBank.from_polyphase(makers.random_biorthogonal(np.random.default_rng(0), 8, 1))
+    scheme = factor(FilterBank.from_analysis(usual.analysis * gains))[0]
+    unscaled = replace(scheme, scale=tuple(np.array(scheme.scale) / np.ravel(gains)))
+    assert tap_error(unscaled, usual) < 1e-9
+
+
+def test_a_bank_too_large_to_factor_is_offered_the_direct_form():
+    long = np.zeros((2, 514))
+    long[:, [0, -1]] = [[1, 1], [1, -1]]
+    for taps, limit in (long, 512), (makers.dct_matrix(256), 128):
+        with pytest.raises(InputError, match=f"limit for factoring is {limit}; add --direct"):
+            factor(FilterBank.from_analysis(taps))
