@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser
 
-from fbhw.cli.options import Options, add_shared, path
+from fbhw.cli.options import DEFAULT_RHO, Options, add_shared, path
 
 CODING_SOURCE_HELP = "a name, a file of taps or a bundle; join one file for each filter with commas"
 
@@ -37,7 +37,7 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     else:
         add_shared(group, "--search", default="best", help="best (default), or a published descent")
     add("--objective", choices=("mse", "coding-gain"), default="mse", help="default mse")
-    add_shared(model, "--rho", default=0.95)
+    add_shared(model, "--rho", default=DEFAULT_RHO)
     model.add_argument(
         "--covariance", type=path, metavar="FILE", help="instead, that of a signal or image"
     )

@@ -4,6 +4,8 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any, Protocol
 
+# The library has these too, but would be slow to import for `--help`.
+DEFAULT_RHO = 0.95
 TARGETS = ("ecp5", "ice40", "xilinx", "asic")
 
 
@@ -52,7 +54,7 @@ _SHARED: dict[str, dict[str, object]] = {
     "--mse": _valued(float, "X"),
     "--orthonormal": _switch("no scale factors, and determinant 1 or -1"),
     "--ratio": _valued(_ratio, "R", nargs="+", action="extend"),
-    "--rho": _valued(float, "R", help="the AR(1) input's correlation (default 0.95)"),
+    "--rho": _valued(float, "R", help=f"the AR(1) input's correlation (default {DEFAULT_RHO})"),
     "--search": {"choices": ("best", "qcd", "qcd-plain")},
     "--seed": _valued(int, "N"),
     "--simulator": {

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import Side, symmetry_of
 from fbhw.banks.properties import bank_properties
@@ -20,7 +21,7 @@ from fbhw.report.render import error_text, render
 
 
 def source_figures(
-    source: Source, bank: FilterBank | None, structure: str | None = None, rho: float = 0.95
+    source: Source, bank: FilterBank | None, structure: str | None = None, rho: float = DEFAULT_RHO
 ) -> dict[str, Any]:
     """`bank` is the source's filters; a lone filter has none."""
     scheme = _shown_scheme(source, structure)

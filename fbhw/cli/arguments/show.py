@@ -3,11 +3,11 @@
 from argparse import ArgumentParser
 
 from fbhw.cli.option_groups import add_source
-from fbhw.cli.options import add_output, add_shared
+from fbhw.cli.options import DEFAULT_RHO, add_output, add_shared
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_source(command)
     add_output(command, "DIR", "also write the plots, as source.html", required=False)
     add_shared(command, "--structure", help="whose steps to show (default: the first)")
-    add_shared(command, "--rho", default=0.95)
+    add_shared(command, "--rho", default=DEFAULT_RHO)
