@@ -16,8 +16,7 @@ from fbhw.cli import main
 
 
 def generated(folder):
-    files = [folder / "network.json", *sorted((folder / "rtl").iterdir())]
-    return {file.name: file.read_bytes() for file in files}
+    return {f.relative_to(folder): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
 
 
 def test_build_prints_the_design_and_keeps_to_the_file_contract(fbhw_command):
