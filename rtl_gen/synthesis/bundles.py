@@ -33,13 +33,13 @@ def synthesise_bundle(
     A core that doesn't fit or misses its clock is among the result's `failures`; it raises
     nothing. `timeout` is in seconds, for each run of a tool.
     """
+    require_flow(flow)
     # The files are read at once, so that other commands needn't wait for the tools.
     with open_bundle(bundle) as stored:
         blueprint, directions = stored.blueprint, list(stored.blueprint.network.graphs)
         if core is not None and core not in directions:
             choices = " or ".join(directions)
             raise InputError(f"{stored.folder} has no {core} core; choose {choices}")
-        require_flow(flow)
         work = {
             direction: job_for(
                 flow,

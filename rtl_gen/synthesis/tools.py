@@ -84,7 +84,7 @@ def _compile_once(tool: Tool, package: str) -> None:
     ):
         for printed in process.stdout or ():
             if (line := printed.decode(errors="replace")).startswith("Preparing to run"):
-                notice = "%s compiles itself on first use, which takes up to about 70 s, once"
+                notice = "%s compiles itself on first use, which takes a minute or so, once"
                 logging.getLogger(__name__).warning(notice, package)
         process.wait()
     if process.returncode:

@@ -17,6 +17,7 @@ import fbhw_sim
     ("arguments", "tests"),
     [("dct4 --adders 12", 18), ("bior4.4 --adders 10 --size 70x9", 21)],
 )
+@pytest.mark.user_case(6)
 def test_the_main_job_on_verilator(arguments, tests, fbhw_command):
     code, out, _ = fbhw_command("build", arguments, "--dims 2 -o out")
     assert code == 0
@@ -31,6 +32,7 @@ def test_the_main_job_on_verilator(arguments, tests, fbhw_command):
         "haar --levels 2 --size 5x4 --unsigned --guard-bits 2 --clock-mhz 200",
     ],
 )
+@pytest.mark.user_case(10)
 def test_no_unknown_leaves_a_core_in_four_state_simulation(arguments, fbhw_command, system_tool):
     system_tool("iverilog")
     assert fbhw_command("build", arguments, "--dims 2 --simulator icarus -o out")[0] == 0

@@ -16,7 +16,7 @@ from tests.tools import run_installed
 
 BUNDLES = [
     "bindct --adders 36 --search qcd",
-    "bindct --adders 18",
+    "bindct --adders 18",  # the smallest budget: every multiplier is zero
     "intdct --adders 45 --search qcd --rounding floor --unsigned --input-bits 1",
     "normdct4 --adders 17 --search qcd --combinational --guard-bits 3 --input-bits 32",
     "dct8 --adders 37 --adders-per-stage 1",
@@ -83,12 +83,16 @@ def test_the_count_sees_a_planted_negation(bindct, tmp_path):
 
 
 @pytest.mark.parametrize("arguments", BUNDLES + IMAGE_BUNDLES)
+@pytest.mark.user_case(9)
 def test_lint_is_clean_and_nothing_needs_an_initial_value(arguments, built):
     for file in (built(arguments) / "rtl").iterdir():
         text = file.read_text()
         assert lint(file) == (0, "")
         assert re.findall(r"lint_off (\w+)", text) == ["UNUSEDSIGNAL"]
-        assert not re.search(r"\binitial\b|\breg\b.*=|always @\*|\bcase|\[-1:0\]", text)
+        assert not re.search(r"\binitial\b|\breg\b.*=|always @\*|\bcase", text)
+        assert not re.search(r"\[-1:0\]|\b0'[bdh]|\{ *(0 *\{|\})", text)  # nothing of zero width
+        assert len(re.findall(r"(?m)^module ", text)) == 1
+        assert re.search(r"(assign )?(m_axis_tdata|data_out) <?= ", text)
         assert f"fbhw build {arguments.split()[0]} " in text.split("module")[0]
 
 
@@ -108,6 +112,7 @@ def test_lint_sees_a_planted_width_error(built, tmp_path):
     assert "WIDTH" in lint(file)[1]
 
 
+@pytest.mark.user_case(8)
 def test_all_the_bundles_compile_in_one_design(built):
     files = [
         file
@@ -115,3 +120,28 @@ def test_all_the_bundles_compile_in_one_design(built):
         for file in (built(arguments) / "rtl").iterdir()
     ]
     assert lint("-Wno-MULTITOP", *files) == (0, "")
+
+
+@pytest.mark.user_case(8)
+def test_a_keyword_names_a_legal_module_and_9_7_is_refused(built, fbhw_command):
+    file = built("haar --name input") / "rtl/input_forward.v"
+    assert lint("--top-module", "input_forward", file) == (0, "")
+    code, _, error = fbhw_command("build haar --name 9-7 -o out")
+    assert (code, "'9-7' can't name a module; use" in error) == (2, True)
+
+
+def test_ports_are_declared_once_and_in_the_order_of_the_streams(built):
+    text = next((built("cdf53") / "rtl").iterdir()).read_text()
+    ports = re.findall(r"(?m)^ *(?:input|output) .*?(\w+)[,;]?$", text)
+    signals = "tdata", "tvalid", "tready", "tlast", "tuser"
+    assert ports == ["clk", "rst", *(f"{side}_axis_{name}" for side in "sm" for name in signals)]
+
+
+@pytest.mark.parametrize("arguments", [BUNDLES[3], "cdf53", IMAGE_BUNDLES[3]])
+def test_the_readmes_templates_connect_every_port(arguments, built, tmp_path):
+    readme = (built(arguments) / "README.md").read_text()
+    instances = "".join(re.findall(r"(?s)```verilog\n(.*?)```", readme))
+    wires = re.findall(r"\((\w+)\),? +// (\w+)(.*)", instances)
+    ports = ", ".join(dict.fromkeys(f"{way} wire{bits} {name}" for name, way, bits in wires))
+    (tmp_path / "top.v").write_text(f"module top({ports});\n{instances}endmodule\n")
+    assert lint(tmp_path / "top.v", *(built(arguments) / "rtl").iterdir()) == (0, "")

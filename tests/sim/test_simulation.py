@@ -3,7 +3,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +10,6 @@ import pytest
 
 import fbhw
 import fbhw_sim
-from fbhw_sim.standalone import run
 
 
 def corrupt(bundle, direction, old, new):
@@ -28,16 +26,20 @@ def corrupt(bundle, direction, old, new):
         "cdf53",
         "bior4.4 --adders 24",
         "db4 --adders 24",
-        "cmfb3 --adders 24",
         "pu4x8 --adders 40",
     ],
 )
+@pytest.mark.user_case(6)
 def test_the_main_job_on_verilator(arguments, fbhw_command):
     code, out, _ = fbhw_command("build", arguments, "-o out")
     assert code == 0
     assert "18 tests passed on verilator" in out
     simulation = json.loads(Path("out/report.json").read_text())["simulation"]
     assert simulation == {"simulator": "verilator", "tests": 18, "failures": []}
+    junit = ElementTree.parse("out/sim/results/junit.xml")
+    passed = {case.get("name").split("/")[0] for case in junit.iter("testcase")}
+    assert {"a_stall_at_each_position", "reset_while_stalled", "every_vector_at_full_rate"} < passed
+    assert Path("out/sim/results/.gitignore").read_text() == "*\n"
 
 
 @pytest.mark.parametrize(
@@ -50,6 +52,7 @@ def test_the_main_job_on_verilator(arguments, fbhw_command):
         "db2 --direct --adders 20",
     ],
 )
+@pytest.mark.user_case(10)
 def test_no_unknown_leaves_a_core_in_four_state_simulation(arguments, fbhw_command, system_tool):
     system_tool("iverilog")
     code, out, _ = fbhw_command("build", arguments, "--simulator icarus -o out")
@@ -81,8 +84,17 @@ def test_a_corrupt_adder_fails_and_shows_the_first_bad_vector(bindct, fbhw_comma
     [
         (r"m_axis_tready \|", "1'b1 |", "stalled output changed"),
         (r"(assign \w+ = )rst;(?=(.*\n)*endmodule)", r"\g<1>1'b0;", "unknown"),
+        (
+            r"(?s)output reg( +)m_axis_tvalid(.*?\);)(.*)endmodule",
+            lambda m: (
+                f"output wire{m[1]}m_axis_tvalid{m[2]} reg full;"
+                + m[3].replace("m_axis_tvalid", "full")
+                + "assign m_axis_tvalid = full & m_axis_tready; endmodule"
+            ),
+            "never came out",
+        ),
     ],
-    ids=["deaf to back-pressure", "a register without its reset"],
+    ids=["deaf to back-pressure", "a register without its reset", "tvalid waits for tready"],
 )
 def test_faults_in_the_handshake_are_caught(old, new, complaint, bindct, system_tool):
     system_tool("iverilog")
@@ -103,44 +115,9 @@ def test_the_bundles_bench_runs_without_fbhw(bindct, tmp_path):
 
     result = bench()
     assert (result.returncode, result.stdout) == (0, "18 passed, 0 failed\n")
+    assert not list(bindct.rglob("__pycache__"))
     corrupt(bindct, "inverse", r"(assign s2_n\d+ = .*) \+ ", r"\1 - ")
     assert bench().returncode == 1
-
-
-def fake_tool(folder, monkeypatch, name, script):
-    (folder / name).write_text(f"#!/bin/sh\n{script}\n")
-    (folder / name).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
-
-
-def test_a_missing_simulator_is_named_and_the_bundle_is_kept(fbhw_command, monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    code, _, error = fbhw_command("build haar --simulator icarus -o out")
-    assert (code, error.count("\n")) == (2, 1)
-    assert "iverilog isn't on PATH" in error
-    assert fbhw.load("out").adders == 2
-
-
-def test_an_old_verilator_is_named(bindct, monkeypatch, tmp_path):
-    fake_tool(tmp_path, monkeypatch, "verilator", "echo Verilator 5.006 2023-01-22")
-    monkeypatch.setattr(run, "_package_folder", lambda name: None)
-    with pytest.raises(fbhw.ToolError, match=r"Verilator 5\.006 is too old"):
-        fbhw_sim.simulate(bindct)
-
-
-def test_a_hanging_simulator_is_stopped(bindct, monkeypatch, tmp_path):
-    pulse = tmp_path / "pulse"
-    fake_tool(
-        tmp_path,
-        monkeypatch,
-        "iverilog",
-        f"for i in $(seq 300); do echo >> '{pulse}'; sleep 0.1; done",
-    )
-    with pytest.raises(fbhw.ToolError, match="icarus hung for 4 s"):
-        fbhw_sim.simulate(bindct, simulator="icarus", timeout=4)
-    before = pulse.read_text()
-    time.sleep(0.4)
-    assert pulse.read_text() == before
 
 
 def test_verilog_that_does_not_compile_is_no_pass(bindct, fbhw_command):

@@ -113,11 +113,13 @@ class Bench:
 
     async def _watch(self) -> None:
         """Note each transfer, and hold the output to AXI4-Stream's rules at every clock."""
-        dut, stalled, flagged = self.dut, None, False
+        dut, stalled, flagged, was_reset = self.dut, None, False, False
         outputs = [dut.m_axis_tvalid, dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tuser]
         for clock in itertools.count():
             await RisingEdge(dut.clk)
-            if dut.rst.value:
+            if was_reset and self.route["latency"]:
+                assert str(dut.m_axis_tvalid.value) == "0", f"{self.name}: a reset left tvalid high"
+            if was_reset := bool(dut.rst.value):
                 stalled = None
                 continue
             offered = [str(port.value) for port in outputs]
@@ -199,6 +201,9 @@ async def a_stall_at_each_position(dut: Any, route: str) -> None:
         pattern = [False] * position + [True] * 2
         bench.sink.set_pause_generator(itertools.chain(pattern, itertools.repeat(False)))
         await bench.check(frames)
+    # A sink may wait for tvalid before it raises tready, so a core must not wait for tready.
+    bench.sink.set_pause_generator(not dut.m_axis_tvalid.value for _ in itertools.count())
+    await bench.check(frames)
 
 
 @cocotb.test()

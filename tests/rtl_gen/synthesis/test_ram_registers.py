@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from rtl_gen.synthesis import Flow, synthesise
+from fbhw.errors import InputError
+from rtl_gen.synthesis import Flow, pack_ecp5_rams, synthesise
 from rtl_gen.synthesis.netlist import Netlist
 from rtl_gen.synthesis.ram_registers import pack_ram_registers
 
@@ -43,3 +44,20 @@ def test_only_a_register_that_steps_with_its_ram_is_moved(changed, port, moved):
     ram = netlist.cells["ram"]
     now = ram["parameters"]["REGMODE_A"], ram["connections"]["DOA0"], ram["connections"]["OCEA"]
     assert now == (("OUTREG", [5], [3]) if moved else ("NOREG", [4], ["1"]))
+
+
+def test_a_netlist_file_of_a_users_own_flow(tmp_path):
+    modes = {"CEMUX": "CE", "CLKMUX": "CLK", "LSRMUX": "LSR", "REGSET": "RESET"}
+    ram_modes = {"CLKAMUX": "CLKA", "REGMODE_A": "NOREG"}
+    cells = {
+        "ram": cell("DP16KD", ram_modes, ["DOA0"], CLKA=2, CEA=3, OCEA="1", RSTA="0", DOA0=4),
+        "word": cell("TRELLIS_FF", modes, ["Q"], CLK=2, CE=3, LSR="0", DI=4, Q=5),
+    }
+    mine = {"attributes": {"top": "1"}, "cells": cells, "ports": {}}
+    file = tmp_path / "design.json"
+    file.write_text(json.dumps({"modules": {"DP16KD": {"attributes": {}}, "mine": mine}}))
+    assert pack_ecp5_rams(file, file) == 1
+    assert list(json.loads(file.read_text())["modules"]["mine"]["cells"]) == ["ram"]
+    file.write_text("module mine;")
+    with pytest.raises(InputError, match="isn't a netlist with one top module"):
+        pack_ecp5_rams(file, file)

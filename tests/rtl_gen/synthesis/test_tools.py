@@ -29,7 +29,7 @@ def test_the_first_compile_is_announced(tmp_path, monkeypatch, caplog):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     assert tools.nextpnr("mock").version == "1"
-    assert "70 s" in caplog.text
+    assert "compiles itself on first use" in caplog.text
 
 
 def test_a_tool_that_hangs_is_stopped():

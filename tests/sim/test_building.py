@@ -1,0 +1,98 @@
+"""What a build writes: its names, and a user's text as text."""
+
+import json
+import re
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import fbhw
+import fbhw_sim
+from fbhw.files.network_file import read_blueprint
+from rtl_gen.blueprints import reconciled
+from rtl_gen.synthesis import Flow, synthesise_bundle, synthesise_sweep, write_gate_bundle
+
+AWKWARD = "a \"b\" 'c' $(d) #e */ `f` [g](h) <i>\\\n`define X\r\n# j\u2028endmodule"
+
+
+def contents(folder):
+    return {f.relative_to(folder): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
+
+
+def edited(bundle, change):
+    content = json.loads((bundle / "network.json").read_text())
+    change(content)
+    Path("network.json").write_text(json.dumps(content))
+
+
+def test_default_module_names_stay_as_in_release_1(built):
+    """Users' designs instantiate them."""
+    assert (built("cdf53") / "rtl/cdf53_d0d093_forward.v").is_file()
+
+
+def test_an_edited_network_loses_the_command_and_name_of_the_old_cores(built):
+    stored = read_blueprint(built("haar --dims 2 --size 1x1 --levels 2 --input-bits 1 --unsigned"))
+    assert reconciled(stored) is stored
+    changed = reconciled(replace(stored, image=replace(stored.image, levels=1)))
+    assert changed.record.command == "fbhw build network.json"
+    assert changed.core.name[:5] == "haar_" and changed.core.name != stored.core.name
+    renamed = reconciled(replace(stored, core=replace(stored.core, name="mine")))
+    assert (renamed.core.name, renamed.record.command) == ("mine", "fbhw build network.json")
+
+
+def test_a_users_text_stays_text(built, fbhw_command, system_tool):
+    system_tool("iverilog")
+    plain, folder = built("haar --name input"), Path(AWKWARD.replace("/", ""))
+
+    def rename(content):
+        content["name"] = AWKWARD
+        content["design"] |= dict.fromkeys(("source", "description", "structure"), AWKWARD)
+        content["design"]["command"] = f"fbhw build {shlex.quote(AWKWARD)} --name input"
+
+    edited(plain, rename)
+    assert fbhw_command("build network.json --simulator icarus -o", folder)[0] == 0
+    before, after = contents(plain), contents(folder)
+    for name, text in before.items():
+        if name.suffix in (".v", ".xdc", ".sdc", ".lpf", ".pcf", ".core", ".py"):
+            code, other = (re.sub(rb"(?m)^// [ -~]*\n", b"", t) for t in (text, after[name]))
+            assert code == other
+
+    lines, usual = ((f / "README.md").read_text().splitlines() for f in (folder, plain))
+    prose, command = (new for new, old in zip(lines, usual, strict=True) if new != old)
+    assert prose.startswith(r"""A "b" 'c' \$(d) \#e \*/ \`f\` \[g\](h) \<i\>\\ \`define X""")
+    assert command.startswith("    fbhw build 'a ")
+
+
+@pytest.mark.parametrize("name", ["a b", "a;b", "$x", "a\n", "../a", "é"])
+def test_a_name_in_network_json_is_checked_like_an_option(name, built, fbhw_command):
+    edited(built("haar --name input"), lambda content: content["core"].update(name=name))
+    code, _, error = fbhw_command("build network.json -o out")
+    assert (code, "can't name a module" in error, Path("out").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("call", "complaint"),
+    [
+        (lambda design, out: fbhw_sim.build("haar", out), "give a fbhw.Design"),
+        (lambda design, out: fbhw_sim.build(design, ""), "give a path"),
+        (lambda design, out: fbhw_sim.build(design, out, simulator="xsim"), "no simulator 'xsim'"),
+        (lambda design, out: fbhw_sim.build(design, out, name=7), "give a string"),
+        (lambda design, out: fbhw_sim.build(design, out, clock_mhz="1"), "a number of MHz"),
+        (lambda design, out: fbhw_sim.build(design, out, image=True), "fbhw.ImageSettings"),
+        (lambda design, out: fbhw_sim.build(design, out, adders_per_stage="2"), "a whole number"),
+        (lambda design, out: fbhw_sim.simulate(design), "give a path"),
+        (lambda design, out: fbhw_sim.simulate(out, timeout=None), "seconds above 0"),
+        (lambda design, out: fbhw_sim.check_vectors(out, 5, seed=0.5), "a whole number"),
+        (lambda design, out: fbhw_sim.check_image(out, [[1]]), "give a path"),
+        (lambda design, out: fbhw_sim.verilated(out, pause_percent=91).__enter__(), "0 to 90"),
+        (lambda design, out: synthesise_bundle(out, "ecp5"), "give Flow"),
+        (lambda design, out: synthesise_sweep(design, Flow(target="ecp5"), out), "fbhw.Sweep"),
+        (lambda design, out: write_gate_bundle(out), "give a Synthesis"),
+    ],
+)
+def test_a_bad_argument_is_named_and_nothing_is_written(call, complaint, tmp_path):
+    with pytest.raises(fbhw.InputError, match=complaint):
+        call(fbhw.search("haar"), tmp_path / "out")
+    assert not list(tmp_path.iterdir())
