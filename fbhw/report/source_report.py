@@ -58,7 +58,7 @@ def property_lines(figures: dict[str, Any]) -> dict[str, str]:
         "filter lengths": str(lengths[0])
         if len(set(lengths)) == 1
         else ", ".join(map(str, lengths)),
-        "order, degree": f"{found['order']}, {found['mcmillan_degree']}",
+        "order, degree": f"{found['order']}, {number('mcmillan_degree', 0)}",
         "reconstruction": f"it {figures['defect']}"
         if figures["defect"]
         else f"perfect, to {error_text(found['reconstruction_error'])}",
