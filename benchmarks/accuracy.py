@@ -1,4 +1,4 @@
-"""Adders against accuracy: the 8-point DCT by each search, and all sizes beside alkaid."""
+"""Adders against accuracy: the 8-point DCT by each search, and all sizes beside their peers."""
 
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -14,7 +14,7 @@ from benchmarks.measuring import scratch
 from benchmarks.page import PAGE
 from benchmarks.tables import Row, scientific, table
 from fbhw.files.atomic import write_whole
-from fbhw.report.published import published_for
+from fbhw.report.published import PublishedSeries, published_for
 
 PLOT = PAGE.with_name("dct8-tradeoff.svg")
 PLOTTED_BUDGETS = range(18, 51)
@@ -49,6 +49,25 @@ def eight_points() -> Iterator[str]:
         write_whole(PLOT, (folder / "plots" / "mse.svg").read_bytes())
 
 
+def beside_daala() -> Iterator[str]:
+    def row(size: int) -> Row:
+        (daala,) = _published(size, True, "Daala").designs
+        ours = fbhw.search(fbhw.open_source(f"dct{size}", orthonormal=True), mse=daala.mse)
+        return {
+            "points": size,
+            "MSE": scientific(daala.mse, 2),
+            "Daala's adders": daala.adders,
+            "fbhw's adders": ours.adders,
+        }
+
+    yield table(map(row, (4, 8, 16, 32)))
+
+
+def _published(size: int, orthonormal: bool, name: str) -> PublishedSeries:
+    (series,) = (s for s in published_for(f"dct{size}", orthonormal) if s.name.startswith(name))
+    return series
+
+
 def beside_alkaid() -> Iterator[str]:
     if not find_spec("alkaid"):
         raise fbhw.ToolError("alkaid isn't installed; run pip install '.[benchmark]'")
@@ -59,7 +78,7 @@ def beside_alkaid() -> Iterator[str]:
 def _contest(orthonormal: bool, size: int) -> Iterator[Row]:
     source = fbhw.open_source(f"dct{size}", orthonormal=orthonormal)
     solutions = _alkaid_solutions(size, orthonormal)
-    (plotted,) = (s for s in published_for(f"dct{size}", orthonormal) if "alkaid" in s.name)
+    plotted = _published(size, orthonormal, "alkaid")
     ours = (fbhw.search(source, mse=mse) for mse in ACCURACIES)
     theirs = (min(found for found in solutions if found.mse <= mse) for mse in ACCURACIES)
     for tool, cells in (

@@ -75,6 +75,7 @@ CASES = (
     Case("adders in a sweep", 40, "sweep dct8 --adders 1:{n}"),
     Case("channels", 4, "build dct.npy --mse 1e-4 --search qcd --no-sim", (_dct_matrix,)),
     Case("taps", 6, "build db.npy --mse 1e-5 --no-sim", (_daubechies,)),
+    Case("taps", 24, "design paraunitary --channels 8 --length {n} --starts 1"),
     Case("bits, twice", 3, "build dct8 --adders 36 --input-bits {n} --guard-bits {n}"),
     Case("levels", 2, "run cdf53 in.wav --levels {n}", (_wavelet_bundle, _long_recording)),
     Case("samples", 2_880_000, "run cdf53 in.wav --levels 5", (_wavelet_bundle, _recording)),
@@ -88,7 +89,13 @@ CASES = (
 )
 
 # The output option of each command that needs one, which the table leaves out.
-_OUTPUTS = {"build": "-o out", "sweep": "-o out", "run": "-o out.npy", "denoise": "-o out.npy"}
+_OUTPUTS = {
+    "design": "-o out.json",
+    "build": "-o out",
+    "sweep": "-o out",
+    "run": "-o out.npy",
+    "denoise": "-o out.npy",
+}
 
 
 def ten_times() -> Iterator[str]:

@@ -54,7 +54,7 @@ def _published_dcts(errors: Table) -> Iterator[str]:
                     f"{series.name} has an MSE of {scientific(design.mse, 2)} with "
                     f"{design.adders} adders, and fbhw {scientific(ours, 2)}."
                     + (f" fbhw passes it with {min(enough)}." if enough else "")
-                    + ("" if series.reversible else f" {series.name} isn't reversible.")
+                    + ("" if series.reversible else " The peer isn't reversible.")
                 )
 
 
@@ -78,6 +78,13 @@ def _alkaid_trees(rows: Table) -> Iterator[str]:
             f"alkaid's adder trees are shallower in {len(shallower)} of {len(depths)} cases: "
             f"{_span(theirs)} adders deep, against {_span(lifted)}."
         )
+
+
+def _daala(rows: Table) -> Iterator[str]:
+    for row in rows:
+        theirs, ours = row["Daala's adders"], row["fbhw's adders"]
+        if number(theirs) < number(ours):
+            yield f"Daala's {row['points']}-point DCT takes {theirs} adders, and fbhw's {ours}."
 
 
 def _alkaid_core(rows: Table) -> Iterator[str]:
@@ -176,9 +183,9 @@ def _jpeg_2000(image: str, rows: Table) -> Iterator[str]:
     for ours in rows:
         leads = [number(peer[ratio]) - number(ours[ratio]) for ratio in _RATIOS]
         if ours["source"].startswith("`") and max(leads) > 0:
-            beaten.append(f"{ours['source']} ({max(leads):.2f} dB)")
+            beaten.append(f"{ours['source']} by up to {max(leads):.2f} dB")
     if beaten:
-        yield f"on {image}, JPEG 2000 is ahead at some ratio of {_listed(beaten)}."
+        yield f"on {image}, JPEG 2000 leads {_listed(beaten)}."
 
 
 def _barbara(rows: Table) -> Iterator[str]:
@@ -204,6 +211,7 @@ def _float_transforms(rows: Table) -> Iterator[str]:
 FINDERS: dict[str, tuple[str, str, Callable[..., Iterator[str]]]] = {
     "dct8": ("Accuracy", "the-8-point-dct", _published_dcts),
     "alkaid": ("Adders", "beside-alkaid", _alkaid_trees),
+    "daala": ("Adders", "beside-daala", _daala),
     "cores": ("Area", "the-8-point-core", _alkaid_core),
     "image-cores": ("Area", "2-d-cores", _core_jpeg),
     "designs": ("Design", "designed-banks", _chen),

@@ -33,6 +33,7 @@ class Section:
 SECTIONS = {
     "dct8": Section(accuracy.eight_points),
     "alkaid": Section(accuracy.beside_alkaid),
+    "daala": Section(accuracy.beside_daala),
     "cores": Section(hardware.eight_point_cores),
     "image-cores": Section(hardware.image_cores),
     "ieee1180": Section(hardware.ieee1180),
