@@ -65,7 +65,8 @@ def encode(
     require_whole(guard_bits, "guard_bits")
     if not 0 <= guard_bits <= MAX_CODED_GUARD_BITS:
         raise InputError(f"{guard_bits} guard bits can't be coded; use 0 to {MAX_CODED_GUARD_BITS}")
-    return _encode(picture, stage, budget, levels, guard_bits * isinstance(stage, NetworkStage))
+    shift = int(guard_bits) if isinstance(stage, NetworkStage) else 0
+    return _encode(picture, stage, budget, levels, shift)
 
 
 def encode_lossless(
@@ -104,7 +105,7 @@ def decode(stream: bytes, source: TransformLike) -> IntArray:
 
 
 def byte_budget(picture: Picture, ratio: float) -> int:
-    if not isinstance(ratio, Real) or not 1 <= ratio < math.inf:
+    if not isinstance(ratio, Real) or not 1 <= ratio < 2**63:
         raise InputError(f"a ratio of {ratio!r} isn't a compression; give 1 or more, such as 16")
     budget = math.floor(picture.raw_bytes / ratio)
     if budget < HEADER_BYTES:

@@ -81,17 +81,16 @@ def open_picture(image: ImageLike, bits: int | None = None) -> Picture:
         is_deep = brightest > 255 or pixels.dtype == np.uint16
         bits = min(signal.bits or (16 if is_deep else 8), MAX_PIXEL_BITS)
     require_whole(bits, "bits")
-    if not 1 <= bits <= MAX_PIXEL_BITS:
+    if not 1 <= (bits := int(bits)) <= MAX_PIXEL_BITS:
         raise InputError(f"pixels of {bits} bits can't be coded; use 1 to {MAX_PIXEL_BITS}")
     if darkest < 0 or brightest >> bits:
+        other_remedy = ", or raise --bits" * (darkest >= 0 and bits < MAX_PIXEL_BITS)
         raise InputError(
             f"{name} has pixels from {darkest} to {brightest}, and {bits} bits hold 0 to "
-            f"{2**bits - 1}; shift or scale them"
-            + ", or raise --bits"
-            * (darkest >= 0 and bits < 16)
+            f"{2**bits - 1}; shift or scale them{other_remedy}"
         )
     shape = pixels.shape[:2] if pixels.shape[2:] == (1,) else pixels.shape
-    return Picture(name, pixels.reshape(shape).astype(pixel_type(bits)), int(bits))
+    return Picture(name, pixels.reshape(shape).astype(pixel_type(bits)), bits)
 
 
 def pixel_type(bits: int) -> type:

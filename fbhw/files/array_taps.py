@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fbhw.arrays import FloatArray
+from fbhw.banks.limits import MAX_TAPS
 from fbhw.errors import InputError
 from fbhw.files.filter_names import role_of
 from fbhw.files.layout import Layout, check_table, taps_of_array
 from fbhw.files.matlab_files import read_variables
 from fbhw.files.numerals import parse_number
 from fbhw.files.numpy_files import read_arrays, real_values
-from fbhw.files.raw_taps import MAX_TAPS, Filter, RawTaps, assembled, fir_of, iir_error
+from fbhw.files.raw_taps import Filter, RawTaps, assembled, fir_of, iir_error
 
 
 def read_numpy_taps(path: Path, layout: Layout | None) -> RawTaps:

@@ -17,7 +17,7 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)
 _SAMPLE_LINES = 60
 
-_NAMED = re.compile(r"\s*([^\W\d][^,;|\t:=]*?)\s*[:=]\s*(?=[-+.\d])")
+_NAMED = re.compile(r"\s*([^\W\d][^,;|\t:=]*+)\s*+[:=]\s*(?=[-+.\d])")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+')
 _COMMA_DECIMAL = re.compile(r"[-+]?[\d. ]*\d,\d+(?:[eE][-+]?\d+)?")
 _INTEGER = re.compile(r"[-+]?\d+")
@@ -31,7 +31,7 @@ class Dialect:
     def split(self, text: str) -> list[str]:
         """The cells of a line, without the empty ones at its end. `name:` is a cell of its own."""
         if named := _NAMED.match(text):
-            return [named[1], *self._cells(text[named.end() :])]
+            return [named[1].rstrip(), *self._cells(text[named.end() :])]
         return self._cells(text)
 
     def _cells(self, text: str) -> list[str]:

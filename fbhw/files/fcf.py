@@ -11,7 +11,7 @@ from fbhw.files.numerals import finite_number, twos_complement
 from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled, fir_of, iir_error
 from fbhw.files.reading import quoted
 
-_SECTION = re.compile(r"([a-z][a-z #\d]*?)\s*:(.*)", re.IGNORECASE)
+_SECTION = re.compile(r"([a-z][a-z #\d]*+)\s*+:(.*)", re.IGNORECASE)
 _FIXED_POINT = re.compile(r"([su])(\d{1,2}),(-?\d{1,3})\b")
 
 
@@ -67,7 +67,7 @@ def _sections(path: Path, text: str) -> list[_Section]:
             header[key.strip()] = value.strip()
             continue
         if heading := _SECTION.match(line):
-            sections.append(_Section(heading[1].lower(), number, dict(header)))
+            sections.append(_Section(heading[1].rstrip().lower(), number, dict(header)))
             header.pop("filter length", None)
             line = heading[2]
         words = line.partition("%")[0].split()

@@ -10,10 +10,11 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.limits import MAX_CHANNELS, MAX_TAPS
 from fbhw.banks.taps import bank_from_taps
 from fbhw.errors import InputError
 from fbhw.files.filter_names import role_of
-from fbhw.files.raw_taps import MAX_FILTERS, MAX_TAPS, Filter, RawTaps, assembled, fir_of
+from fbhw.files.raw_taps import Filter, RawTaps, assembled, fir_of
 
 Layout = Literal["rows", "columns"]
 
@@ -60,9 +61,9 @@ def taps_of_table(
 
 
 def check_table(path: Path, shape: tuple[int, ...]) -> None:
-    if min(shape) > MAX_FILTERS or max(shape) > MAX_TAPS:
+    if min(shape) > MAX_CHANNELS or max(shape) > MAX_TAPS:
         raise InputError(
-            f"{path} is {shape[0]:,}×{shape[1]:,}, and the limit is {MAX_FILTERS:,} filters of "
+            f"{path} is {shape[0]:,}×{shape[1]:,}, and the limit is {MAX_CHANNELS:,} filters of "
             f"{MAX_TAPS:,} taps; check that it holds filters and not a signal"
         )
 

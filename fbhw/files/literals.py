@@ -109,7 +109,9 @@ class _Source:
 
     def refuse_numbers(self, start: int, end: int) -> None:
         """Titles may stand between arrays, but not data or a statement that changes it."""
-        stray = re.compile(r"^ *[-+]?[\d.]+(?:[ ,;].*\d)?[ ,;*]*$|^.*=.*\w.*$|^.*[\]}].*$", re.M)
+        stray = re.compile(
+            r"^ *[-+]?[\d.]+(?:[ ,;].*\d)?[ ,;*]*$|^[^=\n]*=.*\w.*$|^.*[\]}].*$", re.M
+        )
         if match := stray.search(self.text, start, end):
             raise self.error(match.start(), f"{quoted(match[0].strip())} is outside the brackets")
 

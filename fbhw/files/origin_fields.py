@@ -10,9 +10,9 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import kernels_of
 from fbhw.banks.cascade import Block, Cascade, Mix, Stage, Step
+from fbhw.banks.limits import MAX_TAP_SIZE
 from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError
-from fbhw.files.raw_taps import MAX_TAP_SIZE
 
 MAX_CASCADE_STAGES = 1024
 MAX_STEP_DELAY = 256

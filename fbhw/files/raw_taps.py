@@ -8,14 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
+from fbhw.banks.limits import MAX_CHANNELS, MAX_TAPS, require_moderate
 from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError
 from fbhw.files.filter_names import role_of
-
-MAX_FILTERS = 1024
-MAX_TAPS = 8192
-# Far enough inside the range of a float that products of taps stay in it.
-MAX_TAP_SIZE = 1e60
 
 _TRANSFER_FUNCTION_NAMES = (["b", "a"], ["num", "den"], ["numerator", "denominator"])
 
@@ -64,8 +60,7 @@ def checked(candidate: Filter) -> FloatArray:
             f"{place}: the filter has {len(taps):,} taps and the limit is {MAX_TAPS:,}; "
             "check that the file holds filters and not a signal"
         )
-    if not 1 / MAX_TAP_SIZE < (peak := np.abs(taps).max()) < MAX_TAP_SIZE:
-        raise InputError(f"{place}: the largest tap is {peak:.1e}; scale the filter nearer to 1")
+    require_moderate(taps, f"{place}: the filter")
     return taps
 
 
@@ -85,9 +80,9 @@ def fir_of(numerator: Filter, denominator: FloatArray) -> Filter:
 
 def assembled(path: Path, filters: Sequence[Filter]) -> RawTaps:
     """Sort the filters by their names if all are known ones; otherwise keep the file's order."""
-    if len(filters) > MAX_FILTERS:
+    if len(filters) > MAX_CHANNELS:
         raise InputError(
-            f"{path} has {len(filters):,} filters and the limit is {MAX_FILTERS:,}; "
+            f"{path} has {len(filters):,} filters and the limit is {MAX_CHANNELS:,}; "
             "check --layout, and that the file holds filters and not a signal"
         )
     if [each.name.lower() for each in filters] in _TRANSFER_FUNCTION_NAMES:

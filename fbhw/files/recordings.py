@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError
 from fbhw.files.reading import as_path, check_distinct
-from fbhw.files.samples import Signal
+from fbhw.files.samples import Signal, writable
 from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.nodes import Range
 
@@ -42,9 +42,7 @@ class Recording:
         Arrays keep the fractions. An image or WAV file is rounded, if this file held integers.
         """
         self.check_target(target)
-        values, kind, clipped = np.asarray(samples), kind_of(target), 0
-        if values.dtype.kind not in "iufO" or not values.ndim:
-            raise InputError(f"can't write {target}: there are no real samples; give an array")
+        values, kind, clipped = writable(Path(target), samples), kind_of(target), 0
         if kind != "array" and self.samples.dtype.kind != "f":
             signed = kind == "audio" or bool(self.samples.min() < 0)
             needed = Range(int(self.samples.min()), int(self.samples.max()))

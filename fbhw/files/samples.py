@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fbhw.errors import InputError
 from fbhw.files.reading import quoted
@@ -87,6 +87,19 @@ def check_finite(path: Path, samples: NDArray[Any]) -> None:
         raise InputError(
             f"{path}: the value at {list(position)} is NaN or infinite; put a number there"
         )
+
+
+def writable(path: Path, given: ArrayLike) -> NDArray[Any]:
+    """An array of finite floats, or of integers of any size."""
+    try:
+        samples = np.atleast_1d(given)
+    except ValueError:
+        raise InputError(f"can't write {path}: the rows differ in length; pad them") from None
+    is_whole = samples.dtype == object and all(isinstance(x, Integral) for x in samples.flat)
+    if not samples.size or not (is_whole or samples.dtype.kind in "iuf"):
+        raise InputError(f"can't write {path}: there are no real samples; give at least one")
+    check_finite(path, samples)
+    return samples
 
 
 def check_integers(path: Path, samples: NDArray[Any], low: int, high: int, remedy: str) -> None:

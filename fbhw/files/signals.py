@@ -3,17 +3,14 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from numbers import Integral
 from pathlib import Path
-
-import numpy as np
 
 from fbhw.errors import InputError, require_type
 from fbhw.files.atomic import write_whole
 from fbhw.files.images import encode_image, read_image
 from fbhw.files.numpy_files import encode_numpy_signal, read_numpy_signal
 from fbhw.files.reading import as_path, check_samples
-from fbhw.files.samples import Kind, Signal, check_fields, check_finite
+from fbhw.files.samples import Kind, Signal, check_fields, check_finite, writable
 from fbhw.files.text_signal import encode_text_signal, read_text_signal
 from fbhw.files.wav import encode_wav, read_wav
 
@@ -76,12 +73,7 @@ def write_signal(path: str | os.PathLike[str], signal: Signal) -> None:
     require_type(signal, Signal, "the signal")
     check_fields(signal)
     encode = _format_of(path, writing=True).encode
-    try:
-        samples = np.atleast_1d(signal.samples)
-    except ValueError:
-        raise InputError(f"can't write {path}: the rows differ in length; pad them") from None
-    is_whole = samples.dtype == object and all(isinstance(x, Integral) for x in samples.flat)
-    if encode is None or not samples.size or not (is_whole or samples.dtype.kind in "iuf"):
-        raise InputError(f"can't write {path}: there are no real samples; give at least one")
-    check_finite(path, samples)
-    write_whole(path, encode(path, replace(signal, samples=samples)))
+    assert encode is not None
+    samples = writable(path, signal.samples)
+    bits = signal.bits and int(signal.bits)
+    write_whole(path, encode(path, replace(signal, samples=samples, bits=bits)))

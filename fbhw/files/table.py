@@ -20,7 +20,7 @@ _COMMENT_AFTER = re.compile(r"(?<=[\s;,\]])(?:#\s|#[a-z]|%\s*[^\W\d]|//).*|/\*(?
 _DECORATION = re.compile(r'[\s,;|"]*|(?=.*[-=_*]{3})[-=+|:_*\s]*|"?sep=."?|\s*\\hline')
 _LIKE_A_NUMBER = re.compile(r"[-+(=$]*\.?\d")
 _UNIT = r"(?:[ _]*(?:[(\[].*|index|number|no\.?|[mu]?s))?"
-_TIME_HEADING = re.compile(rf"(?:[nt]|idx|index|time|timestamp){_UNIT}", re.IGNORECASE)
+_TIME_HEADING = re.compile(rf"(?:[nt]|idx|index|date|time|timestamp){_UNIT}", re.IGNORECASE)
 # These may head data too, so they count only over the first column.
 _INDEX_HEADING = re.compile(
     rf"{_TIME_HEADING.pattern}|(?:|[ik#]|no\.?|taps?|samples?|row|unnamed: 0){_UNIT}", re.IGNORECASE

@@ -78,7 +78,8 @@ def _checked_depth(path: Path, content: bytes) -> int:
 
 def encode_wav(path: Path, signal: Signal) -> bytes:
     samples = signal.samples
-    if samples.ndim > 2 or samples[0].size > MAX_WAV_CHANNELS:
+    channels = samples.size // len(samples)
+    if samples.ndim > 2 or channels > MAX_WAV_CHANNELS:
         raise InputError(
             f"can't write {path}: audio has shape (n,) or (n, channels), not {samples.shape}; "
             "write .npy instead"
@@ -100,13 +101,13 @@ def encode_wav(path: Path, signal: Signal) -> bytes:
     bits = min(bits, 32)
     check_integers(path, samples, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1, "write .npy or .csv")
     width = (bits + 7) // 8
-    _check_rate(path, sample_rate, width * samples[0].size)
+    _check_rate(path, sample_rate, width * channels)
     words = np.ascontiguousarray(samples, dtype=np.int32) << (32 - bits)
     frames = words.astype("<i4").view(np.uint8).reshape(-1, 4)[:, 4 - width :]
     if width == 1:
         frames ^= 0x80
     with wave.open(stream, "wb") as writer:
-        writer.setparams((samples[0].size, width, sample_rate, len(samples), "NONE", ""))
+        writer.setparams((channels, width, sample_rate, len(samples), "NONE", ""))
         writer.writeframes(frames.tobytes())
     content = bytearray(stream.getvalue())
     content[34] = bits  # `wave` knows only whole bytes, and 12 or 20 bits are allowed

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fbhw.arrays import FloatArray
 from fbhw.errors import InputError
-from fbhw.packets.plan import real_array
+from fbhw.packets.plan import real_samples
 
 # Gains below this share of the largest are zeros of the blur, and nothing can be recovered there.
 _NO_GAIN = 1e-7
@@ -23,7 +23,7 @@ class Blur:
     @classmethod
     def of(cls, given: ArrayLike, shape: tuple[int, ...], causal: bool) -> "Blur":
         """A row of taps blurs along each axis. The middle tap has no delay, or tap 0 if causal."""
-        taps = real_array(given, "blur tap").astype(float)
+        taps = real_samples(given, "blur tap").astype(float)
         if taps.ndim == 1:
             taps = np.prod(np.meshgrid(*[taps] * len(shape), indexing="ij"), axis=0)
         if taps.ndim != len(shape):

@@ -7,7 +7,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.errors import InputError
-from fbhw.packets.plan import require_choice, require_size
+from fbhw.packets.plan import require_choice, require_magnitude
 
 CostFunction: TypeAlias = Callable[[FloatArray], Any]
 Cost: TypeAlias = str | CostFunction
@@ -19,7 +19,7 @@ def cost_function(cost: Cost, signal: FloatArray, threshold: float) -> CostFunct
     if callable(cost):
         return cost
     require_choice(cost, COST_NAMES, "cost")
-    require_size(threshold, "the threshold")
+    require_magnitude(threshold, "the threshold")
     if cost == "l1":
         return np.abs
     if cost == "count":

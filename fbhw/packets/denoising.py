@@ -19,7 +19,7 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.bank import kernels_of
 from fbhw.errors import InputError
 from fbhw.packets.blur import Blur
-from fbhw.packets.plan import Plan, real_array, require_choice, require_size
+from fbhw.packets.plan import Plan, real_samples, require_choice, require_magnitude
 from fbhw.packets.stage import NetworkStage, PerAxis, Splitter, Stage, Values
 from fbhw.progress import tracked
 from fbhw.transforms import TransformLike
@@ -75,12 +75,12 @@ def denoise(
     >>> bool(np.std(denoise(noisy, "haar").samples - steps) < 0.2)
     True
     """
-    values = real_array(samples).astype(float)
+    values = real_samples(samples).astype(float)
     plan = Plan.of(values.shape, bank, levels, axes)
     require_choice(rule, get_args(Rule), "rule")
     require_choice(edges, get_args(Edges), "edge rule")
     for name, size in ("the threshold", threshold), ("sigma", sigma), ("the damping", damping):
-        require_size(0 if size is None else size, name)
+        require_magnitude(0 if size is None else size, name)
     if blur is None and (causal or damping is not None):
         raise InputError("causal and damping describe a blur; give its taps too, or drop them")
 

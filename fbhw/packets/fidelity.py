@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError
-from fbhw.packets.plan import real_array
+from fbhw.packets.plan import real_samples
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def distance(samples: ArrayLike, reference: ArrayLike) -> Distance:
     >>> print(distance([1, 5], [1, 3]))
     RMS 1.414, largest 2, SNR -3.01 dB
     """
-    given, wanted = (real_array(values).astype(float) for values in (samples, reference))
+    given, wanted = (real_samples(values).astype(float) for values in (samples, reference))
     if given.shape != wanted.shape:
         raise InputError(
             f"the reference has shape {wanted.shape} and the samples {given.shape}; "

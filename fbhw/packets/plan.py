@@ -88,7 +88,7 @@ class Plan:
         )
 
 
-def real_array(given: ArrayLike, noun: str = "sample") -> Values:
+def real_samples(given: ArrayLike, noun: str = "sample") -> Values:
     """Finite real numbers, in the type that they came in."""
     try:
         values = np.asarray(given)
@@ -112,7 +112,7 @@ def real_array(given: ArrayLike, noun: str = "sample") -> Values:
     return values
 
 
-def require_size(value: object, name: str) -> None:
+def require_magnitude(value: object, name: str) -> None:
     number = value.item() if isinstance(value, np.generic) else value  # a float32 can't hold 1e100
     if not isinstance(number, Real) or number < 0 or not number <= MAX_SAMPLE_SIZE:
         raise InputError(f"{name} is {value!r}; give a finite number, 0 or more")

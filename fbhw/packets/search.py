@@ -22,7 +22,7 @@ from fbhw.errors import InputError, require_whole
 from fbhw.packets.basis import Basis, Node
 from fbhw.packets.costs import Cost, CostFunction, cost_function, node_costs
 from fbhw.packets.origin import own_origin
-from fbhw.packets.plan import Plan, real_array
+from fbhw.packets.plan import Plan, real_samples
 from fbhw.packets.stage import PerAxis, Values
 from fbhw.progress import tracked
 from fbhw.transforms import TransformLike
@@ -56,7 +56,7 @@ def best_basis(
     >>> [(node.level, node.band, node.shift) for node in basis.nodes]
     [(1, (0,), (1,)), (1, (1,), (1,))]
     """
-    values = real_array(samples)
+    values = real_samples(samples)
     plan = Plan.of(values.shape, bank, levels, axes)
     depth = _checked_depth(depth, plan, wavelet)
     values = plan.padded(values)
@@ -200,9 +200,11 @@ def _checked_depth(depth: int | None, plan: Plan, wavelet: bool) -> int:
             f"a depth of {depth} doesn't suit {plan.levels} levels; use 1 to {plan.levels}, "
             "or 0 for the ordinary best basis"
         )
-    if depth > (most := deepest(MAX_CANDIDATES)):
+    # A node's band, shift and cost count too, where the last level's nodes are as small as they.
+    node_size = size // options**plan.levels
+    if depth > (most := deepest(MAX_CANDIDATES // (1 if wavelet else 1 + 3 // node_size))):
         raise InputError(
-            f"a depth of {depth} would hold over {MAX_CANDIDATES:,} coefficients at once; "
+            f"a depth of {depth} would hold over {MAX_CANDIDATES:,} numbers at once; "
             f"use a depth of {most}{' or less' * bool(most)}, or fewer samples"
         )
     return int(depth)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError, require_whole
-from fbhw.packets.plan import Plan, is_by_frequency, real_array
+from fbhw.packets.plan import Plan, is_by_frequency, real_samples
 from fbhw.packets.stage import Order, PerAxis, Splitter, Values
 from fbhw.transforms import TransformLike
 
@@ -67,7 +67,7 @@ def decompose(
     >>> decompose([4, 2, 5, 5], "cdf53", 1).bands.tolist()
     [[3.5, 4.5], [-2.5, 0.5]]
     """
-    values = real_array(samples)
+    values = real_samples(samples)
     plan = Plan.of(values.shape, bank, levels, axes)
     phases, subtrees = checked_phases(phase, plan), plan.stage.subtrees
     bands = plan.padded(values)[(None,) * len(phases)]

@@ -18,7 +18,8 @@ def tiling(basis: Basis, rows: int, columns: int) -> FloatArray:
     _require_basis(basis)
     require_whole(rows, "rows")
     require_whole(columns, "columns")
-    if min(rows, columns) < 1 or int(rows) * int(columns) > MAX_TILING_CELLS:
+    rows, columns = int(rows), int(columns)
+    if min(rows, columns) < 1 or rows * columns > MAX_TILING_CELLS:
         raise InputError(
             f"a grid of {rows}×{columns} can't be filled; use 1 to {MAX_TILING_CELLS:,} cells"
         )

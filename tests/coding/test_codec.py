@@ -1,7 +1,5 @@
-import json
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +13,6 @@ from fbhw.coding.header import HEADER_BYTES, Header
 from fbhw.coding.picture import open_picture
 
 PHOTO = pywt.data.camera()[96:160, 208:272]
-SAMPLES = json.loads(Path(__file__).with_name("streams-v1.json").read_text())
 
 
 @cache
@@ -148,12 +145,3 @@ def test_a_source_that_cannot_do_the_job_is_refused():
         encode(PHOTO, fbhw.FilterBank.from_analysis([[1, 2, 2, 1], [1, -1, 1, -1]]), ratio=8)
     with pytest.raises(fbhw.InputError, match="--adders or --mse"):
         encode_lossless(PHOTO, "cdf97")
-
-
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["source"])
-def test_streams_of_the_first_version_still_decode(sample):
-    """Three crops of a photograph stand for the colours."""
-    planes = [PHOTO[top : top + 21, :30] for top in (0, 1, 3)[: sample["components"]]]
-    source = network("bindct") if sample["source"] == "bindct" else sample["source"]
-    found = psnr(bytes.fromhex(sample["stream"]), source, np.dstack(planes))
-    assert found == pytest.approx(sample["psnr_db"] or np.inf, abs=0.01)

@@ -75,6 +75,7 @@ def with_an_odd_value(value, chance):
 
 def outcome(read, path, content):
     """None if it is refused."""
+    path.unlink(missing_ok=True)  # some file systems flush a file that is overwritten
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     try:
         return read(path)

@@ -98,7 +98,7 @@ def test_mirrored_edges_keep_a_ramp_s_ends_apart():
 
 
 def test_a_large_awkward_size_is_padded_with_a_note(monkeypatch):
-    monkeypatch.setattr(denoising, "_MOST_REPEATED", 100)
+    monkeypatch.setattr(denoising, "_REPEATED_SAMPLES", 100)
     result = denoise(DOPPLER[:1001] + noise(1001))
     assert result.notes == ("a mirror image pads the samples to 1024",)
     assert distance(result.samples, DOPPLER[:1001]).rmse < 0.5

@@ -180,6 +180,11 @@ def test_rounding_error_splits_nothing():
 def test_the_depth_is_as_much_as_is_quick_and_no_more_than_fits(monkeypatch):
     monkeypatch.setattr(search, "USUAL_CANDIDATES", 256)
     monkeypatch.setattr(search, "MAX_CANDIDATES", 512)
-    assert best_basis(noise(64), "haar", 5).depth == 2
+    assert best_basis(noise(64), "haar", 4).depth == 2
     with pytest.raises(fbhw.InputError, match="use a depth of 3 or less"):
-        best_basis(noise(64), "haar", 5, depth=4)
+        best_basis(noise(64), "haar", 4, depth=4)
+
+
+def test_tiny_nodes_count_against_the_limit():
+    with pytest.raises(fbhw.InputError, match="use a depth of 12 or less"):
+        best_basis(np.zeros(2**14), "haar", 14, depth=14)

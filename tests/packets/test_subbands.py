@@ -100,3 +100,12 @@ def test_a_direct_form_comes_back_nearly_and_says_so():
     subbands = decompose(signal, direct, 2)
     assert 0 < distance(subbands.reconstruct(), signal).largest <= 3
     assert "only nearly" in subbands.plan.notes[0]
+
+
+@pytest.mark.parametrize("name", ["db2", "bior4.4", "bior2.2"])
+def test_a_wavelet_of_pywavelets_is_taken_by_name_or_as_an_object(name):
+    wavelet, signal = pywt.Wavelet(name), noise(32)
+    taps = np.array(wavelet.filter_bank[:2])
+    places = 2 * np.arange(16) + taps.shape[1] // 2 - np.arange(taps.shape[1])[:, None]
+    for source in (name, wavelet, pywt.Wavelet("mine", wavelet.filter_bank)):
+        assert np.allclose(decompose(signal, source, 1).bands, taps @ signal[places % 32])

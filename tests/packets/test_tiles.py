@@ -32,3 +32,9 @@ def test_stripes_lie_at_their_frequency_in_the_mosaic():
     assert np.unravel_index(blocks.argmax(), (4, 4)) == (0, 2)
     with pytest.raises(fbhw.InputError, match="use `mosaic`"):
         tiling(basis, 4, 4)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(0, 4), (10**6, 10**6), (2.5, 4)])
+def test_a_grid_that_cannot_be_filled_is_refused(rows, columns):
+    with pytest.raises(fbhw.InputError, match=r"cells|whole number"):
+        tiling(best_basis([0, 1, 1, 0], "haar", 1), rows, columns)
