@@ -59,7 +59,10 @@ class MirrorProblem:
     def least_squares(self, start: FloatArray) -> FloatArray:
         from scipy.optimize import least_squares
 
-        return least_squares(self.errors, start, self.slopes, method="lm", max_nfev=300).x
+        # The scaling is named, since SciPy 1.16 changed its default.
+        return least_squares(
+            self.errors, start, self.slopes, method="lm", x_scale="jac", max_nfev=300
+        ).x
 
     def minimax(self, start: FloatArray) -> FloatArray:
         """The least t with −t ≤ R − 1 ≤ t, by sequential quadratic programming."""
