@@ -18,6 +18,7 @@ from typing import IO
 # It waits on a pipe from this process, so it ends its group even after a `kill -9` of this one.
 _GUARD = "/bin/sh", "-c", "read -r _; kill -s KILL 0"
 _POLL_S, _BANNER_TIMEOUT_S = 0.1, 60
+_PROBE_BYTES = 1 << 16
 
 
 @contextmanager
@@ -61,20 +62,28 @@ def run_tool(
 ) -> int | None:
     """Run it in the folder of `log`. Gives its exit status, or None if it hung or was stopped."""
     deadline = time.monotonic() + timeout
+    status = None
     with log.open("wb") as output, started(command, log.parent, output, environment) as process:
-        while (left := deadline - time.monotonic()) > 0 and not (stop and stop.is_set()):
+        while status is None and time.monotonic() < deadline and not (stop and stop.is_set()):
             with suppress(subprocess.TimeoutExpired):
-                return process.wait(min(left, _POLL_S))
-    return None
+                status = process.wait(_POLL_S)
+    # On a full disk Yosys cuts its files short and exits 0. This write raises the error for it.
+    (probe := log.with_suffix(".room")).write_bytes(bytes(_PROBE_BYTES))
+    probe.unlink()
+    return status
 
 
 def banner_of(*command: str) -> str | None:
     """What a tool says of its version, or None if it fails or hangs."""
-    with tempfile.TemporaryDirectory(prefix="fbhw-") as folder, suppress(OSError):
+    with tempfile.TemporaryDirectory(prefix="fbhw-") as folder:
         log = Path(folder) / "banner"
-        if run_tool(command, log, _BANNER_TIMEOUT_S) == 0:
-            return log.read_text(errors="replace").strip()
-    return None
+        try:
+            status = run_tool(command, log, _BANNER_TIMEOUT_S)
+        except OSError as error:
+            if lack_of_room(error):
+                raise
+            return None
+        return log.read_text(errors="replace").strip() if status == 0 else None
 
 
 def lack_of_room(error: OSError) -> str | None:

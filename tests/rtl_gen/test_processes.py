@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -35,3 +36,12 @@ def test_a_tool_that_is_absent_fails_or_hangs_has_no_banner(monkeypatch):
     assert banner_of("no-such-tool") is banner_of("false") is None
     monkeypatch.setattr(processes, "_BANNER_TIMEOUT_S", 0.05)
     assert banner_of("sleep", "60") is None
+
+
+def test_a_tool_that_fills_the_disk_and_exits_0_is_no_success(tmp_path, monkeypatch):
+    def disk_is_full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(type(tmp_path), "write_bytes", disk_is_full)
+    with pytest.raises(OSError, match="No space"):
+        run_tool(["true"], tmp_path / "log", 600)
