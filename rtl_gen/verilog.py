@@ -62,7 +62,9 @@ def to_verilog(core: wiring.Component, module: str, header: Sequence[str] = ()) 
     lines = [header] if isinstance(header, str) else header
     comments = "".join(f"// {_printable(str(line))}".rstrip() + "\n" for line in lines)
     order = ["clk", "rst", *port_widths(core)]
-    body = _MODULE.sub(lambda found: _tidied(*found.groups(), order), yosys.stdout[start.start() :])
+    body = _MODULE.sub(
+        lambda found: _tidied(found[1], found[2], order), yosys.stdout[start.start() :]
+    )
     return f"{comments}//\n{_WAIVER}{body}/* verilator lint_on UNUSEDSIGNAL */\n"
 
 

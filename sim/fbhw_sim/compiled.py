@@ -142,7 +142,9 @@ class VerilatedCores:
     def _compile(self) -> None:
         # An earlier try may have failed half-way.
         shutil.rmtree(self._scratch / "build", ignore_errors=True)
-        self._environment = self._environment or run.environment_for("verilator", self._scratch)
+        if not self._environment:
+            size = sum(map(len, self._sources.values()))
+            self._environment = run.environment_for("verilator", self._scratch, size)
         own = {name: (files("fbhw_sim") / name).read_bytes() for name in _HARNESS}
         sources = {Path(name).name: text for name, text in (self._sources | own).items()}
         for name, text in sources.items():

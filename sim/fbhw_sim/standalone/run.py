@@ -30,6 +30,8 @@ VECTORS_VERSION = 1
 _HERE = Path(__file__).resolve().parent
 _PLAIN_PATH = r"[\w/.+-]+"
 _OLDEST_VERILATOR, _OLDEST_ICARUS = "5.036", "11.0"  # for cocotb 2
+# Less Verilog than this compiles sooner as one C++ file than as many, which each read the headers.
+_ONE_UNIT_BYTES = 1_000_000
 # Each file that is kept, and where the tools leave it.
 _RESULTS = {
     "junit.xml": "junit.xml",
@@ -64,7 +66,7 @@ def simulate(
             raise SimulatorError(f"{package} isn't installed; pip install -r requirements.txt")
     sources = [bundle / file for file in _sources(vectors)]
     with scratch_folder() as scratch, explaining_a_full_disk():
-        environment = environment_for(simulator, scratch)
+        environment = environment_for(simulator, scratch, sum(s.stat().st_size for s in sources))
         environment["BENCH_VECTORS"] = str(scratch / "vectors.json")
         (scratch / "vectors.json").write_text(vectors)
         for file in (*sources, _HERE / "harness.v", _HERE / "bench.py", _HERE / "launch.py"):
@@ -210,7 +212,7 @@ def _verdicts(junit: Path) -> tuple[int, tuple[str, ...]]:
     )
 
 
-def environment_for(simulator: str, scratch: Path) -> dict[str, str]:
+def environment_for(simulator: str, scratch: Path, verilog_bytes: int) -> dict[str, str]:
     inherited = ("VERILATOR_ROOT", "MAKEFLAGS", "MFLAGS", "PYTEST_CURRENT_TEST", "WAVES", "GUI")
     environment = {
         name: value
@@ -241,6 +243,8 @@ def environment_for(simulator: str, scratch: Path) -> dict[str, str]:
         f"-j{os.cpu_count() or 1} PYTHON3={scratch / 'python'} CFG_CXXFLAGS_PCH_I=-include "
         "OPT_FAST=-O0 OPT_GLOBAL=-O0"
     )
+    if verilog_bytes < _ONE_UNIT_BYTES:
+        environment["MAKEFLAGS"] += " VM_PARALLEL_BUILDS=0"
     return environment
 
 
