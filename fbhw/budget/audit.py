@@ -128,6 +128,8 @@ def _check_shapes(record: DesignRecord, network: ShiftAddNetwork) -> None:
     rising = guards == sorted(set(guards))
     if guards[:1] != [network.words.guard_bits] or not rising or guards[-1] > MAX_GUARD_BITS:
         raise ValueError("design.errors must start at its own guard bits, and rise")
+    if record.tap_adjustment < 0:
+        raise ValueError("design.tap_adjustment is negative")
     if record.source != network.name:
         raise ValueError("its name isn't design.source")
 

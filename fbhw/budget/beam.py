@@ -22,6 +22,7 @@ _DAMPING = 0.01
 # The same, strong enough to hold a constant where it is.
 _PINNING = 1e3
 _DIFFERENCE_STEP = 1e-5
+_DEAREST = (1 << 15) - 1  # a sort key has no room for a higher cost
 _FEW_FORMS, _JUDGED_ADDERS = 8, 18
 
 
@@ -61,6 +62,7 @@ class _Partial:
 def beam_search(group: Group, limit: int, effort: Effort) -> tuple[Trials, FloatArray]:
     """Promising trials of every cost up to `limit`, each with the model's guess of its MSE."""
     decisions, start, floor = _linear_model(group)
+    limit = min(limit, _DEAREST)
     trials, errors = group.exact(), start[None]
     cost, score = np.zeros(1, np.int64), np.array([floor])
     for branches in decisions:

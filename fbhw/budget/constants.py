@@ -81,12 +81,13 @@ def nearby(targets: FloatArray, each_side: int, most_adders: int) -> tuple[Float
         adders += [count] * (2 * each_side)
     if most_adders > _TABULATED_ADDERS:
         head = _nearest(targets, _TABULATED_ADDERS)
+        head_bit = _lowest_bit(head)
         for count in range(most_adders - _TABULATED_ADDERS):
             tail = _nearest(targets - head, count)
             # `minimum_graph` must find this head again, and has no right shifts to use.
             findable = _nearest(head + tail, _TABULATED_ADDERS) == head
-            usable = findable & (_lowest_bit(head) != _lowest_bit(tail))
-            usable &= (_lowest_bit(head) > 0) & (_lowest_bit(tail) > 0)
+            tail_bit = _lowest_bit(tail)
+            usable = findable & (head_bit != tail_bit) & (head_bit > 0) & (tail_bit > 0)
             columns.append(np.where(usable, head + tail, np.nan)[:, None])
             adders.append(_TABULATED_ADDERS + count + 1)
     values = np.hstack(columns)
@@ -118,16 +119,18 @@ def _nearest(targets: FloatArray, adders: int) -> FloatArray:
 
 
 def _neighbours(targets: FloatArray, adders: int, each_side: int) -> FloatArray:
-    mantissas = _mantissas(adders)
+    mantissas = _mantissas(adders, each_side)
     fraction, exponent = np.frexp(np.maximum(np.abs(targets), 2.0**-60))
     places = np.searchsorted(mantissas, fraction)[:, None] + np.arange(-each_side, each_side)
-    octaves, places = np.divmod(places, len(mantissas))
-    return np.copysign(np.ldexp(mantissas[places], exponent[:, None] + octaves), targets[:, None])
+    return mantissas[places] * np.copysign(np.ldexp(1.0, exponent), targets)[:, None]
 
 
 @cache
-def _mantissas(adders: int) -> FloatArray:
-    return np.sort(np.frexp(_with_adders(adders))[0])
+def _mantissas(adders: int, margin: int) -> FloatArray:
+    """In order from 1/2 to 1, and `margin` more into the octaves on either side."""
+    octave = np.sort(np.frexp(_with_adders(adders))[0])
+    exponents, places = np.divmod(np.arange(-margin, len(octave) + margin), len(octave))
+    return np.ldexp(octave[places], exponents)
 
 
 @cache

@@ -7,6 +7,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.constants import constant_depth
+from fbhw.budget.options import MAX_DEPTH
 from fbhw.budget.trials import Trials
 from fbhw.lifting.rotations import Rotation
 from fbhw.lifting.scheme import Butterfly, Lift, Permute, Step
@@ -32,7 +33,7 @@ def channel_depths(
         return 2.0 ** constant_depth(multiplier) if multiplier else 0.0
 
     def lifted(target: FloatArray, product: FloatArray) -> FloatArray:
-        return np.where(product > 0, 2 * np.maximum(target, _tree(product)), target)
+        return np.where(product > 0, _after_adder(target, _tree(product)), target)
 
     for piece in pieces:
         if isinstance(piece, Rotation):
@@ -55,10 +56,15 @@ def channel_depths(
                     )
                     ready[channel] = lifted(ready[channel], np.sum(list(products), axis=0))
                 case Butterfly(one, other):
-                    ready[one] = ready[other] = 2 * np.maximum(ready[one], ready[other])
+                    ready[one] = ready[other] = _after_adder(ready[one], ready[other])
                 case Permute(order):
                     ready = [ready[source] for source in order]
     return np.log2(ready).astype(np.int64)
+
+
+def _after_adder(one: FloatArray, other: FloatArray) -> FloatArray:
+    """It stops just past any limit, where a double would go on to overflow."""
+    return 2 * np.minimum(np.maximum(one, other), 2.0**MAX_DEPTH)
 
 
 def _tree(weight: FloatArray | int) -> FloatArray:

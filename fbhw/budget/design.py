@@ -133,7 +133,10 @@ def best_scales(rows: FloatArray, target: FloatArray, options: SearchOptions) ->
 
 @dataclass(frozen=True)
 class Candidate:
-    """A design that a search has found but not yet built. Lower `loss` is better."""
+    """A design that a search has found but not yet built. Lower `loss` is better.
+
+    The loss is infinite if the design breaks a limit on depth or leakage.
+    """
 
     adders: int
     loss: float
@@ -142,3 +145,7 @@ class Candidate:
     @cached_property
     def design(self) -> Design:
         return self.build()
+
+    def reaches(self, mse: float) -> bool:
+        """The loss comes first, so that only a design near the goal is built."""
+        return self.loss <= mse * (1 + 1e-6) and self.design.mse <= mse

@@ -1,5 +1,6 @@
 """Budgets for filters that lifting can't build: FIR matrices, and banks that nearly reconstruct."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, partial
@@ -25,14 +26,12 @@ from fbhw.progress import tracked
 
 # Sharing is worked out afresh for each design, so long filters are tried in steps of this ratio.
 _GROWTH = 1.03
-# Sharing can make a later design cheaper, so the search runs this many designs past its limit.
-_OVERRUN = 3
 # The relative squared error of the synthesis taps where the analysis is exact: 16 bits' worth.
 _FINE_ENOUGH = 2.0**-32
 
 
-def direct_candidates(source: Source, options: SearchOptions, limit: int) -> Iterator[Candidate]:
-    """Ever finer taps, until they cost clearly more than `limit`. Rounding adders are counted."""
+def direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candidate]:
+    """Ever finer taps. Rounding adders are counted."""
     form = source.direct
     assert form is not None
     if options.fixed or options.structure or options.objective != "mse":
@@ -43,10 +42,11 @@ def direct_candidates(source: Source, options: SearchOptions, limit: int) -> Ite
     bank = source.bank
     designed_regular = bank is not None and bank.origin is not None and dc_leakage(bank) < TOLERANCE
     keep_dc = options.no_dc_leakage or designed_regular
-    for taps, sums, adders in _refinements(form.analysis, keep_dc, limit):
+    for taps, sums, adders in _refinements(form.analysis, keep_dc):
         design = _design(source, form, taps, sums, adders, options)
-        if options.max_depth is None or design.depth <= options.max_depth:
-            yield Candidate(adders, design.mse, partial(lambda found: found, design))
+        shallow = options.max_depth is None or design.depth <= options.max_depth
+        loss = design.mse if shallow else math.inf
+        yield Candidate(adders, loss, partial(lambda found: found, design))
 
 
 def _design(
@@ -129,9 +129,9 @@ def direct_coding_gain(taps: LaurentMatrix, covariance: Covariance) -> float | N
 
 
 def _refinements(
-    real: LaurentMatrix, keep_dc: bool, limit: int
+    real: LaurentMatrix, keep_dc: bool
 ) -> Iterator[tuple[LaurentMatrix, SharedSums, int]]:
-    channels, over, due = real.shape[1], 0, 0.0
+    channels, due = real.shape[1], 0.0
     for digits, rows, last in tracked(_quantisations(_rows(real)), "digits"):
         if digits < due and not last:
             continue
@@ -143,8 +143,6 @@ def _refinements(
         sums = SharedSums(taps)
         adders = sums.graph([Range(0, 1)] * channels, 0, nearest=True).adders
         yield taps, sums, adders
-        if (over := over + 1 if adders > limit else 0) >= _OVERRUN:
-            return
 
 
 def _quantisations(real: FloatArray) -> Iterator[tuple[int, FloatArray, bool]]:

@@ -13,12 +13,15 @@ from fbhw.errors import InputError, require_whole
 Search = Literal["best", "qcd", "qcd-plain"]
 Objective = Literal["mse", "coding-gain"]
 
-_LARGEST_FIXED = 4096
+MAX_FIXED = 4096
+# The search counts depths as powers of two in doubles.
+MAX_DEPTH = 900
 
 
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
-    """
+    """How to search, and within which limits; the keywords of `fbhw.search` and `fbhw.sweep`.
+
     search: `best` is the joint search. `qcd` is the published quasi-coordinate descent from zero
         multipliers, and `qcd-plain` its version that starts from one digit each.
     objective: least MSE against the real transform, or greatest coding gain.
@@ -50,6 +53,17 @@ class SearchOptions:
             )
         if self.max_depth is not None:
             require_whole(self.max_depth, "max_depth")
+            object.__setattr__(self, "max_depth", int(self.max_depth))
+            if self.max_depth > MAX_DEPTH:
+                raise InputError(
+                    f"a depth limit can be up to {MAX_DEPTH}; lower or drop --max-depth"
+                )
+        for name in ("fit_scale", "no_dc_leakage"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        if not isinstance(self.structure, str | None):
+            raise InputError(f"the structure is {self.structure!r}; give its name")
+        if not isinstance(self.fixed, Mapping) or not all(isinstance(n, str) for n in self.fixed):
+            raise InputError("fixed isn't a dictionary of names; give one like {'p1': '13/32'}")
         fixed = {name: _dyadic(name, value) for name, value in self.fixed.items()}
         object.__setattr__(self, "fixed", fixed)
 
@@ -70,8 +84,8 @@ def _dyadic(name: str, given: object) -> Fraction:
             f"{name} = {text!r} isn't a fraction or a decimal; write it as in p1=13/32"
         )
     value = Fraction(text)
-    if abs(value) > _LARGEST_FIXED:
-        raise InputError(f"{name} = {text} is too large; keep it within {_LARGEST_FIXED}")
+    if abs(value) > MAX_FIXED:
+        raise InputError(f"{name} = {text} is too large; keep it within {MAX_FIXED}")
     if (1 << MAX_FRACTION_BITS) % value.denominator:
         near = Fraction(round(value * 256), 256)
         raise InputError(f"{name} = {text} isn't dyadic; use a fraction such as {near}")

@@ -8,10 +8,15 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.budget.options import SearchOptions
 from fbhw.errors import InputError
-from fbhw.lifting.response import response
+from fbhw.lifting.response import response, window_of
 from fbhw.lifting.retime import without_pure_delays
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
+
+# A search holds a trial for each multiplier, so its memory grows as their square.
+MAX_MULTIPLIERS = 8192
+# It also holds the covariance of all the samples that the steps read.
+MAX_LIFTED_TAPS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +44,24 @@ def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
         # The descent takes one structure, and fixed multipliers belong to one.
         only_first = options.fixed or options.search != "best"
         schemes = (having or list(source.schemes))[: 1 if only_first else None]
-    retimed = map(without_pure_delays, schemes)
+    retimed = list(map(without_pure_delays, schemes))
+    for scheme in retimed:
+        _require_searchable(scheme, source.name)
     return [Problem(scheme.with_fixed(options.fixed), response(scheme)) for scheme in retimed]
+
+
+def _require_searchable(scheme: LiftingScheme, name: str) -> None:
+    if len(scheme.multipliers) > MAX_MULTIPLIERS:
+        raise InputError(
+            f"{name} has {len(scheme.multipliers):,} multipliers, and a search takes up to "
+            f"{MAX_MULTIPLIERS:,}; use a smaller transform"
+        )
+    window = window_of(scheme.steps, scheme.channels)
+    if window.length > MAX_LIFTED_TAPS:
+        raise InputError(
+            f"the steps of {name} span {window.length:,} samples, and a search takes up to "
+            f"{MAX_LIFTED_TAPS:,}; use shorter filters"
+        )
 
 
 def _with_dc_free_structures(source: Source) -> Source:

@@ -21,6 +21,7 @@ from fbhw.lifting.source import Source
 # An MSE this small is floating-point error in a design that is exact.
 _EXACT = 1e-26
 _DYADIC_BITS = 24
+MAX_BUDGET = 100_000
 
 
 def find_design(
@@ -33,7 +34,7 @@ def find_design(
     if adders is not None and mse is not None:
         raise InputError("--adders and --mse both set the budget; give one of them")
     if adders is not None:
-        require_whole(adders, "adders")
+        adders = as_budget(adders)
         return Front(source, options, adders).within(adders) or refuse(source, options, adders)
     if mse is None:
         _require_dyadic(source, options)
@@ -42,10 +43,10 @@ def find_design(
     if options.objective != "mse":
         raise InputError("a search for coding gain doesn't aim at an MSE; give --adders N")
 
-    wanted = max(mse or 0, _EXACT)
-    for front in _growing_fronts(source, options, (3, 5, 1000)):
+    wanted = max(float(min(mse or 0, 1e300)), _EXACT)
+    for front in _growing_fronts(source, options, (3, 5, 1000), wanted):
         for candidate in front.candidates:
-            if candidate.loss <= wanted * (1 + 1e-6) and candidate.design.mse <= wanted:
+            if candidate.reaches(wanted):
                 return candidate.design
     if not front.candidates:
         refuse(source, options, front.limit)
@@ -54,6 +55,13 @@ def find_design(
         f"{source.name} can't reach an MSE of {mse or 0:g}{options.limits_text}; the best is "
         f"{nearest.mse:.3g}, with {nearest.adders} adders"
     )
+
+
+def as_budget(adders: int) -> int:
+    require_whole(adders, "adders")
+    if abs(int(adders)) > MAX_BUDGET:
+        raise InputError(f"that budget of adders can't be searched; use 0 to {MAX_BUDGET:,}")
+    return int(adders)
 
 
 def refuse(source: Source, options: SearchOptions, adders: int) -> NoReturn:
@@ -97,14 +105,14 @@ def _require_dyadic(source: Source, options: SearchOptions) -> None:
 def _least_depth(source: Source, options: SearchOptions) -> int:
     """The depth when every multiplier is zero."""
     if source.direct:
-        coarsest = next(direct_candidates(source, replace(options, max_depth=None), limit=0))
+        coarsest = next(direct_candidates(source, replace(options, max_depth=None)))
         return coarsest.design.depth
     groups = [whole(p.scheme, p.target, options) for p in problems_of(source, options)]
     return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
 
 
 def _growing_fronts(
-    source: Source, options: SearchOptions, adders_each: tuple[int, ...]
+    source: Source, options: SearchOptions, adders_each: tuple[int, ...], goal: float | None = None
 ) -> Iterator[Front]:
     """Fronts that reach as far as so many adders a multiplier, for a search with no budget."""
     if source.direct:
@@ -115,5 +123,11 @@ def _growing_fronts(
             (fixed_adders(p.scheme), len(p.scheme.multipliers))
             for p in problems_of(source, options)
         ]
-    for each in adders_each:
-        yield Front(source, options, min(fixed + each * (count + 2) for fixed, count in sizes))
+    first, *others = (
+        min(MAX_BUDGET, *(fixed + each * (count + 2) for fixed, count in sizes))
+        for each in adders_each
+    )
+    yield (front := Front(source, options, first, goal))
+    for limit in others:
+        front.extend(limit)
+        yield front

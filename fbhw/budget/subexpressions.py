@@ -44,6 +44,7 @@ class SharedSums:
                 self._share(pattern)
             elif 1 < left < -count:
                 heapq.heappush(self._queue, (-left, pattern))
+        self._anchors.clear()  # it is as large as the square of the digits
 
     def graph(self, input_ranges: list[Range], shift: int, nearest: bool) -> Graph:
         """Each output is its exact sum times 2^shift, rounded once."""

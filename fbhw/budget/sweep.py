@@ -1,15 +1,16 @@
 """Designs over a range of budgets, for each search."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence, Sized
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from fbhw.budget.design import Design
 from fbhw.budget.front import Front
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.record import DesignRecord, record_of
-from fbhw.budget.search import refuse
-from fbhw.errors import InputError
+from fbhw.budget.search import as_budget, refuse
+from fbhw.errors import InputError, require_type
 from fbhw.lifting.source import Source
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
@@ -20,7 +21,10 @@ MAX_BUDGETS = 10_000
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """`measured` has the design's value in each of the sweep's `columns`."""
+    """One search's design at one budget of a sweep.
+
+    `measured` has its value in each of the sweep's `columns`.
+    """
 
     search: Search
     budget: int
@@ -32,7 +36,10 @@ class SweepPoint:
 
 @dataclass(frozen=True)
 class Sweep:
-    """`points` has each search's design at every budget where it has one."""
+    """The designs of a source over a range of budgets, as `fbhw.sweep` finds them.
+
+    `points` has each search's design at every budget where it has one.
+    """
 
     source: Source
     options: SearchOptions
@@ -42,6 +49,7 @@ class Sweep:
 
     @property
     def columns(self) -> list[Column]:
+        """Those that `measured` has added."""
         return [column for measurement in self.measurements for column in measurement.columns]
 
     @property
@@ -105,11 +113,17 @@ def run_sweep(
     options: SearchOptions,
     words: WordFormat,
 ) -> Sweep:
-    if not isinstance(budgets, Sized) or not 0 < len(budgets) <= MAX_BUDGETS:
+    budgets = list(islice(budgets, MAX_BUDGETS + 1)) if isinstance(budgets, Iterable) else []
+    if not 0 < len(budgets) <= MAX_BUDGETS:
         raise InputError(f"a sweep takes 1 to {MAX_BUDGETS} budgets; give a range such as 18:60")
+    budgets = list(map(as_budget, budgets))
+    if isinstance(searches, str) or not isinstance(searches, Sequence) or not searches:
+        raise InputError(f"the searches are {searches!r}; give a list, such as ['best', 'qcd']")
+    require_type(words, WordFormat, "the word format")
+    settings = [replace(options, search=search) for search in searches]
     points: dict[Search, list[SweepPoint]] = {}
-    for search in searches[:1] if source.direct else searches:
-        front = Front(source, replace(options, search=search), max(budgets))
+    for each in settings[:1] if source.direct else settings:
+        search, front = each.search, Front(source, each, max(budgets))
         found: list[SweepPoint] = []
         for budget in tracked(sorted(budgets), search):
             if (design := front.within(budget)) is None:
@@ -123,5 +137,5 @@ def run_sweep(
         if found:
             points[search] = found
     if not points:
-        refuse(source, replace(options, search=searches[0]), max(budgets))
+        refuse(source, settings[0], max(budgets))
     return Sweep(source, options, words, points)

@@ -22,7 +22,10 @@ MAX_CLOCK_MHZ = 100_000
 
 @dataclass(frozen=True)
 class CoreSettings:
-    """`name` begins each module's name. None for `adders_per_stage` means no clock at all."""
+    """How a bundle's cores are named and clocked.
+
+    `name` begins each module's name. None for `adders_per_stage` means no clock at all.
+    """
 
     name: str
     adders_per_stage: int | None

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fbhw.errors import InputError
 from fbhw.files.reading import quoted
+from fbhw.network.samples import first_position
 
 Kind = Literal["image", "audio", "array"]
 
@@ -74,11 +75,6 @@ def with_note(path: Path, samples: NDArray[Any], encoded: str) -> Signal:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"the fbhw note in {path} is damaged; write the file again") from None
-
-
-def first_position(where: NDArray[Any]) -> tuple[int, ...]:
-    """The index of the first true element."""
-    return tuple(int(index) for index in np.unravel_index(np.argmax(where), where.shape))
 
 
 def check_finite(path: Path, samples: NDArray[Any]) -> None:

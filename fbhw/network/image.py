@@ -19,7 +19,7 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Delay, Range, Shift, operands, renumbered
 from fbhw.network.samples import as_integers, require_within
 
-MAX_LEVELS = 8
+MAX_CORE_LEVELS = 8
 MAX_BLOCK = 32
 
 
@@ -59,6 +59,7 @@ class ImageNetwork:
     def __post_init__(self) -> None:
         require_type(self.network, ShiftAddNetwork, "the network")
         require_whole(self.levels, "levels")
+        object.__setattr__(self, "levels", int(self.levels))
         name = self.network.name
         if not self.network.reversible:
             raise InputError(f"{name} is a direct form, which has no 2-D core; drop --dims 2")
@@ -71,11 +72,12 @@ class ImageNetwork:
             raise InputError(f"{name} is too large to transpose; use up to {MAX_BLOCK} points")
         if self.is_block and self.levels != 1:
             raise InputError(f"{name} is a block transform, which has one level; drop --levels")
-        if not 1 <= self.levels <= MAX_LEVELS:
-            raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_LEVELS}")
+        if not 1 <= self.levels <= MAX_CORE_LEVELS:
+            raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_CORE_LEVELS}")
 
     @property
     def is_block(self) -> bool:
+        """Whether it transforms blocks, and not whole frames as a wavelet does."""
         return self.network.is_block
 
     @cached_property
@@ -223,4 +225,5 @@ def _low_band(values: IntArray, level: int) -> IntArray:
 
 
 def _saturated(values: IntArray, span: Range) -> IntArray:
-    return np.clip(values, span.low, span.high)
+    # Some versions of NumPy refuse a limit that the array's own type can't hold.
+    return np.clip(values.astype(object) if span.signed_width > 64 else values, span.low, span.high)

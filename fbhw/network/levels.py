@@ -1,5 +1,7 @@
 """Whole signals and images through a network: separable, and over any number of levels."""
 
+from numbers import Integral
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -62,13 +64,19 @@ def synthesise(
 
 def low_band(
     network: ShiftAddNetwork,
-    coefficients: IntArray,
+    coefficients: ArrayLike,
     *,
     axes: tuple[int, ...] = (-1,),
     levels: int = 1,
 ) -> IntArray:
     """The part of a bank's `analyse` that holds the last level's low band."""
-    return coefficients[_low_bands(network, coefficients.shape, axes, levels)[-1]]
+    require_type(network, ShiftAddNetwork, "the network")
+    values = (
+        coefficients
+        if isinstance(coefficients, np.ndarray)
+        else as_integers(coefficients, "coefficient")
+    )
+    return values[_low_bands(network, values.shape, axes, levels)[-1]]
 
 
 def _in_bands(network: ShiftAddNetwork, levels: int) -> bool:
@@ -97,6 +105,8 @@ def _low_bands(
     network: ShiftAddNetwork, shape: tuple[int, ...], axes: tuple[int, ...], levels: int
 ) -> list[tuple[slice, ...]]:
     """What each level transforms, and last the low band that is left."""
+    if not isinstance(axes, tuple | list) or not all(isinstance(a, Integral) for a in axes):
+        raise InputError(f"the axes are {axes!r}; give a tuple of numbers, such as (0, 1)")
     inside = {axis % len(shape) for axis in axes if -len(shape) <= axis < len(shape)}
     if not axes or len(inside) != len(axes):
         raise InputError(f"the axes {axes} don't suit the shape {shape}; name each axis once")

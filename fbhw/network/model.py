@@ -11,6 +11,7 @@ from fbhw.arrays import IntArray
 from fbhw.network.edges import Frame, source_beat
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Adder, Delay, Input, Shift, Subtract, Zero
+from fbhw.network.samples import peak_of
 
 # Bytes a lane of one tile. The live nodes of a tile then stay in the second-level cache.
 _TILE_BYTES = 1 << 17
@@ -65,8 +66,7 @@ def run(
     odd = bool(graph.lanes) and length % 2 == 1
     beats = length // fan_in + odd
 
-    peak = max(-int(lines.min(initial=0)), int(lines.max(initial=0)))
-    working = working_type(graph, peak)
+    working = working_type(graph, peak_of(lines))
     shape = len(lines), length + beats * (fan_out - fan_in), lines.shape[2]
     result = np.empty(shape, np.result_type(working, narrowest))
     *sources, leftover = _channels(lines, fan_in, beats, bands_in)
@@ -85,7 +85,7 @@ def run(
                 place = targets[channel][rows, kept, columns]
                 place[...] = value[:, kept.start - start :][:, : place.shape[1]]
 
-    if result.dtype == object and np.abs(result).max(initial=0) <= np.iinfo(np.int64).max:
+    if result.dtype == object and peak_of(result) <= np.iinfo(np.int64).max:
         result = result.astype(np.int64)
     return result.reshape(*before, result.shape[1], *after)
 

@@ -18,8 +18,9 @@ from fbhw.network.words import WordFormat
 
 @dataclass(frozen=True, kw_only=True)
 class ShiftAddNetwork:
-    """An integer transform of adders and shifts. `scale` × output ≈ the real transform.
+    """An integer transform of adders and shifts, and the bit-true model of its cores.
 
+    `scale` × output ≈ the real transform.
     Its inverse is derived from `forward_graph`. A direct form has none to derive; it may bring a
     `synthesis_graph`, which reconstructs only nearly.
     """
@@ -37,10 +38,12 @@ class ShiftAddNetwork:
 
     @property
     def adders(self) -> int:
+        """In the forward graph, subtractions included."""
         return self.forward_graph.adders
 
     @property
     def depth(self) -> int:
+        """The most adders on any path through the forward graph."""
         return self.forward_graph.depth
 
     @property
@@ -61,6 +64,7 @@ class ShiftAddNetwork:
 
     @property
     def inverse_graph(self) -> Graph:
+        """The derived inverse, or else a direct form's synthesis."""
         if "inverse" not in self.graphs:
             raise InputError(f"{self.name} has no inverse; it can only be run forwards")
         return self.graphs["inverse"]

@@ -101,7 +101,10 @@ def _extremes(graph: Wiring, affine: AffineGraph) -> FloatArray:
 
 def _distinct_frames(graph: Wiring, affine: AffineGraph) -> list[Frame | None]:
     """Frames that between them put every node in every situation. None is an endless signal."""
-    if 0 in graph.reach:  # all delays go one way, so holding an edge only extends the input
+    delayed = {node.source for node in graph.nodes if isinstance(node, Delay)}
+    only_inputs = all(isinstance(graph.nodes[source], Input) for source in delayed)
+    if 0 in graph.reach or (only_inputs and graph.edges == "hold" and not graph.lanes):
+        # With delays that all go one way or all read inputs, holding only extends the input.
         return [None]
     if graph.edges == "mirror" and graph.lanes and _delays_only_symmetric_forms(graph, affine):
         # Mirroring those only extends the input too, unless there is no second sample to mirror.

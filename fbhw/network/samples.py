@@ -31,13 +31,18 @@ def as_integers(given: ArrayLike, noun: str) -> IntArray:
     else:
         raise InputError(f"the {noun}s are of type {values.dtype}; give integers")
     if not whole.all():
-        position = _first(~whole)
+        position = first_position(~whole)
         raise InputError(
             f"{noun} {list(position)} is {values[position]}, not an integer; scale and round it"
         )
-    if np.abs(values).max(initial=0) < 2.0**62:
+    if peak_of(values) < 1 << 62:
         return values.astype(np.int64)
     return np.vectorize(int, otypes=[object])(values)
+
+
+def peak_of(values: np.ndarray) -> int:
+    """The greatest size. `np.abs` would leave a type's most negative integer negative."""
+    return max(-int(values.min(initial=0)), int(values.max(initial=0)))
 
 
 def require_within(values: IntArray, ranges: Sequence[Range], noun: str, offset: int = 0) -> None:
@@ -48,7 +53,7 @@ def require_within(values: IntArray, ranges: Sequence[Range], noun: str, offset:
         part = values[..., lane :: len(ranges)]
         low, high = span.low + offset, span.high + offset
         if part.size and not low <= int(part.min()) <= int(part.max()) <= high:
-            *row, beat = _first((part < low) | (part > high))
+            *row, beat = first_position((part < low) | (part > high))
             position = (*row, beat * len(ranges) + lane)
             raise InputError(
                 f"{noun} {list(position)} is {values[position]}, outside the declared range "
@@ -58,8 +63,11 @@ def require_within(values: IntArray, ranges: Sequence[Range], noun: str, offset:
 
 
 def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    return isinstance(value, Integral) or (
+        isinstance(value, float | np.floating) and value.is_integer()
+    )
 
 
-def _first(mask: np.ndarray) -> tuple[int, ...]:
+def first_position(mask: np.ndarray) -> tuple[int, ...]:
+    """The index of the first true element."""
     return tuple(int(index) for index in np.unravel_index(mask.argmax(), mask.shape))

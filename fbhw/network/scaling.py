@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray, IntArray
+from fbhw.network.samples import as_integers, peak_of
 
 DEFAULT_SCALE_BITS = 18  # one operand of an FPGA's multiplier
 
@@ -37,8 +38,8 @@ class FixedTable:
 
     def times(self, blocks: ArrayLike) -> IntArray:
         """Multiply each block, and round to nearest with ties upwards."""
-        values = np.asarray(blocks)
-        widest = int(np.abs(values).max(initial=0)).bit_length() + self.bits + abs(self.shift)
+        values = as_integers(blocks, "value")
+        widest = peak_of(values).bit_length() + self.bits + abs(self.shift)
         products = values.astype(np.int64 if widest < 63 else object) * np.array(self.multipliers)
         if self.shift <= 0:
             return products << -self.shift

@@ -8,12 +8,16 @@ from fbhw.network.nodes import Range
 
 Rounding = Literal["nearest", "floor"]
 
+MAX_INPUT_BITS = 32
 MAX_GUARD_BITS = 32
 
 
 @dataclass(frozen=True, kw_only=True)
 class WordFormat:
-    """`guard_bits` are zeros appended to each input, so that every rounding loses less."""
+    """The input words of a network, and how it rounds.
+
+    `guard_bits` are zeros appended to each input, so that every rounding loses less.
+    """
 
     input_bits: int = 8
     signed: bool = True
@@ -21,10 +25,16 @@ class WordFormat:
     rounding: Rounding = "nearest"
 
     def __post_init__(self) -> None:
-        require_whole(self.input_bits, "input_bits")
-        require_whole(self.guard_bits, "guard_bits")
-        if not 1 <= self.input_bits <= 32:
-            raise InputError(f"input words of {self.input_bits} bits can't be built; use 1 to 32")
+        for name in ("input_bits", "guard_bits"):
+            require_whole(getattr(self, name), name)
+            object.__setattr__(self, name, int(getattr(self, name)))  # NumPy's integers would wrap
+        if self.signed not in (True, False):
+            raise InputError(f"signed is {self.signed!r}; give True or False")
+        object.__setattr__(self, "signed", bool(self.signed))
+        if not 1 <= self.input_bits <= MAX_INPUT_BITS:
+            raise InputError(
+                f"input words of {self.input_bits} bits can't be built; use 1 to {MAX_INPUT_BITS}"
+            )
         if not 0 <= self.guard_bits <= MAX_GUARD_BITS:
             raise InputError(
                 f"{self.guard_bits} guard bits can't be built; use 0 to {MAX_GUARD_BITS}"
@@ -34,6 +44,7 @@ class WordFormat:
 
     @property
     def input_range(self) -> Range:
+        """The samples that a word holds, from `low` to `high`."""
         return Range.of_word(self.input_bits, self.signed)
 
     def carries(self, fraction_bits: int) -> bool:

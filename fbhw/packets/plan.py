@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError, require_whole
-from fbhw.files.samples import first_position
+from fbhw.network.samples import first_position
 from fbhw.packets.stage import Order, PerAxis, Stage, Values, open_stage
 from fbhw.transforms import TransformLike
 

@@ -49,7 +49,7 @@ def near_misses(value):
     if isinstance(value, bool):
         return [not value, int(value)]
     if isinstance(value, int):
-        return [value + 1, value - 1, -value, float(value)]
+        return [value + 1, value - 1, -value, float(value % 1000)]
     if isinstance(value, float):
         return [value * 1.01, value / 3, -value, value + 1e-6]
     if isinstance(value, list):

@@ -1,5 +1,6 @@
 import subprocess
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from PIL import Image
 from scipy.fft import dctn
 
 import fbhw
+from fbhw.network import model
 from tests.oracle import jpeg2000_line
 
 IMAGE = {"axes": (0, 1)}
@@ -83,6 +85,7 @@ def test_away_from_the_ends_any_bank_is_its_filters(name):
     "name", ["cdf53", "bior4.4", "db4", "haar", "bior3.3", "cmfb3", "pu4x8", "bindct"]
 )
 @pytest.mark.parametrize("shape", [(511, 255), (9, 1), (7, 2), (3, 3), (1, 1), (24, 40, 3)])
+@pytest.mark.user_case(1)
 def test_any_size_comes_back_from_four_levels(name, shape):
     image = np.random.default_rng(0).integers(-128, 128, shape).astype(np.int8)
     bands = fbhw.analyse(network_of(name), image, levels=4, **IMAGE)
@@ -93,6 +96,7 @@ def test_any_size_comes_back_from_four_levels(name, shape):
 
 
 @pytest.mark.parametrize("name", ["cdf53", "db4", "haar"])
+@pytest.mark.user_case(1)
 def test_an_odd_image_gives_the_larger_half_to_the_low_band(name):
     bands = fbhw.analyse(network_of(name), photograph(511, 255), **IMAGE)
     assert fbhw.low_band(network_of(name), bands, **IMAGE).shape == (256, 128)
@@ -112,14 +116,19 @@ def test_samples_beyond_the_last_block_pass_through():
 
 @pytest.mark.parametrize("name", ["cdf53", "bior4.4", "bindct"])
 @pytest.mark.parametrize(("bits", "signed"), [(8, False), (16, True), (32, True)])
+@pytest.mark.user_case(5)
 def test_full_scale_patterns_overflow_nothing(name, bits, signed):
     network = network_of(name, bits, signed)
     span, (rows, columns) = network.words.input_range, np.indices((32, 32))
     for pattern in ((rows + columns) % 2, rows % 2, columns // 2 % 2, rows * 0, rows * 0 + 1):
         image = np.where(pattern, span.high, span.low)
         bands = fbhw.analyse(network, image, levels=3, **IMAGE)
-        exact = fbhw.analyse(network_of(name, 32, signed), image.astype(object), levels=3, **IMAGE)
+        coarse = fbhw.synthesise(network, bands // 4 * 4, levels=3, **IMAGE)
+        with patch.object(model, "working_type", return_value=np.dtype(object)):  # can't wrap
+            exact = fbhw.analyse(network, image, levels=3, **IMAGE)
+            assert np.array_equal(
+                coarse, fbhw.synthesise(network, bands // 4 * 4, levels=3, **IMAGE)
+            )
         assert np.array_equal(bands, exact)
         assert np.array_equal(fbhw.synthesise(network, bands, levels=3, **IMAGE), image)
-        coarse = fbhw.synthesise(network, bands // 4 * 4, levels=3, **IMAGE)
         assert np.abs(coarse - image).max() < 100

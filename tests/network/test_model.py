@@ -14,8 +14,9 @@ from fbhw.lifting.retime import without_pure_delays
 from fbhw.lifting.scheme import LiftingScheme, lift
 from fbhw.network import model
 from fbhw.network.extremes import extreme_frames
-from fbhw.network.nodes import Add, Shift, Subtract
+from fbhw.network.nodes import Add, Shift, Subtract, operands
 from fbhw.network.normalise import normalised
+from fbhw.network.scaling import FixedTable
 from tests import oracle
 from tests.strategies import network_of, random_frame, schemes, seeds, word_formats
 
@@ -111,6 +112,7 @@ def test_a_graph_that_loses_a_bit_is_not_reversible():
 
 
 @pytest.mark.parametrize("width", [15, 16, 17, 31, 32, 33, 62, 63, 64, 65, 66])
+@pytest.mark.user_case(7)
 def test_words_at_the_limits_of_machine_integers_never_wrap(width):
     bits = min(width - 8, 32)
     constant = Fraction(2 ** (width - bits) - 1, 2 ** (width - bits))
@@ -124,11 +126,39 @@ def test_words_at_the_limits_of_machine_integers_never_wrap(width):
         assert network.forward(frame).tolist() == expected(scheme, network, frame)
 
 
+@pytest.mark.user_case(7)
 def test_outputs_beyond_64_bits_are_python_integers():
     network = design_of("bindct", 30).network(fbhw.WordFormat(input_bits=32, guard_bits=32))
     coefficients = network.forward([-(2**31)] * 8)
     assert coefficients[0] == -(2**66)
     assert network.inverse(coefficients).tolist() == [-(2**31)] * 8
+
+
+@pytest.mark.user_case(7)
+def test_numpys_own_integers_wrap_nothing():
+    words = fbhw.WordFormat(input_bits=np.uint8(32), guard_bits=np.int64(32), signed=np.True_)
+    network = design_of("bindct", 30).network(words)
+    assert network.forward(np.full(8, -(2**31), np.int32))[0] == -(2**66)
+    assert network.forward(np.ones(8, np.float16))[0] == 2**35
+    lowest = np.array([[-(2**63)]])
+    assert FixedTable.of([[3.0]], 8).times(lowest).tolist() == [[-3 * 2**63]]
+
+
+@pytest.mark.user_case(9)
+@pytest.mark.parametrize("name", ["bindct", "db2", "normdct4"])
+@pytest.mark.parametrize("signed", [True, False])
+def test_zero_multipliers_leave_no_idle_node_and_no_word_without_bits(name, signed):
+    source = fbhw.open_source(name)
+    smallest = Front(source, fbhw.SearchOptions(search="qcd"), 20).candidates[0].design
+    network = smallest.network(fbhw.WordFormat(input_bits=1, signed=signed))
+    assert not any(smallest.multipliers.values())
+    for graph in network.graphs.values():
+        read = {*graph.outputs, *(operand for node in graph.nodes for operand in operands(node))}
+        assert read == set(range(len(graph.nodes)))
+        assert all(span.low < span.high and span.width > 0 for span in graph.ranges)
+    span = network.words.input_range
+    inputs = list(product((span.low, span.high), repeat=8))
+    assert np.array_equal(network.inverse(network.forward(inputs)), inputs)
 
 
 @settings(max_examples=60)
@@ -151,6 +181,7 @@ def test_tiles_leave_no_seams(scheme, seed):
         ([float("nan")] * 8, "not an integer"),
         ([0] * 7, r"blocks of 8 .* shape is \(7,\)"),
         (3, "blocks of 8"),
+        (2.0, "blocks of 8"),
         (["a"] * 8, "give integers"),
     ],
 )

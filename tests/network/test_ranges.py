@@ -30,6 +30,7 @@ def attained(graph, frames):
 
 @settings(max_examples=200)
 @given(schemes(), word_formats, seeds)
+@pytest.mark.user_case(5)
 def test_no_node_leaves_its_range_forward_or_inverse(scheme, words, seed):
     for graph in network_of(scheme, words).graphs.values():
         for frames in (extreme_frames(graph), *([random_frame(graph, seed + n)] for n in range(5))):

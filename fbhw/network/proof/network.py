@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from fbhw.errors import require_type
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.proof.result import Proof
@@ -11,9 +12,13 @@ from fbhw.network.proof.widths import prove_widths
 
 
 def prove(network: ShiftAddNetwork | ImageNetwork) -> Proof:
-    """No graph overflows, the inverse takes every output, and if reversible it undoes them."""
+    """Prove for all inputs that no word overflows, and that the inverse is exact if reversible.
+
+    A failure is in the result; it raises nothing.
+    """
     if isinstance(network, ImageNetwork):
         return Proof.joined(list(_passes(network)))
+    require_type(network, ShiftAddNetwork, "the network")
     forward, inverse = network.forward_graph, network.graphs.get("inverse")
     if inverse is None:
         return prove_widths(forward)

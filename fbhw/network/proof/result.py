@@ -19,8 +19,9 @@ class Counterexample:
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
-    """`claims` are proved, refuted by a `counterexample`, or `undecided` for the reason given.
+    """What `fbhw.prove` found: `claims` that are proved, refuted or `undecided`.
 
+    A refutation has a `counterexample`, and `undecided` is a reason.
     `steps` counts the nodes covered, and `queries` the distinct questions put to the solver.
     With `floats_trusted`, the solver didn't derive every bound itself, and some rest on floating
     point whose errors are enclosed.
@@ -36,6 +37,7 @@ class Proof:
 
     @property
     def proved(self) -> bool:
+        """Whether every claim holds for all inputs."""
         return self.counterexample is None and self.undecided is None
 
     @classmethod

@@ -1,5 +1,6 @@
 """Questions in SMT-LIB, and z3's answers to them within an effort limit."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,6 +14,7 @@ STEP_EFFORT = 5_000_000
 SEARCH_EFFORT = 2_000_000
 MAX_SEARCH_CHARACTERS = 200_000
 _LAST_RESORT_MILLISECONDS = 60_000
+_threads = threading.local()
 
 Verdict = Literal["sat", "unsat", "unknown"]
 
@@ -84,7 +86,14 @@ def integer_term(node: Node, terms: Sequence[str]) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def _verdict(text: str) -> Any:
-    return str(_loaded(text, STEP_EFFORT, _z3().main_ctx()).check())
+    return str(_loaded(text, STEP_EFFORT, _own_context()).check())
+
+
+def _own_context() -> Any:
+    """A context isn't safe to share between threads, and z3's main one may be in a user's hands."""
+    if not hasattr(_threads, "context"):
+        _threads.context = _z3().Context()
+    return _threads.context
 
 
 def _loaded(text: str, effort: int, context: Any) -> Any:
