@@ -107,8 +107,10 @@ def times_covariance(rows: FloatArray, covariance: Covariance) -> FloatArray:
 def coding_gain_db(rows: FloatArray, synthesis_norms: FloatArray, covariance: Covariance) -> float:
     """From the analysis filters and the squared norms of those that undo them."""
     least = 1e-13 * (rows**2).sum(axis=1)  # a measured covariance may be singular
-    weighted = np.maximum(variances(rows, covariance), least) * synthesis_norms
-    return float(-10 * np.log10(weighted).mean())
+    logarithms = np.log10(np.maximum(variances(rows, covariance), least)) + np.log10(
+        synthesis_norms
+    )
+    return float(-10 * logarithms.mean())
 
 
 def reconstruction_error(network: ShiftAddNetwork, covariance: Covariance) -> float | None:

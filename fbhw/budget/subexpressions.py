@@ -7,7 +7,7 @@ delays: each such sum would need a delay line of its own, which costs more than 
 """
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from fractions import Fraction
 
 import numpy as np
@@ -31,20 +31,22 @@ class SharedSums:
         self._ages, outputs, self._channels = taps.coefficients.shape
         self._shared: list[_Pattern] = []
         self._digits: list[set[_Digit]] = [set() for _ in range(outputs)]
-        self._anchors: dict[_Pattern, set[_Digit]] = defaultdict(set)
+        self._of_signal: dict[int, set[_Digit]] = defaultdict(set)
+        # A pattern's count only ever falls, so each is queued once and counted again in its turn.
         self._queue: list[tuple[int, _Pattern]] = []
-        for (age, output, channel), tap in np.ndenumerate(taps.coefficients):
-            value = Fraction(float(tap))
+        for (age, channel, output), tap in np.ndenumerate(taps.coefficients.transpose(0, 2, 1)):
+            value, signal = Fraction(float(tap)), age * self._channels + channel
             for digit in irreducible_form(value.numerator):
                 shift = odd_part(Fraction(digit, value.denominator))[1]
-                self._insert((age * self._channels + channel, shift, digit // abs(digit), output))
+                self._of_signal[signal].add((signal, shift, digit // abs(digit), output))
+        for signal in list(self._of_signal):
+            self._admit(signal)
         while self._queue:
             count, pattern = heapq.heappop(self._queue)
-            if (left := len(self._anchors[pattern])) == -count:
-                self._share(pattern)
-            elif 1 < left < -count:
-                heapq.heappush(self._queue, (-left, pattern))
-        self._anchors.clear()  # it is as large as the square of the digits
+            if len(pairs := self._pairs(pattern)) == -count:
+                self._share(pattern, pairs)
+            elif len(pairs) > 1:
+                heapq.heappush(self._queue, (-len(pairs), pattern))
 
     def graph(self, input_ranges: list[Range], shift: int, nearest: bool) -> Graph:
         """Each output is its exact sum times 2^shift, rounded once."""
@@ -74,35 +76,44 @@ class SharedSums:
                 outputs.append(node if total.sign > 0 else builder.add(Subtract(zero, node)))
         return builder.finish(outputs, input_ranges, "hold")
 
-    def _share(self, pattern: _Pattern) -> None:
+    def _pairs(self, pattern: _Pattern) -> list[tuple[_Digit, _Digit]]:
+        """Where it still occurs."""
+        first, second, shift, sign = pattern
+        seconds = self._of_signal[second]
+        return [
+            (digit, partner)
+            for digit in self._of_signal[first]
+            if (partner := (second, digit[1] + shift, digit[2] * sign, digit[3])) in seconds
+        ]
+
+    def _share(self, pattern: _Pattern, pairs: list[tuple[_Digit, _Digit]]) -> None:
+        signal = self._ages * self._channels + len(self._shared)
         used: set[_Digit] = set()
-        matches = []
-        for anchor in sorted(self._anchors[pattern]):
-            _, shift, sign, output = anchor
-            pair = anchor, (pattern[1], shift + pattern[2], sign * pattern[3], output)
+        sums: set[_Digit] = set()
+        for pair in sorted(pairs):
             if used.isdisjoint(pair):
                 used.update(pair)
-                matches.append(anchor)
-        if len(matches) < 2:
+                sums.add((signal, *pair[0][1:]))
+        if len(sums) < 2:
             return
         for digit in used:
             self._digits[digit[3]].remove(digit)
-            for anchor, found in self._pairs_with(digit):
-                self._anchors[found].discard(anchor)
-        signal = self._ages * self._channels + len(self._shared)
+            self._of_signal[digit[0]].remove(digit)
         self._shared.append(pattern)
-        for anchor in matches:
-            self._insert((signal, *anchor[1:]))
+        self._of_signal[signal] = sums
+        self._admit(signal)
 
-    def _insert(self, digit: _Digit) -> None:
-        for anchor, pattern in self._pairs_with(digit):
-            anchors = self._anchors[pattern]
-            anchors.add(anchor)
-            if len(anchors) > 1:
-                heapq.heappush(self._queue, (-len(anchors), pattern))
-        self._digits[digit[3]].add(digit)
-
-    def _pairs_with(self, digit: _Digit) -> list[tuple[_Digit, _Pattern]]:
-        """Its pattern with each other digit of its output, anchored at the lesser of the two."""
-        pairs = ((digit, o) if digit < o else (o, digit) for o in self._digits[digit[3]])
-        return [(low, (low[0], high[0], high[1] - low[1], low[2] * high[2])) for low, high in pairs]
+    def _admit(self, signal: int) -> None:
+        """Add the newest signal's digits to their outputs, and queue its patterns that repeat."""
+        digits = sorted(self._of_signal[signal])
+        counts: Counter[_Pattern] = Counter()
+        for digit in digits:
+            _, shift, sign, output = digit
+            if len(digits) > 1:
+                counts.update(
+                    [(o[0], signal, shift - o[1], sign * o[2]) for o in self._digits[output]]
+                )
+            self._digits[output].add(digit)
+        for pattern, count in counts.items():
+            if count > 1:
+                heapq.heappush(self._queue, (-count, pattern))

@@ -145,7 +145,9 @@ def _delayed(source: IntArray, delay: int, graph: Graph, lane: int, odd: bool) -
     result = np.empty_like(source)
     if stop > start:
         result[:, start:stop] = source[:, start - delay : stop - delay]
-    for beat in (*range(start), *range(stop, frame.beats)):
-        read = source_beat(beat - delay, lane, frame, graph.edges)
-        result[:, beat] = 0 if read is None else source[:, read]
+    for end in (range(start), range(stop, frame.beats)):
+        alike = max(len(end), 1) if graph.edges == "hold" else 1  # a held end is all one value
+        for beat in end[::alike]:
+            read = source_beat(beat - delay, lane, frame, graph.edges)
+            result[:, beat : beat + alike] = 0 if read is None else source[:, read : read + 1]
     return result
