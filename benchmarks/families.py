@@ -63,14 +63,18 @@ def _by_level(title: str, errors: Iterable[float]) -> Row:
 
 
 def shift_invariant() -> Iterator[str]:
-    """Each shipped bank is designed again, and so is its structure with both weights at 0."""
+    """The shipped banks, each followed by its structure designed with both weights at 0."""
     rows = []
     for levels, banks in SHIFT_INVARIANT.items():
         rows += [_variation(f"`{name}`", fbhw.open_bank(name), levels) for name in ("cdf97", "db7")]
         for name, peer in banks.items():
-            bank, seconds = timed(recipe(name))
-            extras = {"peer": peer and f"`{peer}`", "seconds": f"{seconds:.0f}"}
-            rows.append({**_variation(f"`{name}`", bank, levels), **extras})
+            again, seconds = timed(recipe(name))
+            extras = {
+                "peer": peer and f"`{peer}`",
+                "gain, designed again": f"{shifts.tree_coding_gain(again, levels):.3f}",
+                "seconds": f"{seconds:.0f}",
+            }
+            rows.append({**_variation(f"`{name}`", fbhw.open_bank(name), levels), **extras})
             unweighted = recipe(name, delay_weight=0, energy_weight=0)()
             rows.append(_variation("for gain alone", unweighted, levels))
     yield table(rows)

@@ -79,7 +79,7 @@ CASES = (
     Case("bits, twice", 3, "build dct8 --adders 36 --input-bits {n} --guard-bits {n}"),
     Case("levels", 2, "run cdf53 in.wav --levels {n}", (_wavelet_bundle, _long_recording)),
     Case("samples", 2_880_000, "run cdf53 in.wav --levels 5", (_wavelet_bundle, _recording)),
-    Case("samples", 65_536, "packets in.wav --bank db4 --levels 6", (_recording,)),
+    Case("samples", 65_536, "packets in.wav --bank db4 --levels 6 --depth 2", (_recording,)),
     Case("samples", 480_000, "denoise in.wav", (_recording,)),
     Case("pixels", 2_073_600, "run cdf53 in.png --levels 5", (_wavelet_bundle, _photograph)),
     Case("pixels", 262_144, "compress in.png cdf97 --ratio 16", (_photograph,)),

@@ -41,6 +41,11 @@ def _mhz(core: CoreResult) -> float:
     return core.timing.mhz
 
 
+def _spread(cores: list[CoreResult]) -> Row:
+    rates = [core.timing.mhz for core in cores if core.timing]
+    return {f"over {len(SEEDS)} seeds": f"{min(rates):.0f} to {max(rates):.0f}" if rates else None}
+
+
 def eight_point_cores() -> Iterator[str]:
     run = _Synthesiser()
 
@@ -77,7 +82,8 @@ def image_cores() -> Iterator[str]:
     def rows(title: str, arguments: str, *directions: str) -> Iterator[Row]:
         with bundle(f"{arguments} --clock-mhz 150") as (folder, report):
             for direction in directions:
-                core, facts = run(folder, direction), report["cores"][direction]
+                placed = [run(folder, direction, seed=seed) for seed in SEEDS]
+                core, facts = placed[0], report["cores"][direction]
                 bare = run(folder, direction, ram_registers=False) if facts["ram_bits"] else core
                 yield {
                     "core": f"{title}, {direction}",
@@ -88,6 +94,7 @@ def image_cores() -> Iterator[str]:
                     "DSPs": core.area.dsps,
                     "latency": facts["latency"],
                     "MHz": f"{_mhz(core):.1f}",
+                    **_spread(placed),
                     "with ports": f"{_mhz(run(folder, direction, register_ports=True)):.1f}",
                     "Yosys alone": f"{_mhz(bare):.1f}",
                 }
@@ -110,14 +117,14 @@ def fpga_targets() -> Iterator[str]:
     run = _Synthesiser()
 
     def row(title: str, cores: list[CoreResult]) -> Row:
-        area, rates = cores[0].area, [core.timing.mhz for core in cores if core.timing]
+        area, timing = cores[0].area, cores[0].timing
         return {
             "target": title,
             "logic": area.logic,
             "LUT RAM": area.lut_ram,
             "flip-flops": area.flip_flops,
-            "MHz": f"{rates[0]:.0f}" if rates else None,
-            f"over {len(SEEDS)} seeds": f"{min(rates):.0f} to {max(rates):.0f}" if rates else None,
+            "MHz": f"{timing.mhz:.0f}" if timing else None,
+            **_spread(cores),
         }
 
     with bundle(PORTABLE) as (folder, _):
