@@ -16,7 +16,7 @@ from rtl_gen.image import blocks, pyramid
 from rtl_gen.image.framer import Framer, Pixel, geometry_of, pixels_of
 from rtl_gen.image.raster import SHORTEST_LINE
 from rtl_gen.image.skid import Beats, Skid
-from rtl_gen.image.slots import Slots, equal
+from rtl_gen.image.slots import Paced, Slots, equal
 from rtl_gen.lanes import lanes_of, packed
 from rtl_gen.schedule import require_stage_size
 
@@ -41,7 +41,6 @@ class _ImageCore(wiring.Component):
         self.latency_lines = self.latency_spread = 0
         self._logic = Slots()
         self._output = Skid(self._logic.part("output"))
-        self._slot = self._logic.state("slot")
         self._inputs = [
             resized(self.s_axis_tdata, Shape(lane.width, lane.signed), lane.offset)
             for lane in self.input_lanes
@@ -62,20 +61,16 @@ class _ImageCore(wiring.Component):
         self._logic.add_to(m)
         return m
 
-    def _slots(self, wanted: Value) -> Slots:
-        """The core, which has a slot in the clock after one is `wanted` and the output has room.
-
-        Its enable reaches every register and RAM, so it must come straight from a register.
-        """
-        self._logic.load(self._slot, self._output.room & wanted)
-        return self._logic.part("core", when=self._slot)
+    def _paced(self, wanted: Value) -> Paced:
+        """The core, which has a slot in the clock after one is `wanted` and the output has room."""
+        return Paced(self._logic, "core", self._output.room & wanted)
 
     def _send(self, valid: Value, words: Sequence[Value], flags: dict[str, Value]) -> None:
         shape = Shape(self._result.width, self._result.signed)
         payload = Cat(*flags.values(), *(resized(word, shape) for word in words))
         # A second buffer takes the beat of the slot that a stall comes too late to stop.
         late = Skid(self._logic.part("late"))
-        out = late.out(Beats(self._slot & valid, payload), self._output.room)
+        out = late.out(Beats(valid, payload), self._output.room)
         out = self._output.out(out, self.m_axis_tready)
         starts = range(len(flags), len(payload), shape.width)
         results = [resized(out.payload, shape, start) for start in starts]
@@ -116,8 +111,9 @@ class BlockCore(_ImageCore):
         require_stage_size(adders_per_stage)
         size = model.network.channels
         super().__init__(model, inverse, 1 if serial else size, {})
-        self._logic.drive(self.s_axis_tready, self._slot)
-        core = slots = self._slots(wanted=Const(1))
+        slots = self._paced(wanted=Const(1))
+        self._logic.drive(self.s_axis_tready, slots.enable)
+        core: Slots = slots
         lines = blocks.Lines(self._inputs, self.s_axis_tvalid, self.s_axis_tlast)
         if serial:
             phase = slots.state("phase", range(size))
@@ -132,7 +128,7 @@ class BlockCore(_ImageCore):
             self.latency = (lines.latency + 2) * size + _OUTPUT_CLOCKS
             self.latency_spread = size - 1
             lines = blocks.scattered(slots.part("scatter"), lines, turn)
-        self._send(lines.valid, lines.words, {"tlast": lines.last})
+        self._send(slots.enable & lines.valid, lines.words, {"tlast": lines.last})
 
 
 class WaveletCore(_ImageCore):
@@ -177,12 +173,12 @@ class WaveletCore(_ImageCore):
         logic.drive(self.s_axis_tready, entry.room)
         logic.drive(self.frame_error, framer.error)
 
-        core = self._slots(wanted=framer.steps)
+        core = self._paced(wanted=framer.steps)
         transform = pyramid.inverse_levels if inverse else pyramid.forward_levels
         video = transform(model.plan, adders_per_stage, core, framer.video(core), geometry)
         pixel, leaving = pixels_of(core.part("exit"), video, geometry)
         flags = {"tuser": pixel.first, "tlast": pixel.last}
-        self._send(pixel.valid, [pixel.data], flags)
+        self._send(core.enable & pixel.valid, [pixel.data], flags)
 
         if logic.ram_bits > MAX_RAM_BITS:
             raise InputError(

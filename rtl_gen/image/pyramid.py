@@ -15,16 +15,16 @@ from fbhw.network.nodes import Range
 from rtl_gen.arithmetic import choose, resized, saturated
 from rtl_gen.image.lifter import along_rows, down_columns
 from rtl_gen.image.raster import Geometry, Raster, Video
-from rtl_gen.image.slots import RAM_SLOTS, Slots, equal
+from rtl_gen.image.slots import RAM_SLOTS, Paced, Slots, equal
 
 # Of one word of a line buffer. Amaranth writes no wider wire, and Verilog promises none.
 MAX_RAM_WIDTH = 1 << 16
 
-Levels = Callable[[Slots, Video, Geometry], Video]
+Levels = Callable[[Paced, Video, Geometry], Video]
 
 
 def forward_levels(
-    plan: Sequence[Level], adders_per_stage: int, slots: Slots, video: Video, geometry: Geometry
+    plan: Sequence[Level], adders_per_stage: int, slots: Paced, video: Video, geometry: Geometry
 ) -> Video:
     level, *deeper = plan
     video = down_columns(slots.part("columns"), video, geometry, level.forward[0], adders_per_stage)
@@ -35,7 +35,7 @@ def forward_levels(
 
 
 def inverse_levels(
-    plan: Sequence[Level], adders_per_stage: int, slots: Slots, video: Video, geometry: Geometry
+    plan: Sequence[Level], adders_per_stage: int, slots: Paced, video: Video, geometry: Geometry
 ) -> Video:
     level, *deeper = plan
     if deeper:
@@ -53,11 +53,10 @@ def _saturated(slots: Slots, video: Video, word: Range) -> Video:
     return video.then(data, slots.flag(video.start, "start"), slots=1)
 
 
-def _detour(slots: Slots, video: Video, geometry: Geometry, level: Level, deeper: Levels) -> Video:
+def _detour(slots: Paced, video: Video, geometry: Geometry, level: Level, deeper: Levels) -> Video:
     """The low band goes through the `deeper` levels, while the others wait for it."""
     even = slots.state("even_slot")
-    slots.load(even, video.start | ~even)
-    inner = slots.part("low", when=even)
+    inner = slots.gated("low", even, video.start | ~even)
     low = Video(inner.held(video.data, "in"), slots.flag(video.start, "low_start"))
     low = deeper(inner, low, geometry.halved())
     # Each of the inner slots is two of these, and the register `in` adds one more.

@@ -126,6 +126,25 @@ class Slots(Stages):
         return self._enable if condition is None else self._enable & condition
 
 
+class Paced(Slots):
+    """A large part. Its enable reaches every register and RAM, so it is a register of its own.
+
+    That register is in `clocked`, which steps in every clock. `coming` is its next value.
+    """
+
+    def __init__(self, clocked: Slots, name: str, coming: Value) -> None:
+        self.enable = clocked.flag(coming, f"{name}_slot")
+        super().__init__(clocked._name(f"{name}_"), self.enable)
+        self._clocked, self._own_name, self._coming = clocked, name, coming
+        clocked._parts.append(self)
+
+    def gated(self, name: str, gate: Signal, value: Value) -> Paced:
+        """Load `gate` with `value`, and give a part that steps in the slots in which it is set."""
+        self.load(gate, value)
+        coming = self._coming & Mux(self.enable, value, gate)
+        return Paced(self._clocked, f"{self._own_name}_{name}", coming)
+
+
 def incremented(counter: Value) -> Value:
     return (counter + 1)[: len(counter)]
 
