@@ -10,7 +10,7 @@ import fbhw_sim
 from benchmarks import published
 from benchmarks.measuring import bundle
 from benchmarks.tables import Row, scientific, table
-from rtl_gen.synthesis import CoreResult, Flow, synthesise_bundle
+from rtl_gen.synthesis import CoreResult, Flow, synthesise
 
 EIGHT_POINTS = "dct8 --mse 7.7e-6"
 IEEE_1180 = "dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7"
@@ -26,7 +26,7 @@ class _Synthesiser:
         self._tools: dict[str, str] = {}
 
     def __call__(self, folder: Path, core: str, target: str = "ecp5", **flow: Any) -> CoreResult:
-        found = synthesise_bundle(folder, Flow(target=target, **flow), core=core)
+        found = synthesise(folder, Flow(target=target, **flow), core=core)
         self._tools |= found.tools
         return found.cores[core]
 

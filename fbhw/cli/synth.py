@@ -8,7 +8,7 @@ from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.sim import verdict
 from fbhw_sim import simulate
 from rtl_gen.stored import open_bundle
-from rtl_gen.synthesis import CoreResult, Flow, Synthesis, synthesise_bundle, write_gate_bundle
+from rtl_gen.synthesis import CoreResult, Flow, Synthesis, synthesise, write_gate_bundle
 from rtl_gen.synthesis.bundles import REPORT_NAME
 
 
@@ -19,7 +19,7 @@ def execute(options: Namespace) -> Output:
 
 
 def _synthesised(options: Namespace) -> Output:
-    synthesis = synthesise_bundle(
+    synthesis = synthesise(
         options.bundle,
         flow_of(options, options.target),
         core=options.core,

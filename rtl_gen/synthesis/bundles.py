@@ -18,7 +18,7 @@ from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, RunError
 REPORT_NAME = "synth.json"
 
 
-def synthesise_bundle(
+def synthesise(
     bundle: str | os.PathLike[str],
     flow: Flow,
     *,

@@ -12,7 +12,7 @@ import fbhw
 import fbhw_sim
 from fbhw.files.network_file import read_blueprint
 from rtl_gen.blueprints import reconciled
-from rtl_gen.synthesis import Flow, synthesise_bundle, synthesise_sweep, write_gate_bundle
+from rtl_gen.synthesis import Flow, synthesise, synthesise_sweep, write_gate_bundle
 
 AWKWARD = "a \"b\" 'c' $(d) #e */ `f` [g](h) <i>\\\n`define X\r\n# j\u2028endmodule"
 
@@ -87,7 +87,7 @@ def test_a_name_in_network_json_is_checked_like_an_option(name, built, fbhw_comm
         (lambda design, out: fbhw_sim.check_vectors(out, 5, seed=0.5), "a whole number"),
         (lambda design, out: fbhw_sim.check_image(out, [[1]]), "give a path"),
         (lambda design, out: fbhw_sim.verilated(out, pause_percent=91).__enter__(), "0 to 90"),
-        (lambda design, out: synthesise_bundle(out, "ecp5"), "give Flow"),
+        (lambda design, out: synthesise(out, "ecp5"), "give Flow"),
         (lambda design, out: synthesise_sweep(design, Flow(target="ecp5"), out), "fbhw.Sweep"),
         (lambda design, out: write_gate_bundle(out), "give a Synthesis"),
     ],

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from rtl_gen.synthesis import Flow, synthesise_bundle
+from rtl_gen.synthesis import Flow, synthesise
 from tests.tools import run_installed
 
 
@@ -57,7 +57,7 @@ def test_memories_hide_no_area_and_missed_timing_still_gives_figures(memories, f
 
 
 def test_ice40_routes_more_ports_than_the_package_has_pins(bundle):
-    result = synthesise_bundle(bundle, Flow(target="ice40", device="lp384"), core="forward")
+    result = synthesise(bundle, Flow(target="ice40", device="lp384"), core="forward")
     core, log = result.cores["forward"], (result.folder / "forward/nextpnr.log").read_text()
     assert re.search(r"SB_IO: +1/ +21 ", log)  # for 58 port bits
     assert "constraining clock net 'clk' to 62.50 MHz" in log  # from the PCF
@@ -66,7 +66,7 @@ def test_ice40_routes_more_ports_than_the_package_has_pins(bundle):
 
 
 def test_a_combinational_core_is_timed_from_port_to_port(combinational):
-    result = synthesise_bundle(combinational, Flow(target="ice40", device="hx1k"), core="forward")
+    result = synthesise(combinational, Flow(target="ice40", device="hx1k"), core="forward")
     core, log = result.cores["forward"], (result.folder / "forward/nextpnr.log").read_text()
     packed = re.findall(r"(\d+) LCs used as (?:LUT4 only|LUT4 and DFF|CARRY only)", log)
     assert (core.area.logic, core.area.flip_flops) == (sum(map(int, packed)), 0)
