@@ -28,7 +28,8 @@ from fbhw.progress import tracked
 from fbhw.transforms import TransformLike
 
 # Coefficients in the deepest level of candidates: the most by default, and the most at all.
-USUAL_CANDIDATES, MAX_CANDIDATES = 1 << 24, 1 << 28
+USUAL_CANDIDATES = 1 << 24
+MAX_CANDIDATES = 1 << 28
 # Costs are taken of about so many coefficients at a time, which stay in the cache.
 _BATCH = 1 << 15
 # A split that gains less than this share of the largest cost gains only rounding error.
