@@ -62,8 +62,8 @@ INTRODUCTION = """\
 
 These names, arguments and members keep working in every later release. Import them from the
 packages below; every other module and member is private. A class with no arguments here is one that
-fbhw makes for you. [Python](python.md) has examples, and `help()` has the types and the rest of each
-docstring. `make reference` writes this page.
+fbhw makes for you. [Python](python.md) has examples, and `help()` has the types and the rest of
+each docstring. `make reference` writes this page.
 """
 
 
