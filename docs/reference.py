@@ -9,7 +9,7 @@ from typing import Any
 
 PAGE = Path(__file__).with_suffix(".md")
 PACKAGES = (
-    *("fbhw", "fbhw.design", "fbhw.packets", "fbhw.coding"),
+    *("fbhw", "fbhw.design", "fbhw.lifting.factor", "fbhw.packets", "fbhw.coding"),
     *("rtl_gen", "rtl_gen.synthesis", "fbhw_sim"),
 )
 
@@ -25,6 +25,7 @@ MEMBERS = {
     "FilterBank": "from_analysis from_matrix from_polyphase from_wavelet channels is_block "
     "polyphase synthesis_polyphase reconstruction_error is_perfect defect",
     "ImageNetwork": "forward inverse scale sample_order coefficient_order",
+    "Ladder": "shear rotate gain delay scheme",
     "LaurentMatrix": "from_rows shape order determinant inverse",
     "LiftingScheme": "channels has_delays",
     "MeasuredCovariance": "of",

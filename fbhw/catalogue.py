@@ -102,7 +102,7 @@ def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
         raise NotReversibleError(
             f"{found.name} {found.defect}; add --direct for a direct form, which isn't reversible"
         )
-    from fbhw.lifting.factor import factor
+    from fbhw.lifting.factor.choose import factor
 
     return Source(
         name=found.name,

@@ -80,7 +80,7 @@ def _with_dc_free_structures(source: Source) -> Source:
         )
     if source.bank is None or source.orthonormal:
         return source
-    from fbhw.lifting.factor import factor_without_dc_leakage
+    from fbhw.lifting.factor.choose import factor_without_dc_leakage
 
     schemes = {s.name: s for s in (*source.schemes, *factor_without_dc_leakage(source.bank))}
     return replace(source, schemes=tuple(schemes.values()))

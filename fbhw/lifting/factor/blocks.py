@@ -22,18 +22,18 @@ from fbhw.lifting.factor.ladder import Ladder
 
 
 def paraunitary_block(ladder: Ladder, u: ArrayLike) -> None:
-    """I − u·uᵀ + z⁻¹·u·uᵀ, with u scaled to unit length."""
+    """Append I − u·uᵀ + z⁻¹·u·uᵀ, with u scaled to unit length."""
     direction = _vector(ladder, u)
     delay_block(ladder, np.outer(direction, direction) / (direction @ direction))
 
 
 def biorthogonal_block(ladder: Ladder, u: ArrayLike, v: ArrayLike) -> None:
-    """I − u·vᵀ + z⁻¹·u·vᵀ, where vᵀu = 1."""
+    """Append I − u·vᵀ + z⁻¹·u·vᵀ, where vᵀu = 1."""
     delay_block(ladder, np.outer(*_vectors(ladder, u, v, product=1)))
 
 
 def unimodular_block(ladder: Ladder, u: ArrayLike, v: ArrayLike, *, kind: int) -> None:
-    """I − u·vᵀ + z⁻¹·u·vᵀ (kind 1) or I + z⁻¹·u·vᵀ (kind 2), where vᵀu = 0.
+    """Append I − u·vᵀ + z⁻¹·u·vᵀ (kind 1) or I + z⁻¹·u·vᵀ (kind 2), where vᵀu = 0.
 
     Its one delay is that of a sum, which a scheme writes as a delay on each tap of one step.
     """
@@ -49,7 +49,7 @@ def unimodular_block(ladder: Ladder, u: ArrayLike, v: ArrayLike, *, kind: int) -
 
 
 def householder(ladder: Ladder, u: ArrayLike) -> None:
-    """I − 2·u·uᵀ, with u scaled to unit length."""
+    """Append I − 2·u·uᵀ, with u scaled to unit length."""
     normal = _vector(ladder, u)
     pivot, others = _spread(ladder, normal, -1)
     ladder.gain(pivot, -1)

@@ -8,11 +8,11 @@ from fbhw.lifting.factor import (
     Ladder,
     biorthogonal_block,
     householder,
-    largest_constant,
     paraunitary_block,
-    tap_error,
     unimodular_block,
 )
+from fbhw.lifting.factor.check import tap_error
+from fbhw.lifting.factor.promise import largest_constant
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import Delay
 

@@ -6,7 +6,8 @@ import pytest
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.named import named_bank
 from fbhw.errors import InputError
-from fbhw.lifting.factor import factor, keeps_dc, match, tap_error
+from fbhw.lifting.factor.check import keeps_dc, match, tap_error
+from fbhw.lifting.factor.choose import factor
 from fbhw.lifting.factor.refine import refined
 from fbhw.lifting.factor.selection import select
 from fbhw.lifting.scheme import Delay, Negate, Permute

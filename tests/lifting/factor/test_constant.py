@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 from scipy.linalg import hadamard, hilbert, toeplitz
 
 from fbhw.banks.bank import FilterBank
-from fbhw.lifting.factor import Ladder, Recipe, factor, lift_matrix
+from fbhw.lifting.factor import Ladder
+from fbhw.lifting.factor.choose import factor
+from fbhw.lifting.factor.constant import Recipe, lift_matrix
 from fbhw.lifting.response import response
 from fbhw.lifting.scheme import Butterfly
 from tests.lifting.factor.makers import dct_matrix, random_orthogonal

@@ -7,7 +7,8 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.named import named_bank
 from fbhw.errors import InputError
-from fbhw.lifting.factor import Ladder, match, monic_euclid, size_reduction, tap_error
+from fbhw.lifting.factor import Ladder, monic_euclid, size_reduction
+from fbhw.lifting.factor.check import match, tap_error
 from fbhw.lifting.response import transfer_matrix
 from tests.lifting.factor.makers import random_lifts, random_paraunitary
 

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.named import named_bank
-from fbhw.lifting.factor import factor, match, tap_error
+from fbhw.lifting.factor.check import match, tap_error
+from fbhw.lifting.factor.choose import factor
 from fbhw.lifting.scheme import Butterfly, Delay, Lift
 from tests.lifting.factor import makers
 

@@ -7,7 +7,9 @@ import pywt
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.named import named_bank
 from fbhw.banks.taps import bank_from_taps
-from fbhw.lifting.factor import factor, largest_constant, match, tap_error
+from fbhw.lifting.factor.check import match, tap_error
+from fbhw.lifting.factor.choose import factor
+from fbhw.lifting.factor.promise import largest_constant
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import Lift, Tap, Term
 from tests.lifting.factor.makers import run_periodic
