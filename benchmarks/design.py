@@ -26,6 +26,10 @@ def recipe(name: str, **changes: Any) -> Callable[[], fbhw.FilterBank]:
 
 def _row(title: str, make: Callable[[], fbhw.FilterBank], printed: published.Printed) -> Row:
     bank, seconds = timed(make)
+    return {**_figures(title, bank, printed), "seconds": f"{seconds:.1f}"}
+
+
+def _figures(title: str, bank: fbhw.FilterBank, printed: published.Printed) -> Row:
     properties = fbhw.bank_properties(bank)
     energy = properties.stopband_energy
     return {
@@ -34,14 +38,20 @@ def _row(title: str, make: Callable[[], fbhw.FilterBank], printed: published.Pri
         "Chen's gain": printed[0],
         "stopband energy": f"{energy:#.3g}" if energy >= 0.01 else scientific(energy),
         "Chen's energy": printed[1],
-        "seconds": f"{seconds:.1f}",
     }
 
 
 def shipped_banks() -> Iterator[str]:
-    rows = [_row(f"`{name}`", recipe(name), chen) for name, chen in published.CHEN_BANKS.items()]
-    baseline = _row("`lot8`", partial(fbhw.open_bank, "lot8"), (None, None))
-    yield table([*rows, {**baseline, "seconds": None}])
+    def row(name: str) -> Row:
+        again, seconds = timed(recipe(name))
+        return {
+            **_figures(f"`{name}`", fbhw.open_bank(name), published.CHEN_BANKS[name]),
+            "gain, designed again": f"{fbhw.bank_properties(again).coding_gain_db:.4f}",
+            "seconds": f"{seconds:.1f}",
+        }
+
+    baseline = _figures("`lot8`", fbhw.open_bank("lot8"), (None, None))
+    yield table([*map(row, published.CHEN_BANKS), baseline])
 
 
 def reduced_banks() -> Iterator[str]:

@@ -10,6 +10,7 @@ import pywt.data
 from PIL import Image
 from scipy.fft import dct
 from scipy.io import wavfile
+from scipy.signal import firwin
 
 from benchmarks.measuring import Cost, run_command, scratch, warm_caches
 from benchmarks.tables import Row, table
@@ -62,6 +63,10 @@ def _daubechies(folder: Path, taps: int) -> None:
     np.save(folder / "db.npy", pywt.Wavelet(f"db{taps // 2}").filter_bank[:2])
 
 
+def _lowpass(folder: Path, taps: int) -> None:
+    np.save(folder / "fir.npy", firwin(taps, 0.3))
+
+
 def _wavelet_bundle(folder: Path, _: int) -> None:
     run_command("build cdf53 --input-bits 16 --no-sim -o cdf53", folder)
 
@@ -75,8 +80,9 @@ CASES = (
     Case("adders in a sweep", 40, "sweep dct8 --adders 1:{n}"),
     Case("channels", 4, "build dct.npy --mse 1e-4 --search qcd --no-sim", (_dct_matrix,)),
     Case("taps", 6, "build db.npy --mse 1e-5 --no-sim", (_daubechies,)),
+    Case("taps", 31, "build fir.npy --mse 1e-7 --no-sim", (_lowpass,)),
     Case("taps", 24, "design paraunitary --channels 8 --length {n} --starts 1"),
-    Case("bits, twice", 3, "build dct8 --adders 36 --input-bits {n} --guard-bits {n}"),
+    Case("bits", 3, "build dct8 --adders 36 --input-bits {n} --guard-bits {n}"),
     Case("levels", 2, "run cdf53 in.wav --levels {n}", (_wavelet_bundle, _long_recording)),
     Case("samples", 2_880_000, "run cdf53 in.wav --levels 5", (_wavelet_bundle, _recording)),
     Case("samples", 65_536, "packets in.wav --bank db4 --levels 6 --depth 2", (_recording,)),
