@@ -16,6 +16,7 @@ from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files import taps
 from fbhw.files.layout import Layout
+from fbhw.files.network_file import FILE_NAME
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
@@ -118,6 +119,11 @@ def bank_of(source: Source) -> FilterBank:
     if source.bank:
         return source.bank
     matrix = source.direct.analysis if source.direct else transfer_matrix(source.schemes[0])
+    if matrix.shape[0] == 1:
+        raise InputError(
+            f"{source.name} is one filter, not a bank; name a file for each filter, as in "
+            "low.coe,high.coe"
+        )
     return FilterBank.from_polyphase(matrix, source.name)
 
 
@@ -157,6 +163,8 @@ def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Sourc
 
 
 def _read(paths: list[Path], layout: Layout | None) -> Source | FilterBank:
+    if (paths[0] / FILE_NAME).is_file():
+        raise InputError(f"{paths[0]} is a bundle; name the source that its README.md gives")
     found = taps.read_taps(paths, layout=layout)
     if len(found.analysis) > 1:
         return taps.aligned_bank(found)

@@ -30,7 +30,7 @@ def open_transform(given: TransformLike, *, layout: Layout | None = None) -> Tra
         return given
     if isinstance(given, Design):
         return given.network()
-    path = _network_path(given)
+    path = network_path(given)
     return read_blueprint(path).network if path else open_bank(given, layout=layout)
 
 
@@ -41,7 +41,8 @@ def title_of(transform: Transform) -> str:
     return f"{transform.name}, {transform.adders} adders"
 
 
-def _network_path(given: object) -> Path | None:
+def network_path(given: object) -> Path | None:
+    """The bundle or `network.json` that `given` names, if it names one."""
     name = given[0] if isinstance(given, list | tuple) and len(given) == 1 else given
     if not isinstance(name, str | os.PathLike) or not os.fspath(name):
         return None

@@ -4,7 +4,7 @@ import hashlib
 import re
 import shlex
 from dataclasses import replace
-from itertools import dropwhile
+from itertools import takewhile
 from typing import Literal
 
 from fbhw.budget.design import Design
@@ -24,6 +24,7 @@ DEFAULT_CLOCK_MHZ = 100.0
 # Adders between registers. "auto" suits the clock, and None means no clock at all.
 StageSize = int | Literal["auto"] | None
 
+_REBUILD = f"fbhw build {FILE_NAME}"
 # In a command, the cores' options come last and start with one of these.
 _CORE_OPTIONS = "--name", "--combinational", "--adders-per-stage", "--clock-mhz", "--dims"
 
@@ -61,18 +62,46 @@ def blueprint_of(
 def reconciled(blueprint: Blueprint) -> Blueprint:
     """A stored blueprint, without the command or default name that an edit has made untrue."""
     network, core, image = blueprint.network, blueprint.core, blueprint.image
-    rebuild = f"fbhw build {FILE_NAME}"
+    named, (_, recorded) = _is_named(blueprint), _command_parts(blueprint)
+    if blueprint.record.command == _REBUILD or recorded == _arguments(core, image, named):
+        return blueprint
+    if not named:
+        core = replace(core, name=_default_name(network, core.adders_per_stage, image))
+    return replace(blueprint, core=core, record=replace(blueprint.record, command=_REBUILD))
+
+
+def with_cores(
+    blueprint: Blueprint, name: str | None, adders_per_stage: int | None, clock_mhz: float | None
+) -> Blueprint:
+    """The same network in other cores. None keeps a setting; default stages follow the clock."""
+    old, image = blueprint.core, blueprint.image
+    clock_mhz = old.clock_mhz if clock_mhz is None else clock_mhz
+    if adders_per_stage is None:
+        follows = old.adders_per_stage == adders_per_stage_at(old.clock_mhz)
+        adders_per_stage = adders_per_stage_at(clock_mhz) if follows else old.adders_per_stage
+    if name is None and _is_named(blueprint):
+        name = old.name
+    chosen = _default_name(blueprint.network, adders_per_stage, image) if name is None else name
+    core, command = CoreSettings(chosen, adders_per_stage, clock_mhz), blueprint.record.command
+    if command != _REBUILD:
+        design, _ = _command_parts(blueprint)
+        command = shlex.join(design + _arguments(core, image, named=name is not None))
+    return replace(blueprint, core=core, record=replace(blueprint.record, command=command))
+
+
+def _command_parts(blueprint: Blueprint) -> tuple[list[str], list[str]]:
+    """The words of its command that make the network, and those that make the cores."""
     try:
         words = shlex.split(blueprint.record.command)
     except ValueError:
         words = []
-    recorded = list(dropwhile(lambda word: word not in _CORE_OPTIONS, words))
-    named = "--name" in recorded or not re.fullmatch(_stem(network) + "_[0-9a-f]{6}", core.name)
-    if blueprint.record.command == rebuild or recorded == _arguments(core, image, named):
-        return blueprint
-    if not named:
-        core = replace(core, name=_default_name(network, core.adders_per_stage, image))
-    return replace(blueprint, core=core, record=replace(blueprint.record, command=rebuild))
+    design = list(takewhile(lambda word: word not in _CORE_OPTIONS, words))
+    return design, words[len(design) :]
+
+
+def _is_named(blueprint: Blueprint) -> bool:
+    is_default = re.fullmatch(_stem(blueprint.network) + "_[0-9a-f]{6}", blueprint.core.name)
+    return "--name" in _command_parts(blueprint)[1] or not is_default
 
 
 def _default_name(

@@ -86,6 +86,8 @@ def _dyadic(name: str, given: object) -> Fraction:
     value = Fraction(text)
     if abs(value) > MAX_FIXED:
         raise InputError(f"{name} = {text} is too large; keep it within {MAX_FIXED}")
+    if value.denominator.bit_count() == 1 and value.denominator > 1 << MAX_FRACTION_BITS:
+        raise InputError(f"{name} = {text} is too fine; keep to {MAX_FRACTION_BITS} fraction bits")
     if (1 << MAX_FRACTION_BITS) % value.denominator:
         near = Fraction(round(value * 256), 256)
         raise InputError(f"{name} = {text} isn't dyadic; use a fraction such as {near}")

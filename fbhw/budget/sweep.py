@@ -115,7 +115,7 @@ def run_sweep(
 ) -> Sweep:
     budgets = list(islice(budgets, MAX_BUDGETS + 1)) if isinstance(budgets, Iterable) else []
     if not 0 < len(budgets) <= MAX_BUDGETS:
-        raise InputError(f"a sweep takes 1 to {MAX_BUDGETS} budgets; give a range such as 18:60")
+        raise InputError(f"a sweep takes 1 to {MAX_BUDGETS} budgets; give a range, like 18 to 60")
     budgets = list(map(as_budget, budgets))
     if isinstance(searches, str) or not isinstance(searches, Sequence) or not searches:
         raise InputError(f"the searches are {searches!r}; give a list, such as ['best', 'qcd']")

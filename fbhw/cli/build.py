@@ -1,7 +1,6 @@
 """`fbhw build`."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import fbhw
@@ -12,19 +11,22 @@ from fbhw.cli.sim import verdict
 from fbhw.errors import InputError
 from fbhw.files.blueprint import Blueprint, ImageSettings
 from fbhw.files.folder import check_folder
-from fbhw.files.network_file import FILE_NAME, is_network_file, read_blueprint
+from fbhw.files.network_file import FILE_NAME, read_blueprint
 from fbhw.files.quantisation import read_quantisation
 from fbhw.report.render import error_text
+from fbhw.transforms import network_path
 from fbhw_sim.building import write_bundle
-from rtl_gen.blueprints import blueprint_of, reconciled
+from rtl_gen.blueprints import DEFAULT_CLOCK_MHZ, blueprint_of, reconciled, with_cores
+from rtl_gen.synthesis.bundles import stale_results
 
 _UNRECOGNISABLE = 0.05
-_FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json"}
+_CORE_OPTIONS = "name", "adders_per_stage", "clock_mhz"
+_FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json", *_CORE_OPTIONS}
 
 
 def execute(options: Namespace) -> Output:
     check_folder(options.output, [FILE_NAME, "README.md", "report.html"])  # before a long search
-    stored = is_network_file(Path(options.source[0]))
+    stored = network_path(options.source) is not None
     blueprint = _stored(options) if stored else _searched(options)
     report = write_bundle(blueprint, options.output, None if options.no_sim else options.simulator)
     report |= {"report": str(options.output / "report.html")}
@@ -51,7 +53,7 @@ def _searched(options: Namespace) -> Blueprint:
         words,
         name=options.name,
         adders_per_stage=per_stage,
-        clock_mhz=options.clock_mhz,
+        clock_mhz=DEFAULT_CLOCK_MHZ if options.clock_mhz is None else options.clock_mhz,
         image=image,
     )
 
@@ -78,7 +80,9 @@ def _stored(options: Namespace) -> Blueprint:
             f"{options.source[0]} is a finished network, so --{min(changed).replace('_', '-')} "
             "can't change it; build from its source instead"
         )
-    return reconciled(read_blueprint(options.source[0]))
+    blueprint = reconciled(read_blueprint(options.source[0]))
+    cores = [vars(options)[name] for name in _CORE_OPTIONS]
+    return blueprint if cores == [None] * len(cores) else with_cores(blueprint, *cores)
 
 
 def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> list[str]:
@@ -128,6 +132,8 @@ def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> 
     if blueprint.image:
         values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
+    if stale := stale_results(options.output, (core["file"] for core in report["cores"].values())):
+        values["out of date"] = f"{', '.join(map(str, stale))}; run `fbhw synth` again"
     values["report"] = report["report"]
     title = f"{report['source']}: {blueprint.record.description}, structure {report['structure']}"
     return [title, *labelled(values)]

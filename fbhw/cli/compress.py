@@ -1,13 +1,12 @@
 """`fbhw compress`."""
 
-import os
 import textwrap
 from argparse import ArgumentParser, Namespace
 
 import fbhw
 from fbhw.cli.option_groups import add_reduction
 from fbhw.cli.output import Output, table
-from fbhw.cli.settings import search_settings
+from fbhw.cli.settings import files_in, search_settings
 from fbhw.coding.comparison import USUAL_RATIOS, compare, sorted_ratios
 from fbhw.coding.picture import open_picture
 from fbhw.errors import InputError
@@ -50,7 +49,7 @@ def sources_of(options: Namespace) -> list[TransformLike]:
     budgets += [{"mse": mse} for mse in options.mse or ()]
     if not budgets:
         _refuse_search_options(options)
-    named = [text if os.path.lexists(text) else _split(text) for text in options.source]
+    named = [text if (files := files_in(text)) == [text] else files for text in options.source]
     transforms = [open_transform(names, layout=options.layout) for names in named]
     if budgets and not any(isinstance(found, fbhw.FilterBank) for found in transforms):
         raise InputError(
@@ -67,15 +66,6 @@ def sources_of(options: Namespace) -> list[TransformLike]:
             settings = search_settings(options) | {"search": options.search}
             sources += [fbhw.search(source, **budget, **settings) for budget in budgets]
     return sources
-
-
-def _split(text: str) -> str | list[str]:
-    names = text.split(",")
-    if len(names) > 1 and not all(map(os.path.lexists, names)):
-        raise InputError(
-            f"{text} is neither a file nor files joined by commas; put spaces between sources"
-        )
-    return names if len(names) > 1 else text
 
 
 def _refuse_search_options(options: Namespace) -> None:

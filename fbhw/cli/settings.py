@@ -1,5 +1,6 @@
 """From parsed arguments to the library's own settings."""
 
+import os
 from argparse import Namespace
 from typing import Any
 
@@ -8,13 +9,23 @@ from fbhw.errors import InputError
 from fbhw.lifting.source import Source
 
 
-def source_of(options: Namespace) -> Source:
+def source_of(options: Namespace, *, direct: bool = False) -> Source:
     return fbhw.open_source(
-        options.source,
-        orthonormal=options.orthonormal,
-        direct=options.direct,
+        [name for text in options.source for name in files_in(text)],
+        orthonormal=options.orthonormal and not direct,
+        direct=options.direct or direct,
         layout=options.layout,
     )
+
+
+def files_in(text: str) -> list[str]:
+    """One name, or files joined by commas."""
+    names = [text] if os.path.lexists(text) else text.split(",")
+    if len(names) > 1 and not all(map(os.path.lexists, names)):
+        raise InputError(
+            f"{text} is neither a file nor files joined by commas; put spaces between sources"
+        )
+    return names
 
 
 def words_of(options: Namespace) -> fbhw.WordFormat:

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from fbhw.catalogue import bank_of, open_source
+from fbhw.catalogue import bank_of
 from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.settings import source_of
 from fbhw.errors import NotReversibleError
@@ -13,7 +13,7 @@ def execute(options: Namespace) -> Output:
     try:
         source = source_of(options)
     except NotReversibleError:
-        source = open_source(options.source, direct=True, layout=options.layout)
+        source = source_of(options, direct=True)
     bank = None if source.direct and not source.bank else bank_of(source)
     figures = source_figures(source, bank, options.structure, options.rho)
     lines = [f"{source.name}: {source.description}", *labelled(property_lines(figures))]

@@ -52,7 +52,9 @@ def execute(options: Namespace) -> Output:
         rebuild = f"fbhw build {options.output / FILE_NAME} -o {options.output}"
         lines.append(f"This report replaces that of the bundle here; `{rebuild}` brings that back.")
     if sweep.knee and sweep.knee.record.mse:
-        lines.append(f"From {sweep.knee.budget} adders on, rounding is the larger error.")
+        start = f"From {sweep.knee.budget} adders on"
+        start = "At every budget here" if sweep.knee.budget == budgets[0] else start
+        lines.append(f"{start}, rounding is the larger error.")
     report = str(options.output / "report.html")
     return Output(figures | {"report": report}, [*lines, f"The report is {report}"])
 

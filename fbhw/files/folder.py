@@ -82,7 +82,9 @@ def _is_ours(path: Path, name: str, written: _Written) -> bool:
     digests = [digest for files in written.values() for digest in files.get(name, [])]
     with suppress(OSError):
         if digests and path.is_file() and not path.is_symlink():
-            return _digest(path.read_bytes()) in digests
+            content = path.read_bytes()
+            # Git may have checked it out with Windows line ends.
+            return any(_digest(c) in digests for c in (content, content.replace(b"\r\n", b"\n")))
     return False
 
 

@@ -3,6 +3,9 @@
 import hashlib
 import json
 import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 
 from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import check_folder, write_folder
@@ -78,3 +81,14 @@ def synthesise(
     files[REPORT_NAME] = json.dumps(synthesis.figures(), indent=2) + "\n"
     write_folder(folder, files, "synth")
     return synthesis
+
+
+def stale_results(bundle: Path, verilog_files: Iterable[str]) -> list[Path]:
+    """The folders of results in a bundle that are for other Verilog than these files of it."""
+    digests = {hashlib.sha256((bundle / file).read_bytes()).hexdigest() for file in verilog_files}
+    stale = []
+    for report in sorted(bundle.glob(f"synth/*/{REPORT_NAME}")):
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            cores = json.loads(report.read_bytes())["cores"].values()
+            stale += [report.parent] * any(core["verilog_sha256"] not in digests for core in cores)
+    return stale

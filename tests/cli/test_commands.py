@@ -1,3 +1,4 @@
+import hashlib
 import json
 import re
 import shlex
@@ -55,6 +56,39 @@ def test_the_header_command_and_network_json_each_make_the_same_bytes(fbhw_comma
     assert generated(Path("first")) == generated(Path("a/second")) == generated(Path("third"))
 
 
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        ("", "--clock-mhz 200"),
+        ("--name mine --adders-per-stage 3", "--clock-mhz 200"),
+        ("--clock-mhz 200", "--name mine --adders-per-stage 2"),
+    ],
+)
+def test_a_stored_network_takes_other_cores_as_its_source_does(first, then, fbhw_command):
+    assert fbhw_command("build cdf53", first, "--no-sim -o out")[0] == 0
+    assert fbhw_command("build out", then, "--no-sim -o out")[0] == 0
+    assert fbhw_command("build cdf53", first, then, "--no-sim -o direct")[0] == 0
+    assert generated(Path("out")) == generated(Path("direct"))
+
+
+def test_a_rebuild_names_synthesis_results_that_it_outdates(bindct, fbhw_command):
+    (verilog,) = bindct.glob("rtl/*forward.v")
+    cores = {"forward": {"verilog_sha256": hashlib.sha256(verilog.read_bytes()).hexdigest()}}
+    (bindct / "synth/ecp5").mkdir(parents=True)
+    (bindct / "synth/ecp5/synth.json").write_text(json.dumps({"cores": cores}))
+    assert "out of date" not in fbhw_command("build", bindct, "--no-sim -o", bindct)[1]
+    assert "out of date" in fbhw_command("build haar --no-sim -o", bindct)[1]
+
+
+def test_files_of_one_filter_may_be_joined_by_commas_in_any_command(bindct, fbhw_command):
+    Path("low.txt").write_text("1 1")
+    Path("high.txt").write_text("1 -1")
+    assert fbhw_command("show low.txt,high.txt") == fbhw_command("show low.txt high.txt")
+    Image.fromarray(pywt.data.camera()[:64, :64]).save("photo.png")
+    assert "low is one filter" in fbhw_command("compress photo.png low.txt high.txt")[2]
+    assert "is a bundle" in fbhw_command("show", bindct)[2]
+
+
 def test_a_budget_beyond_any_use_says_what_was_spent(fbhw_command):
     assert "4 spent of 500" in fbhw_command("build cdf53 --adders 500 --no-sim -o out")[1]
 
@@ -101,6 +135,7 @@ def test_a_square_matrix_is_y_equals_a_x(fbhw_command):
         ("build bindct --orthonormal --adders 30 -o out", "use dct8 --orthonormal"),
         ("build bindct --adders 30 --fix p1=0.41 -o out", "such as 105/256"),
         ("build bindct --adders 30 --fix p1=1 --fix p1=0 -o out", "twice"),
+        ("build bindct --adders 30 --fix p1=1/8589934592 -o out", "32 fraction bits"),
         ("build haar --output=", "the path is empty"),
         ("sweep bindct --adders 40:20 -o out", "rising range"),
         ("sweep bindct --adders 2:9 -o out", "at least 18 adders"),

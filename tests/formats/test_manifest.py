@@ -25,6 +25,12 @@ def test_a_build_replaces_the_files_of_an_old_build_and_no_others(folder):
     assert left == {"README.md": "new", "source.html": FILES["source.html"]}
 
 
+def test_line_ends_that_git_changed_are_no_edit(folder):
+    (folder / "README.md").write_bytes(b"old\r\n")
+    write_folder(folder, {"README.md": "new"}, "build")
+    assert (folder / "README.md").read_text() == "new"
+
+
 def test_an_edit_since_then_is_kept(folder):
     (folder / "README.md").write_text("mine")
     with pytest.raises(InputError, match="was changed after fbhw wrote it"):

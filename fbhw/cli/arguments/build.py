@@ -19,7 +19,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--name", help="the start of each module's name (default: the source and a digest)")
     add_shared(cores, "--adders-per-stage")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
-    add_shared(cores, "--clock-mhz", default=100, help="for the constraints (default 100)")
+    add_shared(cores, "--clock-mhz", help="for the constraints (default 100)")
     add("--no-sim", action="store_true", help="don't simulate")
     add_shared(cores, "--simulator")
     image = command.add_argument_group("2-D cores")
