@@ -102,6 +102,7 @@ def _searches(axes: Axes, sweep: Sweep, figure_of_merit: str) -> None:
 
 
 def _published(axes: Axes, published: Sequence[PublishedSeries], figure_of_merit: str) -> None:
+    everyone = [design for series in published for design in series.designs]
     for series, marker in zip(published, _MARKERS, strict=False):
         points = [
             (d.adders, v, d.label) for d in series.designs if (v := getattr(d, figure_of_merit))
@@ -119,7 +120,9 @@ def _published(axes: Axes, published: Sequence[PublishedSeries], figure_of_merit
             label=f"{series.name}: {series.scaling}" + ", not reversible" * (not series.reversible),
         )
         for count, value, label in points:
-            axes.annotate(label, (count, value), (5, 4), textcoords="offset points", fontsize=8)
+            is_covered = any(d.adders == count and value < d.mse < 2 * value for d in everyone)
+            offset = (5, -7 if is_covered else 4)
+            axes.annotate(label, (count, value), offset, textcoords="offset points", fontsize=8)
 
 
 def _adder_axis(axes: Axes) -> None:
