@@ -16,7 +16,7 @@ from benchmarks.measuring import Cost, run_command, scratch, warm_caches
 from benchmarks.tables import Row, table
 
 FACTOR = 10
-START_UP = "build cdf53 --no-sim"
+SMALLEST_BUILD = "build cdf53 --no-sim"
 
 Maker = Callable[[Path, int], object]
 
@@ -106,16 +106,16 @@ _OUTPUTS = {
 
 def ten_times() -> Iterator[str]:
     warm_caches()
-    least = _cost(Case("", 0, START_UP), 0)
-    start_up = {
-        "command": f"`{START_UP}`",
+    least = _cost(Case("", 0, SMALLEST_BUILD), 0)
+    baseline = {
+        "command": f"`{SMALLEST_BUILD}`",
         "N": None,
         "seconds": f"{least.seconds:.1f}",
         "at 10 N": None,
         "time ratio": None,
         "peak MB": round(least.megabytes),
     }
-    yield table([start_up, *map(_row, CASES)])
+    yield table([baseline, *map(_row, CASES)])
 
 
 def _cost(case: Case, size: int) -> Cost:
