@@ -1,6 +1,7 @@
 import io
 import os
 import shutil
+import signal
 from contextlib import redirect_stdout
 from functools import cache
 
@@ -9,6 +10,14 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def heeded_stops():
+    """A run in the background or under nohup inherits ignored signals, which tests must send."""
+    for stop in (signal.SIGINT, signal.SIGHUP):
+        if signal.getsignal(stop) == signal.SIG_IGN:
+            signal.signal(stop, signal.default_int_handler)
 
 
 @pytest.fixture
