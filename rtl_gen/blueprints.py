@@ -10,14 +10,13 @@ from typing import Literal
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
 from fbhw.errors import InputError, require_type
-from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
+from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings, require_stage_size
 from fbhw.files.network_file import FILE_NAME
 from fbhw.network.image import ImageNetwork, as_wavelet
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
 from rtl_gen.checks import require_clock
 from rtl_gen.cores import adders_per_stage_at
-from rtl_gen.schedule import require_stage_size
 
 DEFAULT_CLOCK_MHZ = 100.0
 

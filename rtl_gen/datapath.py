@@ -6,12 +6,13 @@ from functools import cache
 from amaranth.hdl import Const, Module, Signal, Value, signed
 
 from fbhw.errors import InputError
+from fbhw.files.blueprint import require_stage_size
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Shift, operands
 from rtl_gen.arithmetic import adder_word, choose, resized, shape_of
 from rtl_gen.framing import Framing
 from rtl_gen.pipeline import Pipeline
-from rtl_gen.schedule import earliest_stages, leanest_stages, require_stage_size
+from rtl_gen.schedule import earliest_stages, leanest_stages
 from rtl_gen.stages import Stages, Word
 
 

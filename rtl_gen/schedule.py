@@ -4,18 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fbhw.errors import InputError, require_whole
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Shift, operands
 
 # A stage, and the adders passed within it.
 Time = tuple[int, int]
-
-
-def require_stage_size(adders_per_stage: int) -> None:
-    require_whole(adders_per_stage, "adders_per_stage")
-    if adders_per_stage < 1:
-        raise InputError(f"a stage can't hold {adders_per_stage} adders; use 1 or more")
 
 
 def after_logic(ready: Time, adders_per_stage: int, adders: int = 1) -> Time:

@@ -20,6 +20,12 @@ MAX_SCALE_BITS = 48
 MAX_CLOCK_MHZ = 100_000
 
 
+def require_stage_size(adders_per_stage: int) -> None:
+    require_whole(adders_per_stage, "adders_per_stage")
+    if adders_per_stage < 1:
+        raise InputError(f"a stage can't hold {adders_per_stage} adders; use 1 or more")
+
+
 @dataclass(frozen=True)
 class CoreSettings:
     """How a bundle's cores are named and clocked.
@@ -34,8 +40,8 @@ class CoreSettings:
     def __post_init__(self) -> None:
         if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
             raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
-        if self.adders_per_stage is not None and self.adders_per_stage < 1:
-            raise InputError(f"a stage can't hold {self.adders_per_stage} adders; use 1 or more")
+        if self.adders_per_stage is not None:
+            require_stage_size(self.adders_per_stage)
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", self.name):
             raise InputError(
                 f"{self.name!r} can't name a module; use up to 100 letters, digits and "

@@ -19,7 +19,7 @@ def render_from(folder: Path, template: str, **values: Any) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"sentence": _sentence, "one_line": _one_line, "error": error_text}
+    environment.filters |= {"sentence": _sentence, "error": error_text}
     return environment.get_template(template).render(values)
 
 
@@ -33,7 +33,3 @@ def error_text(value: float | None) -> str:
 
 def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.splitlines())

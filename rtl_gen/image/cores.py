@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from fbhw.errors import InputError, require_type
-from fbhw.files.blueprint import ImageSettings
+from fbhw.files.blueprint import ImageSettings, require_stage_size
 from fbhw.network.image import ImageNetwork
 from rtl_gen.arithmetic import resized
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, axi_members
@@ -18,7 +18,6 @@ from rtl_gen.image.raster import SHORTEST_LINE
 from rtl_gen.image.skid import Beats, Skid
 from rtl_gen.image.slots import Paced, Slots, equal
 from rtl_gen.lanes import lanes_of, packed
-from rtl_gen.schedule import require_stage_size
 
 MAX_RAM_BITS = 1 << 24
 _OUTPUT_CLOCKS = 2  # one in each of the two buffers
