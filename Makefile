@@ -1,15 +1,19 @@
 # Each target makes the environment that it needs, in .venv. None needs root.
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test lint reference results
+.PHONY: demo test test-slow lint reference results
 
 demo: .venv/.plain
 	$(BIN)/fbhw build dct8 --adders 36 -o out/dct8
 	$(BIN)/python examples/image_round_trip.py out/dct8 out/photo
 
 test: .venv/.test
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/.test
+	$(PYTEST) -m slow
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

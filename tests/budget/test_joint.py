@@ -5,7 +5,6 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import pywt
-from hypothesis import given, settings
 from scipy.fft import dct
 
 import fbhw
@@ -13,6 +12,7 @@ from fbhw.budget.constants import minimum_graph
 from fbhw.budget.front import Front
 from fbhw.lifting.scheme import Lift, LiftingScheme, Tap, Term, lift
 from tests.strategies import seeds
+from tests.tiers import given_in_tiers, slow
 
 DCT8_TARGETS = {
     24: 2.10e-3, 28: 3.07e-4, 33: 3.14e-5, 36: 4.53e-6, 37: 2.30e-6,
@@ -26,6 +26,7 @@ ALKAID = {
     ("dct32", False): (330, 423, 482, 587),
     ("dct8", True): (43, 52, 67, 67),
     ("dct16", True): (125, 158, 181, 211),
+    ("dct32", True): (391, 548, 643, 643),
 }
 
 
@@ -58,9 +59,13 @@ def test_the_eight_point_targets(adders, target):
     assert design.mse <= target
 
 
-@pytest.mark.parametrize(("name", "orthonormal"), ALKAID)
+@pytest.mark.parametrize(
+    ("name", "orthonormal"), [slow(*case) if case == ("dct32", True) else case for case in ALKAID]
+)
 def test_fewer_adders_than_alkaid(name, orthonormal):
-    designs = front(name, {"dct8": 60, "dct16": 140, "dct32": 300}[name], orthonormal)
+    designs = front(
+        name, {"dct8": 60, "dct16": 140, "dct32": 350 if orthonormal else 300}[name], orthonormal
+    )
     for power, theirs in enumerate(ALKAID[name, orthonormal], 3):
         design = next(c for c in designs.candidates if c.loss <= 10.0**-power).design
         assert design.adders < theirs
@@ -118,8 +123,7 @@ def ladder(real):
     return LiftingScheme(name="ladder", steps=steps, multipliers=multipliers, scale=(1.0, 1.0))
 
 
-@settings(max_examples=6)
-@given(seeds)
+@given_in_tiers(seeds, examples=(6, 10))
 def test_no_brute_force_beats_it_on_a_small_scheme(seed):
     real = np.random.default_rng(seed).uniform(-1, 1, 3)
     designs = Front(fbhw.open_source(ladder(real)), fbhw.SearchOptions(), 7)
@@ -152,7 +156,9 @@ def test_a_shared_multiplier_is_paid_for_at_each_use():
     assert fbhw.search(scheme).multipliers == {"k": Fraction(3, 8)}
 
 
-@pytest.mark.parametrize(("name", "depth"), [("dct8", 8), ("bior4.4", 13), ("pu4x8", 9)])
+@pytest.mark.parametrize(
+    ("name", "depth"), [slow("dct8", 5), ("dct8", 8), ("bior4.4", 13), ("pu4x8", 9)]
+)
 def test_a_depth_limit_holds_at_every_budget(name, depth):
     designs = [candidate.design for candidate in front(name, 40, max_depth=depth).candidates]
     assert max(design.depth for design in designs) == depth

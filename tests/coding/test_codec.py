@@ -4,13 +4,13 @@ from functools import cache
 import numpy as np
 import pytest
 import pywt
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fbhw
 from fbhw.coding import decode, encode, encode_lossless
 from fbhw.coding.header import HEADER_BYTES, Header
 from fbhw.coding.picture import open_picture
+from tests.tiers import given_in_tiers
 
 PHOTO = pywt.data.camera()[96:160, 208:272]
 
@@ -26,12 +26,12 @@ def psnr(stream, source, image=PHOTO):
     return open_picture(image).psnr_db(decode(stream, source))
 
 
-@settings(max_examples=12)
-@given(
-    name=st.sampled_from(["cdf53", "cdf97", "db2", "bior3.3", "bindct"]),
-    shape=st.tuples(st.integers(1, 19), st.integers(1, 19), st.integers(1, 4)),
-    bits=st.sampled_from([1, 8, 16]),
-    extreme=st.booleans(),
+@given_in_tiers(
+    st.sampled_from(["cdf53", "cdf97", "db2", "bior3.3", "bindct"]),
+    st.tuples(st.integers(1, 19), st.integers(1, 19), st.integers(1, 4)),
+    st.sampled_from([1, 8, 16]),
+    st.booleans(),
+    examples=(12, 20),
 )
 def test_a_lossless_stream_gives_back_any_image(name, shape, bits, extreme):
     pixels = np.random.default_rng(0).integers(0, 2**bits, shape)

@@ -14,6 +14,7 @@ import pytest
 import fbhw
 from fbhw.files import network_file
 from fbhw.files.network_file import read_blueprint
+from tests.tiers import slow
 
 SAMPLES = sorted((Path(__file__).parents[1] / "formats").glob("network-v1*.json"))
 ODD_VALUES = [
@@ -131,11 +132,12 @@ def test_each_field_changed_a_little(sample, tmp_path):
 
 
 @pytest.mark.parametrize("damage", [edited, garbled])
-def test_random_damage(damage, tmp_path):
+@pytest.mark.parametrize("rounds", [40, slow(300)])
+def test_random_damage(damage, rounds, tmp_path):
     chance = random.Random(0)
     outcomes = [
         is_accepted(damage(sample.read_bytes(), chance), sample, tmp_path)
-        for sample in SAMPLES * 40
+        for sample in SAMPLES * rounds
     ]
     assert 0 < sum(outcomes) < len(outcomes) / 4
 

@@ -5,7 +5,6 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
 import fbhw
 from fbhw.budget.front import Front
@@ -19,6 +18,7 @@ from fbhw.network.normalise import normalised
 from fbhw.network.scaling import FixedTable
 from tests import oracle
 from tests.strategies import network_of, random_frame, schemes, seeds, word_formats
+from tests.tiers import given_in_tiers
 
 
 @cache
@@ -31,8 +31,7 @@ def expected(scheme, network, frame):
     return oracle.evaluate(normalised(scheme, network.words), frame, network.words, mirror)
 
 
-@settings(max_examples=120)
-@given(schemes(), word_formats, seeds)
+@given_in_tiers(schemes(), word_formats, seeds, examples=(120, 300))
 def test_any_scheme_equals_exact_fractions_and_comes_back(scheme, words, seed):
     network = network_of(scheme, words)
     frame = random_frame(network.forward_graph, seed)
@@ -41,8 +40,7 @@ def test_any_scheme_equals_exact_fractions_and_comes_back(scheme, words, seed):
     assert network.inverse(coefficients).tolist() == frame
 
 
-@settings(max_examples=80)
-@given(schemes(), word_formats)
+@given_in_tiers(schemes(), word_formats, examples=(80, 150))
 def test_moving_signs_and_delays_keeps_the_filters(scheme, words):
     for rewritten in (normalised(scheme, words), without_pure_delays(scheme)):
         for ours, theirs in zip(response(rewritten), response(scheme), strict=True):
@@ -161,8 +159,7 @@ def test_zero_multipliers_leave_no_idle_node_and_no_word_without_bits(name, sign
     assert np.array_equal(network.inverse(network.forward(inputs)), inputs)
 
 
-@settings(max_examples=60)
-@given(schemes(), seeds)
+@given_in_tiers(schemes(), seeds, examples=(60, 100))
 def test_tiles_leave_no_seams(scheme, seed):
     graph = network_of(scheme).forward_graph
     samples = np.random.default_rng(seed).integers(-128, 128, (3, 401 + seed % 4, 5))

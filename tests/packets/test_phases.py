@@ -10,6 +10,7 @@ import pywt
 import fbhw
 from fbhw.packets import all_phases, decompose, phase_matrix, shift_phase, shifter_source, stage
 from tests.packets.by_definition import network, noise, packets
+from tests.tiers import slow
 
 # Table I of Andreopoulos and van der Schaar, in units of 1e-8.
 # fmt: off
@@ -100,7 +101,14 @@ def test_an_image_reaches_every_pair_of_phases(name, levels):
 
 
 @pytest.mark.parametrize(
-    ("shape", "levels", "most"), [((4096,), 4, 2.8), ((1 << 19,), 2, 2.15), ((512, 1024), 1, 2.15)]
+    ("shape", "levels", "most"),
+    [
+        ((4096,), 4, 2.8),
+        ((1 << 19,), 2, 2.15),
+        ((512, 1024), 1, 2.15),
+        slow((1 << 20,), 3, 2.2),
+        slow((1024, 1024), 1, 2.2),
+    ],
 )
 def test_the_iterator_holds_two_sets_of_coefficients(shape, levels, most):
     signal = np.ones(shape)

@@ -8,7 +8,6 @@ from amaranth.back import rtlil
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.sim import Simulator
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fbhw
@@ -16,6 +15,7 @@ from fbhw.network.builder import GraphBuilder
 from fbhw.network.nodes import Add, Delay, Range
 from rtl_gen import BlockCore, CombinationalCore, StreamCore, WaveletCore, stages, to_verilog
 from tests.strategies import network_of, random_frame, schemes, seeds, word_formats
+from tests.tiers import given_in_tiers
 
 
 def stream_through(design, source, sink, frames, channels, seed):
@@ -54,8 +54,7 @@ def stream_through(design, source, sink, frames, channels, seed):
     return received[:-1]
 
 
-@settings(max_examples=50)
-@given(schemes(), word_formats, st.integers(1, 4), st.booleans(), seeds)
+@given_in_tiers(schemes(), word_formats, st.integers(1, 4), st.booleans(), seeds, examples=(50, 80))
 def test_any_network_streams_as_its_model_runs(scheme, words, adders_per_stage, inverse, seed):
     network = network_of(scheme, words)
     core = StreamCore(network, inverse=inverse, adders_per_stage=adders_per_stage)

@@ -7,11 +7,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtl_gen import AxiStreamCore, to_verilog
 from tests.strategies import network_of, schemes, word_formats
+from tests.tiers import given_in_tiers, slow
 from tests.tools import run_installed
 
 BUNDLES = [
@@ -28,6 +28,7 @@ BUNDLES = [
     "cmfb3 --adders 24",
     "db4 --direct --adders 30",
 ]
+SLOW_BUNDLES = [slow("dct8 --adders 24")]
 IMAGE_BUNDLES = [
     "wht4 --dims 2 --serial --unsigned",
     "dct4 --adders 12 --dims 2 --guard-bits 2",
@@ -65,7 +66,7 @@ def lint(*arguments):
     return result.returncode, result.stderr
 
 
-@pytest.mark.parametrize("arguments", BUNDLES)
+@pytest.mark.parametrize("arguments", BUNDLES + SLOW_BUNDLES)
 def test_yosys_counts_no_more_than_the_budget(arguments, built, tmp_path):
     report = report_of(built(arguments))
     core = report["cores"]["forward"]
@@ -82,7 +83,7 @@ def test_the_count_sees_a_planted_negation(bindct, tmp_path):
     assert adders_in(cells_of(file, core["module"], tmp_path)) == 37
 
 
-@pytest.mark.parametrize("arguments", BUNDLES + IMAGE_BUNDLES)
+@pytest.mark.parametrize("arguments", BUNDLES + SLOW_BUNDLES + IMAGE_BUNDLES)
 @pytest.mark.user_case(9)
 def test_lint_is_clean_and_nothing_needs_an_initial_value(arguments, built):
     for file in (built(arguments) / "rtl").iterdir():
@@ -96,8 +97,7 @@ def test_lint_is_clean_and_nothing_needs_an_initial_value(arguments, built):
         assert f"fbhw build {arguments.split()[0]} " in text.split("module")[0]
 
 
-@settings(max_examples=12)
-@given(schemes(), word_formats, st.booleans())
+@given_in_tiers(schemes(), word_formats, st.booleans(), examples=(12, 25))
 def test_any_network_lints_clean(tmp_path_factory, scheme, words, inverse):
     file = tmp_path_factory.getbasetemp() / "any.v"
     file.write_text(to_verilog(AxiStreamCore(network_of(scheme, words), inverse=inverse), "any"))

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 
 import jpeglib
@@ -154,3 +155,12 @@ def test_a_bad_request_gets_one_line(arguments, complaint, built, fbhw_command):
     code, _, error = fbhw_command("sim", built("cdf53"), arguments)
     assert (code, error.count("\n")) == (2, 1)
     assert complaint in error
+
+
+@pytest.mark.slow
+def test_verilog_that_does_not_compile_keeps_its_log(built, tmp_path):
+    bundle = shutil.copytree(built("cdf53"), tmp_path / "my bundle")
+    next((bundle / "rtl").iterdir()).write_text("module")
+    with pytest.raises(fbhw.ToolError, match=r"verilator failed .*bulk\.log"):
+        fbhw_sim.check_vectors(bundle, 10)
+    assert "%Error" in (bundle / "sim/results/bulk.log").read_text()

@@ -10,6 +10,7 @@ import pytest
 
 import fbhw
 import fbhw_sim
+from tests.tiers import slow
 
 
 def corrupt(bundle, direction, old, new):
@@ -27,6 +28,7 @@ def corrupt(bundle, direction, old, new):
         "bior4.4 --adders 24",
         "db4 --adders 24",
         "pu4x8 --adders 40",
+        slow("cmfb3 --adders 24"),
     ],
 )
 @pytest.mark.user_case(6)
@@ -50,6 +52,10 @@ def test_the_main_job_on_verilator(arguments, fbhw_command):
         "bior2.6 --unsigned --guard-bits 2 --adders-per-stage 1 --rounding floor",
         "db2 --adders 0",
         "db2 --direct --adders 20",
+        slow("normdct4 --adders 17 --combinational --input-bits 32 --guard-bits 32"),
+        slow("dct4 --adders 12 --adders-per-stage 1 --rounding floor"),
+        slow("bior2.6 --unsigned --guard-bits 2"),
+        slow("bior1.5"),
     ],
 )
 @pytest.mark.user_case(10)

@@ -11,6 +11,7 @@ from fbhw.design.shifts import (
     tree_coding_gain,
 )
 from fbhw.errors import InputError
+from tests.tiers import slow
 
 PHOTOGRAPH = pywt.data.camera()[::8] - 128.0
 
@@ -30,8 +31,9 @@ def test_shipped_banks_vary_less_than_their_peers(name, peer, levels):
     assert tree_coding_gain(bank, levels) > tree_coding_gain(usual, levels) - 0.15
 
 
-def test_a_fresh_9_7_varies_less_than_cdf_9_7():
-    bank = shift_invariant("linear-phase", starts=2)
+@pytest.mark.parametrize("starts", [2, slow(3)])
+def test_a_fresh_9_7_varies_less_than_cdf_9_7(starts):
+    bank = shift_invariant("linear-phase", starts=starts)
     assert (measures(bank, 3) < measures(fbhw.open_bank("cdf97"), 3)).all()
 
 

@@ -4,17 +4,16 @@ import sys
 from dataclasses import asdict, replace
 
 import pytest
-from hypothesis import given, settings
 
 import fbhw
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Range
 from fbhw.network.proof import prove, solver
 from tests.strategies import network_of, schemes, word_formats
+from tests.tiers import given_in_tiers
 
 
-@settings(max_examples=6)
-@given(schemes(), word_formats)
+@given_in_tiers(schemes(), word_formats, examples=(6, 8))
 def test_any_network_is_proved(scheme, words):
     assert prove(network_of(scheme, words)).proved
 

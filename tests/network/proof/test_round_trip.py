@@ -3,7 +3,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
 import fbhw
 from fbhw.network.graph import Graph
@@ -22,6 +21,7 @@ from fbhw.network.nodes import (
 from fbhw.network.proof import matching, prove_inverse, solver
 from tests.network.proof.oracle import every_frame, takes
 from tests.strategies import network_of, schemes, word_formats
+from tests.tiers import given_in_tiers, slow
 
 
 @cache
@@ -58,14 +58,14 @@ def assert_refuted(forward, inverse):
     return samples
 
 
-@settings(max_examples=30)
-@given(schemes(), word_formats)
+@given_in_tiers(schemes(), word_formats, examples=(30, 40))
 def test_every_derived_inverse_is_proved(scheme, words):
     assert prove_inverse(*network_of(scheme, words).graphs.values()).proved
 
 
 @pytest.mark.parametrize(
-    ("name", "adders"), [("normdct4", 13), ("wht4", 8), ("bior2.4", 9), ("db2", 12)]
+    ("name", "adders"),
+    [("normdct4", 13), ("wht4", 8), ("bior2.4", 9), ("db2", 12), slow("bindct", 28)],
 )
 def test_each_planted_fault_gives_an_input_that_does_not_come_back(name, adders):
     forward, inverse = graphs(name, adders)

@@ -13,6 +13,7 @@ from fbhw.network.proof import bounds, forms, prove_widths, solver, widths
 from fbhw.network.proof.frames import Places
 from tests.network.proof.oracle import attained, node_values, takes, tiny_graphs
 from tests.strategies import network_of, schemes
+from tests.tiers import given_in_tiers, slow
 
 BYTE = Range(-128, 127)
 
@@ -39,7 +40,7 @@ def assert_bounds_hold(graph, most_samples):
     assert all(map(Range.covers, found, attained(graph, most_samples)))
 
 
-@given(tiny_graphs())
+@given_in_tiers(tiny_graphs(), examples=(40, 60))
 def test_bounds_hold_for_every_input_of_any_graph(graph):
     assert_bounds_hold(graph, 8)
 
@@ -76,6 +77,10 @@ def test_a_node_one_bit_short_is_refuted_exactly_when_brute_force_overflows_it(n
         ("wht4", 8, "inverse"),
         ("cdf97", 16, "inverse"),
         ("db2", 12, "forward"),
+        slow("bindct", 28, "forward"),
+        slow("bindct", 28, "inverse"),
+        slow("cdf97", 16, "forward"),
+        slow("db2", 12, "inverse"),
     ],
 )
 def test_each_node_one_bit_short_gives_an_input_that_overflows_it(name, adders, direction):

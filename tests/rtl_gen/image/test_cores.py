@@ -14,6 +14,7 @@ import fbhw
 from rtl_gen import BlockCore, WaveletCore
 from rtl_gen.image import pyramid
 from tests.strategies import network_of, schemes, seeds, word_formats
+from tests.tiers import slow
 
 
 @dataclass
@@ -127,18 +128,22 @@ def test_any_block_transform_streams_as_its_model_runs(scheme, words, inverse, s
     assert core.latency - core.latency_spread <= latency <= core.latency
 
 
-@settings(max_examples=12)
-@given(
-    schemes(["ladder", "symmetric"]),
-    word_formats,
-    st.booleans(),
-    st.integers(1, 2),
-    st.tuples(st.integers(1, 9), st.integers(1, 9)),
-    seeds,
-)
-def test_any_wavelet_streams_as_its_model_runs(scheme, words, inverse, levels, size, seed):
+@pytest.mark.parametrize(("examples", "most_levels", "span"), [(12, 2, 12), slow(25, 3, 16)])
+def test_any_wavelet_streams_as_its_model_runs(examples, most_levels, span):
+    cases = given(
+        schemes(["ladder", "symmetric"]),
+        word_formats,
+        st.booleans(),
+        st.integers(1, most_levels),
+        st.tuples(st.integers(1, 9), st.integers(1, 9)),
+        seeds,
+    )
+    settings(max_examples=examples)(cases(assert_wavelet_streams))(span)
+
+
+def assert_wavelet_streams(span, scheme, words, inverse, levels, size, seed):
     network = network_of(scheme, words)
-    assume(network.forward_graph.lanes and sum(network.forward_graph.reach) < 12)
+    assume(network.forward_graph.lanes and sum(network.forward_graph.reach) < span)
     model = fbhw.ImageNetwork(network, levels)
     built = size[0] + seed % 3, size[1] + seed % 2
     core = WaveletCore(model, size=built, inverse=inverse, adders_per_stage=1 + seed % 3)
