@@ -53,12 +53,34 @@ def symmetries(bank: FilterBank, tolerance: float = TOLERANCE) -> tuple[Symmetry
     return tuple(symmetry_of(taps, tolerance) for taps in bank.analysis)
 
 
-def symmetry_of(taps: FloatArray, tolerance: float = TOLERANCE) -> Symmetry:
-    taps = unit_norm(taps)
-    # A linear-phase filter's centre is that of its energy, however it is padded.
-    twice_centre = round(2 * float(np.arange(len(taps)) @ taps**2))
+def twice_centre(taps: FloatArray) -> int:
+    """A linear-phase filter's centre is that of its energy, however it is padded."""
+    return round(2 * float(np.arange(len(taps)) @ unit_norm(taps) ** 2))
+
+
+def with_mirror_image(taps: FloatArray, twice_its_centre: int) -> tuple[FloatArray, FloatArray]:
+    """The taps between zeros, and the same reflected about that centre."""
     padded = np.pad(taps, len(taps))
-    mirrored = np.roll(padded[::-1], twice_centre + 1 - len(taps))
+    return padded, np.roll(padded[::-1], twice_its_centre + 1 - len(taps))
+
+
+def symmetrised(taps: FloatArray) -> FloatArray:
+    """The even or the odd part of a filter about its centre, whichever is larger."""
+    padded, mirrored = with_mirror_image(taps, twice_centre(taps))
+    return ((padded + np.copysign(1, padded @ mirrored) * mirrored) / 2)[len(taps) : -len(taps)]
+
+
+def asymmetry_of(taps: FloatArray) -> float:
+    """The largest difference between a tap and its mirror image, over the largest tap."""
+    if not taps.any():
+        return 0.0
+    padded, mirrored = with_mirror_image(taps, twice_centre(taps))
+    differences = (np.abs(padded - sign * mirrored).max() for sign in (1, -1))
+    return float(min(differences) / np.abs(taps).max())
+
+
+def symmetry_of(taps: FloatArray, tolerance: float = TOLERANCE) -> Symmetry:
+    padded, mirrored = with_mirror_image(unit_norm(taps), twice_centre(taps))
     if np.abs(padded - mirrored).max() <= tolerance:
         return "symmetric"
     return "antisymmetric" if np.abs(padded + mirrored).max() <= tolerance else "none"

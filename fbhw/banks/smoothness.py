@@ -39,13 +39,29 @@ def aliasing_zeros(lowpass: ArrayLike, channels: int, tolerance: float = TOLERAN
     """
     taps = unit_norm(_support(lowpass))
     most = min(max(len(taps) - 1, 0) // (channels - 1), MAX_REGULARITY)
-    if not most:
-        return 0
     # K zeros at ω mean that h[n]·e^(jωn) is orthogonal to every polynomial of degree below K.
     # Plain moments Σ nᵏ·… lose all their digits on long filters; orthonormal polynomials don't.
     phases = np.outer(np.arange(1, channels), np.arange(len(taps))) % channels
-    modulated = taps * np.exp(2j * np.pi * phases / channels)
-    moments = np.abs(modulated @ _orthonormal_polynomials(len(taps), most + 1)).max(axis=0)
+    return _vanishing(taps * np.exp(2j * np.pi * phases / channels), most, tolerance)
+
+
+def vanishing_moments(filters: FloatArray, tolerance: float = TOLERANCE) -> int | None:
+    """How many zeros at DC every filter but the first has; None if the first is no lowpass.
+
+    >>> vanishing_moments(np.array([[1, 2, 1], [-1, 2, -1]]))
+    2
+    """
+    if len(filters) < 2 or not passes_dc(filters[0]):
+        return None
+    wavelets = [unit_norm(_support(taps))[None] for taps in filters[1:]]
+    return min(_vanishing(w, min(w.size - 1, MAX_REGULARITY), tolerance) for w in wavelets)
+
+
+def _vanishing(rows: np.ndarray, most: int, tolerance: float) -> int:
+    """Up to which degree all the rows are orthogonal to polynomials."""
+    if not most:
+        return 0
+    moments = np.abs(rows @ _orthonormal_polynomials(rows.shape[1], most + 1)).max(axis=0)
     levels = np.maximum.accumulate(np.append(4 * np.finfo(float).eps, moments))
     # A long coiflet's first true moment is itself below any tolerance that suits a printed
     # table, but it still stands far above the rounding noise before it.

@@ -10,10 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.covariance import Covariance
+from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import dc_leakage_of
 from fbhw.network.model import run
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
+
+# Shares of the outputs' variance: an error that leaves little of the source, and one that will do.
+USELESS, USEFUL = 1e-2, 1e-3
 
 _LINES, _LINE_LENGTH = 16, 4096
 _DEVIATIONS_IN_RANGE = 8
@@ -111,6 +115,17 @@ def coding_gain_db(rows: FloatArray, synthesis_norms: FloatArray, covariance: Co
         synthesis_norms
     )
     return float(-10 * logarithms.mean())
+
+
+def ideal_coding_gain(taps: LaurentMatrix, covariance: Covariance) -> float | None:
+    """With the synthesis that would undo these taps exactly, though it needn't be FIR."""
+    if taps.shape[0] != taps.shape[1] or taps.shape[0] < 2:
+        return None
+    matrices = np.fft.fft(taps.coefficients, 8 * len(taps.coefficients), axis=0)
+    if not np.linalg.cond(matrices).max() < 1e9:
+        return None
+    norms = (np.abs(np.linalg.inv(matrices)) ** 2).sum(axis=1).mean(axis=0)
+    return coding_gain_db(np.hstack(list(taps.coefficients[::-1])), norms, covariance)
 
 
 def reconstruction_error(network: ShiftAddNetwork, covariance: Covariance) -> float | None:

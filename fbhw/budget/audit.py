@@ -1,7 +1,8 @@
 """Holding a stored record against the network that it describes.
 
 Each check raises ValueError with its cause. What can't be checked is history: names, the real
-transform and its multipliers, and how far typed taps were moved.
+transform with its multipliers and reconstruction error, how far typed taps were moved, and the
+warnings, which name other searches.
 """
 
 import math
@@ -17,9 +18,15 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.covariance import AR1, Covariance, MeasuredCovariance
 from fbhw.banks.laurent import LaurentMatrix
-from fbhw.budget.accuracy import SIGNAL_LAGS, Approximation, reconstruction_error, variances
+from fbhw.budget.accuracy import (
+    SIGNAL_LAGS,
+    Approximation,
+    ideal_coding_gain,
+    reconstruction_error,
+    variances,
+)
 from fbhw.budget.design import lifted_coding_gain
-from fbhw.budget.direct import direct_coding_gain, named_taps
+from fbhw.budget.direct import named_taps
 from fbhw.budget.record import DesignRecord, expansion_bits
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import Delay, LiftingScheme
@@ -66,7 +73,7 @@ def check_structure(record: DesignRecord, network: ShiftAddNetwork) -> None:
 
 def remeasured(record: DesignRecord, network: ShiftAddNetwork) -> DesignRecord:
     """The record with true figures, provided that its own are near them."""
-    stated = _covariance(record)
+    stated = covariance_in(record)
     found = _with_figures(record, network, stated or AR1())
     if stated is None:  # its figures can't be checked, so it gets true ones for the usual model
         return replace(found, input_model=str(AR1()))
@@ -102,7 +109,7 @@ def _with_figures(
         gain = lifted_coding_gain(scheme, covariance)
     else:
         taps = LaurentMatrix.from_rows(_direct_taps(record, network), network.channels, 0)
-        gain = direct_coding_gain(taps, covariance)
+        gain = ideal_coding_gain(taps, covariance)
     return replace(
         record,
         mse=approximation.mse,
@@ -130,6 +137,8 @@ def _check_shapes(record: DesignRecord, network: ShiftAddNetwork) -> None:
         raise ValueError("design.errors must start at its own guard bits, and rise")
     if record.tap_adjustment < 0:
         raise ValueError("design.tap_adjustment is negative")
+    if (record.designed_impulse_error or 0) < 0:
+        raise ValueError("design.designed_impulse_error is negative")
     if record.source != network.name:
         raise ValueError("its name isn't design.source")
 
@@ -170,7 +179,7 @@ def _are_achieved(rows: FloatArray, past_beats: int, record: DesignRecord, chann
     return bool((worst <= _SAME_FILTER * np.abs(achieved).max(axis=1)).all())
 
 
-def _covariance(record: DesignRecord) -> Covariance | None:
+def covariance_in(record: DesignRecord) -> Covariance | None:
     """None for a measured one whose autocorrelation wasn't kept."""
     lags, model = record.autocorrelation, record.input_model
     if model.startswith(prefix := "the covariance of "):

@@ -1,10 +1,9 @@
 """What a scheme costs in adders, before any network is built."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -14,6 +13,8 @@ from fbhw.budget.constants import minimum_graph
 from fbhw.lifting.rotations import rotations_of
 from fbhw.lifting.scheme import Butterfly, Lift, LiftingScheme, Permute, channels_of
 from fbhw.network.builder import odd_part
+
+_MOST_SHARED, _SHARED_BY_CHANCE = 1.35, 2
 
 
 def fixed_adders(scheme: LiftingScheme) -> int:
@@ -48,42 +49,37 @@ class Prices:
         return np.where(np.less(graph_adders, 0), 0, price)
 
 
-def sharing_sets(scheme: LiftingScheme) -> list[list[str]]:
-    """The sets of two or more named multipliers that are applied to one and the same word."""
-    fresh = count()
-    words = [next(fresh) for _ in range(scheme.channels)]
-    sets = defaultdict(list)
-    # A rotation's forms read different words, so its multipliers can't be counted on.
-    movable = {name for rotation in rotations_of(scheme) for name in rotation.names}
-    for step in scheme.steps:
-        if isinstance(step, Permute):
-            words = [words[source] for source in step.order]
-            continue
-        for term in step.terms if isinstance(step, Lift) else ():
-            if (
-                isinstance(term.multiplier, str)
-                and len(term.taps) == 1
-                and term.multiplier not in movable
-            ):
-                sets[words[term.taps[0].channel], term.taps[0].delay].append(term.multiplier)
-        for channel in [step.target] if isinstance(step, Lift) else channels_of(step):
-            words[channel] = next(fresh)
-    return [names for names in sets.values() if len(names) > 1]
+@dataclass(frozen=True)
+class Sharing:
+    """How far a design's price may lie above the adders of its network, which shares some.
 
+    It is `ratio` times the adders beyond the `fixed` ones, and `spare` more.
+    """
 
-def shared_adders(sets: list[list[str]], values: Mapping[str, float]) -> int:
-    """How many adders the network builds once, where several constants of a set begin alike."""
-    saved = 0
-    for names in sets:
-        graphs = [_adder_trees(values[name]) for name in names if values[name]]
-        saved += sum(map(len, graphs)) - len(frozenset().union(*graphs))
-    return saved
+    fixed: int = 0
+    ratio: float = 1.0
+    spare: int = 0
 
+    @classmethod
+    def of(cls, scheme: LiftingScheme) -> "Sharing":
+        """Terms that read the same words share the sum of them, and much of their constants."""
+        fresh = count()
+        words = [next(fresh) for _ in range(scheme.channels)]
+        reads: Counter[tuple[tuple[int, int], ...]] = Counter()
+        # A rotation's forms read different words, so its multipliers seldom meet another.
+        movable = {name for rotation in rotations_of(scheme) for name in rotation.names}
+        for step in scheme.steps:
+            if isinstance(step, Permute):
+                words = [words[source] for source in step.order]
+                continue
+            for term in step.terms if isinstance(step, Lift) else ():
+                if term.multiplier not in movable:
+                    reads[tuple(sorted((words[t.channel], t.delay) for t in term.taps))] += 1
+            for channel in [step.target] if isinstance(step, Lift) else channels_of(step):
+                words[channel] = next(fresh)
+        sums = sum((len(taps) - 1) * (times - 1) for taps, times in reads.items())
+        ratio = _MOST_SHARED if max(reads.values(), default=0) > 1 else 1.0
+        return cls(fixed_adders(scheme), ratio, sums + _SHARED_BY_CHANCE)
 
-@lru_cache(maxsize=1 << 16)
-def _adder_trees(value: float) -> frozenset[object]:
-    """Each adder of a constant's graph together with all that feeds it."""
-    trees: dict[int, object] = {1: ()}
-    for adder in minimum_graph(odd_part(Fraction(value))[0]):
-        trees[adder.value] = adder, trees[odd_part(adder.left)[0]], trees[odd_part(adder.right)[0]]
-    return frozenset(tree for made, tree in trees.items() if made != 1)
+    def highest_price(self, adders: int) -> int:
+        return adders + int(max(adders - self.fixed, 0) * (self.ratio - 1)) + self.spare

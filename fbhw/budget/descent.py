@@ -1,14 +1,23 @@
 """Quasi-coordinate descent, from section 7.3 of Chen's thesis: one digit at a time, greedily."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
+from fbhw.arrays import FloatArray
 from fbhw.budget.digits import approximations
 from fbhw.budget.group import Group
 from fbhw.budget.trials import Trials
+
+# "published" takes the digit that lowers the loss most as things stand. That stalls where only
+# several digits together would help, as in most banks. "alone" can't: it takes the digit that
+# most lowers the error of its own multiplier, as if all the others were exact.
+Rule = Literal["published", "alone"]
+
+_PROBE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -21,7 +30,9 @@ class DescentStep:
     allowed: bool
 
 
-def descend(group: Group, from_zero: bool = True) -> Iterator[DescentStep]:
+def descend(
+    group: Group, from_zero: bool = True, rule: Rule = "published"
+) -> Iterator[DescentStep]:
     """The starting point, then the state after each digit.
 
     The lifting version starts `from_zero`, where a step with a zero multiplier costs nothing. The
@@ -32,13 +43,15 @@ def descend(group: Group, from_zero: bool = True) -> Iterator[DescentStep]:
     heights = np.array([len(ladder) - 1 for ladder in ladders], dtype=np.int64)
     table = np.zeros((len(ladders), heights.max(initial=0) + 1))
     for row, ladder in zip(table, ladders, strict=True):
-        row[: len(ladder)] = ladder
+        row[: len(ladder)], row[len(ladder) :] = ladder, ladder[-1]
     everyone = np.arange(len(ladders))
     digits = np.minimum(0 if from_zero else 1, heights)
+    alone = _changes_alone(group, table) if rule == "alone" else None
 
     while True:
         growing = np.flatnonzero(digits < heights)
-        tried = np.vstack([digits, digits + (growing[:, None] == everyone)])
+        moves = growing if alone is None else growing[:0]
+        tried = np.vstack([digits, digits + (moves[:, None] == everyone)])
         trials = Trials(table[everyone, tried], tried - 1, np.zeros((len(tried), 0), np.int8))
         costs, losses = group.cost(trials), group.loss(trials)
         chosen = zip(group.names, ladders, digits, strict=True)
@@ -46,6 +59,29 @@ def descend(group: Group, from_zero: bool = True) -> Iterator[DescentStep]:
         yield DescentStep(int(costs[0]), values, losses[0], group.allowed(trials[:1])[0])
         if not len(growing):
             return
-        change = (losses[1:] - losses[0]) / (costs[1:] - costs[0])
+        if alone is None:
+            change = (losses[1:] - losses[0]) / (costs[1:] - costs[0])
+        else:
+            change = alone[growing, digits[growing]]
         # Symmetric multipliers tie but for rounding error; the first of them wins.
-        digits = tried[1 + np.argmax(change <= change.min() + 1e-9 * abs(change.min()))]
+        digits[growing[np.argmax(change <= change.min() + 1e-9 * abs(change.min()))]] += 1
+
+
+def _changes_alone(group: Group, table: FloatArray) -> FloatArray:
+    """For each multiplier and count of digits, the best change of its own error for each adder.
+
+    It looks several digits ahead, since a first one may be dear, or gain little.
+    """
+    model = replace(group, options=replace(group.options, objective="mse"))
+    count, exact = len(table), model.exact()
+    probes = exact[[0] * (2 * count + 1)]
+    probes.values[: 2 * count] += _PROBE * np.vstack([np.eye(count), -np.eye(count)])
+    losses = model.loss(probes)
+    curvatures = np.abs(losses[:count] + losses[count:-1] - 2 * losses[-1]) / (2 * _PROBE**2)
+    errors = curvatures[:, None] * (table - exact.values[0][:, None]) ** 2
+    costs = group.prices.cost(np.arange(count)[:, None], np.arange(table.shape[1]) - 1)
+    changes = np.zeros(table.shape)
+    for digits in range(table.shape[1] - 1):
+        gained = errors[:, digits + 1 :] - errors[:, [digits]]
+        changes[:, digits] = (gained / (costs[:, digits + 1 :] - costs[:, [digits]])).min(axis=1)
+    return changes

@@ -14,13 +14,24 @@ from fbhw.budget.constants import minimum_graph
 from fbhw.budget.digits import digit_graph
 from fbhw.budget.group import whole
 from fbhw.budget.options import SearchOptions
+from fbhw.budget.qualities import Qualities, compared
 from fbhw.errors import require_type
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
+from fbhw.network.builder import AdderGraphs
 from fbhw.network.lower import lower
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a design was searched for: a budget or else an MSE, and who knows what it has lost."""
+
+    adders: int | None
+    mse: float
+    warnings: Callable[["Design"], tuple[str, ...]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,7 +41,8 @@ class Design:
     `exact` and `achieved` are the real transform and the approximation, scales included, one row
     an output with the oldest sample first, `past_beats` ago. Their figures are coefficient
     errors: rounding in the integer network comes on top. `budget` is the least at which the
-    search gives this design.
+    search gives this design. `ranked_alone` says that a descent left the published rule, and
+    ranked each digit by the error that its multiplier causes alone.
     """
 
     source: Source = field(repr=False)
@@ -45,6 +57,8 @@ class Design:
     coding_gain_db: float | None
     scheme: LiftingScheme | None = field(repr=False)
     _lower: Callable[[WordFormat], ShiftAddNetwork] = field(repr=False)
+    ranked_alone: bool = False
+    request: Request | None = field(default=None, repr=False)
 
     @property
     def adders(self) -> int:
@@ -70,6 +84,21 @@ class Design:
     def relative_mse(self) -> float:
         """The MSE over the real outputs' mean variance: the same, for an orthonormal transform."""
         return self._approximation.relative_mse
+
+    @cached_property
+    def qualities(self) -> tuple[Qualities, Qualities]:
+        """Coding gain, stopbands, symmetry, moments and so on: as designed, and as built."""
+        network, covariance = self._default_network, self.options.covariance
+        error = self.source.impulse_error
+        return compared(self.exact, self.achieved, network, covariance, error)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What it has lost of its source, each with the option or the budget that keeps it.
+
+        Naming a budget takes another search.
+        """
+        return self.request.warnings(self) if self.request else ()
 
     def network(self, words: WordFormat | None = None) -> ShiftAddNetwork:
         """The integer network, by default for signed 8-bit input."""
@@ -100,7 +129,6 @@ def lifted_design(
     if options.fit_scale:
         factors = best_scales(response(fixed), target, options)
         fixed = replace(fixed, scale=tuple(map(float, factors * fixed.scale)))
-    graphs = minimum_graph if options.search == "best" else digit_graph
     return Design(
         source=source,
         options=options,
@@ -113,8 +141,12 @@ def lifted_design(
         past_beats=window_of(scheme.steps, scheme.channels).past,
         coding_gain_db=lifted_coding_gain(fixed, options.covariance),
         scheme=fixed,
-        _lower=partial(lower, fixed, adder_graphs=graphs, name=source.name),
+        _lower=partial(lower, fixed, adder_graphs=adder_graphs_of(options), name=source.name),
     )
+
+
+def adder_graphs_of(options: SearchOptions) -> AdderGraphs:
+    return minimum_graph if options.search == "best" else digit_graph
 
 
 def lifted_coding_gain(scheme: LiftingScheme, covariance: Covariance) -> float:
@@ -131,20 +163,34 @@ def best_scales(rows: FloatArray, target: FloatArray, options: SearchOptions) ->
     return np.divide(overlap, energy, np.ones(len(rows)), where=(energy > 0) & (overlap != 0))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """A design that a search has found but not yet built. Lower `loss` is better.
 
-    The loss is infinite if the design breaks a limit on depth or leakage.
+    The loss is infinite if the design breaks a limit. `price` is the search's own count of
+    adders, and `size` builds the network to give its adders and depth.
     """
 
-    adders: int
+    price: int
     loss: float
-    build: Callable[[], Design]
+    size: Callable[[], tuple[int, int]]
+    build: Callable[[int], Design]
+
+    @property
+    def adders(self) -> int:
+        return self._size[0]
+
+    @property
+    def depth(self) -> int:
+        return self._size[1]
 
     @cached_property
     def design(self) -> Design:
-        return self.build()
+        return self.build(self.adders)
+
+    @cached_property
+    def _size(self) -> tuple[int, int]:
+        return self.size()
 
     def reaches(self, mse: float) -> bool:
         """The loss comes first, so that only a design near the goal is built."""

@@ -1,6 +1,5 @@
 """Budgets for filters that lifting can't build: FIR matrices, and banks that nearly reconstruct."""
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, partial
@@ -8,12 +7,14 @@ from functools import cache, partial
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.covariance import Covariance
 from fbhw.banks.laurent import LaurentMatrix
-from fbhw.banks.metrics import TOLERANCE, dc_leakage
-from fbhw.budget.accuracy import coding_gain_db
+from fbhw.banks.metrics import TOLERANCE, dc_leakage, symmetrised, twice_centre
+from fbhw.banks.smoothness import vanishing_moments
+from fbhw.budget.accuracy import ideal_coding_gain
+from fbhw.budget.cost import Sharing
 from fbhw.budget.design import Candidate, Design, best_scales
 from fbhw.budget.digits import MAX_FRACTION_BITS
+from fbhw.budget.keeping import require_properties
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.subexpressions import SharedSums
 from fbhw.errors import InputError
@@ -28,6 +29,9 @@ from fbhw.progress import tracked
 _GROWTH = 1.03
 # The relative squared error of the synthesis taps where the analysis is exact: 16 bits' worth.
 _FINE_ENOUGH = 2.0**-32
+# Sharing can make a finer design cheaper, so one is priced by the dearest of those well before it.
+_DIPS = 3
+DIRECT_SHARING = Sharing(ratio=1.1, spare=2)
 
 
 def direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candidate]:
@@ -41,12 +45,22 @@ def direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candid
         )
     bank = source.bank
     designed_regular = bank is not None and bank.origin is not None and dc_leakage(bank) < TOLERANCE
-    keep_dc = options.no_dc_leakage or designed_regular
-    for taps, sums, adders in _refinements(form.analysis, keep_dc):
+    rows = _rows(form.analysis)
+    if options.keep:
+        require_properties(rows, source.name, options)
+    moments = int(options.no_dc_leakage or designed_regular)
+    if "regularity" in options.keep:
+        moments = min(vanishing_moments(rows) or 1, 2)
+    counts = [0] * _DIPS
+    for taps, sums, adders in _refinements(form.analysis, moments, "linear-phase" in options.keep):
         design = _design(source, form, taps, sums, adders, options)
-        shallow = options.max_depth is None or design.depth <= options.max_depth
-        loss = design.mse if shallow else math.inf
-        yield Candidate(adders, loss, partial(lambda found: found, design))
+        counts.append(max(adders, counts[-1]))
+        yield Candidate(
+            counts[-_DIPS],
+            design.mse,
+            partial(lambda found: (found.budget, found.depth), design),
+            partial(lambda found, _: found, design),
+        )
 
 
 def _design(
@@ -90,7 +104,7 @@ def _design(
         exact=exact,
         achieved=scale[:, None] * achieved,
         past_beats=taps.last_delay,
-        coding_gain_db=direct_coding_gain(taps, options.covariance),
+        coding_gain_db=ideal_coding_gain(taps, options.covariance),
         scheme=None,
         _lower=lower,
     )
@@ -117,32 +131,36 @@ def _tap_error(rows: FloatArray, exact: FloatArray) -> float:
     return float(((rows - exact) ** 2).sum() / (exact**2).sum())
 
 
-def direct_coding_gain(taps: LaurentMatrix, covariance: Covariance) -> float | None:
-    """With the synthesis that would undo these taps exactly, though it needn't be FIR."""
-    if taps.shape[0] != taps.shape[1] or taps.shape[0] < 2:
-        return None
-    matrices = np.fft.fft(taps.coefficients, 8 * len(taps.coefficients), axis=0)
-    if not np.linalg.cond(matrices).max() < 1e9:
-        return None
-    norms = (np.abs(np.linalg.inv(matrices)) ** 2).sum(axis=1).mean(axis=0)
-    return coding_gain_db(_rows(taps), norms, covariance)
-
-
 def _refinements(
-    real: LaurentMatrix, keep_dc: bool
+    real: LaurentMatrix, moments: int, symmetric: bool
 ) -> Iterator[tuple[LaurentMatrix, SharedSums, int]]:
-    channels, due = real.shape[1], 0.0
-    for digits, rows, last in tracked(_quantisations(_rows(real)), "digits"):
+    channels, due, exact = real.shape[1], 0.0, _rows(real)
+    if symmetric:  # to the last bit, so that mirrored taps get the same digits
+        exact = np.array([symmetrised(taps) for taps in exact])
+    for digits, rows, last in tracked(_quantisations(exact), "digits"):
         if digits < due and not last:
             continue
         due = digits * _GROWTH
-        if keep_dc:
-            for row in rows[1:]:
-                row[np.abs(row).argmax()] -= row.sum()
+        for row, taps in zip(rows[1:], exact[1:], strict=True):
+            _restore_moments(row, moments, twice_centre(taps) if symmetric else None)
         taps = LaurentMatrix.from_rows(rows, channels, real.last_delay)
         sums = SharedSums(taps)
         adders = sums.graph([Range(0, 1)] * channels, 0, nearest=True).adders
         yield taps, sums, adders
+
+
+def _restore_moments(row: FloatArray, moments: int, twice_its_centre: int | None) -> None:
+    """Change two or three large taps, in mirrored pairs if there is a centre, by dyadic amounts."""
+    largest = int(np.abs(row).argmax())
+    if twice_its_centre is None:
+        places, pair = [largest], (largest - 1, largest) if largest else (0, 1)
+    else:
+        places = [largest, twice_its_centre - largest] if row[largest] else [0]
+        pair = (twice_its_centre - 1) // 2, (twice_its_centre + 2) // 2
+    if moments:
+        np.subtract.at(row, places, row.sum() / len(places))
+    if moments > 1:
+        row[list(pair)] += np.array([1, -1]) * (np.arange(len(row)) @ row) / (pair[1] - pair[0])
 
 
 def _quantisations(real: FloatArray) -> Iterator[tuple[int, FloatArray, bool]]:

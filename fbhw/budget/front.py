@@ -1,112 +1,159 @@
-"""A source's best design for each number of adders."""
+"""A source's best design for each number of adders.
+
+A search prices each constant alone, but the network builds once what several have in common. So a
+design is judged by the adders of its network, and each search runs some way past the budget. A
+design that saves more than that allows for is passed over by every request alike.
+"""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import partial
-from itertools import takewhile, tee
+from itertools import tee
 
-import numpy as np
-
-from fbhw.budget.cost import fixed_adders, shared_adders, sharing_sets
-from fbhw.budget.descent import DescentStep, descend
-from fbhw.budget.design import Candidate, Design, lifted_design
-from fbhw.budget.direct import direct_candidates
-from fbhw.budget.group import whole
-from fbhw.budget.joint import search_scheme, tuned_for_gain
+from fbhw.budget.candidates import descent_candidates, joint_candidates
+from fbhw.budget.cost import Sharing
+from fbhw.budget.descent import Rule
+from fbhw.budget.design import Candidate, Design
+from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better
 from fbhw.budget.problems import Problem, problems_of
-from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
 from fbhw.progress import tracked
 
-# The search prices constants one by one, but those that multiply the same word may share adders.
-# It then looks this much past its limit, and no design is credited with a greater saving.
-_SHARING_ALLOWANCE = 1.3
-# Sharing can make a later direct form cheaper, so the search runs this many designs past its limit.
-_OVERRUN = 3
+Test = Callable[[Candidate], bool]
+
+
+@dataclass(eq=False)
+class _Series:
+    """What one search finds for one structure. `offers` gives it up to a price, or beyond."""
+
+    sharing: Sharing
+    offers: Callable[[int], Iterable[Candidate]]
+    found: list[Candidate] = field(default_factory=list)
 
 
 class Front:
-    """Candidates in order of adders, as far as `limit`, each better than the one before.
+    """The candidates of every search and structure, for budgets up to `limit`.
 
-    The limit comes down to the first design found that reaches the MSE `goal`.
+    The limit comes down to the first design found that reaches the MSE `goal`. With `rough`, only
+    the quickest descent runs.
     """
 
     def __init__(
-        self, source: Source, options: SearchOptions, limit: int, goal: float | None = None
+        self,
+        source: Source,
+        options: SearchOptions,
+        limit: int,
+        goal: float | None = None,
+        *,
+        rough: bool = False,
     ) -> None:
         self.source, self.options, self._goal = source, options, goal
-        self._problems = problems_of(source, options)
-        # These don't depend on the limit, so a larger one goes on where they stopped.
-        self._paths = [self._descent(problem) for problem in self._problems]
-        self._refinements = direct_candidates(source, options) if source.direct else iter(())
+        self.problems = problems_of(source, options)
+        self._series = [each for problem in self.problems for each in _series_of(problem, rough)]
+        if source.direct:
+            self._series = [_Series(DIRECT_SHARING, _resumed(direct_candidates(source, options)))]
         self.extend(limit)
 
     def extend(self, limit: int) -> None:
         """Search again, as far as a larger limit."""
-        self.limit, found = limit, []
-        for candidate in self._search():
-            if candidate.adders <= self.limit and candidate.loss < math.inf:
-                found.append(candidate)
-                if self._goal is not None and candidate.reaches(self._goal):
-                    self.limit = candidate.adders
-        # The descent's path is kept as published, even where a digit makes things worse.
-        as_published = self.options.search != "best" and not self.source.direct
-        self.candidates: list[Candidate] = []
-        for candidate in sorted(found, key=lambda candidate: (candidate.adders, candidate.loss)):
-            rival = self.candidates[-1].loss if self.candidates else math.inf
-            if as_published or is_better(candidate.loss, rival):
-                self.candidates.append(candidate)
+        self.limit = limit
+        for series in tracked(self._series, "searches"):
+            series.found, goal = [], self._goal
+            for candidate in series.offers(series.sharing.highest_price(self.limit)):
+                if candidate.price > series.sharing.highest_price(self.limit):
+                    break
+                if candidate.loss < math.inf:
+                    series.found.append(candidate)
+                if goal is not None and candidate.reaches(goal) and self._counts(series, candidate):
+                    self.limit, goal = min(self.limit, candidate.adders), None
+        pairs = [(series, candidate) for series in self._series for candidate in series.found]
+        self._by_price = sorted(pairs, key=lambda pair: pair[1].price)
+        self._by_loss = sorted(self._by_price, key=lambda pair: pair[1].loss)
 
     def within(self, adders: int) -> Design | None:
         """The design for this budget, if there is one."""
-        fitting = [candidate for candidate in self.candidates if candidate.adders <= adders]
-        return fitting[-1].design if fitting else None
+        best = self.best(adders)
+        return best.design if best else None
 
-    def _search(self) -> Iterator[Candidate]:
-        self._refinements, refinements = tee(self._refinements)
-        over = 0
-        for candidate in refinements:
-            yield candidate
-            if (over := over + 1 if candidate.adders > self.limit else 0) >= _OVERRUN:
-                break
-        for number, problem in enumerate(tracked(self._problems, "structures")):
-            if self.limit < fixed_adders(problem.scheme):
+    def best(self, adders: int) -> Candidate | None:
+        """The least loss within a budget, and of equals the fewest adders."""
+        if any(problem.as_published for problem in self.problems):
+            # The path stays as published, even where a digit makes things worse.
+            fitting = (pair for pair in self._by_price[::-1] if pair[1].price <= adders)
+            return next((pair[1] for pair in fitting if self._counts(*pair)), None)
+        ceilings = {series: series.sharing.highest_price(adders) for series in self._series}
+        for series, found in self._by_loss:
+            if found.price > ceilings[series]:
                 continue
-            if self.options.search == "best":
-                yield from self._joint(problem.scheme, problem)
-                if self.options.objective == "coding-gain" and problem.scheme.multipliers:
-                    yield from self._joint(tuned_for_gain(problem.scheme, self.options), problem)
-            self._paths[number], path = tee(self._paths[number])
-            yield from takewhile(lambda candidate: candidate.adders <= self.limit, path)
+            if found.adders > adders:
+                ceiling = found.price - (found.adders - adders) + _scatter(adders)
+                ceilings[series] = min(ceilings[series], ceiling)
+            elif self._counts(series, found):
+                return self.cheapest(partial(_is_as_good, found)) or found
+        return None
 
-    def _joint(self, scheme: LiftingScheme, problem: Problem) -> Iterator[Candidate]:
-        fixed, sets = fixed_adders(scheme), sharing_sets(scheme)
-        allowance = _SHARING_ALLOWANCE if sets else 1
-        front = search_scheme(
-            scheme, problem.target, self.options, int((self.limit - fixed) * allowance)
-        )
+    def cheapest(self, test: Test) -> Candidate | None:
+        """The fewest adders that pass a test, and of equals the least loss."""
+        best, passed = None, set()
+        for series, found in self._by_price:
+            most = best.adders if best else self.limit
+            if series in passed or found.price > series.sharing.highest_price(most):
+                continue
+            if not test(found):
+                continue
+            if found.adders > most + _scatter(most):
+                passed.add(series)
+            wins = not best or found.adders < most or is_better(found.loss, best.loss)
+            if wins and found.adders <= most and self._counts(series, found):
+                best = found
+        return best
 
-        def build(priced: int, adders: int) -> Design:
-            chosen, values = front.design(priced)
-            return lifted_design(self.source, chosen, values, problem.target, self.options, adders)
+    @property
+    def candidates(self) -> list[Candidate]:
+        """Each budget's, once, in order of adders."""
+        found, budget = [], self.limit
+        while best := self.best(budget):
+            found.append(best)
+            budget = best.adders - 1
+        return found[::-1]
 
-        for priced in np.flatnonzero(np.isfinite(front.losses)).tolist():
-            saved = shared_adders(sets, front.values(priced)) if sets else 0
-            adders = fixed + max(priced - saved, math.ceil(priced / allowance))
-            yield Candidate(adders, float(front.losses[priced]), partial(build, priced, adders))
+    def _counts(self, series: _Series, candidate: Candidate) -> bool:
+        deepest = self.options.max_depth
+        if deepest is not None and candidate.depth > deepest:
+            return False
+        return candidate.price <= series.sharing.highest_price(candidate.adders)
 
-    def _descent(self, problem: Problem) -> Iterator[Candidate]:
-        scheme, target, options = problem.scheme, problem.target, self.options
-        fixed = fixed_adders(scheme)
 
-        def build(step: DescentStep) -> Design:
-            adders = fixed + step.adders
-            return lifted_design(self.source, scheme, step.values, target, options, adders)
+def _series_of(problem: Problem, rough: bool) -> Iterator[_Series]:
+    options = problem.options
+    sharing = Sharing() if problem.as_published else Sharing.of(problem.scheme)
+    if options.search == "best" and not rough:
+        yield _Series(sharing, partial(joint_candidates, problem))
+        if options.objective == "coding-gain" and problem.scheme.multipliers:
+            yield _Series(sharing, partial(joint_candidates, problem, tuned=True))
+    rules: list[Rule] = ["published", "alone"]
+    for rule in rules[:1] if problem.as_published else rules[rough:]:
+        yield _Series(sharing, _resumed(descent_candidates(problem, rule)))
 
-        for step in descend(whole(scheme, target, options), options.search != "qcd-plain"):
-            candidate = Candidate(fixed + step.adders, step.loss, partial(build, step))
-            shallow = options.max_depth is None or candidate.design.depth <= options.max_depth
-            yield candidate if step.allowed and shallow else replace(candidate, loss=math.inf)
+
+def _resumed(path: Iterator[Candidate]) -> Callable[[int], Iterator[Candidate]]:
+    """A path doesn't depend on the limit, so a larger one goes on where it stopped."""
+
+    def from_the_start(_: int) -> Iterator[Candidate]:
+        nonlocal path
+        path, copy = tee(path)
+        return copy
+
+    return from_the_start
+
+
+def _is_as_good(best: Candidate, other: Candidate) -> bool:
+    return not is_better(best.loss, other.loss) and not is_better(other.loss, best.loss)
+
+
+def _scatter(adders: int) -> int:
+    """How many more adders one design of a series may share than its neighbours."""
+    return 6 + max(adders, 0) // 30

@@ -72,8 +72,9 @@ class Group:
         return (rows - target).reshape(len(trials), -1) / np.sqrt(self.scheme.channels)
 
     def allowed(self, trials: Trials) -> np.ndarray:
-        """Which trials keep to the limits on depth and DC leakage."""
-        allowed = np.ones(len(trials), dtype=bool)
+        """Which trials keep to the limits on depth and DC leakage, and have no gain below 1."""
+        gains = [self._places[name] for name in self.scheme.gain_names if name in self._places]
+        allowed = np.asarray((trials.values[:, gains] >= 0).all(axis=1))
         if self.options.max_depth is not None:
             allowed &= self.depth(trials) <= self.options.max_depth
         if self.options.no_dc_leakage:

@@ -106,7 +106,10 @@ def tuned_for_gain(scheme: LiftingScheme, options: SearchOptions) -> LiftingSche
         return losses[-1], (losses[:-1] - losses[-1]) / step
 
     start = exact.values[0]
-    bounds = list(zip(start - _TUNING_RANGE, start + _TUNING_RANGE, strict=True))
+    floors = np.where(np.isin(group.names, scheme.gain_names), 0, -np.inf)
+    bounds = list(
+        zip(np.maximum(start - _TUNING_RANGE, floors), start + _TUNING_RANGE, strict=True)
+    )
     best = minimize(loss_and_gradient, start, jac=True, bounds=bounds, options={"maxiter": 200}).x
     return replace(scheme, multipliers=dict(zip(group.names, map(float, best), strict=True)))
 

@@ -1,7 +1,7 @@
 """How to search, and what to search for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, get_args
@@ -12,6 +12,7 @@ from fbhw.errors import InputError, require_whole
 
 Search = Literal["best", "qcd", "qcd-plain"]
 Objective = Literal["mse", "coding-gain"]
+Keep = Literal["linear-phase", "regularity"]
 
 MAX_FIXED = 4096
 # The search counts depths as powers of two in doubles.
@@ -22,7 +23,7 @@ MAX_DEPTH = 900
 class SearchOptions:
     """How to search, and within which limits; the keywords of `fbhw.search` and `fbhw.sweep`.
 
-    search: `best` is the joint search. `qcd` is the published quasi-coordinate descent from zero
+    search: `best` is the joint search. `qcd` is quasi-coordinate descent from zero
         multipliers, and `qcd-plain` its version that starts from one digit each.
     objective: least MSE against the real transform, or greatest coding gain.
     covariance: the input model for both.
@@ -31,6 +32,8 @@ class SearchOptions:
     fit_scale: refit each output's scale to the approximation instead of keeping the exact one.
     fixed: multipliers to take as given.
     no_dc_leakage: a constant input must reach no output but the first.
+    keep: `linear-phase` keeps every filter's symmetry, and `regularity` up to two vanishing
+        moments, at every budget. Give one, or a list.
     """
 
     search: Search = "best"
@@ -41,6 +44,7 @@ class SearchOptions:
     fit_scale: bool = False
     fixed: Mapping[str, Fraction] = field(default_factory=dict)
     no_dc_leakage: bool = False
+    keep: Collection[Keep] = ()
 
     def __post_init__(self) -> None:
         for name, choices in (("search", get_args(Search)), ("objective", get_args(Objective))):
@@ -66,12 +70,27 @@ class SearchOptions:
             raise InputError("fixed isn't a dictionary of names; give one like {'p1': '13/32'}")
         fixed = {name: _dyadic(name, value) for name, value in self.fixed.items()}
         object.__setattr__(self, "fixed", fixed)
+        is_list = isinstance(self.keep, Collection) and not isinstance(self.keep, str)
+        kept = list(self.keep) if is_list else [self.keep]
+        if unknown := [name for name in kept if name not in get_args(Keep)]:
+            raise InputError(f"{unknown[0]!r} can't be kept; use {' or '.join(get_args(Keep))}")
+        object.__setattr__(self, "keep", tuple(sorted(set(kept))))
+
+    @property
+    def keeps_dc(self) -> bool:
+        return self.no_dc_leakage or "regularity" in self.keep
+
+    @property
+    def dc_option(self) -> str:
+        """The option that rules DC leakage out, for messages."""
+        return "--keep regularity" if "regularity" in self.keep else "--no-dc-leakage"
 
     @property
     def limits_text(self) -> str:
         """` with depth at most 5`, and so on; empty if nothing limits the search."""
         limits = [f"depth at most {self.max_depth}"] * (self.max_depth is not None)
         limits += ["no DC leakage"] * self.no_dc_leakage
+        limits += [f"its {name.replace('-', ' ')}" for name in self.keep]
         limits += ["those fixed multipliers"] * bool(self.fixed)
         return " with " + " and ".join(limits) if limits else ""
 

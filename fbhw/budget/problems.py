@@ -1,13 +1,13 @@
 """Which schemes a search runs on, and the requests that none of them could meet."""
 
 from dataclasses import dataclass, replace
-from math import isclose, log2
-
-import numpy as np
 
 from fbhw.arrays import FloatArray
+from fbhw.budget.corrections import Corrected, Correction
+from fbhw.budget.keeping import structures_of
 from fbhw.budget.options import SearchOptions
 from fbhw.errors import InputError
+from fbhw.lifting.factor.check import keeps_dc
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.retime import without_pure_delays
 from fbhw.lifting.scheme import LiftingScheme
@@ -21,10 +21,22 @@ MAX_LIFTED_TAPS = 8192
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A scheme with the user's constants put in, and the real response that it should match."""
+    """A scheme with the user's constants put in, and the real response that it should match.
 
+    `options` are those `asked` for, but that they rule out DC leakage only if each trial must be
+    checked for it. `correction` finishes each result.
+    """
+
+    source: Source
     scheme: LiftingScheme
     target: FloatArray
+    asked: SearchOptions
+    options: SearchOptions
+    correction: Correction | None
+
+    @property
+    def as_published(self) -> bool:
+        return _is_published(self.source, self.options)
 
 
 def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
@@ -35,19 +47,36 @@ def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
         raise InputError(
             "--fit-scale would bring back the scales that --orthonormal removes; drop one"
         )
-    if options.no_dc_leakage:
-        source = _with_dc_free_structures(source)
+    structures = structures_of(source, options)
     if options.structure is not None:
-        schemes = [source.scheme(options.structure)]
-    else:
-        having = [s for s in source.schemes if set(options.fixed) <= set(s.multipliers)]
-        # The descent takes one structure, and fixed multipliers belong to one.
-        only_first = options.fixed or options.search != "best"
-        schemes = (having or list(source.schemes))[: 1 if only_first else None]
-    retimed = list(map(without_pure_delays, schemes))
-    for scheme in retimed:
-        _require_searchable(scheme, source.name)
-    return [Problem(scheme.with_fixed(options.fixed), response(scheme)) for scheme in retimed]
+        chosen = replace(source, schemes=tuple(each.scheme for each in structures))
+        if options.structure in {s.name for s in source.schemes} - {s.name for s in chosen.schemes}:
+            raise InputError(
+                f"structure {options.structure!r} can't be built{options.limits_text}; use "
+                f"{' or '.join(scheme.name for scheme in chosen.schemes)}, or drop --structure"
+            )
+        structures = [structures[chosen.schemes.index(chosen.scheme(options.structure))]]
+    elif options.fixed or _is_published(source, options):
+        # Fixed multipliers belong to one structure, and the published descent takes one.
+        having = [s for s in structures if set(options.fixed) <= set(s.scheme.multipliers)]
+        structures = (having or structures)[:1]
+    return [_problem(source, structure, options) for structure in structures]
+
+
+def _is_published(source: Source, options: SearchOptions) -> bool:
+    return source.published_descent and options.search != "best"
+
+
+def _problem(source: Source, structure: Corrected, options: SearchOptions) -> Problem:
+    scheme, correction = without_pure_delays(structure.scheme), structure.correction
+    _require_searchable(scheme, source.name)
+    checked = options.no_dc_leakage
+    if options.keep and options.keeps_dc:
+        checked = not (structure.stops_leakage or keeps_dc(scheme))
+    own = replace(options, no_dc_leakage=checked)
+    return Problem(
+        source, scheme.with_fixed(options.fixed), response(scheme), options, own, correction
+    )
 
 
 def _require_searchable(scheme: LiftingScheme, name: str) -> None:
@@ -62,25 +91,3 @@ def _require_searchable(scheme: LiftingScheme, name: str) -> None:
             f"the steps of {name} span {window.length:,} samples, and a search takes up to "
             f"{MAX_LIFTED_TAPS:,}; use shorter filters"
         )
-
-
-def _with_dc_free_structures(source: Source) -> Source:
-    first = source.schemes[0]
-    gains = np.abs(response(first).sum(axis=1))
-    if gains[1:].max(initial=0) > 1e-7 * gains[0]:
-        raise InputError(
-            f"{source.name} itself leaks DC, with a gain of {gains[1:].max():.2g} into output "
-            f"{gains[1:].argmax() + 1}; drop --no-dc-leakage"
-        )
-    lowpass = gains[0] / abs(first.scale[0])
-    if source.orthonormal and not isclose(lowpass, 2 ** round(log2(lowpass)), rel_tol=1e-7):
-        raise InputError(
-            f"without leakage, dyadic lifts can only give DC a gain that is a power of two, and "
-            f"{source.name} needs {lowpass:.4g}; drop --orthonormal or --no-dc-leakage"
-        )
-    if source.bank is None or source.orthonormal:
-        return source
-    from fbhw.lifting.factor.choose import factor_without_dc_leakage
-
-    schemes = {s.name: s for s in (*source.schemes, *factor_without_dc_leakage(source.bank))}
-    return replace(source, schemes=tuple(schemes.values()))

@@ -1,15 +1,24 @@
 """What is kept about a design beside its network: how it was made, and how good it is."""
 
+import math
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from fbhw.banks.covariance import AR1
-from fbhw.budget.accuracy import SIGNAL_LAGS, Approximation, BitTrueError, reconstruction_error
+from fbhw.budget.accuracy import (
+    SIGNAL_LAGS,
+    USEFUL,
+    USELESS,
+    Approximation,
+    BitTrueError,
+    reconstruction_error,
+    variances,
+)
 from fbhw.budget.design import Design
 from fbhw.budget.options import Objective, Search, SearchOptions
-from fbhw.lifting.scheme import Butterfly, Double, Step
+from fbhw.lifting.scheme import Butterfly, Double, Gain, Step
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.normalise import normalised
 from fbhw.network.words import MAX_GUARD_BITS, WordFormat
@@ -26,6 +35,7 @@ class DesignRecord:
     `errors` are measured at the network's own guard bits, and then with more. `expansion_bits` is
     log₂|det| a sample: what lossless coding of the outputs would waste. `steps` are as built.
     `autocorrelation` is that of a measured input model, without which no error could be checked.
+    The fields after it are None in a record of version 1.
     """
 
     command: str
@@ -51,6 +61,9 @@ class DesignRecord:
     past_beats: int
     steps: tuple[Step, ...]
     autocorrelation: tuple[float, ...] | None = None
+    designed_impulse_error: float | None = None
+    ranked_alone: bool | None = None
+    warnings: tuple[str, ...] | None = None
 
 
 def record_of(
@@ -63,6 +76,8 @@ def record_of(
     guards = (words.guard_bits + more for more in (0, *more_guard_bits))
     approximation = Approximation(design.exact, design.achieved, design.past_beats, covariance)
     steps = normalised(design.scheme, words).steps if design.scheme else ()
+    errors = approximation.bit_true_errors(network, [g for g in guards if g <= MAX_GUARD_BITS])
+    noise = errors[0].rounding / float(variances(design.exact, covariance).mean())
     lags = None
     if not isinstance(covariance, AR1):
         lags = tuple(covariance.correlation(max(SIGNAL_LAGS, design.exact.shape[1])).tolist())
@@ -88,18 +103,32 @@ def record_of(
         tap_adjustment=design.source.bank.adjustment if design.source.bank else 0.0,
         reconstruction_error=reconstruction_error(network, covariance),
         expansion_bits=expansion_bits(steps, network) if design.scheme else None,
-        errors=approximation.bit_true_errors(network, [g for g in guards if g <= MAX_GUARD_BITS]),
+        errors=errors,
         exact=tuple(map(tuple, design.exact.tolist())),
         achieved=tuple(map(tuple, design.achieved.tolist())),
         past_beats=design.past_beats,
         steps=steps,
         autocorrelation=lags,
+        designed_impulse_error=design.source.impulse_error,
+        ranked_alone=design.ranked_alone,
+        warnings=design.warnings + _rounding_warnings(noise, words),
+    )
+
+
+def _rounding_warnings(noise: float, words: WordFormat) -> tuple[str, ...]:
+    if noise <= USELESS:
+        return ()
+    needed = words.guard_bits + math.ceil(math.log(noise / USEFUL, 4))
+    return (
+        f"rounding is too coarse to be of use: it adds {noise:.1%} of the outputs' variance; "
+        f"--guard-bits {min(needed, MAX_GUARD_BITS)} brings that to about {USEFUL:.1%}",
     )
 
 
 def expansion_bits(steps: Sequence[Step], network: ShiftAddNetwork) -> float:
     doublings = sum(isinstance(step, Butterfly | Double) for step in steps)
-    return doublings / network.channels + network.words.guard_bits
+    gains = (1 + Fraction(step.terms[0].multiplier) for step in steps if isinstance(step, Gain))
+    return (doublings + sum(map(math.log2, gains))) / network.channels + network.words.guard_bits
 
 
 def _arguments(design: Design, words: WordFormat) -> list[str]:
@@ -115,6 +144,8 @@ def _arguments(design: Design, words: WordFormat) -> list[str]:
                 arguments += ["--" + name.replace("_", "-")] + (
                     [] if value is True else [str(value)]
                 )
+    for name in options.keep:
+        arguments += ["--keep", name]
     for name, fraction in options.fixed.items():
         arguments += ["--fix", f"{name}={fraction}"]
     if not isinstance(covariance, AR1):

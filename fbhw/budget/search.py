@@ -8,8 +8,9 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fbhw.budget.advice import Adviser
 from fbhw.budget.cost import fixed_adders
-from fbhw.budget.design import Design
+from fbhw.budget.design import Design, Request
 from fbhw.budget.direct import direct_candidates
 from fbhw.budget.front import Front
 from fbhw.budget.group import whole
@@ -33,9 +34,11 @@ def find_design(
     """
     if adders is not None and mse is not None:
         raise InputError("--adders and --mse both set the budget; give one of them")
+    warnings = Adviser(source, options).warnings
     if adders is not None:
         adders = as_budget(adders)
-        return Front(source, options, adders).within(adders) or refuse(source, options, adders)
+        design = Front(source, options, adders).within(adders) or refuse(source, options, adders)
+        return replace(design, request=Request(adders, 0.0, warnings))
     if mse is None:
         _require_dyadic(source, options)
     elif not isinstance(mse, Real) or not mse >= 0:
@@ -45,12 +48,12 @@ def find_design(
 
     wanted = max(float(min(mse or 0, 1e300)), _EXACT)
     for front in _growing_fronts(source, options, (3, 5, 1000), wanted):
-        for candidate in front.candidates:
-            if candidate.reaches(wanted):
-                return candidate.design
-    if not front.candidates:
-        refuse(source, options, front.limit)
-    nearest = min(front.candidates, key=lambda candidate: candidate.loss).design
+        if first := front.cheapest(lambda candidate: candidate.reaches(wanted)):
+            # Then the budget that it names gives the same design.
+            best = front.best(first.adders)
+            design = (best if best and best.reaches(wanted) else first).design
+            return replace(design, request=Request(None, wanted, warnings))
+    nearest = front.within(front.limit) or refuse(source, options, front.limit)
     raise InputError(
         f"{source.name} can't reach an MSE of {mse or 0:g}{options.limits_text}; the best is "
         f"{nearest.mse:.3g}, with {nearest.adders} adders"
@@ -74,9 +77,9 @@ def refuse(source: Source, options: SearchOptions, adders: int) -> NoReturn:
             "so raise --max-depth"
         )
     for front in _growing_fronts(source, options, (0, 3, 1000)):
-        if front.candidates:
+        if smallest := front.cheapest(lambda _: True):
             raise InputError(
-                f"{source.name} needs at least {front.candidates[0].adders} adders"
+                f"{source.name} needs at least {smallest.adders} adders"
                 f"{options.limits_text}, but the budget is {adders}; raise --adders"
             )
     raise InputError(
@@ -106,8 +109,8 @@ def _least_depth(source: Source, options: SearchOptions) -> int:
     """The depth when every multiplier is zero."""
     if source.direct:
         coarsest = next(direct_candidates(source, replace(options, max_depth=None)))
-        return coarsest.design.depth
-    groups = [whole(p.scheme, p.target, options) for p in problems_of(source, options)]
+        return coarsest.depth
+    groups = [whole(p.scheme, p.target, p.options) for p in problems_of(source, options)]
     return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
 
 

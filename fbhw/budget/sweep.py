@@ -4,7 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from fbhw.budget.design import Design
+from fbhw.budget.advice import Adviser
+from fbhw.budget.design import Design, Request
 from fbhw.budget.front import Front
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.options import Search, SearchOptions
@@ -125,12 +126,14 @@ def run_sweep(
     for each in settings[:1] if source.direct else settings:
         search, front = each.search, Front(source, each, max(budgets))
         found: list[SweepPoint] = []
+        warnings, before = Adviser(source, each, front).warnings, None
         for budget in tracked(sorted(budgets), search):
             if (design := front.within(budget)) is None:
                 continue
-            if found and found[-1].design is design:
+            if design is before:
                 found.append(replace(found[-1], budget=budget))
             else:
+                before, design = design, replace(design, request=Request(budget, 0.0, warnings))
                 network = design.network(words)
                 record = record_of(design, network)
                 found.append(SweepPoint(search, budget, design, network, record))

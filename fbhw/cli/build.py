@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 import fbhw
-from fbhw.cli.output import Output, labelled
+from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.parser import make_parser
 from fbhw.cli.settings import search_settings, source_of, words_of
 from fbhw.cli.sim import verdict
@@ -13,13 +13,13 @@ from fbhw.files.blueprint import Blueprint, ImageSettings
 from fbhw.files.folder import check_folder
 from fbhw.files.network_file import FILE_NAME, read_blueprint
 from fbhw.files.quantisation import read_quantisation
+from fbhw.report.figures import RANKED_ALONE, quality_rows
 from fbhw.report.render import error_text
 from fbhw.transforms import network_path
 from fbhw_sim.building import write_bundle
 from rtl_gen.blueprints import DEFAULT_CLOCK_MHZ, blueprint_of, reconciled, with_cores
 from rtl_gen.synthesis.bundles import stale_results
 
-_UNRECOGNISABLE = 0.05
 _CORE_OPTIONS = "name", "adders_per_stage", "clock_mhz"
 _FREE_ON_REBUILD = {"source", "output", "no_sim", "simulator", "json", *_CORE_OPTIONS}
 
@@ -110,10 +110,8 @@ def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> 
     relative = report["relative_mse"]
     if relative and not 0.25 < relative / report["mse"] < 4:
         values["MSE"] += f"; {error_text(relative)} of the outputs' variance"
-    if relative > _UNRECOGNISABLE and report["objective"] == "coding-gain":
-        values["MSE"] += (
-            f". Coding gain has led far from {report['source']}: this is another transform"
-        )
+    if report["ranked_alone"]:
+        values["descent"] = RANKED_ALONE
     if report["expansion_bits"] is not None:
         values["expansion"] = f"{report['expansion_bits']:.3g} bits a sample"
     if report["tap_adjustment"]:
@@ -136,4 +134,7 @@ def _lines(report: dict[str, Any], blueprint: Blueprint, options: Namespace) -> 
         values["out of date"] = f"{', '.join(map(str, stale))}; run `fbhw synth` again"
     values["report"] = report["report"]
     title = f"{report['source']}: {blueprint.record.description}, structure {report['structure']}"
-    return [title, *labelled(values)]
+    rows = [[*row[:3], "lost" * row[3]] for row in quality_rows(report)]
+    warnings = [line for text in report["warnings"] for line in labelled({"warning": text})]
+    qualities = table([["", "designed", "built", ""], *rows])
+    return [title, *labelled(values), "", *qualities, *[""] * bool(warnings), *warnings]

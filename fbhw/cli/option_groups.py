@@ -35,7 +35,7 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     if repeatable:
         add_shared(group, "--search", action="append", help="repeatable (default best and qcd)")
     else:
-        add_shared(group, "--search", default="best", help="best (default), or a published descent")
+        add_shared(group, "--search", default="best", help="best (default), or a descent")
     add("--objective", choices=("mse", "coding-gain"), default="mse", help="default mse")
     add_shared(model, "--rho", default=DEFAULT_RHO)
     model.add_argument(
@@ -45,6 +45,13 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     add("--max-depth", type=int, metavar="D", help="the most adders on any path")
     add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
     add("--no-dc-leakage", action="store_true", help="a constant reaches only the first output")
+    add(
+        "--keep",
+        action="append",
+        default=[],
+        choices=("linear-phase", "regularity"),
+        help="hold the filters' symmetry, or up to two vanishing moments; repeatable",
+    )
     add("--fix", action="append", default=[], metavar="NAME=13/32", help="repeatable")
 
 

@@ -52,4 +52,5 @@ def search_settings(options: Namespace) -> dict[str, Any]:
         "fit_scale": options.fit_scale,
         "fixed": fixed,
         "no_dc_leakage": options.no_dc_leakage,
+        "keep": options.keep,
     }

@@ -7,12 +7,14 @@ from functools import partial
 
 import fbhw
 from fbhw.budget.options import Search
+from fbhw.budget.qualities import QUALITIES
 from fbhw.budget.sweep import Sweep
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import search_settings, source_of, words_of
 from fbhw.errors import InputError
 from fbhw.files.folder import check_folder
 from fbhw.files.network_file import FILE_NAME
+from fbhw.report.figures import RANKED_ALONE, quality_rows, sweep_warnings
 from fbhw.report.render import error_text
 
 _ONLY_FOR_SYNTHESIS = (
@@ -35,10 +37,28 @@ def execute(options: Namespace) -> Output:
     for measured in measurers:
         sweep = measured(sweep)
     figures = fbhw.write_sweep(sweep, options.output)
-    errors = {(row["search"], row["adders"]): error_text(row["mse"]) for row in figures["designs"]}
+    designs = figures["designs"]
+    errors = {
+        (row["search"], row["adders"]): error_text(row["mse"]) + " *" * row["ranked_alone"]
+        for row in designs
+    }
+    leading = [row for row in designs if row["search"] == designs[0]["search"]]
+    labels = {quality.field: quality.label for quality in QUALITIES}
+    lost = {row["adders"]: ", ".join(map(labels.__getitem__, row["lost"])) for row in leading}
     budgets = sorted({budget for _, budget in errors})
-    rows = [[n, *(errors.get((search, n), "-") for search in sweep.points)] for n in budgets]
-    lines = table([["adders", *(f"MSE, {search}" for search in sweep.points)], *rows])
+    rows = [[n, *(errors.get((s, n), "-") for s in sweep.points), lost.get(n, "")] for n in budgets]
+    changed = f"worse than designed, {designs[0]['search']}" * any(lost.values())
+    lines = table([["adders", *(f"MSE, {search}" for search in sweep.points), changed], *rows])
+    if any(row["ranked_alone"] for row in designs):
+        lines += textwrap.wrap(f"* The descent is {RANKED_ALONE}.", 100)
+    ends = {row["adders"]: quality_rows(row) for row in (leading[0], leading[-1])}
+    built = [{row[0]: row[2] for row in rows} for rows in ends.values()]
+    properties = [
+        [label, designed, *(column.get(label, "none") for column in built)]
+        for label, designed, _, _ in ends[leading[-1]["adders"]]
+    ]
+    lines += ["", *table([["", "designed", *(f"{n} adders" for n in ends)], *properties]), ""]
+    lines += [line for text in sweep_warnings(designs) for line in textwrap.wrap(f"{text}.", 100)]
     lines += _measured_lines(sweep)
     if budgets[0] > options.adders[0]:
         lines.append(f"Budgets below {budgets[0]} have no design.")

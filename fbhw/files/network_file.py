@@ -20,6 +20,7 @@ from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
 from fbhw.files.codec import decode, encode
 from fbhw.files.reading import as_path, quoted, read_bytes
 from fbhw.network.edges import EdgeRule
+from fbhw.network.gains import gain_excess
 from fbhw.network.graph import Graph
 from fbhw.network.inverse import coefficient_ranges
 from fbhw.network.limits import MAX_WORD_BITS
@@ -27,7 +28,8 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Adder, Input, Node, Range, Shift, operands
 from fbhw.network.words import WordFormat
 
-FORMAT, VERSION = "fbhw-network", 1
+# Version 2 adds gains and three keys of the design, so a file of version 1 reads as it is.
+FORMAT, VERSION = "fbhw-network", 2
 FILE_NAME = "network.json"
 
 MAX_NETWORK_BYTES = 1 << 27
@@ -88,7 +90,7 @@ def read_blueprint(path: str | os.PathLike[str]) -> Blueprint:
         content = json.loads(text, object_pairs_hook=_without_repeats)
         if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
             raise ValueError("it isn't an fbhw network")
-        if (version := decode(content.pop("version", ...), int, "version")) == VERSION:
+        if 1 <= (version := decode(content.pop("version", ...), int, "version")) <= VERSION:
             with np.errstate(all="ignore"):  # a figure that overflows equals nothing, so is refused
                 return _checked(decode(content, _Stored, ""))
         if not VERSION < version < 1000:
@@ -163,7 +165,7 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -
     for number, node in enumerate(nodes[len(inputs) :], len(inputs)):
         if isinstance(node, Input) or not all(0 <= operand < number for operand in operands(node)):
             raise ValueError(f"node {number} reads something that isn't an earlier node")
-        if fault := _shift_fault(node, words):
+        if fault := _shift_fault(node, words, is_gain=bool(gain_excess(nodes, number))):
             raise ValueError(f"node {number} {fault}")
     if not stored.outputs or not all(0 <= output < len(nodes) for output in stored.outputs):
         raise ValueError("an output isn't one of its nodes")
@@ -176,13 +178,13 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -
     return graph
 
 
-def _shift_fault(node: Node, words: WordFormat) -> str | None:
+def _shift_fault(node: Node, words: WordFormat, is_gain: bool) -> str | None:
     if isinstance(node, Shift):
         possible, as_ruled = 0 < abs(node.bits) <= MAX_WORD_BITS, not words.carries(-node.bits)
     elif isinstance(node, Adder) and node.rounded_bits:
         possible, as_ruled = (
             0 < node.rounded_bits <= MAX_WORD_BITS,
-            words.carries(node.rounded_bits),
+            is_gain or words.carries(node.rounded_bits),
         )
     else:
         return None

@@ -36,6 +36,7 @@ def block_source(name: str, orthonormal: bool = False) -> Source:
         schemes=tuple(schemes),
         orthonormal=orthonormal,
         family=family,
+        published_descent=schemes[0] in (BINDCT, INTDCT, NORMDCT4),
     )
 
 

@@ -16,6 +16,7 @@ from fbhw.lifting.scheme import (
     Butterfly,
     Delay,
     Double,
+    Gain,
     Lift,
     LiftingScheme,
     Negate,
@@ -79,10 +80,11 @@ def run_steps(
     channels = len(rows)
     for step in steps:
         match step:
+            case Gain(target, (term,)) if dual:
+                rows[target] = rows[target] / (1 + _factor(term, values))
             case Lift(target, terms):
                 for term in terms:
-                    name = term.multiplier
-                    factor = np.asarray(values[name] if isinstance(name, str) else float(name))
+                    factor = _factor(term, values)
                     for tap in term.taps:
                         source = _delayed(rows[tap.channel], tap.delay * channels)
                         rows[target] = rows[target] + (tap.sign * factor) * source
@@ -105,7 +107,7 @@ def dual_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
     """Steps for the inverse transpose: each lift runs from its target back to its taps."""
     dual: list[Step] = []
     for step in steps:
-        if isinstance(step, Lift):
+        if isinstance(step, Lift) and not isinstance(step, Gain):
             for term in step.terms:
                 for tap in term.taps:
                     back = Tap(step.target, -tap.delay, -tap.sign)
@@ -126,6 +128,11 @@ def transfer_matrix(scheme: LiftingScheme) -> LaurentMatrix:
     """P(z) with y = P(z)·x, where x is the beat (x[M·n], …, x[M·n + M − 1])."""
     past = window_of(scheme.steps, scheme.channels).past
     return LaurentMatrix.from_rows(response(scheme), scheme.channels, past)
+
+
+def _factor(term: Term, values: Mapping[str, ArrayLike]) -> FloatArray:
+    name = term.multiplier
+    return np.asarray(values[name] if isinstance(name, str) else float(name))
 
 
 def _delayed(row: FloatArray, samples: int) -> FloatArray:

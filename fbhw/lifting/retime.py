@@ -26,7 +26,7 @@ def without_pure_delays(scheme: LiftingScheme) -> LiftingScheme:
             return replace(tap, delay=tap.delay + lags[tap.channel] - lags[step.target])
 
         terms = (Term(term.multiplier, tuple(map(tap_now, term.taps))) for term in step.terms)
-        return Lift(step.target, tuple(terms))
+        return replace(step, terms=tuple(terms))
 
     kept: list[Step] = []
     for step in scheme.steps:

@@ -61,6 +61,15 @@ class Lift:
 
 
 @dataclass(frozen=True)
+class Gain(Lift):
+    """Multiply `target` by 1 + c: its one term reads the target itself, and c isn't negative.
+
+    Lifts have determinant 1, and this has any. It never rounds two integers to one, so it can
+    be undone exactly, by a reciprocal as long as the word.
+    """
+
+
+@dataclass(frozen=True)
 class Butterfly:
     """(first, second) becomes (first + second, first − second)."""
 
@@ -97,12 +106,17 @@ class Double:
     channel: int
 
 
-Step = Lift | Butterfly | Delay | Permute | Negate | Double
+Step = Lift | Gain | Butterfly | Delay | Permute | Negate | Double
 
 
 def lift(target: int, multiplier: str | Fraction | int, source: int, sign: int = 1) -> Lift:
     """The simple step `target += sign · multiplier · source`."""
     return Lift(target, (Term(multiplier, (Tap(source, sign=sign),)),))  # type: ignore[arg-type]
+
+
+def gain(target: int, excess: str | Fraction) -> Gain:
+    """The step `target *= 1 + excess`."""
+    return Gain(target, (Term(excess, (Tap(target),)),))
 
 
 def swap(first: int, second: int, channels: int) -> Permute:
@@ -161,6 +175,12 @@ class LiftingScheme:
             if isinstance(step, Lift):
                 yield from step.terms
 
+    @property
+    def gain_names(self) -> list[str]:
+        """The multipliers of its `Gain` steps, which must not be negative."""
+        found = (step.terms[0].multiplier for step in self.steps if isinstance(step, Gain))
+        return [name for name in found if isinstance(name, str)]
+
     def with_fixed(self, values: Mapping[str, Fraction]) -> LiftingScheme:
         """The scheme with these multipliers replaced by dyadic constants."""
         for name, value in values.items():
@@ -177,7 +197,7 @@ class LiftingScheme:
             return Term(values.get(name, name), term.taps) if isinstance(name, str) else term
 
         steps = tuple(
-            Lift(step.target, tuple(map(fix, step.terms))) if isinstance(step, Lift) else step
+            replace(step, terms=tuple(map(fix, step.terms))) if isinstance(step, Lift) else step
             for step in self.steps
         )
         free = {name: value for name, value in self.multipliers.items() if name not in values}
@@ -196,12 +216,18 @@ class LiftingScheme:
             return "needs two different channels"
         if isinstance(step, Delay):
             return _delay_fault(step.beats)
+        if isinstance(step, Gain):
+            if [tuple(term.taps) for term in step.terms] != [(Tap(step.target),)]:
+                return "is a gain, and needs one term that reads only its own target"
+            fault = self._term_fault(step.terms[0], None)
+            shrinks = not fault and value_of(self, step.terms[0]) < 0
+            return "is a gain below 1, which can't be undone; double it" if shrinks else fault
         if isinstance(step, Lift):
             faults = (self._term_fault(term, step.target) for term in step.terms)
             return next(filter(None, faults), None)
         return None
 
-    def _term_fault(self, term: Term, target: int) -> str | None:
+    def _term_fault(self, term: Term, target: int | None) -> str | None:
         if not term.taps or any(tap.sign not in (1, -1) for tap in term.taps):
             return "needs at least one tap a term, each with sign 1 or -1"
         if any(tap.channel == target for tap in term.taps):

@@ -36,8 +36,8 @@ class FirMatrix:
 class Source:
     """A transform with its lifting `schemes`, which all compute it, or else a `direct` form.
 
-    The published descent uses the first scheme. `family` says which published designs compare with
-    it, such as `dct8`. `arguments` name it on a command line.
+    `family` says which published designs compare with it, such as `dct8`. `arguments` name it on a
+    command line. With `published_descent`, the descent is just as printed, on the first scheme.
     """
 
     name: str
@@ -48,12 +48,20 @@ class Source:
     orthonormal: bool = False
     family: str | None = None
     arguments: tuple[str, ...] = ()
+    published_descent: bool = False
 
     def __post_init__(self) -> None:
         if bool(self.schemes) == bool(self.direct):
             raise InputError(f"source {self.name!r} needs either lifting schemes or a direct form")
         for scheme in self.schemes:
             _require_usable(scheme)
+
+    @property
+    def impulse_error(self) -> float | None:
+        """The largest error in the round trip of a unit impulse; None without a synthesis."""
+        if not self.direct:
+            return 0.0
+        return self.bank.reconstruction_error if self.bank and self.direct.synthesis else None
 
     def scheme(self, name: str | None = None) -> LiftingScheme:
         """The structure of that name, or the first."""

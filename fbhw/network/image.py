@@ -85,21 +85,25 @@ class ImageNetwork:
         """Each level, the finest first."""
         first, back = self.network.forward_graph, self.network.inverse_graph
         bare = _unguarded(first, self.network.words.guard_bits)
-        bare_back = derive_inverse(bare, round_guard_bits=False)
-        if bare_back is None:
-            raise InputError(f"{self.network.name} isn't reversible without its guard bits")
+
+        def undoing(graph: Graph) -> Graph:
+            if (found := derive_inverse(graph, round_guard_bits=False)) is None:
+                raise InputError(f"{self.network.name} isn't reversible without its guard bits")
+            return found
+
         plan: list[Level] = []
         samples = self.network.words.input_range
         for _ in range(self.levels):
             second = _taking(bare, first.output_ranges)
             coefficients = _word(second.output_ranges)
-            second_back = _taking(bare_back, [coefficients])
+            second_back = _taking(undoing(second), [coefficients])
             inverse = second_back, _taking(back, second_back.output_ranges)
             low_band = _taking(bare, first.output_ranges[:1])
             plan.append(Level((first, second), inverse, low_band, samples, coefficients))
             if len(plan) < self.levels:
                 low = low_band.output_ranges[:1]
-                first, back, samples = _taking(bare, low), bare_back, _word(low)
+                first, samples = _taking(bare, low), _word(low)
+                back = undoing(first)
         return tuple(plan)
 
     @property

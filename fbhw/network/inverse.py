@@ -2,13 +2,14 @@
 
 Starting from the outputs, a node becomes known when its operands are (compute it again), or when
 it is the one unknown operand of a known adder (undo the adder), or when it is one of two operands
-whose sum and difference are both known. Each deduction is exact in integers, so reaching every
-input proves that the graph is reversible.
+whose sum and difference are both known, or when a known node is a gain of it (see `gains`). Each
+deduction is exact in integers, so reaching every input proves that the graph is reversible.
 """
 
 from collections import defaultdict
 
 from fbhw.network.builder import GraphBuilder
+from fbhw.network.gains import gain_excess, undo_gain
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import (
     Add,
@@ -23,9 +24,12 @@ from fbhw.network.nodes import (
 )
 
 
-def derive_inverse(graph: Graph, round_guard_bits: bool) -> Graph | None:
-    """The inverse, for any words as wide as the outputs; None if the graph can't be undone."""
-    solver = _Solver(graph, round_guard_bits)
+def derive_inverse(graph: Graph, round_guard_bits: bool, peak: int | None = None) -> Graph | None:
+    """The inverse, for any words as wide as the outputs; None if the graph can't be undone.
+
+    It undoes gains exactly within the graph's own ranges, or else for values up to `peak`.
+    """
+    solver = _Solver(graph, round_guard_bits, peak)
     inputs = [number for number, node in enumerate(graph.nodes) if isinstance(node, Input)]
     while not all(number in solver.known for number in inputs):
         before = len(solver.known)
@@ -44,8 +48,8 @@ def coefficient_ranges(graph: Graph) -> list[Range]:
 
 
 class _Solver:
-    def __init__(self, graph: Graph, round_guard_bits: bool) -> None:
-        self._nodes = graph.nodes
+    def __init__(self, graph: Graph, round_guard_bits: bool, peak: int | None) -> None:
+        self._graph, self._nodes, self._peak = graph, graph.nodes, peak
         self._numbers = {node: number for number, node in enumerate(graph.nodes)}
         self._round_guard_bits = round_guard_bits
         self._readers = defaultdict(list)
@@ -71,6 +75,10 @@ class _Solver:
         if right in known:
             opposite = Subtract if isinstance(node, Add) else Add
             self._learn({left: add(opposite(result, known[right], node.rounded_bits))})
+        elif left not in known and (excess := gain_excess(self._nodes, number)):
+            span = self._graph.ranges[number]
+            peak = self._peak or max(-span.low, span.high)
+            self._learn({left: undo_gain(self.builder, result, excess, peak)})
         elif node.rounded_bits:
             return
         elif left in known:

@@ -1,5 +1,6 @@
 """Whole signals and images through a network: separable, and over any number of levels."""
 
+import math
 from numbers import Integral
 
 import numpy as np
@@ -10,7 +11,7 @@ from fbhw.errors import InputError, require_type, require_whole
 from fbhw.network.graph import Graph
 from fbhw.network.model import band_lengths, run
 from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.samples import as_integers, require_within
+from fbhw.network.samples import as_integers, peak_of, require_within
 
 MAX_LEVELS = 64
 
@@ -57,6 +58,9 @@ def synthesise(
         require_within(values[..., :whole], graph.input_ranges, "coefficient")
     values = values.copy() if levels > 1 else values
     for level, region in reversed(list(enumerate(regions))):
+        if levels > 1 or len(axes) > 1:
+            growth = math.ceil(network.inverse_graph.bounds.gain + 1) ** (len(axes) - 1)
+            graph = network.inverse_for(peak_of(values[region]) * growth)
         part = _passes(graph, values[region], axes[::-1], bands_in=bands, bands_out=False)
         values = _replaced(values, region, part) if level else part
     return values

@@ -2,7 +2,17 @@
 
 from fractions import Fraction
 
-from fbhw.lifting.scheme import Butterfly, Double, Lift, LiftingScheme, Negate, Permute, Step, Tap
+from fbhw.lifting.scheme import (
+    Butterfly,
+    Double,
+    Gain,
+    Lift,
+    LiftingScheme,
+    Negate,
+    Permute,
+    Step,
+    Tap,
+)
 from fbhw.network.builder import AdderGraphs, GraphBuilder, Scaled, odd_part
 from fbhw.network.edges import EdgeRule
 from fbhw.network.network import ShiftAddNetwork
@@ -51,6 +61,13 @@ def lower(
                 held[:] = [held[source] for source in order]
             case Double(channel):
                 held[channel] = builder.shifted(held[channel], 1)
+            case Gain(target, (term,)):
+                odd, shift = odd_part(Fraction(term.multiplier))
+                excess = builder.shifted(
+                    builder.times(held[target], adder_graphs(odd)), max(shift, 0)
+                )
+                # To nearest under either rule: rounded down, no reciprocal would undo it.
+                held[target] = builder.add(Add(held[target], excess, max(-shift, 0)))
             case Lift(target):
                 exact = product(step)
                 kind = Add if exact.sign > 0 else Subtract

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
+from fbhw.network.gains import gain_excess
 from fbhw.network.graph import Graph
 from fbhw.network.inverse import derive_inverse
 from fbhw.network.model import run
@@ -69,6 +71,21 @@ class ShiftAddNetwork:
             raise InputError(f"{self.name} has no inverse; it can only be run forwards")
         return self.graphs["inverse"]
 
+    def inverse_for(self, peak: int) -> Graph:
+        """An inverse for coefficients up to `peak`, as in a tree, where they outgrow the core's.
+
+        It is `inverse_graph` unless there are gains, whose reciprocals are as long as the words.
+        """
+        usual = self.inverse_graph
+        if not (self.reversible and self._has_gains):
+            return usual
+        largest = math.ceil(2 * usual.bounds.gain) * peak + math.ceil(2 * usual.bounds.noise) + 1
+        bits = -(-largest.bit_length() // 8) * 8
+        if bits not in self._wide_inverses:
+            wide = derive_inverse(self.forward_graph, self.words.rounding == "nearest", 1 << bits)
+            self._wide_inverses[bits] = wide or usual
+        return self._wide_inverses[bits]
+
     def forward(self, samples: ArrayLike) -> IntArray:
         """Transform along the last axis, bit for bit as the forward core does.
 
@@ -81,6 +98,15 @@ class ShiftAddNetwork:
     def inverse(self, coefficients: ArrayLike) -> IntArray:
         """Undo `forward`. Any coefficients as wide as its outputs are taken, quantised ones too."""
         return self._run(self.inverse_graph, coefficients, "coefficient")
+
+    @cached_property
+    def _has_gains(self) -> bool:
+        nodes = self.forward_graph.nodes
+        return any(gain_excess(nodes, number) for number in range(len(nodes)))
+
+    @cached_property
+    def _wide_inverses(self) -> dict[int, Graph]:
+        return {}
 
     @cached_property
     def _derived_inverse(self) -> Graph | None:

@@ -38,5 +38,5 @@ def _with_positive_constants(steps: tuple[Step, ...]) -> list[Step]:
             if (value := Fraction(term.multiplier))
         )
         if terms:
-            kept.append(Lift(step.target, terms))
+            kept.append(replace(step, terms=terms))
     return kept

@@ -8,11 +8,12 @@ to bring every output out positive; one that stays negative goes into the output
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 
 from fbhw.arrays import IntArray
-from fbhw.lifting.scheme import Butterfly, Lift, Negate, Permute, Step, Tap, Term, swap
+from fbhw.lifting.scheme import Butterfly, Lift, Negate, Permute, Step, Tap, Term, channels_of, swap
 from fbhw.network.builder import odd_part
 from fbhw.network.words import WordFormat
 
@@ -27,6 +28,9 @@ def without_negations(
 
     The only `Negate` left stands beside a subtraction whose operands are to be swapped.
     """
+    if words.rounding != "nearest" and _shares_sums(steps, channels):
+        # Signs then decide which sums are built twice, and no rounding rule may change that count.
+        words = WordFormat()
     sites = [position for position, step in enumerate(steps) if _may_be_free(step, words)]
     choice = _best_choice(steps, channels, sites)
     written: list[Step] = []
@@ -50,6 +54,22 @@ def without_negations(
             case _:
                 written.append(step)
     return written, after
+
+
+def _shares_sums(steps: list[Step], channels: int) -> bool:
+    """Whether two lifts read the same two words, so that they could share an adder."""
+    words, reads = [(-1, channel) for channel in range(channels)], []
+    for position, step in enumerate(steps):
+        if isinstance(step, Permute):
+            words = [words[source] for source in step.order]
+        elif isinstance(step, Lift):
+            reads.append({(words[t.channel], t.delay) for term in step.terms for t in term.taps})
+            words[step.target] = position, step.target
+        elif not isinstance(step, Negate):
+            for channel in channels_of(step):
+                words[channel] = position, channel
+    several = [taps for taps in reads if len(taps) > 1]
+    return any(len(one & other) > 1 for one, other in combinations(several, 2))
 
 
 def _may_be_free(step: Step, words: WordFormat) -> bool:
@@ -105,4 +125,4 @@ def _as_held(step: Lift, signs: list[int]) -> Lift:
         return replace(tap, sign=tap.sign * signs[tap.channel] * signs[step.target])
 
     terms = (Term(term.multiplier, tuple(map(held, term.taps))) for term in step.terms)
-    return Lift(step.target, tuple(terms))
+    return replace(step, terms=tuple(terms))

@@ -20,7 +20,7 @@ from fbhw.banks.metrics import TOLERANCE, unit_norm
 from fbhw.catalogue import open_bank, source_names
 from fbhw.errors import InputError
 from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.samples import as_integers
+from fbhw.network.samples import as_integers, peak_of
 from fbhw.packets.periodic import apply_graph, apply_matrix, lanes_of, linear_part
 from fbhw.transforms import TransformLike, open_transform
 
@@ -201,7 +201,7 @@ class NetworkStage(Stage):
     def _synthesised(self, families: Values, axis: int) -> Values:
         whole = as_integers(families, "coefficient")
         lines = np.moveaxis(whole, 1, axis + 1).reshape(_merged_shape(families, axis))
-        return apply_graph(self.network.inverse_graph, lines, axis)
+        return apply_graph(self.network.inverse_for(peak_of(lines)), lines, axis)
 
 
 def open_stage(given: TransformLike) -> Stage:

@@ -8,7 +8,7 @@ from fbhw.files.blueprint import Blueprint
 from fbhw.files.strict_json import strict_json
 from fbhw.network.proof import Proof
 from fbhw.report.diagram import flow_diagram
-from fbhw.report.figures import REPORT_VERSION, design_figures
+from fbhw.report.figures import RANKED_ALONE, REPORT_VERSION, design_figures, quality_rows
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
 
@@ -23,12 +23,13 @@ class BundleReport:
         self._samples_checked, self._proof = samples_checked, proof
         self._diagram = flow_diagram(blueprint.record.steps, blueprint.network.scale)
         self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
+        self._design = design_figures(blueprint.network, blueprint.record)
         self.simulation: Mapping[str, Any] | None = None
 
     def figures(self) -> dict[str, Any]:
         return {
             "version": REPORT_VERSION,
-            **design_figures(self._blueprint.network, self._blueprint.record),
+            **self._design,
             "round_trip_samples": self._samples_checked,
             "proof": {"proved": self._proof.proved, "verdict": str(self._proof)}
             | asdict(self._proof),
@@ -43,6 +44,8 @@ class BundleReport:
             "bundle.html",
             **vars(self._blueprint),
             figures=figures,
+            qualities=quality_rows(figures),
+            ranked_alone=RANKED_ALONE,
             diagram=self._diagram,
             responses=self._responses,
         )

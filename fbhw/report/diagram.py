@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
-from fbhw.lifting.scheme import Butterfly, Delay, Double, Lift, Negate, Permute, Step, Tap
+from fbhw.lifting.scheme import Butterfly, Delay, Double, Gain, Lift, Negate, Permute, Step, Tap
 from fbhw.report.plot import BLUE, GREY, INK, Plot, canvas, finished
 
 # In inches.
@@ -110,6 +110,8 @@ def _marks(steps: Sequence[Step], lines: list[int]) -> Iterator[_Mark]:
                 yield _Mark(lines[channel], lines[channel], "2")
             case Delay(channel, beats):
                 yield _Mark(lines[channel], lines[channel], _power(beats))
+            case Gain(target, (term,)):
+                yield _Mark(lines[target], lines[target], f"1+{term.multiplier}")
             case Lift(target, terms):
                 for term in terms:
                     for source in dict.fromkeys(tap.channel for tap in term.taps):

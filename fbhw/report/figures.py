@@ -3,14 +3,26 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from fbhw.banks.covariance import AR1
+from fbhw.budget.audit import covariance_in
+from fbhw.budget.qualities import QUALITIES, Qualities, compared, lost_qualities
 from fbhw.budget.record import DesignRecord
 from fbhw.network.network import ShiftAddNetwork
 
 REPORT_VERSION = 1
+RANKED_ALONE = (
+    "not the published rule, which does worse here: each digit was ranked by the error that its "
+    "multiplier causes alone"
+)
 
 
 def design_figures(network: ShiftAddNetwork, record: DesignRecord) -> dict[str, Any]:
-    graph = network.forward_graph
+    graph, covariance = network.forward_graph, covariance_in(record) or AR1()
+    rows = np.array(record.exact), np.array(record.achieved)
+    error = 0.0 if network.reversible else record.designed_impulse_error
+    designed, built = compared(*rows, network, covariance, error)
     return {
         "source": record.source,
         "structure": record.structure,
@@ -37,4 +49,31 @@ def design_figures(network: ShiftAddNetwork, record: DesignRecord) -> dict[str, 
         "rounding_mse": record.errors[0].rounding,
         "bit_true_mse": record.errors[0].total,
         "errors_by_guard_bits": [asdict(error) for error in record.errors],
+        "ranked_alone": bool(record.ranked_alone),
+        "designed": asdict(designed),
+        "built": asdict(built),
+        "lost": [quality.field for quality in lost_qualities(designed, built)],
+        "warnings": list(record.warnings or ()),
     }
+
+
+def quality_rows(figures: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
+    """Each property that a design's `figures` have: as designed, as built, and whether lost."""
+    designed, built = Qualities(**figures["designed"]), Qualities(**figures["built"])
+    lost = figures["lost"]
+    return [
+        (quality.label, quality.text(designed), quality.text(built), quality.field in lost)
+        for quality in QUALITIES
+        if {quality.text(designed), quality.text(built)} != {"none"}
+    ]
+
+
+def sweep_warnings(designs: list[dict[str, Any]]) -> list[str]:
+    """Each kind of warning once, from the first search's largest budget that has it."""
+    latest = {
+        warning.partition(":")[0]: (design["adders"], warning)
+        for design in designs
+        if design["search"] == designs[0]["search"]
+        for warning in design["warnings"]
+    }
+    return [f"With {adders} adders, {warning}" for adders, warning in latest.values()]

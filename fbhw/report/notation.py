@@ -2,7 +2,18 @@
 
 from collections.abc import Sequence
 
-from fbhw.lifting.scheme import Butterfly, Delay, Double, Lift, Negate, Permute, Step, Tap, Term
+from fbhw.lifting.scheme import (
+    Butterfly,
+    Delay,
+    Double,
+    Gain,
+    Lift,
+    Negate,
+    Permute,
+    Step,
+    Tap,
+    Term,
+)
 
 
 def step_text(step: Step) -> str:
@@ -12,6 +23,8 @@ def step_text(step: Step) -> str:
     'x1 += -1/2 * (x0 + x0[n+1])'
     """
     match step:
+        case Gain(target, (term,)):
+            return f"x{target} *= 1 + {term.multiplier}"
         case Lift(target, terms):
             text = _sum([(term.taps[0].sign, _term(term)) for term in terms])
             if len(terms) == 1 and terms[0].taps[0].sign < 0:

@@ -15,13 +15,13 @@ _MOST_CURVES = 8
 
 
 def response_plot(exact: ArrayLike, achieved: ArrayLike | None = None) -> Plot:
-    """One row a filter. With `achieved`, its responses lie over the exact ones, errors below."""
+    """One row a filter, at its true gain. `achieved` lies over `exact`, with the errors below."""
     real = np.array(exact)
     shown = np.unique(np.linspace(0, len(real) - 1, _MOST_CURVES).round().astype(int))
-    peak = _magnitudes(real).max()
+    top = 20 * np.log10(_magnitudes(real).max())
 
     def decibels(rows: FloatArray) -> FloatArray:
-        return 20 * np.log10(np.maximum(_magnitudes(rows[shown]) / peak, 1e-15))
+        return 20 * np.log10(np.maximum(_magnitudes(rows[shown]), 10 ** (top / 20 - 15)))
 
     with canvas(8.6, 3.6 if achieved is None else 5.6) as figure:
         panels = figure.subplots(1 if achieved is None else 2, 1, sharex=True, squeeze=False)[:, 0]
@@ -34,13 +34,15 @@ def response_plot(exact: ArrayLike, achieved: ArrayLike | None = None) -> Plot:
             errors = decibels(real - np.array(achieved))
             for error, colour in zip(errors, colours, strict=False):
                 panels[1].plot(frequencies, error, color=colour, lw=1)
-            top = max(errors.max(), -200)
-            panels[1].set(ylabel="exact less approximate (dB)", ylim=(top - 55, top + 5))
-            if top == -200:
-                panels[1].text(0.5, -230, "the constants are exact", ha="center")
+            worst = max(errors.max(), top - 200)
+            panels[1].set(ylabel="exact less approximate (dB)", ylim=(worst - 55, worst + 5))
+            if errors.max() < worst:
+                panels[1].text(0.5, worst - 30, "the constants are exact", ha="center")
         for channel, curve, colour in zip(shown, upper, colours, strict=False):
             panels[0].plot(frequencies, curve, color=colour, lw=1.1, label=f"y{channel}")
-        panels[0].set(ylabel="gain (dB)", ylim=(-60, 4))
+        # Deep enough to show the floor of a good stopband.
+        depth = np.clip(top - np.median(decibels(real)) + 20, 60, 140)
+        panels[0].set(ylabel="gain (dB)", ylim=(top - depth, top + 4))
         panels[-1].set(xlabel="frequency (×π radians a sample)", xlim=(0, 1))
         figure.legend(loc="outside upper center", ncols=9, columnspacing=1.2)
         caption = "Frequency responses" + ", exact against approximate" * (achieved is not None)

@@ -9,12 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from fbhw.banks.covariance import AR1
+from fbhw.budget.qualities import QUALITIES
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
 from fbhw.budget.sweep import Sweep
 from fbhw.files.folder import write_folder
 from fbhw.files.strict_json import strict_json
 from fbhw.report.diagram import flow_diagram
-from fbhw.report.figures import REPORT_VERSION, design_figures
+from fbhw.report.figures import (
+    RANKED_ALONE,
+    REPORT_VERSION,
+    design_figures,
+    quality_rows,
+    sweep_warnings,
+)
 from fbhw.report.published import published_for
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
@@ -24,6 +31,10 @@ _COLUMNS = (
     *("search", "adders", "mse", "coding_gain_db", "depth"),
     *("adders_used", "shifts", "widest_word_bits", "output_bits", "rounding_mse", "bit_true_mse"),
     *("dc_leakage", "expansion_bits", "source", "structure", "multipliers", "command"),
+)
+_QUALITY_COLUMNS = (
+    *(f"{side}_{quality.field}" for quality in QUALITIES for side in ("designed", "built")),
+    *("lost", "ranked_alone"),
 )
 
 
@@ -39,7 +50,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
     leading, knee = next(iter(sweep.points.values())), sweep.knee
     featured = knee or leading[-1]
     record = record_of(featured.design, featured.network, more_guard_bits=MORE_GUARD_BITS)
-    figures = {
+    figures: dict[str, Any] = {
         "version": REPORT_VERSION,
         "source": sweep.source.name,
         "knee_adders": knee and knee.budget,
@@ -67,10 +78,14 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         record=record,
         network=featured.network,
         measured=measured,
+        qualities=[quality_rows(row) for row in rows],
+        featured_qualities=quality_rows(figures["featured"]),
+        ranked_alone=RANKED_ALONE,
+        remedies=sweep_warnings(rows),
         **plots,
     )
     files: dict[str, str | bytes] = {
-        "sweep.csv": _csv(rows, [*_COLUMNS, *(column.name for column in sweep.columns)]),
+        "sweep.csv": _csv(rows, [*_COLUMNS, *(c.name for c in sweep.columns), *_QUALITY_COLUMNS]),
         "sweep.json": strict_json(figures),
         "report.html": page,
     }
@@ -84,7 +99,9 @@ def _csv(rows: list[dict[str, Any]], columns: Sequence[str]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows([_cell(row[column]) for column in columns] for row in rows)
+    for row in rows:
+        sides = {f"{s}_{name}": row[s][name] for s in ("designed", "built") for name in row[s]}
+        writer.writerow([_cell((row | sides)[column]) for column in columns])
     return text.getvalue()
 
 

@@ -109,6 +109,16 @@ def shear_all(ladder: Ladder, weights: FloatArray, delay: int = 0) -> None:
         ladder.shear(target, source, weights[target, source], delay)
 
 
+def haar_shears(channels: int) -> list[tuple[int, int, float]]:
+    """A tree of Haar steps, as (target, source, weight). It leaves DC in channel 0 alone."""
+    return [
+        shear
+        for span in (1 << level for level in range((channels - 1).bit_length()))
+        for kept in range(0, channels - span, 2 * span)
+        for shear in [(kept + span, kept, -1), (kept, kept + span, 0.5)]
+    ]
+
+
 def _spread(ladder: Ladder, direction: FloatArray, sign: int) -> tuple[int, list[int]]:
     """With sign −1, turn `direction` into the axis of its largest entry; with +1, turn it back."""
     pivot = int(np.abs(direction).argmax())

@@ -1,12 +1,15 @@
 """Multiplying a scheme back, and comparing it with the bank that it claims to compute."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, kernels_of
+from fbhw.banks.metrics import symmetry_of
 from fbhw.errors import InputError
+from fbhw.lifting.ramp import ramp_responses
 from fbhw.lifting.response import response, run_steps, transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
 
@@ -77,6 +80,28 @@ def keeps_dc(scheme: LiftingScheme) -> bool:
     values = dict(zip(scheme.multipliers, points, strict=True))
     outputs = run_steps(scheme.steps, list(np.ones((scheme.channels, 1))), values)
     return all(np.abs(output).max() <= 1e-12 for output in outputs[1:])
+
+
+def keeps_ramp(scheme: LiftingScheme) -> bool:
+    """Whether outputs 1 and up ignore a ramp too, whatever values the multipliers take."""
+    ramps = ramp_responses(_disturbed(scheme).steps, scheme.channels)
+    return not any(ramp.level or ramp.slope for ramp in ramps[1:])
+
+
+def keeps_symmetry(scheme: LiftingScheme) -> bool:
+    """Whether every filter has linear phase, whatever values the multipliers take."""
+    return all(symmetry_of(taps, 1e-11) != "none" for taps in response(_disturbed(scheme)))
+
+
+def _disturbed(scheme: LiftingScheme) -> LiftingScheme:
+    """With each multiplier moved to an arbitrary dyadic number nearby."""
+    offsets = np.random.default_rng(0).integers(256, 4096, len(scheme.multipliers)).tolist()
+    return scheme.with_fixed(
+        {
+            name: Fraction(round(value * 2**16) + offset, 2**16)
+            for (name, value), offset in zip(scheme.multipliers.items(), offsets, strict=True)
+        }
+    )
 
 
 def wanted_response(scheme: LiftingScheme, bank: FilterBank) -> FloatArray:

@@ -16,11 +16,11 @@ from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError
 from fbhw.lifting.factor import many_channel, two_channel
-from fbhw.lifting.factor.check import dc_leaks, keeps_dc
+from fbhw.lifting.factor.check import dc_leaks, keeps_dc, keeps_symmetry
 from fbhw.lifting.factor.frame_ends import with_sound_ends
 from fbhw.lifting.factor.linear_phase import lattice_of_cascade, lattice_schemes
 from fbhw.lifting.factor.paraunitary import can_peel
-from fbhw.lifting.factor.selection import ACCURACY, LARGE_CONSTANT, select
+from fbhw.lifting.factor.selection import ACCURACY, LARGE_CONSTANT, are_alike, select
 from fbhw.lifting.factor.staged import staged_schemes
 from fbhw.lifting.scheme import LiftingScheme
 
@@ -34,13 +34,15 @@ MAX_FACTORED_BANK_TAPS = 1 << 15  # in all of them together
 
 _SHORT_PAIR = 24  # taps in both filters
 _LARGEST_DETERMINANT_BITS = 200
+# Their regularity and symmetry are what the designer asked for, so no build gives them up.
+_STRUCTURAL_FAMILIES = ("paraunitary", "biorthogonal", "lot")
 
 
 def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> list[LiftingScheme]:
     """A few checked lifting schemes for a perfect-reconstruction bank, the most promising first.
 
     With `orthonormal`, gains become lifts, so every scale is ±1, or ± one common factor if the
-    determinant isn't ±1. A designed bank is lifted from the cascade in its origin.
+    determinant isn't ±1. A designed bank is lifted from the cascade in its origin, too.
 
     >>> from fbhw.banks.named import named_bank
     >>> [str(term.multiplier) for term in factor(named_bank("cdf53"))[0].terms()]
@@ -48,7 +50,12 @@ def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> lis
     """
     bank = _perfect(bank)
     if bank.origin and bank.origin.cascade:
-        return _by_stages(bank, bank.origin.cascade, orthonormal)
+        staged = _by_stages(bank, bank.origin.cascade, orthonormal)
+        return staged + _rivals(bank, staged, orthonormal)
+    return _by_taps(bank, orthonormal)
+
+
+def _by_taps(bank: FilterBank, orthonormal: bool) -> list[LiftingScheme]:
     rounds = _rounds(bank, orthonormal)
     short = bank.channels > 2 or np.count_nonzero(bank.analysis) <= _SHORT_PAIR
     if short and not orthonormal and dc_leaks(bank.analysis).max() <= ACCURACY:
@@ -107,6 +114,24 @@ def _by_stages(bank: FilterBank, cascade: Cascade, orthonormal: bool) -> list[Li
         yield from _dc_safe_rounds(bank) if keep_dc else _rounds(bank, orthonormal)
 
     return select(bank, rounds(), orthonormal, LARGE_CONSTANT)
+
+
+def _rivals(bank: FilterBank, staged: list[LiftingScheme], unit: bool) -> list[LiftingScheme]:
+    """The schemes of a designed bank's taps, but for those that lose what it was asked to have."""
+    assert bank.origin is not None
+    try:
+        rivals = _by_taps(bank, unit)
+    except InputError:
+        return []
+    if bank.origin.structure in _STRUCTURAL_FAMILIES:
+        for keeps in keeps_dc, keeps_symmetry:
+            rivals = list(filter(keeps, rivals)) if all(map(keeps, staged)) else rivals
+    taken = {scheme.name for scheme in staged}
+    return [
+        replace(rival, name="taps-" * (rival.name in taken) + rival.name)
+        for rival in rivals
+        if not any(are_alike(rival, scheme) for scheme in staged)
+    ]
 
 
 def _rounds(bank: FilterBank, orthonormal: bool) -> Rounds:

@@ -11,6 +11,8 @@ from fbhw.arrays import FloatArray
 from fbhw.lifting.factor.terms import Shear, snapped, steps_of
 from fbhw.lifting.scheme import Butterfly, Delay, LiftingScheme, Permute, Step
 
+_SAME_GAIN = 1e-9
+
 
 class Ladder:
     """Takes the factors of a matrix in signal order, and gives the scheme for their product.
@@ -56,6 +58,11 @@ class Ladder:
 
     def gain(self, channel: int, factor: float) -> None:
         self.gains[channel] *= float(factor)
+
+    def grow(self, channel: int, factor: float) -> None:
+        """Multiply a channel's wire by `factor`, 1 or more, which it then no longer owes."""
+        self._lift(channel, channel, factor - 1)
+        self.gains[channel] /= factor
 
     def delay(self, channel: int, beats: int = 1) -> None:
         if self.retime:
@@ -106,6 +113,22 @@ class Ladder:
         if difference != first:
             self.gain(difference, -1)
         self.move((first, second), (total, difference))
+
+    def lifted_butterfly_into(self, first: int, second: int, wire: int) -> None:
+        """The same, in the form that leaves the sum in that one of their two wires."""
+        trial = self.copy()
+        trial.lifted_butterfly(first, second)
+        self.lifted_butterfly(first, second, halve_sum=trial.wires[first] != wire)
+
+    def match_gains(self, first: int, second: int, spare: int | None = None) -> None:
+        """Grow one of two wires, not `spare`, until a butterfly's lifts are by powers of two."""
+        octaves = float(np.log2(abs(self.gains[first] / self.gains[second])))
+        excess = {first: octaves % 1, second: -octaves % 1}
+        if min(excess.values()) > _SAME_GAIN:
+            channel = min(excess.keys() - {spare}, key=lambda channel: (excess[channel], channel))
+            self.grow(channel, 2 ** excess[channel])
+        ratio = self.gains[first] / self.gains[second]
+        self.gains[second] *= abs(ratio) / 2 ** round(float(np.log2(abs(ratio))))
 
     def equalise(self, channels: Sequence[int]) -> None:
         """Give these channels gains of one size, by four lifts for each that is out of line."""

@@ -12,10 +12,11 @@ from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.bank import kernels_of
 from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.laurent import LaurentMatrix
+from fbhw.lifting.factor.blocks import haar_shears, shear_all
 from fbhw.lifting.factor.constant import Recipe, lift_matrix, row_parity
 from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.factor.paraunitary import can_peel
-from fbhw.lifting.scheme import LiftingScheme
+from fbhw.lifting.scheme import Gain, LiftingScheme
 
 
 @dataclass(frozen=True)
@@ -77,41 +78,124 @@ def lattice_of_cascade(cascade: Cascade) -> SymmetricLattice | None:
 
 
 def lattice_schemes(
-    lattice: SymmetricLattice | None, unit: bool, keep_dc: bool = False
+    lattice: SymmetricLattice | None,
+    unit: bool,
+    keep_dc: bool = False,
+    *,
+    gains: bool = False,
+    keep_ramp: bool = False,
 ) -> list[LiftingScheme]:
     """Unchecked schemes; none without a lattice.
 
     Where the inner mixers have determinant ±1, as orthogonal ones do, the filters stay symmetric
-    whatever values the multipliers take.
+    whatever values the multipliers take. With `gains` they do for any mixers.
     """
-    if lattice is None:
+    if lattice is None or (keep_ramp and len(lattice.even).bit_count() > 1):
         return []
     schemes = []
-    for recipe, fold in product((Recipe(), Recipe("rotations")), (True, False)):
-        ladder = _lifted(lattice, replace(recipe, fold=fold, unit=unit), keep_dc)
-        name = "linear-phase-rotations" if ladder.rotations else "linear-phase"
-        schemes.append(ladder.scheme(name, unit=unit))
+    for method, fold in product((Recipe(), Recipe("rotations")), (True, False)):
+        recipe = replace(method, fold=fold, unit=unit)
+        if keep_ramp:
+            ladder = _lifted_without_ramp(lattice, recipe)
+        else:
+            ladder = _lifted(lattice, recipe, keep_dc, gains)
+        name = "ramp-" * keep_ramp + "linear-phase" + "-rotations" * ladder.rotations
+        shared = range(ladder.channels if keep_ramp else 0)
+        scheme = ladder.scheme(name, unit=unit, shared=shared)
+        has_gains = any(isinstance(step, Gain) for step in scheme.steps)
+        schemes.append(replace(scheme, name=name + "-gains" * has_gains))
     return schemes
 
 
-def _lifted(lattice: SymmetricLattice, recipe: Recipe, keep_dc: bool) -> Ladder:
+def _lifted(lattice: SymmetricLattice, recipe: Recipe, keep_dc: bool, gains: bool) -> Ladder:
     half = len(lattice.even)
-    ladder, lower = Ladder(2 * half), list(range(half, 2 * half))
-    for channel in range(half):
-        _butterfly(ladder, channel, 2 * half - 1 - channel, recipe.unit, crossed=False)
-    ladder.move(lower, lower[::-1])
+    ladder, lower = _folded(half, recipe), list(range(half, 2 * half))
     for stage, mixer in enumerate(lattice.mixers[:-1]):
-        # A butterfly needs equal gains on its inputs, so only the last matrices leave them free.
-        lift_matrix(ladder, mixer, replace(recipe, unit=True), lower)
-        for channel in range(half):
-            # Each wire of a pair takes every other delay, which keeps the outputs in step.
-            _butterfly(ladder, channel, half + channel, recipe.unit, crossed=stage % 2 == 1)
-            ladder.delay(half + channel)
-            _butterfly(ladder, channel, half + channel, recipe.unit, crossed=stage % 2 == 1)
+        _mix(ladder, mixer, recipe, gains)
+        _delay_stage(ladder, stage, recipe)
     lift_matrix(ladder, lattice.even, recipe, range(half), np.ones(half) if keep_dc else None)
     lift_matrix(ladder, lattice.mixers[-1], recipe, lower)
     ladder.move(lattice.outputs.tolist(), range(2 * half))
     return ladder
+
+
+def _lifted_without_ramp(lattice: SymmetricLattice, recipe: Recipe) -> Ladder:
+    """No mixer sees a ramp: the first sum's central difference takes it out, and puts it back.
+
+    A matrix on both halves at once passes through a stage. Here the halves are in a `basis` that
+    leaves DC in the first sum alone, and the ramp that a stage takes in one difference alone.
+    """
+    half = len(lattice.even)
+    ladder, lower, identity = _folded(half, recipe), list(range(half, 2 * half)), np.eye(half)
+
+    def add_ramp(amounts: FloatArray) -> None:
+        for wire in np.flatnonzero(np.abs(amounts) > 1e-10).tolist():
+            ladder.shear(half + wire, 0, amounts[wire] / 2, delay=-1)
+            ladder.shear(half + wire, 0, -amounts[wire] / 2, delay=1)
+
+    # A ramp's level in the differences, in units of the first sum's rise in a beat.
+    ramp = (2 * np.arange(half) + 1 - 2 * half) / (4 * half)
+    basis = identity.copy()
+    for target, source, weight in haar_shears(half):
+        ladder.shear(target, source, weight)
+        ladder.shear(half + target, half + source, weight)
+        basis[target] += weight * basis[source]
+    add_ramp(-basis @ ramp)
+    for stage, mixer in enumerate(lattice.mixers[:-1]):
+        ramp, spread = mixer @ ramp, np.zeros((half, half))
+        if np.abs((seen := basis @ ramp)[1:]).max(initial=0) > 1e-10:
+            debtor = 1 + int(np.abs(seen[1:]).argmax())
+            spread[:, debtor] = -seen / seen[debtor] * (1 - identity[debtor])
+        before, basis = basis, basis + spread @ basis
+        _mix(ladder, basis @ mixer @ np.linalg.inv(before), recipe, gains=True)
+        add_ramp(basis @ ramp)
+        shear_all(ladder, spread)
+        _delay_stage(ladder, stage, recipe)
+        if stage < len(lattice.mixers) - 2:  # after the last stage the ramp is gone
+            add_ramp(-basis @ ramp)
+            add_ramp(-identity[0] / 2)
+        ramp = ramp + 1 / 2
+    even = lattice.even @ np.linalg.inv(basis)
+    lift_matrix(ladder, even, replace(recipe, fold=False), range(half), identity[0])
+    lift_matrix(ladder, lattice.mixers[-1] @ np.linalg.inv(basis), recipe, lower)
+    ladder.move(lattice.outputs.tolist(), range(2 * half))
+    return ladder
+
+
+def _folded(half: int, recipe: Recipe) -> Ladder:
+    ladder, lower = Ladder(2 * half), list(range(half, 2 * half))
+    for channel in range(half):
+        _butterfly(ladder, channel, 2 * half - 1 - channel, recipe.unit, crossed=False)
+    ladder.move(lower, lower[::-1])
+    return ladder
+
+
+def _mix(ladder: Ladder, mixer: FloatArray, recipe: Recipe, gains: bool) -> None:
+    """A butterfly needs equal gains on its inputs, so only the last matrices leave them free.
+
+    With `gains`, one wire grows until the gains can be powers of two times those of the sums.
+    """
+    half = len(mixer)
+    lower, factors = list(range(half, 2 * half)), np.ones(half)
+    if gains:
+        sums, differences = np.split(np.log2(np.abs(ladder.gains)), 2)
+        octaves = np.linalg.slogdet(mixer)[1] / np.log(2) + differences.sum() - sums.sum()
+        whole = int(np.floor(octaves + 1e-9))
+        if octaves - whole > 1e-9:
+            ladder.grow(half, 2 ** (octaves - whole))
+        factors = 2 ** (sums - sums[0] + (whole + np.arange(half)) // half)
+    lift_matrix(ladder, mixer / factors[:, None], replace(recipe, unit=True), lower)
+    for channel, factor in zip(lower, factors, strict=True):
+        ladder.gain(channel, factor)
+
+
+def _delay_stage(ladder: Ladder, stage: int, recipe: Recipe) -> None:
+    half = ladder.channels // 2
+    for channel in range(half):
+        # Each wire of a pair takes every other delay, which keeps the outputs in step.
+        _butterfly(ladder, channel, half + channel, recipe.unit, crossed=stage % 2 == 1)
+        ladder.delay(half + channel)
+        _butterfly(ladder, channel, half + channel, recipe.unit, crossed=stage % 2 == 1)
 
 
 def _butterfly(ladder: Ladder, first: int, second: int, unit: bool, crossed: bool) -> None:

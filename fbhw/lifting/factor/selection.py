@@ -104,7 +104,7 @@ def _shortlist(ranked: list[_Candidate]) -> list[LiftingScheme]:
     numbered: list[tuple[int, _Candidate]] = []
     for each in ranked:
         kind = each.scheme.name
-        twin = any(_alike(each.scheme, other.scheme) for _, other in numbered)
+        twin = any(are_alike(each.scheme, other.scheme) for _, other in numbered)
         # Rotations deserve a hearing at any cost, since the search can reshape them.
         dear = each.cost > _WORST_COST_RATIO * best.cost and not each.scheme.free_forms
         if each.flaws == best.flaws and not twin and not dear and kinds[kind] < _MOST_OF_A_KIND:
@@ -117,7 +117,7 @@ def _shortlist(ranked: list[_Candidate]) -> list[LiftingScheme]:
     ]
 
 
-def _alike(first: LiftingScheme, second: LiftingScheme) -> bool:
+def are_alike(first: LiftingScheme, second: LiftingScheme) -> bool:
     """Whether the constants are the same but for signs and shifts, and so as dear to build."""
 
     def mantissas(scheme: LiftingScheme) -> list[float]:

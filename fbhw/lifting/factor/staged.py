@@ -5,6 +5,11 @@ to act on whole wires, and one constant matrix at the end undoes all the changes
 
 To keep DC out of the other outputs, it is first cancelled from every wire but wire 0. Lifts then
 read that wire only as a difference of two beats, so no value of a multiplier lets DC through.
+
+To keep a ramp out too, it is cancelled from those wires by the first difference of wire 0, which
+they then owe. Lifts of that difference only change what is owed, and lifts among those wires carry
+no ramp. Only a lift into wire 0 needs the debt paid; it is paid just before and taken back just
+after, with one multiplier for both.
 """
 
 from __future__ import annotations
@@ -17,7 +22,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.cascade import Block, Cascade, Mix, Step
-from fbhw.lifting.factor.blocks import block_weights, projector_pivots, shear_all
+from fbhw.lifting.factor.blocks import block_weights, haar_shears, projector_pivots, shear_all
 from fbhw.lifting.factor.constant import Recipe, lift_matrix
 from fbhw.lifting.factor.ladder import Ladder
 from fbhw.lifting.scheme import LiftingScheme
@@ -32,12 +37,19 @@ _SMALLEST_PIVOT = 1e-6
 
 
 def staged_schemes(
-    cascade: Cascade, channels: int, unit: bool, keep_dc: bool
+    cascade: Cascade, channels: int, unit: bool, keep_dc: bool, keep_ramp: bool = False
 ) -> list[LiftingScheme]:
-    """Unchecked schemes. With `keep_dc`, only the cascade's output 0 may respond to DC."""
+    """Unchecked schemes. With `keep_dc`, only the cascade's output 0 may respond to DC.
+
+    With `keep_ramp` too, only it may respond to a ramp. That takes blocks, and 2ᵏ channels.
+    """
+    if keep_ramp and (channels.bit_count() > 1 or any(isinstance(s, Step) for s in cascade.stages)):
+        return []
     schemes = []
     for name, start in _starts(channels, keep_dc):
-        paths = [start]
+        if keep_ramp and name != "haar-stages":  # only its ramp is in powers of two
+            continue
+        name, paths = ("ramp-stages", [_without_ramp(start)]) if keep_ramp else (name, [start])
         for stage in cascade.stages:
             if isinstance(stage, Mix):
                 paths = [replace(path, owed=stage.matrix @ path.owed) for path in paths]
@@ -45,7 +57,7 @@ def staged_schemes(
                 paths = _through_block(paths, stage, keep_dc)
             else:
                 paths = [_through_step(path, stage, keep_dc) for path in paths]
-        drift = paths[0].lags.var() + _ZERO
+        drift = paths[0].lags.var() + _ZERO if paths else 0
         for path in [path for path in paths if path.lags.var() <= drift][:_FINALISTS]:
             dc = np.eye(channels)[0] if keep_dc else None
             lift_matrix(path.ladder, path.owed, Recipe(fold=not keep_dc, unit=unit), dc=dc)
@@ -55,12 +67,45 @@ def staged_schemes(
 
 @dataclass(frozen=True)
 class _Path:
-    """The true signals are `owed` times the ladder's, which have been delayed by `lags`."""
+    """The true signals are `owed` times the ladder's, which have been delayed by `lags`.
+
+    If there is a `ramp`, each of the ladder's first owes that much of a difference of wire 0:
+    of its present and last beats, or of its next and present ones if `ahead`.
+    """
 
     ladder: Ladder
     owed: FloatArray
     lags: IntArray
     score: float = 0.0
+    ramp: FloatArray | None = None
+    ahead: bool = False
+
+    def pay(self, ladder: Ladder, amounts: FloatArray) -> None:
+        for wire in np.flatnonzero(np.abs(amounts) > _ZERO).tolist():
+            ladder.shear(wire, 0, amounts[wire], -self.ahead)
+            ladder.shear(wire, 0, -amounts[wire], 1 - self.ahead)
+
+
+def _without_ramp(start: _Path) -> _Path:
+    channels = len(start.owed)
+    ramp = np.linalg.solve(start.owed, np.arange(channels) / channels).round(12).astype(float)
+    ramp[0] = 0
+    path = _with_one_debt(replace(start, ramp=ramp))
+    assert path.ramp is not None
+    path.pay(path.ladder, -path.ramp)
+    return path
+
+
+def _with_one_debt(path: _Path) -> _Path:
+    """In a basis where one wire alone owes a difference."""
+    if path.ramp is None or np.count_nonzero(np.abs(path.ramp) > _ZERO) < 2:
+        return path
+    size, debtor = len(path.owed), int(np.abs(path.ramp).argmax())
+    spread = np.outer(path.ramp / path.ramp[debtor], np.eye(size)[debtor])
+    spread[debtor, debtor] = 0
+    shear_all(ladder := path.ladder.copy(), -spread)
+    owed, ramp = path.owed @ (np.eye(size) + spread), path.ramp * np.eye(size)[debtor]
+    return replace(path, ladder=ladder, owed=owed, ramp=ramp)
 
 
 def _starts(channels: int, keep_dc: bool) -> Iterator[tuple[str, _Path]]:
@@ -68,12 +113,7 @@ def _starts(channels: int, keep_dc: bool) -> Iterator[tuple[str, _Path]]:
     fronts: dict[str, list[tuple[int, int, float]]] = {"stages": []}
     if keep_dc:
         fronts["stages"] = [(other, 0, -1) for other in range(1, channels)]
-        fronts["haar-stages"] = [
-            shear
-            for span in (1 << level for level in range((channels - 1).bit_length()))
-            for kept in range(0, channels - span, 2 * span)
-            for shear in [(kept + span, kept, -1), (kept, kept + span, 0.5)]
-        ]
+        fronts["haar-stages"] = haar_shears(channels)
     for name, shears in fronts.items():
         ladder, owed = Ladder(channels, retime=channels == 2), np.eye(channels)
         for target, source, weight in shears:
@@ -108,6 +148,8 @@ class _Split:
         return _Path(self.before.ladder, owed, lags, self.before.score + skew + size + drift)
 
     def lifted(self) -> _Path:
+        if self.before.ramp is not None:
+            return self._lifted_without_ramp(self.before.ramp)
         ladder = self.before.ladder.copy()
         shear_all(ladder, self.gather)
         shear_all(ladder, -self.scatter)
@@ -116,10 +158,43 @@ class _Split:
             ladder.delay(channel)
         return replace(self.outcome(), ladder=ladder)
 
+    def _lifted_without_ramp(self, ramp: FloatArray) -> _Path:
+        before, ladder = self.before, self.before.ladder.copy()
+        is_first = np.arange(len(ramp)) == 0
+        into_first, among_others = self.gather * is_first[:, None], self.scatter - self.from_dc
+        before.pay(ladder, ramp)
+        shear_all(ladder, into_first)
+        before.pay(ladder, -ramp)
+        for weights in self.gather - into_first, -among_others:
+            shear_all(ladder, weights)
+            ramp = ramp + weights @ ramp
+        for channel in np.flatnonzero(self.delayed).tolist():
+            ladder.delay(channel)
+        # What each wire now owes of the differences that end 1 beat ago, now, and 1 and 2 ahead.
+        debts, wires = np.zeros((len(ramp), 4)), np.arange(len(ramp))
+        earlier = int(self.delayed[0]) - self.delayed.astype(int)
+        debts[wires, 1 + before.ahead + earlier] = ramp
+        debts[wires, 2 - self.delayed[0] + earlier] += self.from_dc[:, 0] * (
+            1 - 2 * self.delayed[0]
+        )
+        ahead = min(False, True, key=lambda ahead: _moved(debts, 1 + ahead).any(axis=1).sum())
+        # Moving a debt by a beat takes a second difference.
+        for (wire, place), weight in np.ndenumerate(_moved(debts, 1 + ahead)):
+            for delay, sign in (0, 1), (1, -1), (1, -1), (2, 1):
+                ladder.shear(wire, 0, sign * weight, delay - place)
+        return replace(self.outcome(), ladder=ladder, ramp=debts.sum(axis=1), ahead=ahead)
+
+
+def _moved(debts: FloatArray, place: int) -> FloatArray:
+    """The second differences that leave each wire's whole debt at one place."""
+    rest = debts - np.outer(debts.sum(axis=1), np.arange(debts.shape[1]) == place)
+    weights = -rest.cumsum(axis=1)
+    return np.where(np.abs(weights) > _ZERO, weights, 0)
+
 
 def _through_block(paths: list[_Path], block: Block, keep_dc: bool) -> list[_Path]:
     splits = []
-    for path in paths:
+    for path in map(_with_one_debt, paths):
         seen = np.linalg.solve(path.owed, block.projector @ path.owed).astype(float)
         # Gathering the part that isn't delayed serves as well.
         for late, projector in (True, seen), (False, np.eye(len(seen)) - seen):

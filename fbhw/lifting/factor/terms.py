@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from fbhw.lifting.scheme import Lift, Step, Tap, Term, channels_of
+from fbhw.lifting.scheme import Gain, Lift, Step, Tap, Term, channels_of
 
 # Weights that differ by less than this are equal but for the rounding of published taps.
 WEIGHT_NOISE = 2e-11
@@ -14,7 +14,10 @@ _GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta")
 
 
 class Shear(NamedTuple):
-    """`target += weight · source`, with the source as it was `delay` beats ago."""
+    """`target += weight · source`, with the source as it was `delay` beats ago.
+
+    One that reads its own target is a gain.
+    """
 
     target: int
     source: int
@@ -53,7 +56,8 @@ def steps_of(
         if not isinstance(group, list):
             steps.append(group)
         elif terms := names.terms(_summed(group, shared), shared, len(steps)):
-            steps.append(Lift(group[0].target, terms))
+            kind = Gain if group[0].source == group[0].target else Lift
+            steps.append(kind(group[0].target, terms))
     return tuple(steps), names.values
 
 
@@ -68,6 +72,7 @@ def _grouped(items: Iterable[Shear | Step], merge: bool) -> list[list[Shear] | S
             groups.append(item)
         elif abs(item.weight) > WEIGHT_NOISE:
             place = last_written.get(item.target, -1)
+            # A gain both reads and writes its target, so nothing joins it, and it joins nothing.
             barrier = max(last_read.get(item.target, -1), last_written.get(item.source, -1))
             if merge and place > barrier and isinstance(group := groups[place], list):
                 group.append(item)

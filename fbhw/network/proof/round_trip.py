@@ -7,13 +7,14 @@ import numpy as np
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
 from fbhw.network.edges import Frame
+from fbhw.network.gains import gain_excess, multiple_of
 from fbhw.network.graph import Graph
 from fbhw.network.model import run
-from fbhw.network.nodes import Delay, Input, Node, operands, renumbered
+from fbhw.network.nodes import Add, Delay, Input, Node, Range, Subtract, operands, renumbered
 from fbhw.network.proof.frames import covering_frames
 from fbhw.network.proof.matching import Sum, Sums
 from fbhw.network.proof.result import Counterexample, Proof
-from fbhw.network.proof.solver import Solver, integer_term, query
+from fbhw.network.proof.solver import Solver, integer_term, query, within
 from fbhw.network.proof.unrolled import Unrolled, frame_length
 
 # How many nodes back a step's query looks. Two undo a lifting step, and three a butterfly.
@@ -24,7 +25,8 @@ _FRAMES_A_TRY = 512
 def prove_inverse(forward: Graph, inverse: Graph) -> Proof:
     """Prove that `inverse` gives back every frame within `forward.input_ranges`.
 
-    Both are taken in exact integers; `prove_widths` shows that the hardware computes those.
+    Both are taken in exact integers; `prove_widths` shows that the hardware computes those, and
+    that the word before a gain stays within the range for which its undoing is proved here.
     """
     channels = len(forward.input_ranges)
     if {len(forward.outputs), len(inverse.input_ranges), len(inverse.outputs)} != {channels}:
@@ -32,7 +34,7 @@ def prove_inverse(forward: Graph, inverse: Graph) -> Proof:
     solver = Solver()
     values = _Values(solver)
     samples = [values.opaque(Input(channel), channel) for channel in range(channels)]
-    restored = values.through(inverse, values.through(forward, samples))
+    restored = values.through(inverse, values.through(forward, samples, with_gains=True))
     found, settled = None, restored == samples and bool(forward.lanes) == bool(inverse.lanes)
     if not settled:
         found, settled = _examine(forward, inverse, solver)
@@ -55,10 +57,11 @@ class _Values:
         self._sums: list[Sum] = []
         self._numbers: dict[Hashable, int] = {}
         self._first_with: dict[Sum, int] = {}
+        self._before_gain: dict[int, tuple[int, Range]] = {}
 
-    def through(self, graph: Graph, inputs: Sequence[int]) -> list[int]:
+    def through(self, graph: Graph, inputs: Sequence[int], with_gains: bool = False) -> list[int]:
         numbers: list[int] = []
-        for node in graph.nodes:
+        for place, node in enumerate(graph.nodes):
             step = renumbered(node, numbers.__getitem__)
             if isinstance(node, Input):
                 numbers.append(inputs[node.channel])
@@ -66,6 +69,8 @@ class _Values:
                 numbers.append(self.opaque(step, (step, graph.lane(node.source), graph.edges)))
             else:
                 numbers.append(self._computed(step))
+            if with_gains and isinstance(node, Add) and gain_excess(graph.nodes, place):
+                self._before_gain[numbers[-1]] = numbers[node.left], graph.ranges[node.left]
         return [numbers[output] for output in graph.outputs]
 
     def opaque(self, node: Node, name: Hashable) -> int:
@@ -82,6 +87,10 @@ class _Values:
             equal = earlier != number and any(
                 self._solver.refutes(self._differ(number, earlier, depth)) for depth in _DEPTHS
             )
+            if not equal and isinstance(node, Subtract) and node.left in self._before_gain:
+                earlier, span = self._before_gain[node.left]
+                doubt = self._gain_remains(number, node.left, earlier, span)
+                equal = doubt is not None and self._solver.refutes(doubt)
             self._numbers[node] = earlier if equal else number
         return self._numbers[node]
 
@@ -102,12 +111,32 @@ class _Values:
         read = {operand for number in defined for operand in operands(self._nodes[number])}
         # Names count from zero, so that steps of one shape make one query.
         names = {n: f"v{place}" for place, n in enumerate(sorted({first, second} | read))}
-        terms = {
+        terms = self._terms(defined, names)
+        sorts = {name: "Int" for name in names.values() if name not in terms}
+        return query(sorts, terms, [f"(distinct {names[first]} {names[second]})"])
+
+    def _gain_remains(self, number: int, grown: int, before: int, span: Range) -> str | None:
+        """Can a value differ from the one `before` a gain? None if it reads anything else."""
+        node = self._nodes[number]
+        if not multiple_of(self._nodes, operands(node)[1], grown):
+            return None
+        defined, waiting = set(), [number]
+        while waiting:
+            if (value := waiting.pop()) != before and value not in defined:
+                defined.add(value)
+                waiting += operands(self._nodes[value])
+        if any(isinstance(self._nodes[value], Input | Delay) for value in defined):
+            return None
+        names = {n: f"v{place}" for place, n in enumerate(sorted({before, *defined}))}
+        differs = f"(distinct {names[number]} {names[before]})"
+        terms = self._terms(defined, names)
+        return query({names[before]: "Int"}, terms, [within(names[before], span), differs])
+
+    def _terms(self, defined: set[int], names: dict[int, str]) -> dict[str, str]:
+        return {
             names[n]: integer_term(self._nodes[n], [names[o] for o in operands(self._nodes[n])])
             for n in sorted(defined)
         }
-        sorts = {name: "Int" for name in names.values() if name not in terms}
-        return query(sorts, terms, [f"(distinct {names[first]} {names[second]})"])
 
 
 def _examine(forward: Graph, inverse: Graph, solver: Solver) -> tuple[Counterexample | None, bool]:
