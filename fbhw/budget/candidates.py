@@ -26,7 +26,7 @@ def joint_candidates(problem: Problem, most: int, tuned: bool = False) -> Iterat
     if most < fixed:
         return
     scheme = tuned_for_gain(scheme, options) if tuned else scheme
-    front = search_scheme(scheme, problem.target, options, most - fixed)
+    front = search_scheme(scheme, problem.target, options, most - fixed, problem.ramp_power)
     for spent, loss in enumerate(front.losses.tolist()):
         if loss < before:
             yield _candidate(problem, fixed + spent, loss, partial(front.design, spent))

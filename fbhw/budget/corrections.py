@@ -19,6 +19,7 @@ RAMP_TOLERANCE = 2e-4
 # A constant's adder graph is found through doubles.
 _MOST_BITS = 52
 _BALANCE = "balance"
+_RAMP_POWER = 10.0
 
 Values = Mapping[str, Fraction]
 # From a searched scheme and its values to the corrected ones; None if they can't be corrected.
@@ -26,11 +27,15 @@ Correction = Callable[[LiftingScheme, Values], tuple[LiftingScheme, Values] | No
 
 
 class Corrected(NamedTuple):
-    """A scheme to search, and what to do with each result."""
+    """A scheme to search, and what to do with each result.
+
+    The search adds a ramp of `ramp_power` to its input model, so that it leaves less to cancel.
+    """
 
     scheme: LiftingScheme
     correction: Correction | None = None
     stops_leakage: bool = False
+    ramp_power: float = 0.0
 
 
 def with_ramp_lifts(scheme: LiftingScheme) -> Corrected:
@@ -66,7 +71,8 @@ def with_ramp_lifts(scheme: LiftingScheme) -> Corrected:
         return unfinished(found, -len(lifts)), weights
 
     zeros = dict.fromkeys(names.values(), Fraction(0))
-    return Corrected(unfinished(scheme, len(scheme.steps)).with_fixed(zeros), correction)
+    searched = unfinished(scheme, len(scheme.steps)).with_fixed(zeros)
+    return Corrected(searched, correction, ramp_power=_RAMP_POWER * (channels > 2))
 
 
 def with_balanced_highpass(scheme: LiftingScheme) -> Corrected:

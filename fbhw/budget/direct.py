@@ -8,7 +8,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.laurent import LaurentMatrix
-from fbhw.banks.metrics import TOLERANCE, dc_leakage, symmetrised, twice_centre
+from fbhw.banks.metrics import TOLERANCE, dc_leakage, symmetrised, symmetry_of, twice_centre
 from fbhw.banks.smoothness import vanishing_moments
 from fbhw.budget.accuracy import ideal_coding_gain
 from fbhw.budget.cost import Sharing
@@ -51,8 +51,9 @@ def direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candid
     moments = int(options.no_dc_leakage or designed_regular)
     if "regularity" in options.keep:
         moments = min(vanishing_moments(rows) or 1, 2)
+    symmetric = bool(options.keep) and all(symmetry_of(taps) != "none" for taps in rows)
     counts = [0] * _DIPS
-    for taps, sums, adders in _refinements(form.analysis, moments, "linear-phase" in options.keep):
+    for taps, sums, adders in _refinements(form.analysis, moments, symmetric):
         design = _design(source, form, taps, sums, adders, options)
         counts.append(max(adders, counts[-1]))
         yield Candidate(

@@ -7,10 +7,11 @@ design that saves more than that allows for is passed over by every request alik
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import tee
 
+from fbhw.budget.accuracy import variances
 from fbhw.budget.candidates import descent_candidates, joint_candidates
 from fbhw.budget.cost import Sharing
 from fbhw.budget.descent import Rule
@@ -18,11 +19,13 @@ from fbhw.budget.design import Candidate, Design
 from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better
-from fbhw.budget.problems import Problem, problems_of
+from fbhw.budget.problems import Problem, borrowed_problems, problems_of
 from fbhw.lifting.source import Source
 from fbhw.progress import tracked
 
 Test = Callable[[Candidate], bool]
+
+_TYPICAL_MSE, _WORTH_A_SEARCH = 1e-5, 1.04
 
 
 @dataclass(eq=False)
@@ -52,6 +55,7 @@ class Front:
     ) -> None:
         self.source, self.options, self._goal = source, options, goal
         self.problems = problems_of(source, options)
+        self.problems += _promising(borrowed_problems(source, options), self.problems)
         self._series = [each for problem in self.problems for each in _series_of(problem, rough)]
         if source.direct:
             self._series = [_Series(DIRECT_SHARING, _resumed(direct_candidates(source, options)))]
@@ -125,6 +129,19 @@ class Front:
         if deepest is not None and candidate.depth > deepest:
             return False
         return candidate.price <= series.sharing.highest_price(candidate.adders)
+
+
+def _promising(borrowed: list[Problem], own: list[Problem]) -> list[Problem]:
+    """Those on which the quickest descent needs not many more adders than on the source's own."""
+
+    def adders(problem: Problem) -> float:
+        options = replace(problem.options, search="qcd", objective="mse", no_dc_leakage=False)
+        path = descent_candidates(replace(problem, options=options), "alone")
+        goal = _TYPICAL_MSE * float(variances(problem.target, options.covariance).mean())
+        return next((found.adders for found in path if found.loss <= goal), math.inf)
+
+    most = min(map(adders, own)) * _WORTH_A_SEARCH + 2 if borrowed else 0
+    return [problem for problem in borrowed if adders(problem) <= most]
 
 
 def _series_of(problem: Problem, rough: bool) -> Iterator[_Series]:

@@ -32,6 +32,7 @@ class Group:
     names: tuple[str, ...]
     outputs: tuple[int, ...]
     rotations: tuple[Rotation, ...] = ()
+    ramp_power: float = 0.0  # of a ramp that is added to the input model
 
     @cached_property
     def prices(self) -> Prices:
@@ -157,6 +158,8 @@ class Group:
     @cached_property
     def _whitener(self) -> FloatArray:
         covariance = self.options.covariance.matrix(self.target.shape[1])
+        ramp = np.arange(len(covariance)) - (len(covariance) - 1) / 2
+        covariance = covariance + self.ramp_power * np.outer(ramp, ramp)
         # A measured covariance may be singular.
         return np.linalg.cholesky(covariance + 1e-13 * np.eye(len(covariance))).astype(float)
 

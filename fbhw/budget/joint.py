@@ -73,13 +73,19 @@ class SchemeFront:
 
 
 def search_scheme(
-    scheme: LiftingScheme, target: FloatArray, options: SearchOptions, limit: int
+    scheme: LiftingScheme,
+    target: FloatArray,
+    options: SearchOptions,
+    limit: int,
+    ramp_power: float = 0.0,
 ) -> SchemeFront:
     """Search each independent group, then share up to `limit` adders among them optimally.
 
     A larger limit only adds designs: nothing at one cost depends on what is tried at a higher one.
     """
-    groups = independent_groups(scheme, target, options)
+    groups = [
+        replace(g, ramp_power=ramp_power) for g in independent_groups(scheme, target, options)
+    ]
     fronts = [_search_group(group, limit) for group in tracked(groups, "groups")]
     losses, shares = np.zeros(1), []
     for front in fronts:

@@ -1,5 +1,6 @@
 """The structures of a source that keep what a search was told to keep, or the reason for none."""
 
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import isclose, log2
@@ -11,7 +12,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.metrics import symmetry_of
 from fbhw.banks.smoothness import vanishing_moments
 from fbhw.budget.corrections import Corrected, with_balanced_highpass, with_ramp_lifts
-from fbhw.budget.options import SearchOptions
+from fbhw.budget.options import Keep, SearchOptions
 from fbhw.errors import InputError
 from fbhw.lifting.factor.check import keeps_dc, keeps_ramp, keeps_symmetry
 from fbhw.lifting.factor.choose import factor_without_dc_leakage
@@ -21,6 +22,12 @@ from fbhw.lifting.response import response, transfer_matrix
 from fbhw.lifting.retime import without_pure_delays
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
+
+_MORE_TO_KEEP: list[tuple[Keep, ...]] = [
+    ("linear-phase",),
+    ("regularity",),
+    ("linear-phase", "regularity"),
+]
 
 
 def structures_of(source: Source, options: SearchOptions) -> list[Corrected]:
@@ -40,6 +47,11 @@ def structures_of(source: Source, options: SearchOptions) -> list[Corrected]:
         return list(map(Corrected, schemes))
 
     safe = list(filter(keeps_dc, schemes))
+    if not safe and source.orthonormal and schemes[0].has_delays:
+        raise InputError(
+            f"no structure of {source.name} with unit scales is known that keeps DC out; drop "
+            f"--orthonormal or {options.dc_option}"
+        )
     if symmetric and not safe and schemes[0].name == "symmetric" and not source.orthonormal:
         return [with_balanced_highpass(schemes[0])]
     if "regularity" not in options.keep or (vanishing_moments(rows) or 0) < 2:
@@ -53,6 +65,23 @@ def structures_of(source: Source, options: SearchOptions) -> list[Corrected]:
         Corrected(scheme) if scheme in exact else with_ramp_lifts(without_pure_delays(scheme))
         for scheme in safe or schemes
     ]
+
+
+def stricter_structures(source: Source, options: SearchOptions) -> list[Corrected]:
+    """Those that only a request to keep more would get. Some of them need the fewest adders."""
+    own = [each.scheme for each in structures_of(source, options)]
+    known, names, found = [scheme.steps for scheme in own], {scheme.name for scheme in own}, []
+    for more in [] if source.orthonormal or not source.bank else _MORE_TO_KEEP:
+        if set(more) <= set(options.keep):
+            continue
+        with suppress(InputError):
+            for each in structures_of(source, replace(options, keep=(*options.keep, *more))):
+                if each.scheme.steps not in known and (each.stops_leakage or not each.correction):
+                    name = "kept-" * (each.scheme.name in names) + each.scheme.name
+                    found.append(each._replace(scheme=replace(each.scheme, name=name)))
+                    known.append(each.scheme.steps)
+                    names.add(name)
+    return found
 
 
 def require_properties(rows: FloatArray, name: str, options: SearchOptions) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from fbhw.arrays import FloatArray
 from fbhw.budget.corrections import Corrected, Correction
-from fbhw.budget.keeping import structures_of
+from fbhw.budget.keeping import stricter_structures, structures_of
 from fbhw.budget.options import SearchOptions
 from fbhw.errors import InputError
 from fbhw.lifting.factor.check import keeps_dc
@@ -24,7 +24,7 @@ class Problem:
     """A scheme with the user's constants put in, and the real response that it should match.
 
     `options` are those `asked` for, but that they rule out DC leakage only if each trial must be
-    checked for it. `correction` finishes each result.
+    checked for it. The last two are those of a `Corrected` scheme.
     """
 
     source: Source
@@ -33,6 +33,7 @@ class Problem:
     asked: SearchOptions
     options: SearchOptions
     correction: Correction | None
+    ramp_power: float
 
     @property
     def as_published(self) -> bool:
@@ -49,6 +50,8 @@ def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
         )
     structures = structures_of(source, options)
     if options.structure is not None:
+        if options.structure not in (each.scheme.name for each in structures):
+            structures += stricter_structures(source, options)
         chosen = replace(source, schemes=tuple(each.scheme for each in structures))
         if options.structure in {s.name for s in source.schemes} - {s.name for s in chosen.schemes}:
             raise InputError(
@@ -63,6 +66,13 @@ def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
     return [_problem(source, structure, options) for structure in structures]
 
 
+def borrowed_problems(source: Source, options: SearchOptions) -> list[Problem]:
+    """On the structures that keep more than was asked, unless the request names its own."""
+    if source.direct or options.structure or options.fixed or _is_published(source, options):
+        return []
+    return [_problem(source, each, options) for each in stricter_structures(source, options)]
+
+
 def _is_published(source: Source, options: SearchOptions) -> bool:
     return source.published_descent and options.search != "best"
 
@@ -70,13 +80,12 @@ def _is_published(source: Source, options: SearchOptions) -> bool:
 def _problem(source: Source, structure: Corrected, options: SearchOptions) -> Problem:
     scheme, correction = without_pure_delays(structure.scheme), structure.correction
     _require_searchable(scheme, source.name)
-    checked = options.no_dc_leakage
+    checked = options.no_dc_leakage and not structure.stops_leakage
     if options.keep and options.keeps_dc:
         checked = not (structure.stops_leakage or keeps_dc(scheme))
     own = replace(options, no_dc_leakage=checked)
-    return Problem(
-        source, scheme.with_fixed(options.fixed), response(scheme), options, own, correction
-    )
+    searched, target = scheme.with_fixed(options.fixed), response(scheme)
+    return Problem(source, searched, target, options, own, correction, structure.ramp_power)
 
 
 def _require_searchable(scheme: LiftingScheme, name: str) -> None:

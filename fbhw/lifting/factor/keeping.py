@@ -1,6 +1,8 @@
 """Schemes that keep a bank's linear phase or second vanishing moment, whatever their constants."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,33 +24,37 @@ from fbhw.lifting.factor.staged import staged_schemes
 from fbhw.lifting.factor.symmetric_reduction import symmetric_schemes
 from fbhw.lifting.scheme import LiftingScheme
 
-# Errors in the taps, as shares of a filter's norm: those of doubles, and of published tables.
-_NOISES = (1e-15, 1e-13, 1e-11)
+# Errors in the taps, as shares of a filter's norm: usual ones, those of doubles, and of tables.
+_NOISES = (1e-13, 1e-15, 1e-11)
 
 
+@lru_cache(maxsize=8)
 def symmetric_factors(bank: FilterBank, keep_dc: bool) -> list[LiftingScheme]:
     """Checked schemes for a linear-phase bank, with gains where lifts won't do; perhaps none."""
-    schemes = lattice_schemes(_lattice(bank), False, keep_dc, gains=True)
-    for noise in _NOISES:
-        schemes += symmetric_schemes(denoised(bank.analysis), keep_dc, noise)
-    return _checked(
-        bank, [s for s in schemes if keeps_symmetry(s) and (keeps_dc(s) or not keep_dc)]
-    )
+
+    def rounds() -> Iterator[list[LiftingScheme]]:
+        schemes = lattice_schemes(_lattice(bank), False, keep_dc, gains=True)
+        for noise in _NOISES:
+            schemes += symmetric_schemes(denoised(bank.analysis), keep_dc, noise)
+            yield [s for s in schemes if keeps_symmetry(s) and (keeps_dc(s) or not keep_dc)]
+            schemes = []
+
+    return _checked(bank, rounds())
 
 
+@lru_cache(maxsize=8)
 def two_regular_factors(bank: FilterBank, symmetric: bool) -> list[LiftingScheme]:
     """Checked schemes whose outputs 1 and up ignore a ramp; perhaps none."""
     schemes = lattice_schemes(_lattice(bank), False, True, keep_ramp=True)
     if not symmetric and (cascade := _cascade(bank)):
         schemes += staged_schemes(cascade, bank.channels, False, True, keep_ramp=True)
-    return _checked(
-        bank, [s for s in schemes if keeps_ramp(s) and (keeps_symmetry(s) or not symmetric)]
-    )
+    kept = [s for s in schemes if keeps_ramp(s) and (keeps_symmetry(s) or not symmetric)]
+    return _checked(bank, [kept])
 
 
-def _checked(bank: FilterBank, schemes: list[LiftingScheme]) -> list[LiftingScheme]:
+def _checked(bank: FilterBank, rounds: Iterable[list[LiftingScheme]]) -> list[LiftingScheme]:
     with suppress(InputError):
-        return with_sound_ends(select(bank, [schemes], False, LARGE_CONSTANT))
+        return with_sound_ends(select(bank, rounds, orthonormal=False, limit=LARGE_CONSTANT))
     return []
 
 

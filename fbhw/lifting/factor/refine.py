@@ -45,4 +45,5 @@ def refined(scheme: LiftingScheme, bank: FilterBank, *, keep_scale: bool = False
         point, lambda point: residuals(point[None])[0], jacobian, goal=1e-13, rounds=4
     )
     multipliers = {name: snapped(float(point[index])) for index, name in enumerate(names)}
+    multipliers |= {name: max(multipliers[name], 0.0) for name in scheme.gain_names}
     return replace(scheme, multipliers=multipliers, scale=tuple(scales(point).tolist()))
