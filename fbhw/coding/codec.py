@@ -1,5 +1,8 @@
 """From pixels to an embedded stream, and back from any start of one."""
 
+from __future__ import annotations
+
+import binascii
 import math
 from dataclasses import replace
 from numbers import Real
@@ -7,6 +10,7 @@ from numbers import Real
 import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
+from fbhw.coding.carried.section import carried_stage, damaged, pack, section_of, unpack
 from fbhw.coding.header import (
     HEADER_BYTES,
     MAX_CODED_GUARD_BITS,
@@ -31,7 +35,7 @@ from fbhw.coding.trees import Trees
 from fbhw.errors import InputError, require_whole
 from fbhw.network.levels import MAX_LEVELS
 from fbhw.packets.stage import NetworkStage, Stage, Values, open_stage
-from fbhw.transforms import TransformLike
+from fbhw.transforms import Transform, TransformLike, open_transform
 
 USUAL_GUARD_BITS = 4
 
@@ -39,6 +43,8 @@ USUAL_GUARD_BITS = 4
 _STEPS_A_PIXEL = 8
 # A network's own guard bits pile up in the low band, and a lossless stream has room for so many.
 _PILED_GUARD_BITS = 24
+# Rounding a bank's taps moves a full-scale pixel by about this much of a step, over all levels.
+_TAP_ERROR = 1 / 16
 
 
 def encode(
@@ -50,23 +56,37 @@ def encode(
     guard_bits: int = USUAL_GUARD_BITS,
     bits: int | None = None,
 ) -> bytes:
-    """Code an image as a stream of at most its raw bytes over `ratio`, the header included.
+    """Code an image as a stream of at most its raw bytes over `ratio`, all included.
 
+    Only a transform that takes over half of those bytes makes it longer, by the excess.
     `levels` is how often the source is applied. Pixels enter a network shifted up by `guard_bits`,
     which makes its roundings finer. `bits` is the depth, if the file or type overstates it.
 
     >>> import pywt
     >>> stream = encode(pywt.data.camera()[:128, :128], "cdf97", ratio=16)
-    >>> len(stream), decode(stream[:100], "cdf97").shape
+    >>> len(stream), decode(stream[:100]).shape
     (1024, (128, 128))
     """
     picture = open_picture(image, bits)
-    budget, stage = byte_budget(picture, ratio), open_stage(source)
+    return encode_within(picture, source, byte_budget(picture, ratio), levels, guard_bits)
+
+
+def encode_within(
+    picture: Picture,
+    source: TransformLike,
+    budget: int,
+    levels: int | None,
+    guard_bits: int,
+    charge_transform: bool = True,
+) -> bytes:
+    """`encode`, with the budget in bytes."""
+    transform = open_transform(source)
+    stage = open_stage(transform)
     require_whole(guard_bits, "guard_bits")
     if not 0 <= guard_bits <= MAX_CODED_GUARD_BITS:
         raise InputError(f"{guard_bits} guard bits can't be coded; use 0 to {MAX_CODED_GUARD_BITS}")
     shift = int(guard_bits) if isinstance(stage, NetworkStage) else 0
-    return _encode(picture, stage, budget, levels, shift)
+    return _encode(picture, transform, budget, levels, shift, charge_transform)
 
 
 def encode_lossless(
@@ -80,22 +100,50 @@ def encode_lossless(
     picture, stage = open_picture(image, bits), lossless_stage(source)
     if levels is None and (piled := 2 * stage.network.words.guard_bits):
         levels = min(usual_levels(stage.channels, picture.size), _PILED_GUARD_BITS // piled or 1)
-    return _encode(picture, stage, None, levels, 0)
+    return _encode(picture, stage.network, None, levels, 0)
 
 
-def decode(stream: bytes, source: TransformLike) -> IntArray:
-    """Decode the pixels of a stream, as far as it goes, with the `source` that made it."""
+def decode(stream: bytes, source: TransformLike | None = None) -> IntArray:
+    """Decode the pixels of a stream, as far as it goes.
+
+    A stream carries its transform, and `source` isn't looked at. Only one of format version 1 needs
+    the `source` that made it.
+    """
     if not isinstance(stream, bytes | bytearray | memoryview):
         raise InputError(f"the stream is a {type(stream).__name__}; give its bytes")
-    header = Header.of(bytes(stream[:HEADER_BYTES]))
+    stream = bytes(stream)
+    header, section = Header.of(stream), section_of(stream)
+    body = stream[HEADER_BYTES + len(section) :]
+    if header.version == 1:
+        return _decode(header, _version_1_stage(header, source), body)
+    stage = carried_stage(section)
+    if header.lossless and not (isinstance(stage, NetworkStage) and stage.network.reversible):
+        raise damaged("it isn't reversible, and the stream is lossless")
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            return _decode(header, stage, body)
+    except ArithmeticError:
+        raise damaged("its gains are impossible") from None
+
+
+def _version_1_stage(header: Header, source: TransformLike | None) -> Stage:
+    """The one place where the source of a version 1 stream is opened."""
+    if source is None:
+        raise InputError(
+            "the stream has format version 1, which doesn't carry its transform; give the source "
+            "that made it, reduced in the same way"
+        )
     stage = lossless_stage(source) if header.lossless else open_stage(source)
-    if header.fingerprint != fingerprint_of(stage):
+    if header.transform_check != fingerprint_of(stage):
         raise InputError(
             f"the stream was made with another transform than this {stage.name}; give the same "
             "source, reduced in the same way"
         )
+    return stage
+
+
+def _decode(header: Header, stage: Stage, body: bytes) -> IntArray:
     pyramid, trees, gains = _layout(header, stage)
-    body = bytes(stream[HEADER_BYTES:])
     flat = read_planes(body, trees, header.planes, _lowest_planes(header, gains))
     levels = zip(trees.levels, gains, strict=True)
     planes = pyramid.synthesise([stage.rounded(level.of(flat) / gain) for level, gain in levels])
@@ -118,14 +166,27 @@ def byte_budget(picture: Picture, ratio: float) -> int:
     return budget
 
 
+def stream_length(budget: int, transform_bytes: int, charge_transform: bool = True) -> int:
+    """The transform takes at most half of a budget, so that a small image still gets some."""
+    charged = min(transform_bytes, budget // 2, budget - HEADER_BYTES) * charge_transform
+    return budget + transform_bytes - charged
+
+
 def _encode(
-    picture: Picture, stage: Stage, budget: int | None, levels: int | None, guard_bits: int
+    picture: Picture,
+    transform: Transform,
+    budget: int | None,
+    levels: int | None,
+    guard_bits: int,
+    charge_transform: bool = True,
 ) -> bytes:
     """With no `budget`, losslessly."""
-    levels = usual_levels(stage.channels, picture.size) if levels is None else levels
+    levels = usual_levels(transform.channels, picture.size) if levels is None else levels
     require_whole(levels, "levels")
     if not 1 <= levels <= MAX_LEVELS:
         raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
+    section = pack(transform, _TAP_ERROR / levels / 2**picture.bits)
+    stage = unpack(section)  # so that the encoder runs just what the decoder will
     header = Header(
         height=picture.size[0],
         width=picture.size[1],
@@ -135,7 +196,7 @@ def _encode(
         guard_bits=guard_bits,
         levels=levels,
         planes=0,
-        fingerprint=fingerprint_of(stage),
+        transform_check=binascii.crc32(section),
         pixel_check=picture.check,
     )
     pyramid, trees, gains = _layout(header, stage)
@@ -146,13 +207,14 @@ def _encode(
     del blocks  # the passes need the memory
     if not (largest := np.abs(flat).max()) < 2**MAX_PLANES:
         raise InputError(
-            f"{stage.name} makes coefficients of more than {MAX_PLANES} bits; use fewer --levels, "
-            "or build it with fewer --guard-bits"
+            f"{transform.name} makes coefficients of more than {MAX_PLANES} bits; use fewer "
+            "--levels, or build it with fewer --guard-bits"
         )
     header = replace(header, planes=int(largest).bit_length())
-    limit = None if budget is None else budget - HEADER_BYTES
+    start = bytes(header) + section
+    limit = budget and stream_length(budget, len(section), charge_transform) - len(start)
     lowest = _lowest_planes(header, gains)
-    return bytes(header) + write_planes(flat, trees, header.planes, lowest, limit)
+    return start + write_planes(flat, trees, header.planes, lowest, limit)
 
 
 def _planes(picture: Picture, stage: Stage, guard_bits: int) -> Values:

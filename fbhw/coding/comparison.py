@@ -9,7 +9,15 @@ from scipy.ndimage import uniform_filter
 
 from fbhw.arrays import IntArray
 from fbhw.coding.baselines import BASELINES, Baseline, pillow_decode
-from fbhw.coding.codec import USUAL_GUARD_BITS, byte_budget, decode, encode, encode_lossless
+from fbhw.coding.carried.section import section_of
+from fbhw.coding.codec import (
+    USUAL_GUARD_BITS,
+    byte_budget,
+    decode,
+    encode_lossless,
+    encode_within,
+    stream_length,
+)
 from fbhw.coding.picture import MAX_PIXEL_BITS, ImageLike, Picture, open_picture
 from fbhw.errors import InputError, NotReversibleError, VerificationError, require_whole
 from fbhw.network.network import ShiftAddNetwork
@@ -46,7 +54,8 @@ class Entrant:
 class Result:
     """What one source made of an image at one ratio.
 
-    `ratio` is the stream's own, and at least `target_ratio`. `psnr_db` is infinite if exact.
+    `ratio` is the stream's own, and at least `target_ratio` if all its `transform_bytes` were
+    charged. `psnr_db` is infinite if exact.
     """
 
     source: Entrant
@@ -55,6 +64,7 @@ class Result:
     psnr_db: float
     stream: bytes = field(repr=False)
     crop: IntArray = field(repr=False)
+    transform_bytes: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +74,7 @@ class LosslessResult:
     source: Entrant
     bits_per_pixel: float
     stream: bytes = field(repr=False)
+    transform_bytes: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -106,11 +117,13 @@ def compare(
     crop: tuple[int, int] | None = None,
     lossless: bool = True,
     baselines: bool = True,
+    charge_transform: bool = True,
 ) -> Comparison:
     """Code the image once with each source, then cut the stream to each ratio and decode it.
 
     `levels`, `guard_bits` and `bits` are those of `encode`. `crop` is the column and row of the
-    crops' top left corner; by default they show the busiest part.
+    crops' top left corner; by default they show the busiest part. Without `charge_transform`, a
+    stream's transform comes on top of its budget, as for hardware that holds its own.
     """
     picture = open_picture(image, bits)
     wanted = sorted_ratios(picture, ratios)
@@ -124,12 +137,20 @@ def compare(
     comparison.notes.extend(_transform_notes(transforms, guard_bits))
     comparison.notes.extend(_depth_notes(picture, baselines))
 
+    budgets = [byte_budget(picture, ratio) for ratio in wanted]
     entries = list(zip(_entrants(sources, transforms), sources, transforms, strict=True))
     for entrant, source, transform in tracked(entries, "sources"):
-        whole = encode(picture, transform, ratio=wanted[0], levels=levels, guard_bits=guard_bits)
-        for ratio in wanted:
-            stream = whole[: byte_budget(picture, ratio)]
-            _add_result(comparison, entrant, ratio, stream, decode(stream, transform))
+        whole = encode_within(picture, transform, budgets[0], levels, guard_bits, charge_transform)
+        carried = len(section_of(whole))
+        for ratio, budget in zip(wanted, budgets, strict=True):
+            stream = whole[: stream_length(budget, carried, charge_transform)]
+            _add_result(comparison, entrant, ratio, stream, decode(stream))
+            if charge_transform and len(stream) > budget:
+                comparison.notes.append(
+                    f"At {ratio:g}:1, the stream of {entrant.name} runs {len(stream) - budget} "
+                    f"bytes over its {budget}: its transform takes {carried}, and is charged at "
+                    "most half of the budget."
+                )
         if lossless:
             _add_lossless(comparison, entrant, source, transform, levels)
     for baseline in BASELINES if baselines else ():
@@ -188,8 +209,13 @@ def _add_result(
         psnr_db=comparison.picture.psnr_db(decoded),
         stream=stream,
         crop=decoded[comparison.window].copy(),
+        transform_bytes=_transform_bytes(source, stream),
     )
     comparison.results.append(result)
+
+
+def _transform_bytes(source: Entrant, stream: bytes) -> int | None:
+    return None if source.is_baseline else len(section_of(stream))
 
 
 def _add_lossless(
@@ -206,7 +232,7 @@ def _add_lossless(
     except InputError as error:
         comparison.notes.append(f"There is no lossless figure: {error}.")
         return
-    _add_exact(comparison, entrant, stream, decode(stream, source))
+    _add_exact(comparison, entrant, stream, decode(stream))
     if isinstance(transform, ShiftAddNetwork):
         determinant = open_stage(transform).analysis.leading_monomial()[0]
         if (waste := np.log2(abs(determinant)) / transform.channels) > _NOTABLE_EXPANSION:
@@ -223,7 +249,10 @@ def _add_exact(comparison: Comparison, source: Entrant, stream: bytes, decoded: 
             f"the lossless stream of {source.name} doesn't give {picture.name} back; report this"
         )
     rate = 8 * len(stream) / (picture.size[0] * picture.size[1])
-    comparison.lossless.append(LosslessResult(source=source, bits_per_pixel=rate, stream=stream))
+    carried = _transform_bytes(source, stream)
+    comparison.lossless.append(
+        LosslessResult(source=source, bits_per_pixel=rate, stream=stream, transform_bytes=carried)
+    )
 
 
 def _add_baseline(comparison: Comparison, baseline: Baseline, lossless: bool) -> None:

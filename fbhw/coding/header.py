@@ -1,4 +1,4 @@
-"""The first bytes of a stream: all that a decoder needs but the transform, which they identify."""
+"""The first bytes of a stream: all that a decoder needs but the transform, which they check."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from fbhw.errors import InputError
 from fbhw.network.levels import MAX_LEVELS
 from fbhw.packets.stage import NetworkStage, Stage
 
-MAGIC, VERSION = b"FBZ", 1
+MAGIC, VERSION = b"FBZ", 2
 MAX_CODED_GUARD_BITS = 16
 # Magnitudes stay exact as floats.
 MAX_PLANES = 52
 
-_FIELDS = struct.Struct(">IIBB?BBBII")
+_FIELDS = struct.Struct(">BIIBB?BBBII")
 _CHECK_BYTES = 2
-HEADER_BYTES = len(MAGIC) + 1 + _FIELDS.size + _CHECK_BYTES
+HEADER_BYTES = len(MAGIC) + _FIELDS.size + _CHECK_BYTES
 
 # No tap lies on a step of a grid with this offset, so a float's last bits don't matter.
 _OFF_GRID = 1 / np.pi
@@ -28,6 +28,9 @@ _OFF_GRID = 1 / np.pi
 
 @dataclass(frozen=True, kw_only=True)
 class Header:
+    """`transform_check` is the carried transform's CRC-32, or in version 1 a fingerprint."""
+
+    version: int = VERSION
     height: int
     width: int
     components: int
@@ -36,11 +39,11 @@ class Header:
     guard_bits: int
     levels: int
     planes: int
-    fingerprint: int
+    transform_check: int
     pixel_check: int
 
     def __bytes__(self) -> bytes:
-        content = MAGIC + bytes([VERSION]) + _FIELDS.pack(*astuple(self))
+        content = MAGIC + _FIELDS.pack(*astuple(self))
         return content + binascii.crc_hqx(content, 0).to_bytes(_CHECK_BYTES)
 
     @classmethod
@@ -49,7 +52,7 @@ class Header:
             raise InputError("this isn't an fbhw image stream; `fbhw compress -o DIR` writes them")
         if len(stream) > len(MAGIC) and (version := stream[len(MAGIC)]) > VERSION:
             raise InputError(
-                f"the stream has format version {version}, and this fbhw reads version {VERSION}; "
+                f"the stream has format version {version}, and this fbhw reads up to {VERSION}; "
                 "upgrade fbhw"
             )
         if len(stream) < HEADER_BYTES:
@@ -57,7 +60,7 @@ class Header:
                 f"the stream is cut off inside its header, after {len(stream)} bytes; keep at "
                 f"least {HEADER_BYTES}"
             )
-        values = _FIELDS.unpack_from(stream, len(MAGIC) + 1)
+        values = _FIELDS.unpack_from(stream, len(MAGIC))
         header = cls(**dict(zip(cls.__dataclass_fields__, values, strict=True)))
         if bytes(header) != stream[:HEADER_BYTES] or not header._is_possible:
             raise InputError("the stream's header is damaged; copy or compress it again")
@@ -66,7 +69,8 @@ class Header:
     @property
     def _is_possible(self) -> bool:
         return (
-            0 < self.height * self.width * self.components <= MAX_CODED_SAMPLES
+            self.version > 0
+            and 0 < self.height * self.width * self.components <= MAX_CODED_SAMPLES
             and self.components <= MAX_COMPONENTS
             and 0 < self.bits <= MAX_PIXEL_BITS
             and self.guard_bits <= MAX_CODED_GUARD_BITS

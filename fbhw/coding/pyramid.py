@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from itertools import count
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.budget.constants import minimum_graph
 from fbhw.coding.lines import LineTransform
-from fbhw.lifting.scheme import Lift, LiftingScheme, Tap, Term
-from fbhw.network.lower import lower
+from fbhw.network.graph import Graph
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.nodes import Add, Delay, Input, Shift, Subtract
 from fbhw.network.words import WordFormat
 from fbhw.packets.stage import NetworkStage, Stage, Values, open_stage
 
@@ -112,7 +111,11 @@ def _norms(lines: Sequence[LineTransform | None]) -> Iterator[FloatArray]:
 def _five_three(in_integers: bool) -> Stage:
     if not in_integers:
         return open_stage("cdf53")
-    predict = Lift(1, (Term(Fraction(-1, 2), (Tap(0), Tap(0, -1))),))
-    update = Lift(0, (Term(Fraction(1, 4), (Tap(1), Tap(1, 1))),))
-    scheme = LiftingScheme(name="cdf53", steps=(predict, update), multipliers={}, scale=(1, 1))
-    return open_stage(lower(scheme, WordFormat(), minimum_graph, scheme.name))
+    # Written out as nodes, since a stream must not depend on how a release lowers a scheme.
+    predict = Delay(0, 0), Delay(0, -1), Add(2, 3), Shift(4, -1), Subtract(1, 5)
+    update = Delay(6, 0), Delay(6, 1), Add(7, 8), Add(0, 9, 2)
+    words = WordFormat()
+    graph = Graph(
+        (Input(0), Input(1), *predict, *update), (10, 6), (words.input_range,) * 2, "mirror"
+    )
+    return open_stage(ShiftAddNetwork(name="cdf53", forward_graph=graph, scale=(1, 1), words=words))

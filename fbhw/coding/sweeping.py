@@ -20,6 +20,7 @@ def code_sweep(
 ) -> Sweep:
     """Give a copy of a sweep with each design's PSNR at each ratio, as `compare` finds it.
 
+    Hardware holds its own transform, so the transform's bytes aren't charged.
     The lowest ratio's column is `psnr_db`, and that of any other, such as 32, is `psnr_db_32`.
     An exact image has no figure.
     """
@@ -43,11 +44,14 @@ def code_sweep(
                 guard_bits=guard_bits,
                 lossless=False,
                 baselines=False,
+                charge_transform=False,
             ).results
             psnrs = zip(names, (result.psnr_db for result in results), strict=True)
             yield {name: psnr for name, psnr in psnrs if math.isfinite(psnr)}
 
-    peers = compare(picture, [bank_of(sweep.source)], wanted, lossless=False)
+    peers = compare(
+        picture, [bank_of(sweep.source)], wanted, lossless=False, charge_transform=False
+    )
     figures = "; ".join(
         f"{source.name if source.is_baseline else 'the real transform'} has "
         + " and ".join(f"{x.psnr_db:.2f}" if x else "-" for x in peers.results_of(source))
@@ -57,6 +61,7 @@ def code_sweep(
     shift = f", with the pixels shifted up by {guard_bits} bits" * bool(guard_bits)
     method = (
         f"Each network codes and decodes {picture.name} ({picture}) as in fbhw compress{shift}. "
+        "Hardware holds its own transform, so the transform's bytes aren't charged here. "
         f"In no more bytes, {figures}."
     )
     return sweep.measured(Measurement("psnr", "PSNR", method, columns), measure)

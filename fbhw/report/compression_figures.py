@@ -8,7 +8,7 @@ from fbhw.report.figures import REPORT_VERSION
 
 PAGE = "compress.html"
 
-# A file this much smaller than it might be is marked with its own ratio.
+# A file this much smaller than it might be, or any larger, is marked with its own ratio.
 _NOTABLY_SMALLER = 1.02
 
 
@@ -33,6 +33,7 @@ def comparison_figures(comparison: Comparison) -> dict[str, Any]:
                 "target_ratio": result.target_ratio,
                 "ratio": result.ratio,
                 "bytes": len(result.stream),
+                "transform_bytes": result.transform_bytes,
                 "bits_per_pixel": 8 * len(result.stream) / (height * width),
                 "psnr_db": result.psnr_db if math.isfinite(result.psnr_db) else None,
             }
@@ -44,6 +45,7 @@ def comparison_figures(comparison: Comparison) -> dict[str, Any]:
                 "adders": result.source.adders,
                 "baseline": result.source.is_baseline,
                 "bytes": len(result.stream),
+                "transform_bytes": result.transform_bytes,
                 "bits_per_pixel": result.bits_per_pixel,
             }
             for result in comparison.lossless
@@ -55,12 +57,14 @@ def comparison_figures(comparison: Comparison) -> dict[str, Any]:
 def comparison_rows(comparison: Comparison) -> list[list[str]]:
     """The headings and a row for each source, without the columns that would be empty."""
     ratios = [f"dB at {ratio:g}:1" for ratio in comparison.ratios]
-    rows = [["source", "adders", *ratios, "lossless bits a pixel"]]
+    rows = [["source", "adders", *ratios, "lossless bits a pixel", "transform bytes"]]
     for source in comparison.sources:
         exact = comparison.lossless_of(source)
         adders = "-" if source.adders is None else str(source.adders)
-        psnrs = map(_psnr_text, comparison.results_of(source))
-        rows.append([source.name, adders, *psnrs, f"{exact.bits_per_pixel:.3f}" if exact else "-"])
+        results = comparison.results_of(source)
+        rate = f"{exact.bits_per_pixel:.3f}" if exact else "-"
+        carried = (results[0] and results[0].transform_bytes) or "-"
+        rows.append([source.name, adders, *map(_psnr_text, results), rate, str(carried)])
     filled = [column for column in zip(*rows, strict=True) if set(column[1:]) != {"-"}]
     return [list(row) for row in zip(*filled, strict=True)]
 
@@ -69,5 +73,5 @@ def _psnr_text(result: Result | None) -> str:
     if result is None:
         return "-"
     text = f"{result.psnr_db:.2f}" if math.isfinite(result.psnr_db) else "exact"
-    is_smaller = result.ratio > result.target_ratio * _NOTABLY_SMALLER
-    return text + f" ({result.ratio:.1f}:1)" * is_smaller
+    is_off = not result.target_ratio <= result.ratio <= result.target_ratio * _NOTABLY_SMALLER
+    return text + f" ({result.ratio:.1f}:1)" * is_off

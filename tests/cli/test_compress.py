@@ -7,6 +7,9 @@ import pytest
 import pywt
 from PIL import Image
 
+import fbhw
+from fbhw.coding import compare, decode_file
+
 PHOTO = pywt.data.camera()[96:135, 208:253]
 
 
@@ -72,17 +75,39 @@ def test_the_table_takes_files_of_taps_and_names_an_exact_image(run):
     assert ("fit in" in out, "real multipliers" in out) == (False, True)
 
 
-def test_a_sweep_has_the_psnr_that_compress_finds(run):
+def test_a_sweep_has_the_psnr_of_a_stream_whose_transform_is_free(run):
     settings = "bindct --search qcd --ratio 4 8 --json"
     code, out, _ = run("sweep", settings, "--adders 18:36:18 --image photo.png -o o")
     coarse, fine = json.loads(out)["designs"]
     assert code == 0
     assert coarse["psnr_db"] + 1 < fine["psnr_db"]
-    out = run("compress photo.png", settings, "--adders 36 --no-lossless --no-baselines")[1]
-    expected = [row["psnr_db"] for row in json.loads(out)["results"][2:]]
+    design = fbhw.search("bindct", adders=36, search="qcd")
+    found = compare(PHOTO, [design], (4, 8), baselines=False, charge_transform=False)
+    expected = [result.psnr_db for result in found.results]
     *_, row = csv.DictReader(Path("o/sweep.csv").read_text().splitlines())
     assert [float(row["psnr_db"]), float(row["psnr_db_8"])] == expected
-    assert "PSNR against adders" in Path("o/report.html").read_text()
+    page = Path("o/report.html").read_text()
+    assert "PSNR against adders" in page
+    assert "Hardware holds its own transform" in page
+
+
+def test_a_stream_needs_no_source_and_the_old_form_runs_no_search(run, monkeypatch):
+    out = run("compress photo.png bindct --adders 36 --search qcd --ratio 4 --no-baselines -o o")[1]
+    row = json.loads(Path("o/compress.json").read_text())["results"][1]
+    assert out.splitlines()[1].endswith("transform bytes")
+    assert out.splitlines()[3].split()[-1] == str(row["transform_bytes"])
+
+    monkeypatch.setattr(fbhw, "search", lambda *_, **__: pytest.fail("it searched"))
+    for given in "", "bindct --adders 36 --search qcd", "gone.csv --mse 1e-3":
+        code, out, _ = run("decompress", Path("o", row["stream"]), given, "-o a.png")
+        assert (code, "stream's own transform was used" in out) == (0, bool(given))
+        assert np.array_equal(pixels("a.png"), pixels(Path("o", row["crop"])))
+    assert (
+        decode_file(Path("o", row["stream"]), target="b.png").transform_bytes
+        == row["transform_bytes"]
+    )
+    with pytest.raises(fbhw.InputError, match=r"target='image\.png'"):
+        decode_file(Path("o", row["stream"]), "b.png")
 
 
 @pytest.mark.parametrize(
@@ -99,6 +124,8 @@ def test_a_sweep_has_the_psnr_that_compress_finds(run):
         ("sweep dct8 --adders 20 --ratio 8 -o o", "add --image FILE"),
         ("sweep dct8 --adders 20 --image absent.png -o o", "can't read absent.png"),
         ("decompress photo.png haar -o a.png", "isn't an fbhw image stream"),
+        ("decompress photo.png -o a.png", "isn't an fbhw image stream"),
+        ("decompress absent.fbz -o a.png", "can't read absent.fbz"),
         ("decompress photo.png haar -o photo.png", "would be lost"),
         ("decompress photo.png haar -o a.wav", "choose an image"),
         ("decompress photo.png dct8 --adders 30 31 -o a.png", "one network"),

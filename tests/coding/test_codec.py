@@ -7,7 +7,8 @@ import pywt
 from hypothesis import strategies as st
 
 import fbhw
-from fbhw.coding import decode, encode, encode_lossless
+from fbhw.coding import compare, decode, encode, encode_lossless
+from fbhw.coding.carried.section import section_of
 from fbhw.coding.header import HEADER_BYTES, Header
 from fbhw.coding.picture import open_picture
 from tests.tiers import given_in_tiers
@@ -26,6 +27,16 @@ def psnr(stream, source, image=PHOTO):
     return open_picture(image).psnr_db(decode(stream, source))
 
 
+def start_of(stream):
+    """Where its coefficients start."""
+    return HEADER_BYTES + len(section_of(stream))
+
+
+def uncharged_psnr(source, ratio):
+    options = {"lossless": False, "baselines": False, "charge_transform": False}
+    return compare(PHOTO, [source], ratio, **options).results[0].psnr_db
+
+
 @given_in_tiers(
     st.sampled_from(["cdf53", "cdf97", "db2", "bior3.3", "bindct"]),
     st.tuples(st.integers(1, 19), st.integers(1, 19), st.integers(1, 4)),
@@ -36,7 +47,7 @@ def psnr(stream, source, image=PHOTO):
 def test_a_lossless_stream_gives_back_any_image(name, shape, bits, extreme):
     pixels = np.random.default_rng(0).integers(0, 2**bits, shape)
     pixels = pixels % 2 * (2**bits - 1) if extreme else pixels
-    decoded = decode(encode_lossless(pixels, network(name), bits=bits), network(name))
+    decoded = decode(encode_lossless(pixels, network(name), bits=bits))
     assert np.array_equal(np.atleast_3d(decoded), pixels)
 
 
@@ -45,26 +56,27 @@ def test_a_cut_stream_is_the_stream_of_a_higher_ratio(source):
     whole = encode(PHOTO, source, ratio=4)
     assert len(whole) == PHOTO.size // 4
     assert encode(PHOTO, source, ratio=16) == whole[: PHOTO.size // 16]
-    qualities = [psnr(whole[:cut], source) for cut in (HEADER_BYTES, 77, 301, 1024)]
+    qualities = [psnr(whole[:cut], source) for cut in (start_of(whole), 87, 301, 1024)]
     assert min(np.diff(qualities)) > 3
 
 
 def test_a_cut_lossless_stream_is_nearly_as_good_as_a_lossy_one():
-    cut = encode_lossless(PHOTO, "cdf53")[:256]
-    assert psnr(cut, "cdf53") > psnr(encode(PHOTO, "cdf53", ratio=16), "cdf53") - 0.7
+    whole = encode_lossless(PHOTO, "cdf53")
+    cut = whole[: 256 + len(section_of(whole))]
+    assert psnr(cut, "cdf53") > uncharged_psnr("cdf53", 16) - 0.7
 
 
 def test_a_stream_ends_once_it_is_exact():
     flat = np.full((40, 50, 3), 200, np.uint8)
     stream = encode(flat, "dct8", ratio=2)
-    assert len(stream) < 80
+    assert len(stream) - len(section_of(stream)) < 80
     assert np.array_equal(decode(stream, "dct8"), flat)
 
 
 def test_a_filters_gain_makes_no_difference():
     bank = fbhw.open_bank("db2")
     scaled = fbhw.FilterBank.from_analysis(bank.analysis * [[1000], [0.01]])
-    plain, other = (psnr(encode(PHOTO, source, ratio=8), source) for source in (bank, scaled))
+    plain, other = (uncharged_psnr(source, 8) for source in (bank, scaled))
     assert other == pytest.approx(plain, abs=0.05)
 
 
@@ -86,24 +98,16 @@ def test_a_networks_own_guard_bits_may_pile_up_beyond_64():
 
 def test_a_direct_form_codes_but_not_losslessly():
     direct = fbhw.search(fbhw.open_source("cdf53", direct=True))
-    expected = psnr(encode(PHOTO, "cdf53", ratio=16), "cdf53")
-    assert psnr(encode(PHOTO, direct, ratio=16), direct) == pytest.approx(expected, abs=0.1)
+    assert uncharged_psnr(direct, 16) == pytest.approx(uncharged_psnr("cdf53", 16), abs=0.1)
     with pytest.raises(fbhw.InputError, match="is a direct form"):
         encode_lossless(PHOTO, direct)
 
 
-def test_only_the_same_transform_decodes():
-    real, lifted = encode(PHOTO, "cdf97", ratio=64), encode(PHOTO, network("cdf97"), ratio=64)
-    for stream, wrong in (
-        (real, "bior4.4"),
-        (real, network("cdf97")),
-        (lifted, "cdf97"),
-        (lifted, network("cdf97", rounding="floor")),
-    ):
-        with pytest.raises(fbhw.InputError, match="another transform"):
-            decode(stream, wrong)
-    wider = network("cdf97", input_bits=12)
-    assert np.array_equal(decode(lifted, wider), decode(lifted, network("cdf97")))
+def test_only_the_streams_own_transform_decodes():
+    real, lifted = encode(PHOTO, "cdf97", ratio=16), encode(PHOTO, network("cdf97"), ratio=16)
+    for stream, other in (real, "bior4.4"), (real, network("db2")), (lifted, "absent.csv"):
+        assert np.array_equal(decode(stream, other), decode(stream))
+    assert encode(PHOTO, network("cdf97", input_bits=12), ratio=16) == lifted
 
 
 def test_a_cut_or_damaged_header_is_refused():
@@ -112,16 +116,16 @@ def test_a_cut_or_damaged_header_is_refused():
         with pytest.raises(fbhw.InputError, match="cut off inside its header"):
             decode(stream[:place], "haar")
         damaged = stream[:place] + bytes([stream[place] ^ 2]) + stream[place + 1 :]
-        with pytest.raises(fbhw.InputError, match=r"isn't an fbhw|version 3.*upgrade|damaged"):
+        with pytest.raises(fbhw.InputError, match=r"isn't an fbhw|damaged"):
             decode(damaged, "haar")
     with pytest.raises(fbhw.InputError, match="damaged"):
         decode(bytes(replace(Header.of(stream), width=2**31)), "haar")
 
 
 @pytest.mark.parametrize("filler", [b"\x00", b"\xff", b"\x5a\xc3"])
-def test_any_bytes_after_the_header_decode_to_some_image(filler):
-    header = encode_lossless(PHOTO[:9, :20], network("bindct"))[:HEADER_BYTES]
-    assert decode(header + filler * 200, network("bindct")).shape == (9, 20)
+def test_any_bytes_after_the_transform_decode_to_some_image(filler):
+    stream = encode_lossless(PHOTO[:9, :20], network("bindct"))
+    assert decode(stream[: start_of(stream)] + filler * 200).shape == (9, 20)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ import pywt
 from PIL import Image
 
 import fbhw
-from fbhw.coding import compare, comparison, decode
+from fbhw.coding import compare, comparison, decode, encode
+from fbhw.report.compression_figures import comparison_rows
 
 CAMERA = pywt.data.camera()
 SMALL = CAMERA[96:128, 208:256]
@@ -64,6 +65,18 @@ def test_a_lossless_stream_that_does_not_come_back_fails(monkeypatch):
     monkeypatch.setattr(comparison, "decode", lambda *given: decode(*given) ^ 1)
     with pytest.raises(fbhw.VerificationError, match="doesn't give the image back"):
         compare(SMALL[:8, :8], ["cdf53"], 2)
+
+
+def test_a_transform_is_charged_up_to_half_of_the_budget():
+    found = compare(SMALL, ["pu8x24v1"], (2, 4, 48), baselines=False)
+    carried = found.results[0].transform_bytes
+    assert 192 < carried < 384
+    # The budgets are 768, 384 and 32 bytes, and the last has 4 beyond the header.
+    assert [len(result.stream) for result in found.results] == [768, 192 + carried, 28 + carried]
+    assert found.results[1].stream == encode(SMALL, "pu8x24v1", ratio=4)
+    assert len(found.notes) == 2
+    assert f"At 4:1, the stream of pu8x24v1 runs {carried - 192} bytes over" in found.notes[0]
+    assert f"({SMALL.size / (192 + carried):.1f}:1)" in comparison_rows(found)[1][2]
 
 
 def test_the_crop_finds_the_detail_or_goes_where_it_is_told():

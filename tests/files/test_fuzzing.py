@@ -3,12 +3,14 @@
 It is seeded. `FBHW_FUZZ_ROUNDS=20000 pytest tests/files/test_fuzzing.py` runs it for longer.
 """
 
+import binascii
 import json
 import os
 import random
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,6 +21,7 @@ from scipy.io import savemat
 import fbhw
 from fbhw import InputError, Signal, read_signal, write_signal
 from fbhw.coding import decode, encode, encode_lossless
+from fbhw.coding.carried.section import framed, section_of
 from fbhw.coding.header import HEADER_BYTES, Header
 from fbhw.files.taps import read_taps
 
@@ -249,8 +252,34 @@ def test_a_stream(tmp_path, lossless):
         # A header may also be wrong and yet have the right check.
         field = chance.choice(["height", "components", "bits", "guard_bits", "levels", "planes"])
         header = replace(Header.of(stream), **{field: chance.choice([0, 1, 3, 16, 52, 255])})
-        body = chance.choice([stream[HEADER_BYTES:], chance.randbytes(30), bytes(30)])
-        outcome(shape_of, path, bytes(header) + body)
+        carried = section_of(stream)
+        body = stream[HEADER_BYTES + len(carried) :]
+        body = chance.choice([body, chance.randbytes(30), bytes(30)])
+        outcome(shape_of, path, bytes(header) + carried + body)
+
+
+CARRYING = json.loads((Path(__file__).parents[1] / "formats/streams-v2.json").read_text())
+
+
+@pytest.mark.parametrize("sample", CARRYING[::2], ids=lambda sample: sample["transform"])
+def test_a_carried_transform_with_the_right_check(tmp_path, sample):
+    stream, chance = bytes.fromhex(sample["stream"]), random.Random(sample["transform"])
+    carried = section_of(stream)
+    form, content = carried[0] % 4, carried[1 + (carried[0] > 0x7F) :]
+
+    def shape_of(path):
+        return decode(path.read_bytes()).shape[:2]
+
+    for _ in range(ROUNDS // 10):
+        # The range coder spoils all that follows a change, so late ones get furthest.
+        kept = chance.choice([0, 2, len(content) // 2, len(content) - 3, len(content) - 1])
+        changed = content[:kept] + chance.randbytes(len(content) - kept + chance.choice([0, 40]))
+        forged = framed(chance.choice([form] * 5 + [0, 1, 2, 3]), changed)
+        header = replace(
+            Header.of(stream), height=9, width=11, transform_check=binascii.crc32(forged)
+        )
+        whole = bytes(header) + forged + stream[HEADER_BYTES + len(carried) :]
+        assert outcome(shape_of, tmp_path / "x.fbz", whole) in (None, (9, 11))
 
 
 def test_planted_faults_are_caught(tmp_path):

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from fbhw.coding import compare, decode
+
 HERE = Path(__file__).parent
 
 
@@ -41,6 +43,16 @@ def test_compress_version_1(fbhw_command):
     ramp = np.add.outer(np.arange(16) ** 2, 7 * np.arange(24)) % 256
     Image.fromarray(ramp.astype(np.uint8)).save("ramp.png")
     assert fbhw_command("compress ramp.png cdf53 --ratio 4 --no-baselines -o out")[0] == 0
-    assert_holds(json.loads(Path("out/compress.json").read_text()), sample)
+    found = json.loads(Path("out/compress.json").read_text())
+    # The sample's streams carried no transform. With its bytes set aside, the figures are the same.
+    (lossy,), (exact,) = sample["results"], sample["lossless"]
+    uncharged = compare("ramp.png", ["cdf53"], 4, baselines=False, charge_transform=False)
+    assert_holds(uncharged.results[0].psnr_db, lossy["psnr_db"])
+    lossy["psnr_db"] = uncharged.picture.psnr_db(
+        decode(uncharged.results[0].stream[: lossy["bytes"]])
+    )
+    exact["bytes"] += found["lossless"][0]["transform_bytes"]
+    exact["bits_per_pixel"] = 8 * exact["bytes"] / ramp.size
+    assert_holds(found, sample)
     for row in sample["results"] + sample["lossless"]:
         assert Path("out", row["stream"]).stat().st_size == row["bytes"]

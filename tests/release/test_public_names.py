@@ -43,6 +43,10 @@ def broken(promised, offered):
         if not (offer := offers.get(line.partition("(")[0])) or ("(" in line) != ("(" in offer):
             return False
         (old, old_named), (new, new_named) = parameters(line), parameters(offer)
+        # A parameter that had to be given may gain a default.
+        new = [
+            was if now.startswith(f"{was}=") else now for was, now in zip(old, new, strict=False)
+        ] + new[len(old) :]
         added = {*new, *new_named} - {*old, *old_named}
         return new[: len(old)] == old and old_named <= new_named and all("=" in p for p in added)
 
@@ -59,6 +63,7 @@ def test_every_call_of_the_first_release_still_works():
     ("offer", "is_broken"),
     [
         ("f(a, b=1, c=2, *, d=3, e=4)", False),
+        ("f(a=0, b=1, *, d=3)", False),
         ("g(a, b=1, *, d=3)", True),
         ("f(a, c=2, b=1, *, d=3)", True),
         ("f(a, b=2, *, d=3)", True),

@@ -1,0 +1,1 @@
+"""The transform that a stream carries after its header."""
