@@ -5,15 +5,23 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
+from amaranth.back import verilog
+
 import fbhw
 import fbhw_sim
 from benchmarks import published
 from benchmarks.measuring import bundle
+from benchmarks.scaling import Dequantiser
 from benchmarks.tables import Row, scientific, table
-from rtl_gen.synthesis import CoreResult, Flow, synthesise
+from fbhw.files.network_file import read_blueprint
+from rtl_gen.synthesis import Area, CoreResult, Flow, synthesise
+from rtl_gen.synthesis.families import FAMILIES
+from rtl_gen.synthesis.fpga import area_of, map_to_fpga
+from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, workspace, yosys
 
 EIGHT_POINTS = "dct8 --mse 7.7e-6"
 IEEE_1180 = "dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7"
+IEEE_1180_COEFFICIENT_BITS = 12
 VIDEO = "cdf53 --dims 2 --levels 3"
 PORTABLE = "dct8 --adders 36"
 SEEDS = range(1, 6)
@@ -52,6 +60,7 @@ def eight_point_cores() -> Iterator[str]:
     def row(options: str) -> Row:
         with bundle(f"{EIGHT_POINTS} {options}") as (folder, report):
             core = run(folder, "forward")
+            timed = [_mhz(run(folder, "forward", register_ports=True, seed=s)) for s in SEEDS]
             return {
                 "core": f"`{options}`",
                 "adders": report["adders"],
@@ -63,7 +72,8 @@ def eight_point_cores() -> Iterator[str]:
                 "DSPs": core.area.dsps,
                 "latency": report["cores"]["forward"]["latency"],
                 "MHz": f"{_mhz(core):.0f}",
-                "with ports": f"{_mhz(run(folder, 'forward', register_ports=True)):.0f}",
+                "with ports": f"{timed[0]:.0f}",
+                f"with ports, worst of {len(SEEDS)} seeds": f"{min(timed):.0f}",
             }
 
     variants = (
@@ -102,6 +112,36 @@ def image_cores() -> Iterator[str]:
     block = rows("IEEE 1180 DCT", IEEE_1180, "inverse")
     yield table([*block, *rows("5/3 video", VIDEO, "forward", "inverse"), published.CORE_JPEG])
     yield run.credit
+
+
+def with_scales() -> Iterator[str]:
+    """The IEEE 1180 inverse with its scale multipliers. Yosys maps them, and nothing is placed."""
+    with bundle(f"{IEEE_1180} --clock-mhz 150") as (folder, report):
+        blueprint, facts = read_blueprint(folder), report["cores"]["inverse"]
+        core = _ecp5_area((folder / facts["file"]).read_text(encoding="utf-8"), facts["module"])
+    assert blueprint.image
+    model = blueprint.image_model
+    factors = blueprint.image.tables(model)["dequantise"]
+    unit = Dequantiser(factors, IEEE_1180_COEFFICIENT_BITS, model.coefficient_range)
+    scales = _ecp5_area(verilog.convert(unit, name="scales", emit_src=False), "scales")
+
+    def row(title: str, *areas: Area) -> Row:
+        return {
+            "core": title,
+            "logic": sum(area.logic for area in areas),
+            "flip-flops": sum(area.flip_flops for area in areas),
+            "DSPs": sum(area.dsps for area in areas),
+        }
+
+    ours = row("the core alone", core), row("its multipliers", scales), row("both", core, scales)
+    yield table([*ours, *published.CORE_JPEG_AREAS])
+    yield f"Run with yosys {yosys().version}."
+
+
+def _ecp5_area(text: str, module: str) -> Area:
+    with workspace(DEFAULT_TIMEOUT_S) as space:
+        space.write("core.v", text)
+        return area_of(map_to_fpga(space, module, FAMILIES["ecp5"], None), FAMILIES["ecp5"])
 
 
 def ieee1180() -> Iterator[str]:

@@ -44,7 +44,7 @@ def _span(values: Sequence[float], digits: int = 0) -> str:
     return " to ".join(dict.fromkeys(f"{end(values):.{digits}f}" for end in (min, max)))
 
 
-def _published_dcts(errors: Table) -> Iterator[str]:
+def _published_dcts(errors: Table, *_: Table) -> Iterator[str]:
     best = {int(k): min(number(row[k]) for row in errors) for k in errors[0] if k.isdigit()}
     for series in published_for("dct8", orthonormal=False):
         for design in series.designs:
@@ -88,27 +88,36 @@ def _daala(rows: Table) -> Iterator[str]:
 
 
 def _alkaid_core(rows: Table) -> Iterator[str]:
+    """Against the cores whose whole error is no larger. The peer was timed without its ports."""
     *ours, peer = rows
-    as_fast = [row for row in ours if number(row["MHz"]) >= number(peer["MHz"])]
+    error = peer["bit-true MSE"]
+    as_good = [row for row in ours if number(row["bit-true MSE"]) <= number(error)]
+    if len(as_good) < len(ours):
+        worst = max((row["bit-true MSE"] for row in ours), key=number)
+        yield (
+            f"alkaid's sums are exact, so its core's whole error is {error}. With their rounding, "
+            f"{len(ours) - len(as_good)} of fbhw's {len(ours)} cores have more, up to {worst}."
+        )
+    as_fast = [row for row in as_good if number(row["MHz"]) >= number(peer["MHz"])]
     if not as_fast:
-        yield f"alkaid's core is the fastest, at {peer['MHz']} MHz."
+        yield f"alkaid's core is the fastest of its accuracy, at {peer['MHz']} MHz."
     for resource in ("logic", "flip-flops") if as_fast else ():
         least = min((row[resource] for row in as_fast), key=number)
         if number(peer[resource]) < number(least):
             yield (
                 f"alkaid's core takes {peer[resource]} {resource} at {peer['MHz']} MHz. "
-                f"fbhw's cores that are as fast take {least} or more."
+                f"fbhw's cores that are as fast and as accurate take {least} or more."
             )
 
 
 def _core_jpeg(rows: Table) -> Iterator[str]:
-    ours, *_, peer = rows
-    less = [name for name in ("logic", "flip-flops") if number(peer[name]) < number(ours[name])]
-    if less:
+    ours, peer = rows[-3:-1]
+    resources = "logic", "flip-flops", "DSPs"
+    if less := [name for name in resources if number(peer[name]) < number(ours[name])]:
         sizes = _listed(f"{peer[name]} {name} against {ours[name]}" for name in less)
         yield (
-            f"`core_jpeg`'s inverse DCT takes {sizes}. It also takes {peer['DSPs']} DSPs, for one "
-            f"pixel a clock at {peer['MHz']} MHz."
+            f"with fbhw's scale multipliers counted, `core_jpeg`'s inverse DCT takes {sizes}. It "
+            f"has {peer['DSPs']} DSPs for one pixel a clock, and fbhw {ours['DSPs']} for eight."
         )
 
 
@@ -188,11 +197,11 @@ def _jpeg_2000(image: str, rows: Table) -> Iterator[str]:
         yield f"on {image}, JPEG 2000 leads {_listed(beaten)}."
 
 
-def _barbara(rows: Table) -> Iterator[str]:
+def _barbara(rows: Table, _: Table) -> Iterator[str]:
     return _jpeg_2000("Barbara", rows)
 
 
-def _photographs(rows: Table) -> Iterator[str]:
+def _photographs(rows: Table, _: Table) -> Iterator[str]:
     for image, group in groupby(rows, itemgetter("image")):
         yield from _jpeg_2000(f"the {image} image", list(group))
 
@@ -213,7 +222,7 @@ FINDERS: dict[str, tuple[str, str, Callable[..., Iterator[str]]]] = {
     "alkaid": ("Adders", "beside-alkaid", _alkaid_trees),
     "daala": ("Adders", "beside-daala", _daala),
     "cores": ("Area", "the-8-point-core", _alkaid_core),
-    "image-cores": ("Area", "2-d-cores", _core_jpeg),
+    "scales": ("Area", "2-d-cores", _core_jpeg),
     "designs": ("Design", "designed-banks", _chen),
     "completion": ("Completion", "completion", _chen),
     "by-completion": ("Completion", "completion", _chen),

@@ -73,6 +73,7 @@ ALKAID_CORE: Row = {
     "adders": 38,
     "depth": 4,
     "MSE": "7.7e-6",
+    "bit-true MSE": "7.7e-6",  # its sums are exact
     "logic": 556,
     "flip-flops": 549,
     "DSPs": 0,
@@ -85,3 +86,7 @@ CORE_JPEG: Row = {
     "DSPs": 33,
     "MHz": 70,
 }
+CORE_JPEG_AREAS: list[Row] = [
+    {name: CORE_JPEG[name] for name in ("core", "logic", "flip-flops", "DSPs")},
+    {"core": "the same with no DSP, recorded", "logic": 12366, "flip-flops": 2929, "DSPs": 0},
+]

@@ -36,6 +36,7 @@ SECTIONS = {
     "daala": Section(accuracy.beside_daala),
     "cores": Section(hardware.eight_point_cores),
     "image-cores": Section(hardware.image_cores),
+    "scales": Section(hardware.with_scales),
     "ieee1180": Section(hardware.ieee1180),
     "targets": Section(hardware.fpga_targets),
     "asic": Section(hardware.asic, needs="liberty"),

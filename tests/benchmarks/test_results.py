@@ -1,13 +1,15 @@
 """The results page as it is committed, and the README's figures from it."""
 
 import re
+from functools import partial
 
 import pytest
 
-from benchmarks import peers
+from benchmarks import coding, hardware, peers
 from benchmarks.page import PAGE, read_sections
 from benchmarks.sections import SECTIONS
 from benchmarks.tables import number, scientific, table, tables_in
+from fbhw.coding.codec import USUAL_GUARD_BITS
 
 README = PAGE.parents[1] / "README.md"
 
@@ -65,47 +67,91 @@ def test_a_peer_is_listed_only_while_it_is_ahead(name, behind, level, words):
     assert peers.summary({name: table([level])}) == "None is, in these tables."
 
 
+def test_alkaid_s_core_is_compared_only_with_cores_as_accurate():
+    def core(error, flip_flops):
+        return {"bit-true MSE": error, "logic": 400, "flip-flops": flip_flops, "MHz": 250}
+
+    rows = [core("5e-5", 500), core("7e-6", 840), core("8e-6", 549)]
+    listed = " ".join(peers.summary({"cores": table(rows)}).split())
+    assert "1 of fbhw's 2 cores have more, up to 5e-5" in listed
+    assert "as fast and as accurate take 840 or more" in listed
+
+
+def rows_of(sections, name, place=0):
+    return {next(iter(row.values())): row for row in tables_in(sections[name])[place]}
+
+
+def test_the_inverse_dct_has_one_area_in_both_of_its_tables(sections):
+    placed = rows_of(sections, "image-cores")["IEEE 1180 DCT, inverse"]
+    alone, multipliers, both, *_ = rows_of(sections, "scales").values()
+    for resource in ("logic", "flip-flops", "DSPs"):
+        assert alone[resource] == placed[resource]
+        assert number(both[resource]) == number(alone[resource]) + number(multipliers[resource])
+
+
 def headline_figures(sections):
-    def rows(name):
-        return {next(iter(row.values())): row for row in tables_in(sections[name])[0]}
+    """Each with the words around it, so that a figure can't stand in another's place."""
+    rows = partial(rows_of, sections)
 
-    errors, barbara = rows("dct8"), rows("barbara")
-    core = rows("cores")["`--clock-mhz 200`"]
+    def mse(place, title):
+        return scientific(number(rows("dct8", place)[title]["36"]), 2)
+
+    options = "--clock-mhz 200 --guard-bits 2"
+    core, both = rows("cores")[f"`{options}`"], rows("scales")["both"]
     inverse = rows("image-cores")["IEEE 1180 DCT, inverse"]
-    network, peer = barbara["`pu8x24v1 --mse 1e-5`"], barbara["JPEG 2000"]
-    leads = [number(network[ratio]) - number(peer[ratio]) for ratio in ("8:1", "16:1", "32:1")]
+    bank, best, qcd = f"`{coding.HEADLINE}`", "`--search best`", "`--search qcd`"
+    typical, barbara = rows("photographs", 1)[bank], rows("barbara", 1)[bank]
+    iso = re.search(
+        r"23002-2 has an MSE of (\S+) with (\d+) adders.*? passes it with (\d+)",
+        " ".join(sections[peers.SECTION].split()),
+    )
     return [
-        *(scientific(number(errors["`--search best`"][adders]), 2) for adders in ("36", "42")),
-        core["logic"],
-        f"{core['MHz']} MHz",
-        inverse["logic"],
-        f"{number(inverse['MHz']):.0f} MHz",
-        f"{network['adders']} adders",
-        f"{min(leads):.1f} to {max(leads):.1f} dB",
+        f"With 36 adders and 8-bit input, the 8-point DCT has an MSE of {mse(1, best)} with its",
+        f"or {mse(1, 'and `--guard-bits 4`')} with 4 guard bits",
+        f"has {mse(1, qcd)} with its rounding",
+        f"alone, which is {mse(0, best)} against {mse(0, qcd)}.",
+        f"constants: {iso[1]} with {iso[2]} adders, where fbhw needs {iso[3]} with",
+        f"`{hardware.EIGHT_POINTS} {options}` has a whole error of {core['bit-true MSE']},",
+        f"takes {core['logic']} LUTs and {core['flip-flops']} flip-flops",
+        f"at {core['with ports, worst of 5 seeds']} MHz with its ports timed, in the worst of five",
+        f"takes {both['logic']} LUTs, {both['flip-flops']} flip-flops and {both['DSPs']} DSPs",
+        f"at {number(inverse['over 5 seeds']):.0f} MHz in the worst of five seeds",
+        f"or {number(inverse['with ports']):.0f} MHz in one seed with its ports timed",
+        f"in {rows('barbara')[bank]['adders']} adders, with {USUAL_GUARD_BITS} guard bits",
+        f"On {len(rows('photographs'))} photographs",
+        f"at {coding.RATIOS[0]}:1 to {coding.RATIOS[-1]}:1",
+        f"from {typical['least']} to {typical['greatest']} dB",
+        f"a median of {typical['median']} dB",
+        f"best case, at {barbara['least']} to {barbara['greatest']} dB",
     ]
 
 
-def missing_from(readme, sections):
-    words = " ".join(readme.split())
-    return [
-        figure
-        for figure in headline_figures(sections)
-        if not re.search(rf"(?<![\d.,]){re.escape(figure)}(?![.,]?\d)", words)
-    ]
+NAMES = r"8, 16 and 32 points|ISO/IEC 23002-2|ECP5|8×\d+|IEEE 1180 at 8 pixels|JPEG 2000"
+
+
+def untrue_in(readme, sections):
+    """The page's figures that the README's list lacks, and the list's that aren't the page's."""
+    headlines = readme.partition("dct8-tradeoff.svg)")[2].partition("## ")[0]
+    rest, missing = " ".join(headlines.replace("−", "-").split()), []
+    for figure in headline_figures(sections):
+        missing += [figure] * (figure not in rest)
+        rest = rest.replace(figure, "")
+    return missing + re.findall(r"\S*\d\S*", re.sub(NAMES, "", rest))
 
 
 def test_the_readme_s_headline_figures_are_the_page_s(sections):
+    assert untrue_in(README.read_text(encoding="utf-8"), sections) == []
+
+
+def test_a_planted_figure_in_the_readme_is_caught(sections):
     readme = README.read_text(encoding="utf-8")
-    assert missing_from(readme, sections) == []
-    first = headline_figures(sections)[0]
-    assert missing_from(readme.replace(first, f"1{first}"), sections) == [first]
+    assert untrue_in(readme.replace("\n## Limits", "- It does 999 MHz.\n## Limits"), sections) == [
+        "999"
+    ]
+    assert any("DSPs" in fault for fault in untrue_in(readme.replace(" DSPs", "1 DSPs"), sections))
 
 
 def test_the_readme_s_claims_about_peers_are_the_page_s(sections):
-    listed = " ".join(sections[peers.SECTION].split())
-    assert "alkaid needs fewer adders" not in listed
-    mse, theirs, ours = re.search(
-        r"23002-2 has an MSE of (\S+) with (\d+) adders.*? passes it with (\d+)", listed
-    ).groups()
-    readme = " ".join(README.read_text(encoding="utf-8").split())
-    assert re.search(rf"23002-2.{{0,80}}{mse}.{{0,20}}{theirs}.{{0,40}}{ours}", readme)
+    assert "alkaid needs fewer adders" not in " ".join(sections[peers.SECTION].split())
+    lead = rows_of(sections, "photographs", 1)[f"`{coding.HEADLINE}`"]
+    assert abs(number(lead["median"])) < 0.25, "the README says that it is level with JPEG 2000"
