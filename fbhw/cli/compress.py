@@ -4,6 +4,7 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 
 import fbhw
+from fbhw.budget.accuracy import USELESS
 from fbhw.cli.option_groups import add_reduction
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import files_in, search_settings
@@ -20,9 +21,10 @@ def execute(options: Namespace) -> Output:
         check_folder(options.output, [PAGE, "compress.json"])
     picture = open_picture(options.image, options.bits)
     ratios = sorted_ratios(picture, options.ratio or USUAL_RATIOS)
+    sources = sources_of(options)
     comparison = compare(
         picture,
-        sources_of(options),
+        sources,
         ratios,
         levels=options.levels,
         guard_bits=options.guard_bits,
@@ -32,6 +34,9 @@ def execute(options: Namespace) -> Output:
     )
     lines = [f"{picture.name}: {picture}", *table(comparison_rows(comparison))]
     lines += [line for note in comparison.notes for line in textwrap.wrap(note, 100)]
+    for design in sources:
+        if isinstance(design, fbhw.Design) and design.relative_mse > USELESS:
+            lines += textwrap.wrap(f"With {design.adders} adders, {design.warnings[0]}.", 100)
     if all(source.adders is None for source in comparison.sources):
         lines.append("These PSNRs are with real multipliers; --adders N adds a network for each.")
     if not options.output:

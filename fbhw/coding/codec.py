@@ -5,11 +5,14 @@ from __future__ import annotations
 import binascii
 import math
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 
 import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
+from fbhw.budget.design import Design
+from fbhw.budget.forerunners import forerunners
 from fbhw.coding.carried.section import carried_stage, damaged, pack, section_of, unpack
 from fbhw.coding.header import (
     HEADER_BYTES,
@@ -127,19 +130,21 @@ def decode(stream: bytes, source: TransformLike | None = None) -> IntArray:
 
 
 def _version_1_stage(header: Header, source: TransformLike | None) -> Stage:
-    """The one place where the source of a version 1 stream is opened."""
+    """A design stands for its request, which the release that made the stream met otherwise."""
     if source is None:
         raise InputError(
             "the stream has format version 1, which doesn't carry its transform; give the source "
             "that made it, reduced in the same way"
         )
-    stage = lossless_stage(source) if header.lossless else open_stage(source)
-    if header.transform_check != fingerprint_of(stage):
-        raise InputError(
-            f"the stream was made with another transform than this {stage.name}; give the same "
-            "source, reduced in the same way"
-        )
-    return stage
+    given = lossless_stage(source) if header.lossless else open_stage(source)
+    others = map(open_stage, forerunners(source) if isinstance(source, Design) else ())
+    for stage in chain([given], others):
+        if header.transform_check == fingerprint_of(stage):
+            return stage
+    raise InputError(
+        f"the stream was made with another transform than this {given.name}; give the same "
+        "source, reduced in the same way"
+    )
 
 
 def _decode(header: Header, stage: Stage, body: bytes) -> IntArray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import NEARLY_PERFECT, FilterBank, round_trip
-from fbhw.banks.metrics import symmetry_of
+from fbhw.banks.metrics import symmetrised, symmetry_of
 from fbhw.coding.carried.limits import require_carriable
 from fbhw.coding.carried.numbers import NumberReader, NumberWriter
 
@@ -90,14 +90,9 @@ def _rounded(filters: FloatArray, bits: int) -> FloatArray:
 
 def _symmetrised(filters: FloatArray) -> FloatArray:
     """Linear phase to the last bit, so that rounding keeps it."""
-    result = filters.copy()
-    for taps in result:
-        if (symmetry := symmetry_of(taps)) != "none":
-            twice_centre = round(2 * np.average(np.arange(len(taps)), weights=taps**2))
-            mirrored = np.roll(np.pad(taps[::-1], len(taps)), twice_centre + 1 - len(taps))
-            mirrored = mirrored[len(taps) : -len(taps)] * (1 if symmetry == "symmetric" else -1)
-            taps[:] = np.where(mirrored, (taps + mirrored) / 2, 0)
-    return result
+    return np.array(
+        [taps if symmetry_of(taps) == "none" else symmetrised(taps) for taps in filters]
+    )
 
 
 def _write_filter(writer: NumberWriter, taps: FloatArray, bits: int) -> None:
