@@ -4,6 +4,7 @@ Each channel holds its orthonormal value times a gain. Lifting has determinant o
 move gain from one channel to another but can't remove it; what is left becomes the output scale.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import isclose, log2, sqrt
@@ -11,11 +12,27 @@ from math import isclose, log2, sqrt
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.lifting.rotations import Form, three_lift_forms, two_lift_forms
-from fbhw.lifting.scheme import Butterfly, LiftingScheme, Negate, Permute, Step, lift
+from fbhw.banks.window_lattice import rotation
+from fbhw.lifting.rotations import NEGLIGIBLE, Form, three_lift_forms, two_lift_forms
+from fbhw.lifting.scheme import (
+    Butterfly,
+    Delay,
+    Lift,
+    LiftingScheme,
+    Negate,
+    Permute,
+    Step,
+    Tap,
+    Term,
+    lift,
+)
 
 ROOT_TWO = sqrt(2)
 HADAMARD = np.array([[1, 1], [1, -1]]) / ROOT_TWO
+
+# Two lifts take a constant of tan θ, and part the gains by 1/cos² θ. Past this, three do better.
+_LEAST_COSINE = 0.6
+_NO_TURN = 1e-13
 
 
 class FlowGraph:
@@ -31,6 +48,9 @@ class FlowGraph:
 
     def negate(self, channel: int) -> None:
         self._steps.append(Negate(channel))
+
+    def delay(self, channel: int, beats: int) -> None:
+        self._steps += [Delay(channel, beats)] * (beats != 0)
 
     def butterfly(self, first: int, second: int, gain: float | None = None) -> None:
         """(a, b) becomes (a + b, a − b) / √2, the sum with `gain`, or with whatever is cheapest."""
@@ -72,6 +92,45 @@ class FlowGraph:
         self._add(first, second, form)
         self.gains[first], self.gains[second] = (1 / abs(factor) for factor in form.factors)
 
+    def rotate_in_place(self, first: int, second: int, matrix: FloatArray, scaled: bool) -> None:
+        """A rotation that exchanges no channels, since one may lag the other.
+
+        If it is `scaled`, it may leave gains whose product is the same, and so save a lift.
+        """
+        before = np.array([self.gains[first], self.gains[second]])
+        form = _form_in_place(matrix, before, scaled)
+        self._add(first, second, form)
+        if len(form.constants) == 2:
+            self.gains[first], self.gains[second] = (1 / abs(factor) for factor in form.factors)
+        elif form.constants:
+            self.gains[first] = self.gains[second] = sqrt(before.prod())
+
+    def delay_rotated(self, late: int, other: int, matrix: FloatArray, beats: int) -> None:
+        """Rotate two channels of one gain, delay the first, and rotate them back.
+
+        The lifts back share the multipliers of those forth, so DC passes whatever their values.
+        """
+        form = _form_in_place(matrix, np.ones(2), scaled=True)
+        names, pair = self._named(form), (late, other)
+        turns = [(pair[n % 2], name, pair[1 - n % 2]) for n, name in enumerate(names, form.first)]
+        self._steps += [lift(*turn) for turn in turns[:-1]]
+        for target, name, source in turns[-1:]:  # this lift and its inverse are one product
+            taps = Tap(source), Tap(source, beats if source == late else -beats, sign=-1)
+            self._steps.append(Lift(target, (Term(name, taps),)))
+        self.delay(late, beats)
+        self._steps += [lift(*turn, sign=-1) for turn in reversed(turns[:-1])]
+
+    def mix(self, channels: Sequence[int], matrix: FloatArray, gains: Sequence[float]) -> None:
+        """Apply any orthonormal matrix by plane rotations. The product of the gains must stay."""
+        work = np.array(matrix)
+        for row, first in enumerate(channels):
+            for column, second in enumerate(channels[row + 1 :], row + 1):
+                turn = rotation(np.arctan2(work[row, column], work[row, row]))
+                work[:, [row, column]] = work[:, [row, column]] @ turn.T
+                self.rotate(first, second, turn, gains[row])
+            if work[row, row] < 0:
+                self.negate(first)
+
     def scheme(self, name: str, outputs: list[int]) -> LiftingScheme:
         gains = [self.gains[channel] for channel in outputs]
         return LiftingScheme(
@@ -83,10 +142,26 @@ class FlowGraph:
         )
 
     def _add(self, first: int, second: int, form: Form) -> None:
-        self._rotations += 1
+        self._steps += form.steps((first, second), self._named(form), len(self.gains))
+
+    def _named(self, form: Form) -> list[str]:
+        self._rotations += bool(form.constants)
         names = [f"r{self._rotations}{letter}" for letter in "abcd"[: len(form.constants)]]
         self._multipliers.update(zip(names, form.constants, strict=True))
-        self._steps += form.steps((first, second), names, len(self.gains))
+        return names
+
+
+def _form_in_place(matrix: FloatArray, gains: FloatArray, scaled: bool) -> Form:
+    """No lifts, two that leave the gains as even as they can, or three that make them equal."""
+    cos, sin = np.abs(matrix[0])
+    if sin <= _NO_TURN:
+        return Form(0, (), False, (matrix[0, 0], matrix[1, 1]))
+    if (scaled and cos >= _LEAST_COSINE) or sin <= NEGLIGIBLE:
+        forms = two_lift_forms(matrix / gains)
+        forms.sort(key=lambda form: round(max(map(abs, form.factors)), 9))
+    else:
+        forms = three_lift_forms(sqrt(gains.prod()) * matrix / gains)
+    return next(form for form in forms if not form.swapped)
 
 
 def _power_of_two(value: float) -> Fraction | None:
