@@ -14,12 +14,14 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade
 from fbhw.banks.metrics import filter_lengths
+from fbhw.banks.modulated import prototype_of
 from fbhw.banks.taps import as_bank
 from fbhw.errors import InputError
 from fbhw.lifting.factor import many_channel, two_channel
 from fbhw.lifting.factor.check import dc_leaks, keeps_dc, keeps_symmetry
 from fbhw.lifting.factor.frame_ends import with_sound_ends
 from fbhw.lifting.factor.linear_phase import lattice_of_cascade, lattice_schemes
+from fbhw.lifting.factor.modulated import factor_modulated
 from fbhw.lifting.factor.paraunitary import can_peel
 from fbhw.lifting.factor.selection import ACCURACY, LARGE_CONSTANT, are_alike, select
 from fbhw.lifting.factor.staged import staged_schemes
@@ -53,6 +55,8 @@ def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> lis
     if bank.origin and bank.origin.cascade:
         staged = _by_stages(bank, bank.origin.cascade, orthonormal)
         return staged + _rivals(bank, staged, orthonormal)
+    if (prototype := prototype_of(bank)) is not None:
+        return factor_modulated(bank, prototype, orthonormal)
     return _by_taps(bank, orthonormal)
 
 
@@ -79,6 +83,8 @@ def factor_without_dc_leakage(bank: FilterBank | pywt.Wavelet) -> list[LiftingSc
         )
     if bank.origin and bank.origin.cascade:
         return _by_stages(bank, bank.origin.cascade, orthonormal=False)
+    if (prototype := prototype_of(bank)) is not None:
+        return factor_modulated(bank, prototype, orthonormal=False, require_dc=True)
     # An ordinary scheme may be safe already, as the 5/3's is.
     ordinary = list(filter(keeps_dc, next(_rounds(bank, False))))
     rounds = _joined(ordinary, _dc_safe_rounds(bank))
