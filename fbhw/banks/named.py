@@ -1,4 +1,4 @@
-"""Banks that are known by name: PyWavelets' discrete wavelets, and five more.
+"""Banks that are known by name: PyWavelets' discrete wavelets, and a few more.
 
 Tables are those of Y.-J. Chen, "Wavelets and Multirate Filter Banks" (MIT, 2004).
 """
@@ -11,14 +11,17 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank, kernels_of
 from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.covariance import AR1
+from fbhw.banks.modulated import modulated_bank, sine_window
 from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError, suggestion
+
+_MDCT_CHANNELS = {f"mdct{channels}": channels for channels in (8, 16, 32, 64)}
 
 
 def bank_names() -> list[str]:
     import pywt
 
-    return [*_BUILDERS, "lot8", *pywt.wavelist(kind="discrete")]
+    return [*_BUILDERS, "lot8", *_MDCT_CHANNELS, *pywt.wavelist(kind="discrete")]
 
 
 def named_bank(name: str) -> FilterBank:
@@ -30,6 +33,8 @@ def named_bank(name: str) -> FilterBank:
     key = name.lower()
     if key == "lot8":
         return FilterBank.from_origin(BankOrigin("lot", cascade=_lapped_orthogonal(8)), key)
+    if channels := _MDCT_CHANNELS.get(key):
+        return modulated_bank(sine_window(channels), channels, key)
     if key in _BUILDERS:
         return FilterBank.from_analysis(_BUILDERS[key](), key)
     if key not in (known := bank_names()):
