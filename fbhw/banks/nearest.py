@@ -45,6 +45,12 @@ def rounding_steps(kernels: FloatArray) -> FloatArray:
     return np.clip(steps, 1e-15 * peaks, _COARSEST_STEP * peaks)
 
 
+def rounding_allowance(taps: FloatArray) -> float:
+    """How far one filter's taps may move, for their rounding to explain it."""
+    step = rounding_steps(taps[None])[0]
+    return float(max(_STEPS_ALLOWED * step, _ALWAYS_ALLOWED * np.abs(taps).max()))
+
+
 def nearest_perfect(kernels: FloatArray, steps: FloatArray, typed: FloatArray) -> FloatArray | None:
     """Kernels that reconstruct perfectly and that rounding by `steps` can explain, if there are.
 

@@ -36,6 +36,8 @@ def execute(options: Namespace) -> Output:
     family, target = keywords.pop("family"), keywords.pop("output")
     del keywords["command"], keywords["json"]
     _check_target(target)  # before a long search
+    if "prototype" in keywords:
+        keywords["prototype"] = _prototype_of(keywords["prototype"])
     call = _complete if family == "complete" else getattr(design, family.replace("-", "_"))
     try:
         bank = replace(call(**keywords), name=target.stem)
@@ -85,19 +87,36 @@ def _complete(
 
 def _lowpass_of(text: str) -> tuple[FloatArray | list[float], int | None]:
     """The taps, and the channels of the bank that they come from, if they do."""
-    words = re.split(r"[\s,;]+", text.replace("−", "-").strip("[] "))
-    numbers = [number for word in words if (number := parse_number(word)) is not None]
     if text.lower() not in source_names() and os.path.lexists(text):
         filters = read_taps(text)
         if len(filters.analysis) == 1:
             return filters.analysis[0], None
-    elif len(numbers) == len(words):
+    elif numbers := _typed_taps(text, "--lowpass", "1,2,3,2,1"):
         return numbers, None
-    elif numbers or not text:
-        wrong = next(word for word in words if parse_number(word) is None)
-        raise InputError(f"{wrong!r} in --lowpass isn't a number; give taps such as 1,2,3,2,1")
     bank = open_bank(text)
     return bank.analysis[0], bank.channels
+
+
+def _prototype_of(text: str) -> FloatArray | list[float]:
+    if not os.path.lexists(text) and (typed := _typed_taps(text, "--prototype", "0.6,0.8,0.8,0.6")):
+        return typed
+    filters = read_taps(text).analysis
+    if len(filters) > 1:
+        raise InputError(
+            f"{text} holds {len(filters)} filters, and a prototype is one; give the window or the "
+            "lowpass before it is modulated"
+        )
+    return filters[0]
+
+
+def _typed_taps(text: str, option: str, example: str) -> list[float]:
+    """The numbers in an option's text; none if it is a name."""
+    words = re.split(r"[\s,;]+", text.replace("−", "-").strip("[] "))
+    numbers = [number for word in words if (number := parse_number(word)) is not None]
+    if len(numbers) < len(words) and (numbers or not text):
+        wrong = next(word for word in words if parse_number(word) is None)
+        raise InputError(f"{wrong!r} in {option} isn't a number; give taps such as {example}")
+    return numbers
 
 
 def _summary(bank: FilterBank, origin: BankOrigin, target: Path) -> Output:

@@ -2,6 +2,7 @@
 
 from fbhw.design.completion import b_spline, complete, design_by_completion
 from fbhw.design.lapped import biorthogonal, paraunitary
+from fbhw.design.modulated import cosine_modulated
 from fbhw.design.optimiser import DesignInterrupted
 from fbhw.design.qmf import TreeErrors, nearly_orthogonal, quadrature_mirror_bank, tree_errors
 from fbhw.design.shifts import (
@@ -18,6 +19,7 @@ __all__ = [
     "b_spline",
     "biorthogonal",
     "complete",
+    "cosine_modulated",
     "design_by_completion",
     "edge_variations",
     "energy_variation",

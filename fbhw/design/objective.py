@@ -43,12 +43,13 @@ def _quadratic(rows: Node, weighted: FloatArray) -> Node:
 
 @lru_cache(maxsize=4)
 def _stopband_forms(channels: int, length: int) -> FloatArray:
-    """Entry (j, k) of filter i's form is the integral of cos (j − k)ω over its stopband."""
+    return np.array([stopband_form(band, channels, length) for band in range(channels)])
+
+
+def stopband_form(band: int, channels: int, length: int) -> FloatArray:
+    """Entry (j, k) is the integral of cos (j − k)ω over the stopband of that band's filter."""
     lags = np.arange(length)
-
-    def integral_to(edges: FloatArray) -> FloatArray:
-        return edges[:, None] * np.sinc(np.outer(edges, lags) / np.pi)
-
-    lower, upper = stopband_edges(channels)
-    integrals = integral_to(lower) + np.pi * (lags == 0) - integral_to(upper)
-    return np.ascontiguousarray(integrals[:, np.abs(lags[:, None] - lags)])
+    lower, upper = (
+        edges[band] * np.sinc(edges[band] * lags / np.pi) for edges in stopband_edges(channels)
+    )
+    return (lower + np.pi * (lags == 0) - upper)[np.abs(lags[:, None] - lags)]

@@ -57,6 +57,22 @@ def _biorthogonal(family: ArgumentParser) -> None:
 
 
 @_family
+def _cosine_modulated(family: ArgumentParser) -> None:
+    """An orthonormal bank from one prototype, built as window rotations and a fast DCT."""
+    add = family.add_argument
+    add("--channels", type=int, required=True, metavar="M", help="a power of two is cheapest")
+    add("--length", type=int, metavar="N", help="taps, a multiple of 2M")
+    add(
+        "--prototype",
+        metavar="TAPS",
+        help="instead, your own window or lowpass: a file of taps, or taps such as 0.6,0.8,0.8,0.6",
+    )
+    add("--nearest", action="store_true", help="move its taps as far as reconstruction needs")
+    add("--regularity", type=int, metavar="K", help="1 for no DC leakage (default 0)")
+    _add_trade_off(family)
+
+
+@_family
 def _complete(family: ArgumentParser) -> None:
     """A bank around a given lowpass filter; without one, design by completion."""
     add, given = family.add_argument, family.add_mutually_exclusive_group().add_argument

@@ -1,0 +1,5 @@
+"""Cosine-modulated banks that reconstruct perfectly."""
+
+from fbhw.design.modulated.family import cosine_modulated
+
+__all__ = ["cosine_modulated"]
