@@ -15,8 +15,9 @@ import numpy as np
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.banks.newton import solve_near
 
-# Where end taps are tiny, a fit would crawl along a flat valley for no gain that matters.
-_FIT_STEPS = 40
+# The steps of each fit, and the errors that call for it. Where end taps are tiny a fit crawls along
+# a flat valley, which pays only if the prototype is exact and is to be matched to the last digits.
+_FITS = (40, (1e-14, np.inf)), (2000, (5e-11, 1e-7))
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class WindowLattice:
 
     @property
     def regular_totals(self) -> FloatArray:
-        """What each pair's angles add up to if only output 0 responds to DC."""
+        """What each pair's angles add up to, if a centred lattice is to keep DC in output 0."""
         sine = (np.arange(self.channels // 2) + 0.5) * np.pi / (2 * self.channels)
         return sine if self.overlap % 2 else -sine
 
@@ -118,9 +119,11 @@ def _fitted(response: FloatArray) -> FloatArray:
         return _slopes(angles).reshape(len(angles), -1).T
 
     angles = _peeled(response)
-    if np.abs(residual(angles)).max() <= 1e-14:
-        return angles
-    return least_squares(residual, angles, jacobian, xtol=1e-15, gtol=None, max_nfev=_FIT_STEPS).x
+    for steps, (least, most) in _FITS:
+        if least < np.abs(residual(angles)).max() < most:
+            fit = least_squares(residual, angles, jacobian, xtol=1e-15, gtol=None, max_nfev=steps)
+            angles = fit.x
+    return angles
 
 
 def _peeled(response: FloatArray) -> FloatArray:
