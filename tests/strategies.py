@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
+from fbhw.banks.window_lattice import WindowLattice
 from fbhw.budget.constants import minimum_graph
 from fbhw.lifting.scheme import (
     Butterfly,
@@ -84,3 +85,19 @@ def random_frame(graph, seed, most_beats=9):
         inside = span.low + (span.high - span.low) * int(chance.integers(1 << 30)) // (1 << 30)
         frame.append([span.low, span.high, inside, inside][chance.integers(4)])
     return frame
+
+
+@st.composite
+def window_lattices(draw, channels=(2, 3, 4, 5, 6, 8, 9, 10, 12), regular=False):
+    """A lattice and its angles, of which some are right angles or zero."""
+    count, overlap = draw(st.sampled_from(channels)), draw(st.integers(1, 4))
+    generator = np.random.default_rng(draw(st.integers(0, 999)))
+    angles = generator.uniform(-np.pi, np.pi, (count // 2, overlap))
+    square = generator.random(angles.shape) < 0.2
+    angles[square] = np.rint(angles[square] / (np.pi / 2)) * np.pi / 2
+    if regular:
+        lattice = WindowLattice.centred(count, overlap)
+        angles[:, -1] += lattice.regular_totals - angles.sum(axis=1)
+        return lattice, angles
+    middle, sign = draw(st.integers(0, overlap - 1)), draw(st.sampled_from([1.0, -1.0]))
+    return WindowLattice(count, overlap, middle, sign), angles

@@ -16,6 +16,8 @@ from fbhw.design import optimiser
 SMALL = [
     "paraunitary --channels 4 --degree 1 --regularity 2 --starts 2",
     "biorthogonal --channels 4 --length 8 --regularity 1,2 --linear-phase --starts 2",
+    "cosine-modulated --channels 4 --length 16 --regularity 1 --starts 1",
+    "cosine-modulated --channels 2 --prototype -0.1,0.2,0.6,0.8,0.8,0.6,0.2,-0.1 --nearest",
     "complete --lowpass -1/8,1/4,3/4,1/4,-1/8 --channels 2 --starts 1",
     "complete --channels 3 --length 6 --starts 1",
     "shift-invariant --form paraunitary --length 4 --starts 1",

@@ -46,3 +46,26 @@ def asymmetry(filters):
     """How far the worst filter is from being even or odd."""
     even, odd = (np.abs(filters + sign * filters[:, ::-1]).max(axis=1) for sign in (-1, 1))
     return (np.minimum(even, odd) / np.abs(filters).max(axis=1)).max()
+
+
+def mdct_basis(window, channels):
+    """The defining formula of the MDCT and its extensions: one row an output, oldest tap first."""
+    k, n = np.ogrid[:channels, : len(window)]
+    cosines = np.cos(np.pi / channels * (n + 0.5 + channels / 2) * (k + 0.5))
+    return np.sqrt(2 / channels) * np.asarray(window) * cosines
+
+
+def mdct(signal, window, channels):
+    """Of each whole frame, one a row. Frames are M samples apart."""
+    frames = np.lib.stride_tricks.sliding_window_view(signal, len(window))[::channels]
+    return frames @ mdct_basis(window, channels).T
+
+
+def vorbis_window(channels):
+    sine = np.sin((np.arange(2 * channels) + 0.5) * np.pi / (2 * channels))
+    return np.sin(np.pi / 2 * sine**2)
+
+
+def elt_window(channels):
+    """A closed form of 4M taps that reconstructs."""
+    return np.sqrt(0.125) - np.cos((np.arange(4 * channels) + 0.5) * np.pi / (2 * channels)) / 2
