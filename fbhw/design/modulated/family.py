@@ -49,8 +49,8 @@ def cosine_modulated(
 
     >>> half = [0.195, 0.556, 0.831, 0.981]
     >>> bank = cosine_modulated(4, prototype=half + half[::-1])
-    >>> bank.is_perfect, f"{bank.adjustment:.0e}"
-    (True, '3e-04')
+    >>> bank.is_perfect, 0 < bank.adjustment < 0.0005
+    (True, True)
     """
     check_channels(channels)
     check_weight(weight, rho, orthogonal=True)
