@@ -13,7 +13,7 @@ from benchmarks import published
 from benchmarks.measuring import bundle
 from benchmarks.scaling import Dequantiser
 from benchmarks.tables import Row, scientific, table
-from fbhw.files.network_file import read_blueprint
+from fbhw.bundle.network_file import read_blueprint
 from rtl_gen.synthesis import Area, CoreResult, Flow, synthesise
 from rtl_gen.synthesis.families import FAMILIES
 from rtl_gen.synthesis.fpga import area_of, map_to_fpga

@@ -19,7 +19,7 @@ MEMBERS = {
     "Basis": "cost notes ordered keep_largest reconstruct",
     "BlockCore": "latency latency_spread input_lanes output_lanes",
     "Comparison": "sources results_of lossless_of",
-    "Design": "adders depth mse relative_mse dc_leakage network",
+    "Design": "adders depth mse relative_mse dc_leakage warnings network",
     "DesignInterrupted": "bank",
     "FbhwError": "exit_code",
     "FilterBank": "from_analysis from_matrix from_polyphase from_wavelet channels is_block "
@@ -54,7 +54,8 @@ RESULTS = {
 }
 # Fields that hold fbhw's own workings.
 INNER_FIELDS = {
-    *("arguments", "cascade", "direct", "family", "forward_graph", "measurements", "plan"),
+    *("cascade", "direct", "family", "forward_graph", "measurements", "named", "plan"),
+    *("published_descent", "request"),
     *("record", "settings", "synthesis_graph"),
 }
 

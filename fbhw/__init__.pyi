@@ -20,15 +20,16 @@ from .budget.design import Design as Design
 from .budget.options import SearchOptions as SearchOptions
 from .budget.sweep import Sweep as Sweep
 from .budget.sweep import SweepPoint as SweepPoint
+from .bundle.spec import ImageSettings as ImageSettings
 from .catalogue import open_bank as open_bank
 from .catalogue import open_source as open_source
 from .catalogue import source_names as source_names
+from .driver import build as build
 from .errors import FbhwError as FbhwError
 from .errors import InputError as InputError
 from .errors import ToolError as ToolError
 from .errors import VerificationError as VerificationError
 from .files.bank_file import write_bank as write_bank
-from .files.blueprint import ImageSettings as ImageSettings
 from .files.recordings import Recording as Recording
 from .files.recordings import read_recording as read_recording
 from .files.running import RunResult as RunResult

@@ -11,9 +11,9 @@ from fbhw.budget.design import Design
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.search import find_design
 from fbhw.budget.sweep import Sweep, run_sweep
+from fbhw.bundle.network_file import read_blueprint
 from fbhw.catalogue import SourceLike, open_source
 from fbhw.errors import InputError
-from fbhw.files.network_file import read_blueprint
 from fbhw.files.signals import read_signal
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
@@ -33,7 +33,7 @@ def search(
     >>> design.network().forward([10] * 8).tolist()
     [80, 0, 0, 0, 0, 0, 0, 0]
     """
-    return find_design(open_source(source), _settings(options), adders, mse)
+    return find_design(open_source(source), search_options(options), adders, mse)
 
 
 def sweep(
@@ -45,11 +45,11 @@ def sweep(
     **options: Any,
 ) -> Sweep:
     """Each search's design at each budget, with its bit-true error for `words`."""
-    settings = _settings(options)
+    settings = search_options(options)
     return run_sweep(open_source(source), budgets, searches, settings, words or WordFormat())
 
 
-def _settings(options: dict[str, Any]) -> SearchOptions:
+def search_options(options: dict[str, Any]) -> SearchOptions:
     for name in options.keys() - {field.name for field in fields(SearchOptions)}:
         remedy = "see fbhw.SearchOptions"
         if name in ("orthonormal", "direct", "layout"):

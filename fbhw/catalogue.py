@@ -13,14 +13,14 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.named import bank_names, named_bank
 from fbhw.banks.taps import as_bank
+from fbhw.bundle.command import FILE_NAME
 from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files import taps
 from fbhw.files.layout import Layout
-from fbhw.files.network_file import FILE_NAME
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
-from fbhw.lifting.source import FirMatrix, Source
+from fbhw.lifting.source import FirMatrix, Source, SourceNames
 
 if TYPE_CHECKING:
     import pywt
@@ -66,11 +66,8 @@ def open_source(
         return given
     names = _names(given)
     source = _as_source(_named(names, orthonormal, layout) if names else given, orthonormal, direct)
-    arguments = [_argument(name) for name in names]
-    if not arguments:
-        return replace(source, arguments=())
-    arguments += ["--orthonormal"] * orthonormal + ["--direct"] * direct
-    return replace(source, arguments=(*arguments, *(["--layout", layout] if layout else [])))
+    named = SourceNames(tuple(map(_argument, names)), bool(orthonormal), bool(direct), layout)
+    return replace(source, named=named if names else None)
 
 
 def open_bank(given: SourceLike, *, layout: Layout | None = None) -> FilterBank:

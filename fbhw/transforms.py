@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 from fbhw.banks.bank import FilterBank
 from fbhw.budget.design import Design
+from fbhw.bundle.network_file import is_network_file, read_blueprint
 from fbhw.catalogue import SourceLike, open_bank, source_names
 from fbhw.files.layout import Layout
-from fbhw.files.network_file import is_network_file, read_blueprint
 from fbhw.network.network import ShiftAddNetwork
 
 Transform: TypeAlias = FilterBank | ShiftAddNetwork

@@ -7,15 +7,16 @@ from typing import NamedTuple
 from amaranth.lib.wiring import In
 
 from fbhw._version import __version__
-from fbhw.files.blueprint import Blueprint
-from fbhw.files.network_file import FILE_NAME, network_text
+from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.command import FILE_NAME
+from fbhw.bundle.network_file import network_text
+from fbhw.bundle.tables import image_figures, table_files
 from fbhw.network.nodes import Range
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
 from rtl_gen.facts import Core, core_facts, module_name, verilog_file
 from rtl_gen.image.raster import SHORTEST_LINE
 from rtl_gen.lanes import bus_width
-from rtl_gen.tables import image_figures, table_files
 from rtl_gen.verilog import port_widths, to_verilog
 
 # What starts markup within a line of Markdown. An underscore inside a word doesn't.
@@ -29,13 +30,13 @@ class _Port(NamedTuple):
 
 
 def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, str]:
-    values = vars(blueprint) | {
+    values = blueprint.template_values() | {
         "cores": core_facts(blueprint, cores),
         "ports": {direction: _ports(core) for direction, core in cores.items()},
         "figures": image_figures(blueprint),
         "supports": _supports(blueprint),
         "description": _MARKUP.sub(r"\\\g<0>", _one_line(blueprint.record.description).strip()),
-        "command": _one_line(blueprint.record.command),
+        "command": _one_line(blueprint.command),
         "bus_width": bus_width,
         "shortest_line": SHORTEST_LINE,
     }
@@ -57,7 +58,7 @@ def core_verilog(blueprint: Blueprint, direction: str, core: Core) -> str:
     name, adders = blueprint.network.name, core.counts()["adders"]
     header = [
         f"The {direction} core of {name}: {adders} adders, latency {core.latency}.",
-        f"Made by fbhw {__version__} with: {blueprint.record.command}",
+        f"Made by fbhw {__version__} with: {blueprint.command}",
         "The bundle's README.md gives ports and scaling. Signal s2_n17 is node 17 in stage 2.",
     ]
     return to_verilog(core, module_name(blueprint, direction), header)

@@ -13,11 +13,6 @@ def as_path(value: object, name: str) -> Path:
     return Path(value)
 
 
-def require_clock(clock_mhz: object) -> None:
-    if not isinstance(clock_mhz, Real):
-        raise InputError(f"the clock is {clock_mhz!r}; give a number of MHz, such as 100")
-
-
 def require_timeout(timeout: object) -> None:
     if not isinstance(timeout, Real) or not float(timeout) > 0:
         raise InputError(f"--timeout is {timeout!r}; give a number of seconds above 0")

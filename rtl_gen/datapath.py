@@ -5,8 +5,8 @@ from functools import cache
 
 from amaranth.hdl import Const, Module, Signal, Value, signed
 
+from fbhw.bundle.spec import require_stage_size
 from fbhw.errors import InputError
-from fbhw.files.blueprint import require_stage_size
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Shift, operands
 from rtl_gen.arithmetic import adder_word, choose, resized, shape_of

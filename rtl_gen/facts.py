@@ -4,7 +4,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fbhw.files.blueprint import Blueprint
+from fbhw.bundle.blueprint import Blueprint
 from rtl_gen.cores import AxiStreamCore, CombinationalCore
 from rtl_gen.image.cores import BlockCore, WaveletCore
 from rtl_gen.lanes import Lane

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.network_file import read_blueprint
 from fbhw.errors import InputError
-from fbhw.files.blueprint import Blueprint
 from fbhw.files.lock import locked
-from fbhw.files.network_file import read_blueprint
 from rtl_gen.checks import as_path
 from rtl_gen.facts import verilog_file
 

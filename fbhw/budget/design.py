@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,13 +25,15 @@ from fbhw.network.lower import lower
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
 
+# An MSE this small is floating-point error in a design that is exact.
+EXACT_MSE = 1e-26
 
-@dataclass(frozen=True)
-class Request:
-    """What a design was searched for: a budget or else an MSE, and who knows what it has lost."""
+
+class Request(NamedTuple):
+    """What a design was searched for: a budget, an MSE or neither. `warnings` says what it lost."""
 
     adders: int | None
-    mse: float
+    mse: float | None
     warnings: Callable[["Design"], tuple[str, ...]]
 
 
@@ -194,4 +197,5 @@ class Candidate:
 
     def reaches(self, mse: float) -> bool:
         """The loss comes first, so that only a design near the goal is built."""
+        mse = max(mse, EXACT_MSE)
         return self.loss <= mse * (1 + 1e-6) and self.design.mse <= mse

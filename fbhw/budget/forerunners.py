@@ -23,7 +23,7 @@ def forerunners(design: Design) -> Iterator[Design]:
     source, options, request = design.source, design.options, design.request
     if options.keep:
         return
-    adders, mse = (request.adders, request.mse) if request else (design.budget, 0.0)
+    adders, mse = (request.adders, request.mse or 0.0) if request else (design.budget, 0.0)
     series = [(direct_candidates(source, options), DIRECT_SHARING)] if source.direct else []
     for problem in problems_of(source, options):
         sharing = Sharing.of(problem.scheme)

@@ -19,8 +19,6 @@ from fbhw.budget.problems import problems_of
 from fbhw.errors import InputError, require_whole
 from fbhw.lifting.source import Source
 
-# An MSE this small is floating-point error in a design that is exact.
-_EXACT = 1e-26
 _DYADIC_BITS = 24
 MAX_BUDGET = 100_000
 
@@ -38,7 +36,7 @@ def find_design(
     if adders is not None:
         adders = as_budget(adders)
         design = Front(source, options, adders).within(adders) or refuse(source, options, adders)
-        return replace(design, request=Request(adders, 0.0, warnings))
+        return replace(design, request=Request(adders, None, warnings))
     if mse is None:
         _require_dyadic(source, options)
     elif not isinstance(mse, Real) or not mse >= 0:
@@ -46,13 +44,13 @@ def find_design(
     if options.objective != "mse":
         raise InputError("a search for coding gain doesn't aim at an MSE; give --adders N")
 
-    wanted = max(float(min(mse or 0, 1e300)), _EXACT)
+    wanted = float(min(mse or 0, 1e300))
     for front in _growing_fronts(source, options, (3, 5, 1000), wanted):
         if first := front.cheapest(lambda candidate: candidate.reaches(wanted)):
             # Then the budget that it names gives the same design.
             best = front.best(first.adders)
             design = (best if best and best.reaches(wanted) else first).design
-            return replace(design, request=Request(None, wanted, warnings))
+            return replace(design, request=Request(None, None if mse is None else wanted, warnings))
     nearest = front.within(front.limit) or refuse(source, options, front.limit)
     raise InputError(
         f"{source.name} can't reach an MSE of {mse or 0:g}{options.limits_text}; the best is "

@@ -133,7 +133,10 @@ def run_sweep(
             if design is before:
                 found.append(replace(found[-1], budget=budget))
             else:
-                before, design = design, replace(design, request=Request(budget, 0.0, warnings))
+                before, design = (
+                    design,
+                    replace(design, request=Request(design.budget, None, warnings)),
+                )
                 network = design.network(words)
                 record = record_of(design, network)
                 found.append(SweepPoint(search, budget, design, network, record))

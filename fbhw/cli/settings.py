@@ -11,11 +11,15 @@ from fbhw.lifting.source import Source
 
 def source_of(options: Namespace, *, direct: bool = False) -> Source:
     return fbhw.open_source(
-        [name for text in options.source for name in files_in(text)],
+        names_of(options),
         orthonormal=options.orthonormal and not direct,
         direct=options.direct or direct,
         layout=options.layout,
     )
+
+
+def names_of(options: Namespace) -> list[str]:
+    return [name for text in options.source for name in files_in(text)]
 
 
 def files_in(text: str) -> list[str]:

@@ -9,11 +9,11 @@ import fbhw
 from fbhw.budget.options import Search
 from fbhw.budget.qualities import QUALITIES
 from fbhw.budget.sweep import Sweep
+from fbhw.bundle.command import FILE_NAME
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import search_settings, source_of, words_of
 from fbhw.errors import InputError
 from fbhw.files.folder import check_folder
-from fbhw.files.network_file import FILE_NAME
 from fbhw.report.figures import RANKED_ALONE, quality_rows, sweep_warnings
 from fbhw.report.render import error_text
 

@@ -1,13 +1,16 @@
 """Dataclasses to JSON values and back, checked against their type annotations."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+import numpy as np
+
+from fbhw.arrays import FloatArray
 from fbhw.files.reading import quoted
 
 _FRACTION = re.compile(r"-?[0-9]{1,200}(/[1-9][0-9]{0,199})?")
@@ -22,6 +25,8 @@ def encode(value: Any, kind: Any) -> Any:
         return tag | {f.name: encode(getattr(value, f.name), hints[f.name]) for f in fields(value)}
     if isinstance(value, Mapping):
         return {key: encode(item, get_args(kind)[1]) for key, item in value.items()}
+    if isinstance(value, np.ndarray):
+        return value.tolist()
     if isinstance(value, tuple):
         kind = get_args(kind)[0] if NoneType in get_args(kind) else kind
         return [encode(item, get_args(kind)[0]) for item in value]
@@ -42,6 +47,8 @@ def decode(value: Any, kind: Any, place: str) -> Any:
     elif kind is Fraction:
         if isinstance(value, str) and _FRACTION.fullmatch(value):
             return Fraction(value)
+    elif kind == FloatArray:
+        return np.array(decode(value, tuple[float, ...], place))
     elif (decoded := _compound(value, kind, place)) is not ...:
         return decoded
     raise ValueError(f"{place} is {'missing' if value is ... else 'not of the right kind'}")
@@ -60,7 +67,7 @@ def _compound(value: Any, kind: Any, place: str) -> Any:
                 return _record({k: item for k, item in value.items() if k != "op"}, member, place)
     elif origin is Literal and value in arguments:
         return value
-    elif origin is tuple and isinstance(value, list):
+    elif origin in (tuple, Collection) and isinstance(value, list):
         return tuple(decode(item, arguments[0], f"{place}[{n}]") for n, item in enumerate(value))
     elif origin is Mapping and isinstance(value, dict):
         return {k: decode(item, arguments[1], f"{place}[{quoted(k)}]") for k, item in value.items()}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Literal
 
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
@@ -32,12 +33,22 @@ class FirMatrix:
         require_moderate(taps, "the FIR matrix")
 
 
+@dataclass(frozen=True)
+class SourceNames:
+    """How a command line names a source: a name, or each file's last name, and how to open it."""
+
+    names: tuple[str, ...]
+    orthonormal: bool = False
+    direct: bool = False
+    layout: Literal["rows", "columns"] | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Source:
     """A transform with its lifting `schemes`, which all compute it, or else a `direct` form.
 
-    `family` says which published designs compare with it, such as `dct8`. `arguments` name it on a
-    command line. With `published_descent`, the descent is just as printed, on the first scheme.
+    `family` says which published designs compare with it, such as `dct8`. With
+    `published_descent`, the descent is just as printed, on the first scheme.
     """
 
     name: str
@@ -47,7 +58,7 @@ class Source:
     bank: FilterBank | None = None
     orthonormal: bool = False
     family: str | None = None
-    arguments: tuple[str, ...] = ()
+    named: SourceNames | None = None
     published_descent: bool = False
 
     def __post_init__(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fbhw.files.blueprint import Blueprint
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.files.strict_json import strict_json
 from fbhw.network.proof import Proof
 from fbhw.report.diagram import flow_diagram
@@ -23,7 +23,7 @@ class BundleReport:
         self._samples_checked, self._proof = samples_checked, proof
         self._diagram = flow_diagram(blueprint.record.steps, blueprint.network.scale)
         self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
-        self._design = design_figures(blueprint.network, blueprint.record)
+        self._design = design_figures(blueprint.spec, blueprint.network, blueprint.record)
         self.simulation: Mapping[str, Any] | None = None
 
     def figures(self) -> dict[str, Any]:
@@ -42,7 +42,7 @@ class BundleReport:
         page = render(
             "fbhw.report",
             "bundle.html",
-            **vars(self._blueprint),
+            **self._blueprint.template_values(),
             figures=figures,
             qualities=quality_rows(figures),
             ranked_alone=RANKED_ALONE,

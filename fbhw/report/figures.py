@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fbhw.banks.covariance import AR1
-from fbhw.budget.audit import covariance_in
 from fbhw.budget.qualities import QUALITIES, Qualities, compared, lost_qualities
 from fbhw.budget.record import DesignRecord
+from fbhw.bundle.command import command_of
+from fbhw.bundle.spec import Spec
 from fbhw.network.network import ShiftAddNetwork
 
 REPORT_VERSION = 1
@@ -18,24 +18,26 @@ RANKED_ALONE = (
 )
 
 
-def design_figures(network: ShiftAddNetwork, record: DesignRecord) -> dict[str, Any]:
-    graph, covariance = network.forward_graph, covariance_in(record) or AR1()
+def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -> dict[str, Any]:
+    graph, covariance = network.forward_graph, spec.search.covariance
     rows = np.array(record.exact), np.array(record.achieved)
     error = 0.0 if network.reversible else record.designed_impulse_error
     designed, built = compared(*rows, network, covariance, error)
     return {
         "source": record.source,
+        "description": record.description,
+        "limits": spec.search.limits_text.removeprefix(" with "),
         "structure": record.structure,
-        "search": record.search,
-        "command": record.command,
+        "search": spec.search.search,
+        "command": command_of(spec),
         "adders": network.adders,
         "depth": network.depth,
         "shifts": graph.shifts,
         "mse": record.mse,
         "relative_mse": record.relative_mse,
         "coding_gain_db": record.coding_gain_db,
-        "objective": record.objective,
-        "input_model": record.input_model,
+        "objective": spec.search.objective,
+        "input_model": str(covariance),
         "dc_leakage": record.dc_leakage,
         "tap_adjustment": record.tap_adjustment,
         "reversible": network.reversible,

@@ -14,9 +14,9 @@ from fbhw.banks.metrics import Side, symmetry_of
 from fbhw.banks.properties import bank_properties
 from fbhw.budget.cost import fixed_adders
 from fbhw.files.folder import write_folder
+from fbhw.lifting.notation import step_text
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
-from fbhw.report.notation import step_text
 from fbhw.report.render import error_text, render
 
 

@@ -12,6 +12,7 @@ from fbhw.banks.covariance import AR1
 from fbhw.budget.qualities import QUALITIES
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
 from fbhw.budget.sweep import Sweep
+from fbhw.bundle.spec import Spec
 from fbhw.files.folder import write_folder
 from fbhw.files.strict_json import strict_json
 from fbhw.report.diagram import flow_diagram
@@ -40,8 +41,9 @@ _QUALITY_COLUMNS = (
 
 def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
     """Write the report into `folder`, and give the figures of its `sweep.json`."""
+    spec = Spec(words=sweep.words)
     rows = [
-        design_figures(point.network, point.record)
+        design_figures(spec.answered_by(point.design), point.network, point.record)
         | {"adders": point.budget, "adders_used": point.network.adders}
         | dict(point.measured)
         for points in sweep.points.values()
@@ -54,7 +56,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         "version": REPORT_VERSION,
         "source": sweep.source.name,
         "knee_adders": knee and knee.budget,
-        "featured": design_figures(featured.network, record),
+        "featured": design_figures(spec.answered_by(featured.design), featured.network, record),
         "measurements": [asdict(measurement) for measurement in sweep.measurements],
         "designs": rows,
     }

@@ -7,8 +7,8 @@ from amaranth.hdl import Cat, Const, Module, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.bundle.spec import ImageSettings, require_stage_size
 from fbhw.errors import InputError, require_type
-from fbhw.files.blueprint import ImageSettings, require_stage_size
 from fbhw.network.image import ImageNetwork
 from rtl_gen.arithmetic import resized
 from rtl_gen.cores import DEFAULT_ADDERS_PER_STAGE, axi_members

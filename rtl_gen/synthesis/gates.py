@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from fbhw.bundle.command import FILE_NAME
 from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import write_folder
 from fbhw.files.lock import locked
-from fbhw.files.network_file import FILE_NAME
 from rtl_gen.checks import require_timeout
 from rtl_gen.facts import module_name, verilog_file
 from rtl_gen.stored import Bundle, open_bundle

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.sweep import Sweep, SweepPoint
+from fbhw.bundle.blueprint import blueprint_of
+from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, CoreSettings, Spec
 from fbhw.errors import ToolError, require_type
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
-from rtl_gen.blueprints import DEFAULT_CLOCK_MHZ, blueprint_of
 from rtl_gen.bundle import core_verilog
 from rtl_gen.checks import as_path
 from rtl_gen.cores import adders_per_stage_at
@@ -81,7 +82,8 @@ def synthesise_sweep(
 
 def _job(sweep: Sweep, point: SweepPoint, flow: Flow, adders_per_stage: int) -> Job:
     """The very Verilog that `fbhw build` would write, so `fbhw synth` gives the same figures."""
-    blueprint = blueprint_of(point.design, sweep.words, adders_per_stage=adders_per_stage)
+    spec = Spec(words=sweep.words, core=CoreSettings(adders_per_stage=adders_per_stage))
+    blueprint = blueprint_of(point.design, spec)
     verilog = core_verilog(blueprint, "forward", core_of(blueprint, "forward"))
     return job_for(flow, blueprint.core, module_name(blueprint, "forward"), verilog.encode())
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fbhw.arrays import IntArray
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import InputError, VerificationError, require_whole
-from fbhw.files.blueprint import Blueprint
 from fbhw.files.running import level_shift
 from fbhw.files.signals import read_signal
 from fbhw.network.nodes import Range

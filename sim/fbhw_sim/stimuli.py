@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from fbhw.arrays import IntArray
-from fbhw.files.blueprint import Blueprint
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.extremes import extreme_frames
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Range

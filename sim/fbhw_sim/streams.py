@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fbhw.arrays import IntArray
-from fbhw.files.blueprint import Blueprint
+from fbhw.bundle.blueprint import Blueprint
 from rtl_gen.facts import CoreFacts
 from rtl_gen.lanes import Lane, bus_width
 

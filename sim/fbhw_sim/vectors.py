@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fbhw.arrays import IntArray
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import VerificationError
-from fbhw.files.blueprint import Blueprint
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Stream, harness_defines

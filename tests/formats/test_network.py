@@ -9,7 +9,7 @@ import pywt
 from scipy.fft import dctn
 
 import fbhw
-from fbhw.files.network_file import network_text, read_blueprint
+from fbhw.bundle.network_file import network_text, read_blueprint
 from tests.oracle import jpeg2000_line
 
 PICTURE = pywt.data.camera()[200:224, 240:256].astype(int) - 128
@@ -23,10 +23,17 @@ def opened(shape):
 def test_nothing_that_decides_the_cores_is_lost_or_changed(shape):
     stored = json.loads(Path(__file__).with_name(f"network-v1{shape}.json").read_text())
     written = json.loads(network_text(opened(shape)))
-    for key in stored.keys() - {"design"}:
+    spec, design = written["spec"], stored["design"]
+    for key in "name", "scale", "reversible":
         assert written[key] == stored[key]
-    for key in stored["design"].keys() - {"errors", "reconstruction_error"}:
-        assert written["design"][key] == stored["design"][key]
+    for side in "forward", "synthesis":
+        assert (stored[side] or {}).items() <= (written[side] or {}).items()
+    assert (spec["words"], spec["image"]) == (stored["words"], stored.get("image"))
+    assert stored["core"].items() <= (spec["core"] | {"name": written["module_name"]}).items()
+    for key in design.keys() & written["design"].keys() - {"errors", "reconstruction_error"}:
+        assert written["design"][key] == design[key]
+    assert sorted(opened(shape).command.split()) == sorted(design["command"].split())
+    assert str(opened(shape).spec.search.covariance) == design["input_model"]
 
 
 def test_a_mirrored_wavelet_is_jpeg_2000s():

@@ -20,6 +20,9 @@ def add_arguments(command: ArgumentParser) -> None:
     add_shared(cores, "--adders-per-stage")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
     add_shared(cores, "--clock-mhz", help="for the constraints (default 100)")
+    add("--interface", choices=("axis", "enable"), help="AXI4-Stream (default), or a clock enable")
+    add("--register-ready", action="store_true", default=None, help="no path between the treadys")
+    add("--hdl", choices=("verilog", "vhdl"), help="the language of rtl/ (default verilog)")
     add("--no-sim", action="store_true", help="don't simulate")
     add_shared(cores, "--simulator")
     image = command.add_argument_group("2-D cores")
@@ -28,6 +31,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add_shared(image, "--levels", help="a wavelet's levels (default 1)")
     add("--size", type=_size, metavar="WxH", help="a wavelet's largest frame (default 1920x1080)")
     add("--serial", action="store_true", help="a block transform with one sample a beat")
+    add("--realign", action="store_true", default=None, help="a block begins anew after tlast")
     add("--quant-table", type=path, metavar="FILE", help="steps to fold into the scale tables")
     add("--scale-bits", type=int, metavar="B", help="the scale tables' width (default 18)")
 

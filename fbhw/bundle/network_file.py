@@ -1,4 +1,4 @@
-"""`network.json`: a network, how it was made, and the settings of its cores.
+"""`network.json`: the spec of a build, its network, and the record of its design.
 
 Nothing that the nodes decide is taken on trust. Ranges, reversibility, filters and errors are
 worked out again on loading, and a file that claims otherwise is refused.
@@ -13,10 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from fbhw.budget.audit import check_structure, remeasured
 from fbhw.budget.record import DesignRecord
+from fbhw.bundle.audit import check_structure, remeasured, with_figures
+from fbhw.bundle.blueprint import Blueprint, module_name_for
+from fbhw.bundle.command import FILE_NAME
+from fbhw.bundle.spec import Spec
+from fbhw.bundle.version1 import migrated
 from fbhw.errors import InputError
-from fbhw.files.blueprint import Blueprint, CoreSettings, ImageSettings
 from fbhw.files.codec import decode, encode
 from fbhw.files.reading import as_path, quoted, read_bytes
 from fbhw.network.edges import EdgeRule
@@ -28,9 +31,7 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Adder, Input, Node, Range, Shift, operands
 from fbhw.network.words import WordFormat
 
-# Version 2 adds gains and three keys of the design, so a file of version 1 reads as it is.
 FORMAT, VERSION = "fbhw-network", 2
-FILE_NAME = "network.json"
 
 MAX_NETWORK_BYTES = 1 << 27
 
@@ -49,28 +50,26 @@ class _StoredGraph:
 @dataclass(frozen=True)
 class _Stored:
     name: str
-    words: WordFormat
+    module_name: str
+    spec: Spec
     scale: tuple[float, ...]
     reversible: bool
-    core: CoreSettings
     forward: _StoredGraph
     synthesis: _StoredGraph | None
     design: DesignRecord
-    image: ImageSettings | None = None
 
 
 def network_text(blueprint: Blueprint) -> str:
     network = blueprint.network
     stored = _Stored(
         network.name,
-        network.words,
+        blueprint.module_name,
+        blueprint.spec,
         network.scale,
         network.reversible,
-        blueprint.core,
         _stored(network.forward_graph),
         _stored(network.synthesis_graph) if network.synthesis_graph else None,
         blueprint.record,
-        blueprint.image,
     )
     return _dumps({"format": FORMAT, "version": VERSION} | encode(stored, _Stored)) + "\n"
 
@@ -92,7 +91,7 @@ def read_blueprint(path: str | os.PathLike[str]) -> Blueprint:
             raise ValueError("it isn't an fbhw network")
         if 1 <= (version := decode(content.pop("version", ...), int, "version")) <= VERSION:
             with np.errstate(all="ignore"):  # a figure that overflows equals nothing, so is refused
-                return _checked(decode(content, _Stored, ""))
+                return _of_version_1(content) if version == 1 else _checked(_decoded(content))
         if not VERSION < version < 1000:
             raise ValueError("there is no such format version")
     except (ValueError, RecursionError, ArithmeticError) as error:
@@ -137,25 +136,43 @@ def _stored(graph: Graph) -> _StoredGraph:
     return _StoredGraph(graph.edges, graph.nodes, graph.ranges, graph.outputs)
 
 
-def _checked(stored: _Stored) -> Blueprint:
+def _decoded(content: dict[str, Any]) -> _Stored:
+    return decode(content, _Stored, "")
+
+
+def _of_version_1(content: dict[str, Any]) -> Blueprint:
+    current, has_figures = migrated(content)
+    found = _checked(_decoded(current), has_figures)
+    spec, name = found.spec, found.module_name
+    if name[:-6] != module_name_for(spec, found.network)[:-6]:
+        spec = replace(spec, core=replace(spec.core, name=name))
+    return replace(found, spec=spec)
+
+
+def _checked(stored: _Stored, has_figures: bool = True) -> Blueprint:
+    spec, words = stored.spec, stored.spec.words
+    if spec.core.name not in ("", stored.module_name):
+        raise ValueError("its module_name isn't spec.core.name")
     channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
-    forward = _graph(stored.forward, [stored.words.input_range] * channels, stored.words)
+    forward = _graph(stored.forward, [words.input_range] * channels, words)
     if len(stored.scale) != len(forward.outputs) or not all(stored.scale):
         raise ValueError("it needs one scale for each output, and none of them zero")
     network = ShiftAddNetwork(
-        name=stored.name, forward_graph=forward, scale=stored.scale, words=stored.words
+        name=stored.name, forward_graph=forward, scale=stored.scale, words=words
     )
-    check_structure(stored.design, network)  # first, because it is quick for any delays
+    check_structure(spec, stored.design, network)  # first, because it is quick for any delays
     _check_ranges(stored.forward, forward)
     if stored.synthesis:
-        synthesis = _graph(stored.synthesis, coefficient_ranges(forward), stored.words)
+        synthesis = _graph(stored.synthesis, coefficient_ranges(forward), words)
         if len(synthesis.outputs) != channels or synthesis.edges != "hold":
             raise ValueError("its synthesis needs an output for each input, and held edges")
         _check_ranges(stored.synthesis, synthesis)
         network = replace(network, synthesis_graph=synthesis)
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
-    return Blueprint(network, remeasured(stored.design, network), stored.core, stored.image)
+    measure = remeasured if has_figures else with_figures
+    record = measure(stored.design, network, spec.search.covariance)
+    return Blueprint(spec, network, record, stored.module_name)
 
 
 def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -> Graph:

@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 import fbhw
-from fbhw.files import network_file
-from fbhw.files.network_file import read_blueprint
+from fbhw.bundle import network_file
+from fbhw.bundle.network_file import read_blueprint
 from tests.tiers import slow
 
-SAMPLES = sorted((Path(__file__).parents[1] / "formats").glob("network-v1*.json"))
+SAMPLES = sorted((Path(__file__).parents[1] / "formats").glob("network-v*.json"))
 ODD_VALUES = [
     *(
         None,
@@ -112,7 +112,8 @@ def is_accepted(content, sample, folder):
     if network.reversible:
         assert np.array_equal(network.inverse(network.forward(line)), line)
     record, known = blueprint.record, truth(sample).record
-    if (record.exact, record.input_model) == (known.exact, known.input_model):
+    models = {str(each.spec.search.covariance) for each in (blueprint, truth(sample))}
+    if record.exact == known.exact and len(models) == 1:
         for name in ("mse", "relative_mse", "coding_gain_db", "dc_leakage", "expansion_bits"):
             assert (getattr(record, name) or 0) == pytest.approx(
                 getattr(known, name) or 0, 1e-5, 1e-12
@@ -145,7 +146,7 @@ def test_random_damage(damage, rounds, tmp_path):
 def test_a_loader_that_trusted_the_scales_would_be_caught(tmp_path, monkeypatch):
     content = json.dumps(changed(json.loads(SAMPLES[0].read_text()), ("scale", 1), 0.2)).encode()
     assert not is_accepted(content, SAMPLES[0], tmp_path)
-    monkeypatch.setattr(network_file, "check_structure", lambda record, network: None)
-    monkeypatch.setattr(network_file, "remeasured", lambda record, network: record)
+    monkeypatch.setattr(network_file, "check_structure", lambda *_: None)
+    monkeypatch.setattr(network_file, "remeasured", lambda record, *_: record)
     with pytest.raises(AssertionError):
         is_accepted(content, SAMPLES[0], tmp_path)

@@ -1,23 +1,54 @@
-"""Everything that a bundle is made from."""
+"""All that a build can be asked for, checked. The command line and Python both make one."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any, Literal, get_args
 
-from fbhw.budget.record import DesignRecord, Rows
-from fbhw.errors import InputError, require_whole
+from fbhw.budget.design import Design
+from fbhw.budget.options import SearchOptions
+from fbhw.budget.record import Rows
+from fbhw.errors import InputError, require_type, require_whole
+from fbhw.lifting.source import SourceNames
 from fbhw.network.image import ImageNetwork
-from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
+from fbhw.network.words import WordFormat
 
 DEFAULT_SIZE = 1920, 1080
 MAX_SIDE = 65_535
 MAX_QUANTISER_STEP = 2**24
 MAX_SCALE_BITS = 48
-MAX_CLOCK_MHZ = 100_000
+DEFAULT_CLOCK_MHZ, MAX_CLOCK_MHZ = 100.0, 100_000
+DEFAULT_ADDERS_PER_STAGE = 2
+# Two adders in a row take a slow FPGA 5 to 7 ns.
+_TWO_ADDERS_UP_TO_MHZ = 150
+
+Interface = Literal["axis", "enable"]
+Hdl = Literal["verilog", "vhdl"]
+# Adders between registers. "auto" suits the clock, and None means no clock at all.
+StageSize = int | Literal["auto"] | None
+
+
+def adders_per_stage_at(clock_mhz: float) -> int:
+    return DEFAULT_ADDERS_PER_STAGE if clock_mhz <= _TWO_ADDERS_UP_TO_MHZ else 1
+
+
+def require_clock(clock_mhz: object) -> None:
+    if not isinstance(clock_mhz, Real):
+        raise InputError(f"the clock is {clock_mhz!r}; give a number of MHz, such as 100")
+
+
+def require_module_name(name: object) -> None:
+    if not isinstance(name, str):
+        raise InputError(f"the name is {name!r}; give a string, such as 'dct'")
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name):
+        raise InputError(
+            f"{name!r} can't name a module; use up to 100 letters, digits and underscores, "
+            "starting with a letter"
+        )
 
 
 def require_stage_size(adders_per_stage: int) -> None:
@@ -28,25 +59,44 @@ def require_stage_size(adders_per_stage: int) -> None:
 
 @dataclass(frozen=True)
 class CoreSettings:
-    """How a bundle's cores are named and clocked.
+    """How a bundle's cores are named, clocked, connected and written.
 
-    `name` begins each module's name. None for `adders_per_stage` means no clock at all.
+    `name` begins each module's name; in a spec it may be empty, for the default. None for
+    `adders_per_stage` means no clock at all. With `realign`, 2-D blocks begin anew after `tlast`.
     """
 
-    name: str
-    adders_per_stage: int | None
-    clock_mhz: float
+    name: str = ""
+    adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE
+    clock_mhz: float = DEFAULT_CLOCK_MHZ
+    interface: Interface = "axis"
+    register_ready: bool = False
+    realign: bool = False
+    hdl: Hdl = "verilog"
 
     def __post_init__(self) -> None:
         if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
             raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
         if self.adders_per_stage is not None:
             require_stage_size(self.adders_per_stage)
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", self.name):
-            raise InputError(
-                f"{self.name!r} can't name a module; use up to 100 letters, digits and "
-                "underscores, starting with a letter"
-            )
+            object.__setattr__(self, "adders_per_stage", int(self.adders_per_stage))
+        if self.name != "":
+            require_module_name(self.name)
+        for name, choices in (("interface", get_args(Interface)), ("hdl", get_args(Hdl))):
+            if (given := getattr(self, name)) not in choices:
+                raise InputError(f"there is no {name} {given!r}; use {' or '.join(choices)}")
+        for name, kind in (("clock_mhz", float), ("register_ready", bool), ("realign", bool)):
+            object.__setattr__(self, name, kind(getattr(self, name)))
+
+    def changed(self, adders_per_stage: StageSize = "auto", **given: Any) -> CoreSettings:
+        """With those settings that aren't None. Stages that suited the old clock suit the new."""
+        given = {name: value for name, value in given.items() if value is not None}
+        require_clock(clock_mhz := given.get("clock_mhz", self.clock_mhz))
+        if "name" in given:
+            require_module_name(given["name"])
+        if adders_per_stage == "auto":
+            follows = self.adders_per_stage == adders_per_stage_at(self.clock_mhz)
+            adders_per_stage = adders_per_stage_at(clock_mhz) if follows else self.adders_per_stage
+        return replace(self, adders_per_stage=adders_per_stage, **given)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,33 +171,26 @@ class ImageSettings:
         return {"quantise": quantiser(*given), "dequantise": dequantiser(*given)}
 
 
-@dataclass(frozen=True)
-class Blueprint:
-    network: ShiftAddNetwork
-    record: DesignRecord
-    core: CoreSettings
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    """All that a build was asked for. `source` is None if it was an object of Python's."""
+
+    source: SourceNames | None = None
+    adders: int | None = None
+    mse: float | None = None
+    search: SearchOptions = field(default_factory=SearchOptions)
+    words: WordFormat = field(default_factory=WordFormat)
+    core: CoreSettings = field(default_factory=CoreSettings)
     image: ImageSettings | None = None
 
     def __post_init__(self) -> None:
-        if self.image:
-            self.image.require_fit(self.image_model)
-        if self.core.adders_per_stage is None and (self.image or not self.network.is_block):
-            kind = "2-D core" if self.image else "bank with delays"
-            raise InputError(f"a {kind} needs a clock; drop --combinational")
+        require_type(self.words, WordFormat, "the word format")
+        if self.image is not None:
+            require_type(self.image, ImageSettings, "image")
 
-    @property
-    def model(self) -> ShiftAddNetwork | ImageNetwork:
-        """What the cores compute."""
-        return self.image_model if self.image else self.network
-
-    @cached_property
-    def image_model(self) -> ImageNetwork:
-        return ImageNetwork(self.network, self.image.levels if self.image else 1)
-
-    @property
-    def video_size(self) -> tuple[int, int] | None:
-        """The largest frame's width and height, if the cores take video."""
-        if not self.image or self.network.is_block:
-            return None
-        width, height = self.image.size
-        return width, height
+    def answered_by(self, design: Design) -> Spec:
+        """With the source, the options and the request that a design was searched for."""
+        adders, mse = design.request[:2] if design.request else (design.budget, None)
+        return replace(
+            self, source=design.source.named, search=design.options, adders=adders, mse=mse
+        )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fbhw.files.blueprint import Blueprint
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.image import ImageNetwork
 from fbhw.network.scaling import FixedTable
 

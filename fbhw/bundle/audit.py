@@ -6,17 +6,14 @@ warnings, which name other searches.
 """
 
 import math
-import re
-import shlex
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.banks.covariance import AR1, Covariance, MeasuredCovariance
+from fbhw.banks.covariance import Covariance, MeasuredCovariance
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.budget.accuracy import (
     SIGNAL_LAGS,
@@ -25,9 +22,10 @@ from fbhw.budget.accuracy import (
     reconstruction_error,
     variances,
 )
-from fbhw.budget.design import lifted_coding_gain
+from fbhw.budget.design import EXACT_MSE, lifted_coding_gain
 from fbhw.budget.direct import named_taps
 from fbhw.budget.record import DesignRecord, expansion_bits
+from fbhw.bundle.spec import Spec
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import Delay, LiftingScheme
 from fbhw.network.affine import filters_of
@@ -43,11 +41,11 @@ _SAME_FIGURE = 1e-6
 _SAME_MEASUREMENT = 0.5
 
 
-def check_structure(record: DesignRecord, network: ShiftAddNetwork) -> None:
+def check_structure(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) -> None:
     """The nodes compute the record's filters and steps, within its limits. This needs no ranges."""
     graph, channels = network.forward_graph, network.channels
     _check_shapes(record, network)
-    _check_limits(record, network)
+    _check_limits(spec, record, network)
     built = np.array(network.scale)[:, None] * filters_of(graph)
     if not _are_achieved(built, graph.reach[0], record, channels):
         raise ValueError("its nodes and scales don't compute the filters in design.achieved")
@@ -71,13 +69,9 @@ def check_structure(record: DesignRecord, network: ShiftAddNetwork) -> None:
         raise ValueError(f"the edges of such a network are {rule!r}")
 
 
-def remeasured(record: DesignRecord, network: ShiftAddNetwork) -> DesignRecord:
+def remeasured(record: DesignRecord, network: ShiftAddNetwork, stated: Covariance) -> DesignRecord:
     """The record with true figures, provided that its own are near them."""
-    stated = covariance_in(record)
-    found = _with_figures(record, network, stated or AR1())
-    if stated is None:  # its figures can't be checked, so it gets true ones for the usual model
-        return replace(found, input_model=str(AR1()))
-
+    found = with_figures(record, network, stated)
     noise = 1e-24 * float(variances(np.array(record.exact), stated).mean())
     doubts = {
         "mse": (_SAME_FIGURE, noise),
@@ -99,7 +93,7 @@ def remeasured(record: DesignRecord, network: ShiftAddNetwork) -> DesignRecord:
     return replace(record, errors=errors, **_settled(record, found, doubts, "design"))
 
 
-def _with_figures(
+def with_figures(
     record: DesignRecord, network: ShiftAddNetwork, covariance: Covariance
 ) -> DesignRecord:
     exact, achieved = np.array(record.exact), np.array(record.achieved)
@@ -143,17 +137,21 @@ def _check_shapes(record: DesignRecord, network: ShiftAddNetwork) -> None:
         raise ValueError("its name isn't design.source")
 
 
-def _check_limits(record: DesignRecord, network: ShiftAddNetwork) -> None:
-    """The command heads each Verilog file, and so is a claim about the cores."""
-    following = dict(pairwise(shlex.split(record.command)))
-    depths = [following.get("--max-depth"), *re.findall(r"depth at most (\d+)", record.limits)]
-    for noun, needed, claims in (
-        ("adders", network.adders, [following.get("--adders")]),
-        ("adders on a path", network.depth, depths),
+def _check_limits(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) -> None:
+    """The spec's command heads each Verilog file, and so is a claim about the cores."""
+    for noun, needed, most in (
+        ("adders", network.adders, spec.adders),
+        ("adders on a path", network.depth, spec.search.max_depth),
     ):
-        for claim in filter(None, claims):
-            if not (claim.isdecimal() and needed <= float(claim)):
-                raise ValueError(f"it has {needed} {noun}, more than its design allows")
+        if most is not None and needed > most:
+            raise ValueError(f"it has {needed} {noun}, more than its design allows")
+    if spec.mse is not None and record.mse > max(spec.mse, EXACT_MSE) * (1 + _SAME_FIGURE):
+        raise ValueError(f"its MSE is {record.mse:.3g}, more than its design allows")
+    if isinstance(covariance := spec.search.covariance, MeasuredCovariance):
+        lags = covariance.autocorrelation
+        enough = len(lags) >= max(SIGNAL_LAGS, len(record.exact[0]))
+        if not enough or np.abs(lags).max() > lags[0] * (1 + _SAME_FIGURE):
+            raise ValueError("its autocorrelation isn't that of a signal")
 
 
 def _scheme(record: DesignRecord, network: ShiftAddNetwork) -> LiftingScheme | None:
@@ -177,22 +175,6 @@ def _are_achieved(rows: FloatArray, past_beats: int, record: DesignRecord, chann
     difference = ours - LaurentMatrix.from_rows(achieved, channels, record.past_beats)
     worst = np.abs(difference.coefficients).max(axis=(0, 2))
     return bool((worst <= _SAME_FILTER * np.abs(achieved).max(axis=1)).all())
-
-
-def covariance_in(record: DesignRecord) -> Covariance | None:
-    """None for a measured one whose autocorrelation wasn't kept."""
-    lags, model = record.autocorrelation, record.input_model
-    if model.startswith(prefix := "the covariance of "):
-        if lags is None:
-            return None
-        enough = len(lags) >= max(SIGNAL_LAGS, len(record.exact[0]))
-        if enough and math.isclose(lags[0], 1) and max(map(abs, lags)) <= 1 + _SAME_FIGURE:
-            return MeasuredCovariance(np.array(lags), model.removeprefix(prefix))
-        raise ValueError("design.autocorrelation isn't that of a signal")
-    if lags is None and (rho := re.fullmatch(r"AR\(1\) with rho = (-?\d(\.\d+)?(e-\d+)?)", model)):
-        # It is printed to 15 digits, which may round it to 1.
-        return AR1(math.nextafter(value, 0) if abs(value := float(rho[1])) == 1 else value)
-    raise ValueError("design.input_model isn't one of fbhw's")
 
 
 def _settled(

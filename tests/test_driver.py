@@ -2,16 +2,13 @@
 
 import json
 import re
-import shlex
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import fbhw
 import fbhw_sim
-from fbhw.files.network_file import read_blueprint
-from rtl_gen.blueprints import reconciled
+from fbhw.bundle.network_file import read_blueprint
 from rtl_gen.synthesis import Flow, synthesise, synthesise_sweep, write_gate_bundle
 
 AWKWARD = "a \"b\" 'c' $(d) #e */ `f` [g](h) <i>\\\n`define X\r\n# j\u2028endmodule"
@@ -32,14 +29,24 @@ def test_default_module_names_stay_as_in_release_1(built):
     assert (built("cdf53") / "rtl/cdf53_d0d093_forward.v").is_file()
 
 
-def test_an_edited_network_loses_the_command_and_name_of_the_old_cores(built):
-    stored = read_blueprint(built("haar --dims 2 --size 1x1 --levels 2 --input-bits 1 --unsigned"))
-    assert reconciled(stored) is stored
-    changed = reconciled(replace(stored, image=replace(stored.image, levels=1)))
-    assert changed.record.command == "fbhw build network.json"
-    assert changed.core.name[:5] == "haar_" and changed.core.name != stored.core.name
-    renamed = reconciled(replace(stored, core=replace(stored.core, name="mine")))
-    assert (renamed.core.name, renamed.record.command) == ("mine", "fbhw build network.json")
+def test_an_edited_spec_gives_its_own_command_and_module_name(built, fbhw_command):
+    bundle = built("haar --dims 2 --size 1x1 --levels 2 --input-bits 1 --unsigned")
+    edited(bundle, lambda content: content["spec"]["image"].update(levels=3))
+    assert fbhw_command("build network.json --no-sim -o out")[0] == 0
+    old, new = read_blueprint(bundle), read_blueprint("out")
+    assert new.command == old.command.replace("--levels 2", "--levels 3") != old.command
+    assert new.core.name[:5] == "haar_" and new.core.name != old.core.name
+
+
+def test_python_and_the_command_line_make_one_bundle(fbhw_command):
+    options = "--mse 1e-4 --keep regularity --input-bits 10 --clock-mhz 200"
+    assert fbhw_command(f"build db2 {options} --no-sim -o a")[0] == 0
+    words = fbhw.WordFormat(input_bits=10)
+    given = {"words": words, "clock_mhz": 200, "simulator": None}
+    report = fbhw.build("db2", "b", mse=1e-4, keep="regularity", **given)
+    fbhw.build(fbhw.search("db2", mse=1e-4, keep=["regularity"]), "c", **given)
+    assert contents(Path("a")) == contents(Path("b")) == contents(Path("c"))
+    assert report["command"].startswith("fbhw build db2 --mse 0.0001 ")
 
 
 def test_a_users_text_stays_text(built, fbhw_command, system_tool):
@@ -49,7 +56,7 @@ def test_a_users_text_stays_text(built, fbhw_command, system_tool):
     def rename(content):
         content["name"] = AWKWARD
         content["design"] |= dict.fromkeys(("source", "description", "structure"), AWKWARD)
-        content["design"]["command"] = f"fbhw build {shlex.quote(AWKWARD)} --name input"
+        content["spec"]["source"]["names"] = [AWKWARD]
 
     edited(plain, rename)
     assert fbhw_command("build network.json --simulator icarus -o", folder)[0] == 0
@@ -67,7 +74,12 @@ def test_a_users_text_stays_text(built, fbhw_command, system_tool):
 
 @pytest.mark.parametrize("name", ["a b", "a;b", "$x", "a\n", "../a", "é"])
 def test_a_name_in_network_json_is_checked_like_an_option(name, built, fbhw_command):
-    edited(built("haar --name input"), lambda content: content["core"].update(name=name))
+    edited(
+        built("haar --name input"),
+        lambda content: (
+            content.update(module_name=name) or content["spec"]["core"].update(name=name)
+        ),
+    )
     code, _, error = fbhw_command("build network.json -o out")
     assert (code, "can't name a module" in error, Path("out").exists()) == (2, True, False)
 
@@ -82,6 +94,9 @@ def test_a_name_in_network_json_is_checked_like_an_option(name, built, fbhw_comm
         (lambda design, out: fbhw_sim.build(design, out, clock_mhz="1"), "a number of MHz"),
         (lambda design, out: fbhw_sim.build(design, out, image=True), "fbhw.ImageSettings"),
         (lambda design, out: fbhw_sim.build(design, out, adders_per_stage="2"), "a whole number"),
+        (lambda design, out: fbhw.build(design, out, adders=9), "--adders can't change it"),
+        (lambda design, out: fbhw.build("haar", out, hdl="chisel"), "use verilog or vhdl"),
+        (lambda design, out: fbhw.build("haar", out, rho=0.5), "covariance=fbhw.AR1"),
         (lambda design, out: fbhw_sim.simulate(design), "give a path"),
         (lambda design, out: fbhw_sim.simulate(out, timeout=None), "seconds above 0"),
         (lambda design, out: fbhw_sim.check_vectors(out, 5, seed=0.5), "a whole number"),

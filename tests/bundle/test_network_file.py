@@ -1,15 +1,14 @@
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fbhw
-from fbhw.budget.record import record_of
-from fbhw.files import network_file
-from fbhw.files.blueprint import Blueprint, CoreSettings
-from fbhw.files.network_file import network_text, read_blueprint
+from fbhw.bundle import network_file
+from fbhw.bundle.blueprint import blueprint_of
+from fbhw.bundle.network_file import network_text, read_blueprint
+from fbhw.bundle.spec import Spec
 
 FORMATS = Path(__file__).parents[1] / "formats"
 BINDCT = "bindct --adders 36 --search qcd"
@@ -30,9 +29,7 @@ def test_the_loaded_network_is_the_one_that_was_built(built):
 
 
 def text_of(design, words=None):
-    network = design.network(words)
-    record = record_of(design, network, more_guard_bits=[2])
-    return network_text(Blueprint(network, record, CoreSettings("core", 2, 100.0)))
+    return network_text(blueprint_of(design, Spec(words=words or fbhw.WordFormat())))
 
 
 def saved(folder, edit, shape="-blocks"):
@@ -67,7 +64,7 @@ def in_command(old, new):
 @pytest.mark.parametrize(
     ("shape", "edit", "message"),
     [
-        ("", lambda c: c.update(version=2), "format version 2, newer than the 1.*upgrade"),
+        ("", lambda c: c.update(version=3), "format version 3, newer than the 2.*upgrade"),
         ("", lambda c: c.update(version=True), "version is not of the right kind"),
         ("", lambda c: c.update(format="other"), "isn't an fbhw network"),
         ("", lambda c: c.pop("scale"), "scale is missing"),
@@ -154,7 +151,7 @@ def test_a_measured_error_that_is_a_little_off_is_put_right(tmp_path):
     assert read_blueprint(file).record.errors[0].total == pytest.approx(true)
 
 
-def test_figures_for_a_measured_covariance_are_checked_or_else_replaced(tmp_path):
+def test_figures_for_a_measured_covariance_are_checked(tmp_path):
     signal = np.random.default_rng(0).normal(size=500)
     design = fbhw.search(
         "db2", adders=6, search="qcd", covariance=fbhw.MeasuredCovariance.of(signal)
@@ -166,10 +163,15 @@ def test_figures_for_a_measured_covariance_are_checked_or_else_replaced(tmp_path
     file.write_text(json.dumps(content))
     with pytest.raises(fbhw.InputError, match="mse is given as"):
         fbhw.load(file)
-    del content["design"]["autocorrelation"]
-    file.write_text(json.dumps(content))
-    record, usual = read_blueprint(file).record, replace(design, options=fbhw.SearchOptions())
-    assert (record.input_model, record.mse) == (str(fbhw.AR1()), pytest.approx(usual.mse))
+
+
+def test_version_1_figures_for_a_lost_covariance_are_replaced(tmp_path):
+    lost = {"input_model": "the covariance of a.wav", "mse": 0.5}
+    found = read_blueprint(saved(tmp_path, lambda c: c["design"].update(lost), "-held"))
+    assert found.spec.search.covariance == fbhw.AR1()
+    assert found.record.mse == pytest.approx(
+        read_blueprint(FORMATS / "network-v1-held.json").record.mse
+    )
 
 
 def test_the_last_digits_of_a_wide_range_may_come_from_another_machine(tmp_path):

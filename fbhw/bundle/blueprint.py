@@ -1,0 +1,94 @@
+"""Everything that a bundle is made from: what was asked for, and the network that answers it."""
+
+import hashlib
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from fbhw.budget.design import Design
+from fbhw.budget.record import MORE_GUARD_BITS, DesignRecord, record_of
+from fbhw.bundle.command import command_of
+from fbhw.bundle.spec import CoreSettings, ImageSettings, Spec, require_module_name
+from fbhw.errors import InputError
+from fbhw.network.image import ImageNetwork, as_wavelet
+from fbhw.network.network import ShiftAddNetwork
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """`module_name` begins the name of each module."""
+
+    spec: Spec
+    network: ShiftAddNetwork
+    record: DesignRecord
+    module_name: str
+
+    def __post_init__(self) -> None:
+        require_module_name(self.module_name)
+        if self.image:
+            self.image.require_fit(self.image_model)
+        if self.core.adders_per_stage is None and (self.image or not self.network.is_block):
+            kind = "2-D core" if self.image else "bank with delays"
+            raise InputError(f"a {kind} needs a clock; drop --combinational")
+
+    @cached_property
+    def core(self) -> CoreSettings:
+        return replace(self.spec.core, name=self.module_name)
+
+    @property
+    def image(self) -> ImageSettings | None:
+        return self.spec.image
+
+    @property
+    def command(self) -> str:
+        return command_of(self.spec)
+
+    @property
+    def model(self) -> ShiftAddNetwork | ImageNetwork:
+        """What the cores compute."""
+        return self.image_model if self.image else self.network
+
+    @cached_property
+    def image_model(self) -> ImageNetwork:
+        return ImageNetwork(self.network, self.image.levels if self.image else 1)
+
+    @property
+    def video_size(self) -> tuple[int, int] | None:
+        """The largest frame's width and height, if the cores take video."""
+        if not self.image or self.network.is_block:
+            return None
+        width, height = self.image.size
+        return width, height
+
+    def template_values(self) -> dict[str, object]:
+        names = "spec", "network", "record", "core", "image"
+        return {name: getattr(self, name) for name in names}
+
+
+def blueprint_of(design: Design, spec: Spec) -> Blueprint:
+    spec, network = spec.answered_by(design), design.network(spec.words)
+    if spec.image:
+        network = as_wavelet(network)
+        spec.image.require_fit(ImageNetwork(network, spec.image.levels))  # before the slow record
+    record = record_of(design, network, more_guard_bits=MORE_GUARD_BITS)
+    return Blueprint(spec, network, record, module_name_for(spec, network))
+
+
+def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
+    """By default the source's name and a digest of the hardware, so two bundles never clash.
+
+    Users' designs instantiate it, so a setting enters the digest only where it isn't the default.
+    """
+    core, image, usual = spec.core, spec.image, CoreSettings()
+    if core.name:
+        return core.name
+    shape = (image.levels, image.size, image.serial) if image else ()
+    ports = [
+        n
+        for n in ("interface", "register_ready", "realign")
+        if getattr(core, n) != getattr(usual, n)
+    ]
+    hardware = repr((network.graphs, core.adders_per_stage, *shape, *ports))
+    stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
+    stem = stem if stem[:1].isalpha() else "bank" + stem
+    return f"{stem}_{hashlib.sha256(hardware.encode()).hexdigest()[:6]}"

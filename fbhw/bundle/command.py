@@ -1,0 +1,66 @@
+"""The command line that a spec stands for."""
+
+import shlex
+from collections.abc import Iterator
+
+from fbhw.banks.covariance import AR1
+from fbhw.budget.options import SearchOptions
+from fbhw.bundle.spec import CoreSettings, ImageSettings, Spec, adders_per_stage_at
+from fbhw.network.words import WordFormat
+
+FILE_NAME = "network.json"
+
+
+def command_of(spec: Spec) -> str:
+    """A command line can't name an object of Python's, only the network that was made from it."""
+    if spec.source is None:
+        return f"fbhw build {FILE_NAME}"
+    source = [*spec.source.names, *_changed(spec.source, None, "orthonormal", "direct", "layout")]
+    words = [*source, *design_arguments(spec), *_core(spec.core), *image_arguments(spec.image)]
+    return shlex.join(["fbhw", "build", *words])
+
+
+def design_arguments(spec: Spec) -> Iterator[str]:
+    """Those that decide the network."""
+    search, covariance = spec.search, spec.search.covariance
+    yield from _changed(spec, None, "adders", "mse")
+    names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
+    yield from _changed(search, SearchOptions(), *names)
+    yield from _changed(spec.words, WordFormat(), "input_bits", "guard_bits", "rounding")
+    for name in search.keep:
+        yield from ("--keep", name)
+    for multiplier, fraction in search.fixed.items():
+        yield from ("--fix", f"{multiplier}={fraction}")
+    if not isinstance(covariance, AR1):
+        yield from ("--covariance", covariance.name)
+    elif covariance != AR1():
+        yield f"--rho={covariance.rho}"
+    yield from ["--unsigned"] * (not spec.words.signed)
+
+
+def image_arguments(image: ImageSettings | None) -> Iterator[str]:
+    if image is None:
+        return
+    usual = ImageSettings()
+    yield from ("--dims", "2", *_changed(image, usual, "serial", "levels"))
+    yield from ["--size", "x".join(map(str, image.size))] * (image.size != usual.size)
+    yield from _changed(image, usual, "scale_bits")
+    yield from ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)
+
+
+def _core(core: CoreSettings) -> Iterator[str]:
+    usual = CoreSettings(adders_per_stage=adders_per_stage_at(core.clock_mhz))
+    yield from _changed(core, usual, "name")
+    is_bare = core.adders_per_stage is None
+    yield from ["--combinational"] if is_bare else _changed(core, usual, "adders_per_stage")
+    yield from _changed(core, usual, "clock_mhz", "interface", "register_ready", "realign", "hdl")
+
+
+def _changed(settings: object, usual: object, *names: str) -> Iterator[str]:
+    """The flag of each field that isn't as `usual`, or without that, of each that is set."""
+    for name in names:
+        value = getattr(settings, name)
+        if value != getattr(usual, name) if usual else value is not None and value is not False:
+            yield "--" + name.replace("_", "-")
+            if value is not True:
+                yield repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,148 @@
+"""The main job: from a source to a proved, simulated and documented bundle."""
+
+import os
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from fbhw.api import search_options
+from fbhw.budget.design import Design
+from fbhw.budget.search import find_design
+from fbhw.bundle.blueprint import Blueprint, blueprint_of, module_name_for
+from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
+from fbhw.bundle.network_file import read_blueprint
+from fbhw.bundle.spec import CoreSettings, Hdl, ImageSettings, Interface, Spec, StageSize
+from fbhw.bundle.tables import image_figures
+from fbhw.catalogue import SourceLike, open_source
+from fbhw.errors import InputError, VerificationError
+from fbhw.files.folder import check_folder, write_folder
+from fbhw.files.layout import Layout
+from fbhw.files.lock import locked
+from fbhw.network.proof import prove
+from fbhw.network.words import WordFormat
+from fbhw.report.bundle_report import BundleReport
+from fbhw.transforms import network_path
+from fbhw_sim.bulk import check_random
+from fbhw_sim.compiled import VerilatedCores
+from fbhw_sim.simulation import bench_files, require_simulator, run_bench
+from fbhw_sim.standalone.run import scratch_folder
+from fbhw_sim.vectors import check_round_trip, golden_vectors
+from rtl_gen.bundle import hardware_files
+from rtl_gen.checks import as_path
+from rtl_gen.facts import CoreFacts, core_facts, cores_of
+from rtl_gen.stored import Bundle, open_bundle
+
+_FULL_WIDTH_LINES = 64
+
+
+def build(
+    source: "SourceLike | Design",
+    folder: str | os.PathLike[str],
+    *,
+    adders: int | None = None,
+    mse: float | None = None,
+    orthonormal: bool = False,
+    direct: bool = False,
+    layout: Layout | None = None,
+    words: WordFormat | None = None,
+    image: ImageSettings | None = None,
+    name: str | None = None,
+    adders_per_stage: StageSize = "auto",
+    clock_mhz: float | None = None,
+    interface: Interface | None = None,
+    register_ready: bool | None = None,
+    realign: bool | None = None,
+    hdl: Hdl | None = None,
+    simulator: str | None = "verilator",
+    **options: Any,
+) -> dict[str, Any]:
+    """Search, prove, write a bundle into `folder`, simulate it, and give its `report.json`.
+
+    The keywords are the options of `fbhw build`, and `options` the fields of `SearchOptions`. None
+    for `adders_per_stage` makes combinational cores, and for `simulator` skips the simulation. A
+    mismatch is in the report's `simulation["failures"]`.
+
+    The source may also be a `Design`, or a bundle or its `network.json`, whose cores keep each
+    setting that isn't given.
+    """
+    path = as_path(folder, "the folder")
+    if simulator is not None:
+        require_simulator(simulator)
+    cores: dict[str, Any] = {
+        "name": name,
+        "adders_per_stage": adders_per_stage,
+        "clock_mhz": clock_mhz,
+        "interface": interface,
+        "register_ready": register_ready,
+        "realign": realign,
+        "hdl": hdl,
+    }
+    spec = Spec(
+        adders=adders,
+        mse=mse,
+        search=search_options(options),
+        words=WordFormat() if words is None else words,
+        core=CoreSettings().changed(**cores),
+        image=image,
+    )
+    check_folder(path, [FILE_NAME, "README.md", "report.html"])  # before a long search
+    reading = ["--orthonormal"] * orthonormal + ["--direct"] * direct + ["--layout"] * bool(layout)
+
+    if stored := network_path(source):
+        _require_none([*reading, *design_arguments(spec), *image_arguments(image)], stored)
+        old = read_blueprint(stored)
+        spec = replace(old.spec, core=old.spec.core.changed(**cores))
+        blueprint = replace(old, spec=spec, module_name=module_name_for(spec, old.network))
+    elif isinstance(source, Design):
+        searched = design_arguments(replace(spec, words=WordFormat()))
+        _require_none([*reading, *searched], f"this design of {source.source.name}")
+        blueprint = blueprint_of(source, spec)
+    else:
+        opened = open_source(source, orthonormal=orthonormal, direct=direct, layout=layout)
+        blueprint = blueprint_of(find_design(opened, spec.search, adders, mse), spec)
+    return _write_bundle(blueprint, path, simulator)
+
+
+def _require_none(arguments: list[str], finished: object) -> None:
+    if arguments:
+        raise InputError(
+            f"{finished} is a finished network, so {arguments[0].partition('=')[0]} can't change "
+            "it; build from its source instead"
+        )
+
+
+def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> dict[str, Any]:
+    proof = prove(blueprint.model)
+    if proof.counterexample:
+        raise VerificationError(f"{proof}; this is a bug in fbhw")
+    checked = check_round_trip(blueprint) if blueprint.network.reversible else 0
+    cores = cores_of(blueprint)
+    facts = core_facts(blueprint, cores)
+    vectors = golden_vectors(blueprint, facts)
+    files = hardware_files(blueprint, cores) | bench_files(vectors)
+    hardware = {
+        "cores": {direction: asdict(core) for direction, core in facts.items()},
+        "image": image_figures(blueprint),
+    }
+    report = BundleReport(blueprint, hardware, checked, proof)
+    with locked(folder, create=True):
+        # The bundle is written first, so that it is there even if the simulator is not.
+        write_folder(folder, files | report.files(), "build")
+        if simulator:
+            with open_bundle(folder) as bundle:  # which shows that `network.json` loads
+                report.simulation = _simulated(bundle, facts, vectors, simulator)
+            write_folder(folder, files | report.files(), "build")
+    return report.figures()
+
+
+def _simulated(
+    bundle: Bundle, facts: dict[str, CoreFacts], vectors: str, simulator: str
+) -> dict[str, Any]:
+    outcome = run_bench(bundle, vectors, simulator)
+    tests, failures = outcome.tests, outcome.failures
+    if (size := bundle.blueprint.video_size) and simulator == "verilator" and not failures:
+        # cocotb is too slow for lines that fill the line buffers.
+        with scratch_folder() as scratch:
+            bulk = check_random(VerilatedCores(bundle, facts, scratch), size[0] * _FULL_WIDTH_LINES)
+        tests, failures = tests + bulk.tests, bulk.failures
+    return {"simulator": simulator, "tests": tests, "failures": failures}
