@@ -61,10 +61,12 @@ class SharedSums:
             part = signals[signal]
             return Scaled(part.node, part.shift + shift, part.sign * sign)
 
+        builder.note = "a sum that several taps share"
         for first, *second in self._shared:
             signals.append(builder.total([signals[first], placed(*second)]))
         outputs, zero = [], builder.add(Zero())
-        for digits in self._digits:
+        for output, digits in enumerate(self._digits):
+            builder.note = f"the taps of output {output}"
             total = builder.total(
                 [placed(*digit[:3]) for digit in sorted(digits)] or [Scaled(zero)]
             )

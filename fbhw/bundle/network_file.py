@@ -18,7 +18,7 @@ from fbhw.bundle.audit import check_structure, remeasured, with_figures
 from fbhw.bundle.blueprint import Blueprint, module_name_for
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.spec import Spec
-from fbhw.bundle.version1 import migrated
+from fbhw.bundle.version1 import migrated, with_notes
 from fbhw.errors import InputError
 from fbhw.files.codec import decode, encode
 from fbhw.files.reading import as_path, quoted, read_bytes
@@ -45,6 +45,7 @@ class _StoredGraph:
     nodes: tuple[Node, ...]
     ranges: tuple[Range, ...]
     outputs: tuple[int, ...]
+    notes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ def _cause(error: Exception) -> str:
 
 
 def _stored(graph: Graph) -> _StoredGraph:
-    return _StoredGraph(graph.edges, graph.nodes, graph.ranges, graph.outputs)
+    return _StoredGraph(graph.edges, graph.nodes, graph.ranges, graph.outputs, graph.notes)
 
 
 def _decoded(content: dict[str, Any]) -> _Stored:
@@ -146,7 +147,7 @@ def _of_version_1(content: dict[str, Any]) -> Blueprint:
     spec, name = found.spec, found.module_name
     if name[:-6] != module_name_for(spec, found.network)[:-6]:
         spec = replace(spec, core=replace(spec.core, name=name))
-    return replace(found, spec=spec)
+    return replace(found, spec=spec, network=with_notes(found.network, found.record.steps))
 
 
 def _checked(stored: _Stored, has_figures: bool = True) -> Blueprint:
@@ -189,7 +190,7 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -
     read = {*stored.outputs, *(operand for node in nodes for operand in operands(node))}
     if unread := set(range(len(inputs), len(nodes))) - read:
         raise ValueError(f"nothing reads node {min(unread)}")
-    graph = Graph(nodes, stored.outputs, tuple(input_ranges), stored.edges)
+    graph = Graph(nodes, stored.outputs, tuple(input_ranges), stored.edges, stored.notes or ())
     if graph.edges == "mirror" and not graph.lanes:
         raise ValueError("only two-channel lifting can mirror its edges")
     return graph

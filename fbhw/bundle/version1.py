@@ -3,10 +3,19 @@
 import math
 import re
 import shlex
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from fbhw.banks.covariance import DEFAULT_RHO
+from fbhw.budget.constants import minimum_graph
+from fbhw.budget.digits import digit_graph
+from fbhw.errors import InputError
+from fbhw.lifting.scheme import LiftingScheme, Step
+from fbhw.network.image import as_wavelet
+from fbhw.network.lower import lower_as_written
+from fbhw.network.network import ShiftAddNetwork
 
 _MEASURED = "the covariance of "
 _DEFAULT_NAME = re.compile(r".+_[0-9a-f]{6}")
@@ -61,6 +70,18 @@ def migrated(content: dict[str, Any]) -> tuple[dict[str, Any], bool]:
     del content["core"]
     content.setdefault("module_name", core.get("name"))
     return content | {"spec": spec, "design": design}, covariance is not None
+
+
+def with_notes(network: ShiftAddNetwork, steps: tuple[Step, ...]) -> ShiftAddNetwork:
+    """Which step each node belongs to wasn't stored, so the steps are lowered again to see."""
+    for graphs in (minimum_graph, digit_graph) if steps else ():
+        scheme = LiftingScheme(name="steps", steps=steps, multipliers={}, scale=network.scale)
+        with suppress(InputError):
+            again = lower_as_written(scheme, network.words, graphs, network.name)
+            for found in again, as_wavelet(again):
+                if found.forward_graph == network.forward_graph:
+                    return replace(network, forward_graph=found.forward_graph)
+    return network
 
 
 def _whole(text: Any) -> Any:

@@ -59,11 +59,16 @@ class Scaled:
 
 
 class GraphBuilder:
-    """Adds nodes in order. Asking for the same node twice gives the same number."""
+    """Adds nodes in order. Asking for the same node twice gives the same number.
+
+    A new node gets the `note` of the moment.
+    """
 
     def __init__(self, channels: int) -> None:
         self._numbers: dict[Node, int] = {}
         self._depths: list[int] = []
+        self._notes: list[str] = []
+        self.note = ""
         self.inputs = [self.add(Input(channel)) for channel in range(channels)]
 
     def add(self, node: Node) -> int:
@@ -71,7 +76,14 @@ class GraphBuilder:
             self._numbers[node] = len(self._depths)
             before = max((self._depths[operand] for operand in operands(node)), default=0)
             self._depths.append(before + isinstance(node, Adder))
+            self._notes.append(self.note * isinstance(node, Adder))
         return self._numbers[node]
+
+    def copy(self, graph: Graph, number: int, renumber: Callable[[int], int]) -> int:
+        """Add a node of another graph, with its note."""
+        node = renumbered(graph.nodes[number], renumber)
+        self.note = graph.note(number)
+        return self.add(node)
 
     def shifted(self, node: int, bits: int) -> int:
         return self.add(Shift(node, bits)) if bits else node
@@ -92,13 +104,16 @@ class GraphBuilder:
 
     def times(self, node: int, graph: AdderGraph) -> int:
         """`node` times the constant that `graph` makes."""
-        made = {1: node}
+        made, whole = {1: node}, self.note
         for fundamental in graph:
+            left, right = fundamental.left, fundamental.right
+            self.note = f"{whole}: {left + right} = {left} {'+' if right > 0 else '-'} {abs(right)}"
             parts = []
             for weight in (fundamental.left, fundamental.right):
                 odd, shift = odd_part(weight)
                 parts.append(Scaled(made[odd], shift, 1 if weight > 0 else -1))
             node = made[fundamental.value] = self.total(parts).node
+        self.note = whole
         return node
 
     def finish(
@@ -112,4 +127,8 @@ class GraphBuilder:
                 needed.update(operands(nodes[number]))
         numbers = {old: new for new, old in enumerate(sorted(needed))}
         kept = tuple(renumbered(nodes[old], numbers.__getitem__) for old in numbers)
-        return Graph(kept, tuple(numbers[old] for old in outputs), tuple(input_ranges), edges)
+        places, notes = (
+            tuple(numbers[old] for old in outputs),
+            tuple(self._notes[n] for n in numbers),
+        )
+        return Graph(kept, places, tuple(input_ranges), edges, notes)

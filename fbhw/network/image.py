@@ -16,7 +16,7 @@ from fbhw.network.graph import Graph
 from fbhw.network.inverse import derive_inverse
 from fbhw.network.model import run
 from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.nodes import Delay, Range, Shift, operands, renumbered
+from fbhw.network.nodes import Delay, Range, Shift, operands
 from fbhw.network.samples import as_integers, require_within
 
 MAX_CORE_LEVELS = 8
@@ -196,7 +196,7 @@ def as_wavelet(network: ShiftAddNetwork) -> ShiftAddNetwork:
     def in_lane(number: int, lane: int) -> int:
         if lanes.get(number, lane) != lane:
             return builder.add(Delay(in_lane(number, 1 - lane), 0))
-        return builder.add(renumbered(graph.nodes[number], lambda source: in_lane(source, lane)))
+        return builder.copy(graph, number, lambda source: in_lane(source, lane))
 
     outputs = [in_lane(number, lane) for lane, number in enumerate(graph.outputs)]
     wavelet = replace(network, forward_graph=builder.finish(outputs, graph.input_ranges, "hold"))
@@ -206,11 +206,11 @@ def as_wavelet(network: ShiftAddNetwork) -> ShiftAddNetwork:
 def _unguarded(graph: Graph, guard_bits: int) -> Graph:
     builder = GraphBuilder(len(graph.input_ranges))
     numbers: list[int] = []
-    for node in graph.nodes:
+    for number, node in enumerate(graph.nodes):
         if isinstance(node, Shift) and node.source in builder.inputs and node.bits == guard_bits:
             numbers.append(node.source)
         else:
-            numbers.append(builder.add(renumbered(node, numbers.__getitem__)))
+            numbers.append(builder.copy(graph, number, numbers.__getitem__))
     return builder.finish([numbers[n] for n in graph.outputs], graph.input_ranges, graph.edges)
 
 

@@ -20,7 +20,6 @@ from fbhw.network.nodes import (
     Subtract,
     Zero,
     operands,
-    renumbered,
 )
 
 
@@ -64,6 +63,10 @@ class _Solver:
         """Solve a known node for its operands, if they follow from it."""
         node, known, add = self._nodes[number], self.known, self.builder.add
         result = known[number]
+        is_guard = isinstance(node, Shift)
+        self.builder.note = (
+            "rounds guard bits away" if is_guard else f"undoes {self._graph.note(number)}"
+        )
         if isinstance(node, Shift) and node.bits > 0 and node.source not in known:
             if self._round_guard_bits and isinstance(self._nodes[node.source], Input):
                 self._learn({node.source: add(Add(add(Zero()), result, node.bits))})
@@ -97,5 +100,7 @@ class _Solver:
             for reader in self._readers[fresh.pop()]:
                 node = self._nodes[reader]
                 if reader not in self.known and all(o in self.known for o in operands(node)):
-                    self.known[reader] = self.builder.add(renumbered(node, self.known.__getitem__))
+                    self.known[reader] = self.builder.copy(
+                        self._graph, reader, self.known.__getitem__
+                    )
                     fresh.append(reader)

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from fbhw.lifting.notation import step_text
 from fbhw.lifting.scheme import (
     Butterfly,
     Double,
@@ -25,7 +26,13 @@ def lower(
     scheme: LiftingScheme, words: WordFormat, adder_graphs: AdderGraphs, name: str
 ) -> ShiftAddNetwork:
     """The network of a scheme whose multipliers are all fixed."""
-    scheme = normalised(scheme, words)
+    return lower_as_written(normalised(scheme, words), words, adder_graphs, name)
+
+
+def lower_as_written(
+    scheme: LiftingScheme, words: WordFormat, adder_graphs: AdderGraphs, name: str
+) -> ShiftAddNetwork:
+    """The same, for a scheme that is `normalised` already. Notes number its steps from 1."""
     builder = GraphBuilder(scheme.channels)
     held = [builder.shifted(node, words.guard_bits) for node in builder.inputs]
     in_lanes = scheme.channels == 2 and scheme.has_delays
@@ -37,23 +44,29 @@ def lower(
             node = builder.add(Delay(node, tap.delay))
         return Scaled(node, sign=tap.sign)
 
-    def product(step: Lift) -> Scaled:
+    def product(step: Lift, label: str) -> Scaled:
         products = []
         for term in step.terms:
             odd, shift = odd_part(Fraction(term.multiplier))
+            builder.note = f"{label}, taps of {term.multiplier}"
             taps = builder.total(map(read, term.taps))
+            builder.note = f"{label}, constant {term.multiplier}"
             products.append(Scaled(builder.times(taps.node, adder_graphs(odd)), shift, taps.sign))
+        builder.note = f"{label}, sum of its terms"
         return builder.total(products)
 
     previous: Step | None = None
     before_butterfly = (0, 0)
-    for step in scheme.steps:
+    for count, step in enumerate(scheme.steps, 1):
+        label = f"step {count}"
+        builder.note = f"{label}, {_summary(step)}"
         match step:
             case Butterfly(first, second):
                 before_butterfly = held[first], held[second]
                 held[first] = builder.add(Add(*before_butterfly))
                 held[second] = builder.add(Subtract(*before_butterfly))
             case Negate(channel) if isinstance(previous, Butterfly) and previous.second == channel:
+                builder.note = f"step {count - 1}, {_summary(previous)}, negated"
                 held[channel] = builder.add(Subtract(*reversed(before_butterfly)))
             case Negate(channel):
                 negated.add(channel)
@@ -69,7 +82,8 @@ def lower(
                 # To nearest under either rule: rounded down, no reciprocal would undo it.
                 held[target] = builder.add(Add(held[target], excess, max(-shift, 0)))
             case Lift(target):
-                exact = product(step)
+                exact = product(step, label)
+                builder.note = f"{label}, {_summary(step)}"
                 kind = Add if exact.sign > 0 else Subtract
                 if words.carries(-exact.shift):
                     node = kind(held[target], exact.node, -exact.shift)
@@ -84,6 +98,14 @@ def lower(
     graph = builder.finish(held, [words.input_range] * scheme.channels, edge_rule(scheme))
     scale = tuple(factor / 2**words.guard_bits for factor in scheme.scale)
     return ShiftAddNetwork(name=name, forward_graph=graph, scale=scale, words=words)
+
+
+def _summary(step: Step) -> str:
+    if isinstance(step, Butterfly):
+        return f"butterfly of x{step.first} and x{step.second}"
+    if isinstance(step, Lift) and len(step.terms) > 1:
+        return f"x{step.target} += {len(step.terms)} terms"
+    return step_text(step) if isinstance(step, Lift) else ""
 
 
 def edge_rule(scheme: LiftingScheme) -> EdgeRule:

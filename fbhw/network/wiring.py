@@ -1,6 +1,6 @@
 """A graph's nodes, and all that follows from how they are connected."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
@@ -12,12 +12,16 @@ from fbhw.network.nodes import Adder, Delay, Input, Node, Range, Shift, Zero, op
 
 @dataclass(frozen=True)
 class Wiring:
-    """Nodes in the order of evaluation. Everything else about it is worked out from them."""
+    """Nodes in the order of evaluation. Everything else about it is worked out from them.
+
+    `notes` say, for a reader, which step and constant each node belongs to.
+    """
 
     nodes: tuple[Node, ...]
     outputs: tuple[int, ...]
     input_ranges: tuple[Range, ...]
     edges: EdgeRule = "hold"
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.nodes) > MAX_NODES:
@@ -72,6 +76,9 @@ class Wiring:
             side = node.channel if isinstance(node, Input) else min(sides, default=0)
             lanes.append(1 - side if isinstance(node, Delay) else side)
         return tuple(lanes) if [lanes[output] for output in self.outputs] == [0, 1] else None
+
+    def note(self, number: int) -> str:
+        return (self.notes[number] if number < len(self.notes) else "") or "a sum of taps"
 
     def lane(self, number: int) -> int:
         return self.lanes[number] if self.lanes else 0
