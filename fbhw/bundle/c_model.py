@@ -1,0 +1,72 @@
+"""A bundle's `model` folder: the network printed as C99, with a SystemVerilog DPI import."""
+
+import jinja2
+
+from fbhw._version import __version__
+from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.c_model_pass import WORD_BITS, Pass, literal, pass_of
+from fbhw.network.nodes import Range
+
+_FILES = "model.h", "model.c", "model_dpi.c", "model_pkg.sv"
+
+
+def model_files(blueprint: Blueprint) -> dict[str, str]:
+    """By their paths in the bundle. Where words are too wide, there is only a README to say so."""
+    passes, inputs = _passes(blueprint), _input_ranges(blueprint)
+    spans = [span for each in passes for span in each.graph.ranges]
+    widest = Range.spanning(spans + [span for way in inputs.values() for span in way]).signed_width
+    statements = "".join(line for each in passes for loop in each.loops for line in loop)
+    name = blueprint.core.name
+    values = {
+        "name": name,
+        "version": __version__,
+        "kind": "video" if blueprint.video_size else "blocks" if blueprint.image else "lines",
+        "network": blueprint.network,
+        "plan": blueprint.image_model.plan if blueprint.image else (),
+        "passes": passes,
+        "inputs": inputs,
+        "work": max(len(each.stored) for each in passes),
+        "uses": {word for word in ("floored", "rounded", "delayed") if word in statements},
+        "widest": widest,
+        "word_bits": WORD_BITS,
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fbhw.bundle"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["literal"] = literal
+    templates = {"README.md": "model.md"}
+    if widest <= WORD_BITS:
+        templates |= {f"{name}_{file}": file for file in _FILES}
+    return {
+        f"model/{file}": environment.get_template(template).render(values)
+        for file, template in templates.items()
+    }
+
+
+def _passes(blueprint: Blueprint) -> list[Pass]:
+    if not blueprint.image:
+        return [pass_of(f"{way}_line", graph) for way, graph in blueprint.network.graphs.items()]
+    order = ("row", "column") if blueprint.network.is_block else ("column", "row")
+    return [
+        pass_of(f"{way}_{line}{number}", graph)
+        for number, level in enumerate(blueprint.image_model.plan, 1)
+        for way, lines, graphs in (
+            ("forward", order, level.forward),
+            ("inverse", order[::-1], level.inverse),
+        )
+        for line, graph in zip(lines, graphs, strict=True)
+    ]
+
+
+def _input_ranges(blueprint: Blueprint) -> dict[str, tuple[Range, ...]]:
+    """For each direction, what each lane takes."""
+    if not blueprint.image:
+        return {way: graph.input_ranges for way, graph in blueprint.network.graphs.items()}
+    return {
+        "forward": (blueprint.network.words.input_range,),
+        "inverse": (blueprint.image_model.coefficient_range,),
+    }

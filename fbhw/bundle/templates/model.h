@@ -1,0 +1,48 @@
+{% set sizes = "size_t width, size_t height" if kind == "video" else "size_t length" %}
+/* The bit-true model of the {{ name }} cores. Made by fbhw {{ version }}; see README.md. */
+#ifndef {{ name }}_MODEL_H
+#define {{ name }}_MODEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* What a transform returns. After an error, `out` is unchanged. */
+enum {
+    {{ name }}_MODEL_OK = 0,
+    {{ name }}_MODEL_BAD_LENGTH = 1,
+    {{ name }}_MODEL_OUT_OF_RANGE = 2
+};
+
+/* The words of `work` that a call needs, and never 0. */
+{% if kind == "video" %}
+#define {{ name }}_MODEL_WORK(width, height) \
+    ({{ work }} * (((width) > (height) ? (width) : (height)) / 2 + 1) + 1)
+{% elif work %}
+#define {{ name }}_MODEL_WORK(length) ({{ work }} * ((length) / {{ inputs.values() | map("length") | min }} + 1))
+{% else %}
+#define {{ name }}_MODEL_WORK(length) 1
+{% endif %}
+{% for way in inputs %}
+{% set graph = network.graphs[way] %}
+
+{% if kind == "video" %}
+/* One frame in raster order. Each coefficient has the place of its pixel. */
+{% elif kind == "blocks" %}
+/* Whole blocks of {{ network.channels ** 2 }} words: samples row after row, coefficients column after column. */
+{% elif graph.lanes %}
+/* One frame of any length, odd ones too. It gives as many words as it takes. */
+{% else %}
+/* One frame of whole beats. A beat takes {{ graph.input_ranges | length }} of `length` words, and gives {{ graph.outputs | length }}. */
+{% endif %}
+int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work);
+{% endfor %}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

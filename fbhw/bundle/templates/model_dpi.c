@@ -1,0 +1,54 @@
+{% set video = kind == "video" %}
+/* The C side of {{ name }}_model_pkg.sv. Made by fbhw {{ version }}; see README.md.
+ *
+ * Words cross one at a time, since not every simulator passes a dynamic array to C.
+ */
+#include <stdlib.h>
+
+#include "{{ name }}_model.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* One buffer holds the input, then the output, then the work. NULL if there is no room. */
+void *{{ name }}_dpi_open(long long words, {{ "int width, int height" if video else "int length" }})
+{
+    const size_t work = {{ name }}_MODEL_WORK({{ "(size_t)width, (size_t)height" if video else "(size_t)length" }});
+{% if not work %}
+    (void)length;
+{% endif %}
+    return calloc((size_t)words + work, sizeof(int64_t));
+}
+
+void {{ name }}_dpi_close(void *buffer)
+{
+    free(buffer);
+}
+
+void {{ name }}_dpi_put(void *buffer, long long at, long long word)
+{
+    ((int64_t *)buffer)[at] = word;
+}
+
+long long {{ name }}_dpi_get(void *buffer, long long at)
+{
+    return ((const int64_t *)buffer)[at];
+}
+{% for way in inputs %}
+
+int {{ name }}_dpi_{{ way }}(void *buffer, long long words, {{ "int width, int height" if video else "int length" }})
+{
+    int64_t *const in = (int64_t *)buffer;
+{% if video %}
+    int64_t *const out = in + (size_t)width * (size_t)height;
+    return {{ name }}_model_{{ way }}(in, (size_t)width, (size_t)height, out, in + words);
+{% else %}
+    return {{ name }}_model_{{ way }}(in, (size_t)length, in + length, in + words);
+{% endif %}
+}
+{% endfor %}
+
+#ifdef __cplusplus
+}
+#endif

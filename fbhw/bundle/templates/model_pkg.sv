@@ -1,0 +1,45 @@
+{% set video = kind == "video" %}
+{% set sizes = "int width, int height" if video else "int length" %}
+{% set given = "width, height" if video else "length" %}
+// The bit-true model of the {{ name }} cores, through DPI. Made by fbhw {{ version }}; see README.md.
+// It has no delays, so it suits a bench with any timescale or none.
+/* verilator lint_off TIMESCALEMOD */
+package {{ name }}_model_pkg;
+  typedef longint words_t[];
+
+  // What a transform returns. After an error, `out` is empty.
+  typedef enum int {OK = 0, BAD_LENGTH = 1, OUT_OF_RANGE = 2, NO_MEMORY = 3} status_t;
+
+  import "DPI-C" function chandle {{ name }}_dpi_open(longint words, {{ sizes }});
+  import "DPI-C" function void {{ name }}_dpi_close(chandle buffer);
+  import "DPI-C" function void {{ name }}_dpi_put(chandle buffer, longint at, longint word);
+  import "DPI-C" function longint {{ name }}_dpi_get(chandle buffer, longint at);
+{% for way in inputs %}
+  import "DPI-C" function int {{ name }}_dpi_{{ way }}(chandle buffer, longint words, {{ sizes }});
+{% endfor %}
+{% for way in inputs %}
+{% set takes, gives = network.graphs[way].input_ranges | length, network.graphs[way].outputs | length %}
+
+  function automatic status_t {{ way }}(input words_t in, {{ "input int width, input int height, " if video else "" }}output words_t out);
+    int length = in.size();
+    int results = length{{ " / %d * %d" % (takes, gives) if takes != gives else "" }};
+    longint words = longint'(length) + longint'(results);
+    chandle buffer;
+    status_t status;
+
+    out.delete();
+{% if video %}
+    if (width < 1 || longint'(width) * longint'(height) != longint'(length)) return BAD_LENGTH;
+{% endif %}
+    buffer = {{ name }}_dpi_open(words, {{ given }});
+    if (buffer == null) return NO_MEMORY;
+    foreach (in[at]) {{ name }}_dpi_put(buffer, longint'(at), in[at]);
+    status = status_t'({{ name }}_dpi_{{ way }}(buffer, words, {{ given }}));
+    if (status == OK) out = new[results];
+    foreach (out[at]) out[at] = {{ name }}_dpi_get(buffer, longint'(length) + longint'(at));
+    {{ name }}_dpi_close(buffer);
+    return status;
+  endfunction
+{% endfor %}
+endpackage
+/* verilator lint_on TIMESCALEMOD */
