@@ -9,6 +9,7 @@ from fbhw.api import search_options
 from fbhw.budget.design import Design
 from fbhw.budget.search import find_design
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, module_name_for
+from fbhw.bundle.c_model import model_files
 from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
 from fbhw.bundle.network_file import read_blueprint
 from fbhw.bundle.spec import CoreSettings, Hdl, ImageSettings, Interface, Spec, StageSize
@@ -119,7 +120,7 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
     cores = cores_of(blueprint)
     facts = core_facts(blueprint, cores)
     vectors = golden_vectors(blueprint, facts)
-    files = hardware_files(blueprint, cores) | bench_files(vectors)
+    files = hardware_files(blueprint, cores) | model_files(blueprint) | bench_files(vectors)
     hardware = {
         "cores": {direction: asdict(core) for direction, core in facts.items()},
         "image": image_figures(blueprint),
