@@ -14,10 +14,10 @@ from fbhw.bundle.tables import image_figures, table_files
 from fbhw.network.nodes import Range
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
+from rtl_gen.emit import port_widths, to_verilog
 from rtl_gen.facts import Core, core_facts, module_name, verilog_file
 from rtl_gen.image.raster import SHORTEST_LINE
 from rtl_gen.lanes import bus_width
-from rtl_gen.verilog import port_widths, to_verilog
 
 # What starts markup within a line of Markdown. An underscore inside a word doesn't.
 _MARKUP = re.compile(r"[\\`*\[\]<>&|~#$]|(?<![^\W_])_|_(?![^\W_])")

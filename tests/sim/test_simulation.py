@@ -75,7 +75,7 @@ def test_a_lone_filter_has_a_forward_core_only(fbhw_command, system_tool):
 
 
 def test_a_corrupt_adder_fails_and_shows_the_first_bad_vector(bindct, fbhw_command):
-    corrupt(bindct, "forward", r"(assign s3_n\d+ = .*) \+ ", r"\1 - ")
+    corrupt(bindct, "forward", r"(s3_n\d+ =[^;]*) \+", r"\1 -")
     code, out, error = fbhw_command("sim", bindct, "--waves")
     assert code == 1
     assert "12 of 18 tests FAILED" in out
@@ -89,16 +89,8 @@ def test_a_corrupt_adder_fails_and_shows_the_first_bad_vector(bindct, fbhw_comma
     ("old", "new", "complaint"),
     [
         (r"m_axis_tready \|", "1'b1 |", "stalled output changed"),
-        (r"(assign \w+ = )rst;(?=(.*\n)*endmodule)", r"\g<1>1'b0;", "unknown"),
-        (
-            r"(?s)output reg( +)m_axis_tvalid(.*?\);)(.*)endmodule",
-            lambda m: (
-                f"output wire{m[1]}m_axis_tvalid{m[2]} reg full;"
-                + m[3].replace("m_axis_tvalid", "full")
-                + "assign m_axis_tvalid = full & m_axis_tready; endmodule"
-            ),
-            "never came out",
-        ),
+        (r"if \(rst\)", "if (1'b0)", "unknown"),
+        ("assign m_axis_tvalid = ", r"\g<0>m_axis_tready && ", "never came out"),
     ],
     ids=["deaf to back-pressure", "a register without its reset", "tvalid waits for tready"],
 )
@@ -122,7 +114,7 @@ def test_the_bundles_bench_runs_without_fbhw(bindct, tmp_path):
     result = bench()
     assert (result.returncode, result.stdout) == (0, "18 passed, 0 failed\n")
     assert not list(bindct.rglob("__pycache__"))
-    corrupt(bindct, "inverse", r"(assign s2_n\d+ = .*) \+ ", r"\1 - ")
+    corrupt(bindct, "inverse", r"(s2_n\d+ =[^;]*) \+", r"\1 -")
     assert bench().returncode == 1
 
 

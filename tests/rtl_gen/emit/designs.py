@@ -1,0 +1,222 @@
+# amaranth: UnusedElaboratable=no
+"""Components for the printer's tests: random ones, and some with one awkward feature each."""
+
+import operator
+import random
+
+from amaranth.hdl import (
+    Array,
+    Cat,
+    ClockDomain,
+    ClockSignal,
+    Const,
+    EnableInserter,
+    Module,
+    Mux,
+    ResetInserter,
+    ResetSignal,
+    Shape,
+    Signal,
+    signed,
+)
+from amaranth.lib import data, fifo, stream, wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+BINARY = [
+    getattr(operator, name)
+    for name in (
+        "add",
+        "sub",
+        "add",
+        "sub",
+        "and_",
+        "or_",
+        "xor",
+        "eq",
+        "ne",
+        "lt",
+        "le",
+        "gt",
+        "ge",
+    )
+]
+# Keywords of both languages, names that differ only in case, and ones that neither allows.
+NAMES = ["wire", "signal", "Next", "next", "x", "X", "x", "a__b", "_", "9z", "é", "", "unused"]
+
+
+class Design(wiring.Component):
+    def __init__(self, members, describe):
+        super().__init__(members)
+        self._describe = describe
+
+    def elaborate(self, platform):
+        m = Module()
+        self._describe(m, self)
+        return m
+
+
+def _shape(rng):
+    return Shape(rng.choice([1, 1, 2, 3, 5, 8, 9, 33]), rng.random() < 0.5)
+
+
+def _value(rng, known, depth):
+    if not depth:
+        return rng.choice(known) if rng.random() < 0.85 else Const(rng.randint(-9, 9))
+    a, b, c = (_value(rng, known, rng.randrange(depth)) for _ in range(3))
+    start = rng.randrange(len(a))
+    few = b.as_unsigned()[:2]
+    return rng.choice(
+        [
+            *[lambda: rng.choice(BINARY)(a, b)] * 6,
+            lambda: rng.choice([operator.neg, operator.invert, abs])(a),
+            lambda: rng.choice([a.any, a.all, a.xor, a.bool, a.as_signed, a.as_unsigned])(),
+            lambda: a[start : rng.randint(start + 1, len(a))],
+            lambda: Cat(a, Const(0, 0), b[-1].replicate(rng.randrange(3)), c)[:40],
+            lambda: Mux(a, b, c),
+            lambda: rng.choice([a << 2, a >> 1, a << few, a >> few, a.rotate_left(1)]),
+            lambda: a[:3].as_signed() * rng.choice([few, few.as_signed()]),
+            lambda: rng.choice([operator.floordiv, operator.mod])(Cat(a[:3], Const(1, 1)), few),
+            lambda: Array([a, b, c, a][: rng.choice([3, 4])])[few].as_value(),
+            lambda: rng.choice([a[:9].bit_select, a[:9].word_select])(few, 3),
+            lambda: few.matches(0, "1" + "-" * (len(few) - 1)),
+        ]
+    )()
+
+
+def _statements(m, rng, domain, signals, known, depth):
+    for _ in range(rng.randint(1, 3)):
+        kind, signal = rng.randrange(6 if depth else 3), rng.choice(signals)
+        if kind < 3:
+            start, few = rng.randrange(len(signal)), rng.choice(known).as_unsigned()[:2]
+            places = [
+                signal[start:],
+                Cat(signal[start:], signal[:start]),
+                signal.bit_select(few, 2),
+            ]
+            target = signal if kind else rng.choice(places)
+            m.d[domain] += target.eq(_value(rng, known, 2))
+        elif kind < 5:
+            for arm in [m.If, m.Elif][: rng.randint(1, 2)]:
+                with arm(_value(rng, known, 1).as_unsigned()):
+                    _statements(m, rng, domain, signals, known, depth - 1)
+            if kind == 4:
+                with m.Else():
+                    _statements(m, rng, domain, signals, known, depth - 1)
+        else:
+            with m.Switch(Cat(rng.choice(known), rng.choice(known))[:2]):
+                for case in (lambda: m.Case(1, 2), lambda: m.Case("-1"), m.Default):
+                    with case():
+                        _statements(m, rng, domain, signals, known, depth - 1)
+
+
+def random_design(seed):
+    """Random logic, spread over submodules that reach for one another's signals."""
+    rng = random.Random(seed)
+    inputs = {f"i{n}": In(_shape(rng)) for n in range(4)}
+
+    def describe(m, ports):
+        def signal(**options):
+            shape, attrs = _shape(rng), {"stage": rng.randrange(3)}
+            init = Const(rng.randrange(8), shape).value
+            return Signal(shape, name=rng.choice(NAMES), init=init, attrs=attrs, **options)
+
+        modules = [m, Module(), Module(), Module()]
+        m.submodules.block, m.submodules.x, modules[1].submodules.x = modules[1:]
+        registers = [signal() for _ in range(6)]
+        known = [getattr(ports, name) for name in inputs] + registers
+        for _ in range(6):
+            wires = [signal(), signal()]
+            _statements(rng.choice(modules), rng, "comb", wires, known, 2)
+            known += wires
+        m.d.sync += registers[0].eq(Mux(known[0], known[-1], registers[0]))
+        for module, own in zip(modules, (registers[:3], registers[3:]), strict=False):
+            _statements(module, rng, "sync", own, known, 2)
+        m.d.comb += ports.o.eq(Cat(known[len(inputs) :]))
+
+    return Design(inputs | {"o": Out(256)}, describe)
+
+
+def _rams(m, ports):
+    m.submodules.lanes = lanes = Memory(shape=signed(4), depth=4, init=[])
+    m.submodules.bytes = parts = Memory(shape=4, depth=2, init=[])
+    m.submodules.single = single = Memory(shape=1, depth=1, init=[])
+    results = []
+    for memory, options in ((lanes, {}), (parts, {"granularity": 2}), (single, {})):
+        writer = memory.write_port(**options)
+        readers = [memory.read_port(), memory.read_port(transparent_for=[writer])]
+        m.d.comb += [Cat(writer.en, writer.addr, writer.data).eq(ports.i)]
+        m.d.comb += readers[0].en.eq(ports.i[-1])
+        for reader in (*readers, memory.read_port(domain="comb")):
+            m.d.comb += reader.addr.eq(ports.i[8:])
+            results.append(reader.data)
+    m.d.comb += ports.o.eq(Cat(results))
+
+
+def _queue(m, ports):
+    queue = fifo.SyncFIFOBuffered(width=3, depth=5)
+    m.submodules.queue = ResetInserter(ports.i[6:].all())(EnableInserter(ports.i[5])(queue))
+    m.d.comb += Cat(queue.w_data, queue.w_en, queue.r_en).eq(ports.i)
+    m.d.comb += ports.o.eq(Cat(queue.r_data, queue.r_rdy, queue.w_rdy, queue.level))
+
+
+def _machine(m, ports):
+    with m.FSM():
+        for state in range(3):
+            with m.State(f"S{state}"):
+                m.d.comb += ports.o.eq(ports.i + state)
+                with m.If(ports.i[state]):
+                    m.next = f"S{(state + 1) % 3}"
+
+
+def _mixed_drivers(m, ports):
+    m.submodules.other = other = Module()
+    word = Signal(
+        data.StructLayout({"now": 3, "later": 3, "never": 2, "far": 2}), init={"never": 2}
+    )
+    m.d.comb += word.now.eq(ports.i)
+    m.d.sync += word.later.eq(word.now + word.later)
+    other.d.sync += word.far.eq(word.later)
+    m.d.comb += ports.o.eq(word)
+
+
+class Doubler(wiring.Component):
+    """Doubles each word, a clock later."""
+
+    i: In(stream.Signature(signed(4)))
+    o: Out(stream.Signature(signed(4)))
+
+    def elaborate(self, platform):
+        m = Module()
+        twice = Signal(signed(4), attrs={"comment": "2 * payload, wrapped"})
+        m.d.comb += [twice.eq(self.i.payload << 1), self.i.ready.eq(self.o.ready | ~self.o.valid)]
+        with m.If(self.i.ready):
+            m.d.sync += [self.o.payload.eq(twice), self.o.valid.eq(self.i.valid)]
+        return m
+
+
+def _chain(m, ports):
+    m.submodules.first, m.submodules.second = first, second = Doubler(), Doubler()
+    wiring.connect(m, first.o, second.i)
+    m.d.sync += first.i.valid.eq(ports.i[4])
+    m.d.comb += [first.i.payload.eq(ports.i[:4]), second.o.ready.eq(ports.i[5])]
+    m.d.comb += ports.o.eq(Cat(second.o.payload, second.o.valid, first.i.valid))
+
+
+def _domains(m, ports):
+    m.domains.falling = ClockDomain(clk_edge="neg", async_reset=True, local=True)
+    m.d.comb += ClockSignal("falling").eq(ClockSignal())
+    early, late = Signal(4, init=5), Signal(4, reset_less=True)
+    m.d.comb += ResetSignal("falling").eq(ports.i[9])
+    m.d.falling += [early.eq(ports.i), late.eq(early)]
+    m.d.sync += ports.o.eq(Cat(early, late))
+
+
+FEATURES = {
+    describe.__name__[1:]: describe
+    for describe in (_rams, _queue, _machine, _mixed_drivers, _chain, _domains)
+}
+
+
+def design_of(describe):
+    return Design({"i": In(10), "o": Out(27)}, describe)
