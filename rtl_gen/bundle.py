@@ -14,9 +14,9 @@ from fbhw.bundle.tables import image_figures, table_files
 from fbhw.network.nodes import Range
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
+from rtl_gen.cores.raster import SHORTEST_LINE
 from rtl_gen.emit import port_widths, to_verilog
 from rtl_gen.facts import Core, core_facts, module_name, verilog_file
-from rtl_gen.image.raster import SHORTEST_LINE
 from rtl_gen.lanes import bus_width
 
 # What starts markup within a line of Markdown. An underscore inside a word doesn't.

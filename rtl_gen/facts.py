@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fbhw.bundle.blueprint import Blueprint
-from rtl_gen.cores import AxiStreamCore, CombinationalCore
-from rtl_gen.image.cores import BlockCore, WaveletCore
+from rtl_gen.cores.block import BlockCore
+from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
+from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.lanes import Lane
 
 Core = AxiStreamCore | CombinationalCore | BlockCore | WaveletCore

@@ -3,11 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from amaranth.hdl import Cat, Value
-
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Range
-from rtl_gen.arithmetic import bits
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,3 @@ def lanes_of(ranges: Iterable[Range]) -> tuple[Lane, ...]:
     for span in ranges:
         lanes += (Lane(bus_width(lanes) if lanes else 0, span.width, span.signed),)
     return lanes
-
-
-def packed(words: Iterable[Value], lanes: tuple[Lane, ...]) -> Value:
-    return Cat(bits(word, 0, lane.padded_width) for word, lane in zip(words, lanes, strict=True))

@@ -8,13 +8,12 @@ from pathlib import Path
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.bundle.blueprint import blueprint_of
-from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, CoreSettings, Spec
+from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, CoreSettings, Spec, adders_per_stage_at
 from fbhw.errors import ToolError, require_type
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
 from rtl_gen.bundle import core_verilog
 from rtl_gen.checks import as_path
-from rtl_gen.cores import adders_per_stage_at
 from rtl_gen.facts import core_of, module_name
 from rtl_gen.synthesis.job import Job, job_for
 from rtl_gen.synthesis.results import CoreResult

@@ -13,8 +13,8 @@ from fbhw.errors import VerificationError
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Stream, harness_defines
+from rtl_gen.cores.raster import SHORTEST_LINE
 from rtl_gen.facts import CoreFacts
-from rtl_gen.image.raster import SHORTEST_LINE
 
 _Packets = list[dict[str, Any]]
 

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import fbhw
 from fbhw.network.builder import GraphBuilder
 from fbhw.network.nodes import Add, Delay, Range
-from rtl_gen import BlockCore, CombinationalCore, StreamCore, WaveletCore, stages, to_verilog
+from rtl_gen import BlockCore, CombinationalCore, StreamCore, WaveletCore, to_verilog
+from rtl_gen.schedule import scheduler
 from tests.strategies import network_of, random_frame, schemes, seeds, word_formats
 from tests.tiers import given_in_tiers
 
@@ -124,7 +125,7 @@ def test_a_delay_of_hundreds_of_beats_overflows_no_stack(beats):
 
 
 def test_a_core_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(stages, "MAX_SIGNALS", 50)
+    monkeypatch.setattr(scheduler, "MAX_SIGNALS", 50)
     with pytest.raises(fbhw.InputError, match="over 50 wires and registers"):
         StreamCore(delay_line(60))
 

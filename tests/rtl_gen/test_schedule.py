@@ -4,7 +4,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fbhw.network.nodes import Adder, Shift, operands
-from rtl_gen.schedule import earliest_stages, leanest_stages
+from rtl_gen.schedule.beats import beat_schedule
 from tests.strategies import network_of, schemes
 
 
@@ -26,10 +26,10 @@ def register_bits(graph, stages, adders_per_stage, end):
 @given(schemes(["block"]), st.integers(1, 3))
 def test_no_schedule_of_that_latency_has_fewer_register_bits(scheme, adders_per_stage):
     graph = network_of(scheme).forward_graph
-    end = max(earliest_stages(graph, adders_per_stage))
+    end = max(graph.depth - 1, 0) // adders_per_stage
     choices = [range(end + 1 if isinstance(node, Adder) else 1) for node in graph.nodes]
     assume((end + 1) ** graph.adders < 5000)
     costs = {register_bits(graph, stages, adders_per_stage, end) for stages in product(*choices)}
-    leanest = leanest_stages(graph, adders_per_stage)
+    leanest = beat_schedule(graph, adders_per_stage).stages
     assert max(leanest) == end
     assert register_bits(graph, leanest, adders_per_stage, end) == min(costs - {None})

@@ -29,7 +29,7 @@ def wrong_word_query(node: Adder | Shift, operands: Sequence[Range], result: Ran
 
 
 def hardware_term(node: Adder | Shift, width: int) -> str:
-    """The result's word, from the extended operands `a` and `b`, as `rtl_gen.arithmetic` has it."""
+    """The result's word, from the extended operands `a` and `b`, as the cores have it."""
     if isinstance(node, Shift):
         return _bits("a", -node.bits, width)
     first, second = _bits("a", 0, width), _bits("b", node.rounded_bits, width)

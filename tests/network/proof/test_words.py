@@ -8,7 +8,7 @@ from amaranth.sim import Simulator
 from fbhw.network.nodes import Add, Range, Shift, Subtract
 from fbhw.network.proof import words
 from fbhw.network.proof.solver import Solver, query
-from rtl_gen.arithmetic import adder, resized, shape_of
+from rtl_gen.cores.arithmetic import adder, resized, shape_of
 
 NODES = [Add(0, 1), Subtract(0, 1), Add(0, 1, 1), Subtract(0, 1, 2), Shift(0, 2), Shift(0, -1)]
 

@@ -1,40 +1,13 @@
-"""Which pipeline stage each node of a graph stands in."""
-
-from collections.abc import Callable
+"""Moving adders between stages, for the fewest register bits."""
 
 import numpy as np
 
 from fbhw.network.graph import Graph
-from fbhw.network.nodes import Adder, Delay, Input, Shift, operands
-
-# A stage, and the adders passed within it.
-Time = tuple[int, int]
+from fbhw.network.nodes import Adder, Input, Shift, operands
 
 
-def after_logic(ready: Time, adders_per_stage: int, adders: int = 1) -> Time:
-    """When logic as slow as so many adders is done. It is never split between stages."""
-    stage, passed = ready
-    fits = not passed or passed + adders <= adders_per_stage
-    return (stage, passed + adders) if fits else (stage + 1, adders)
-
-
-def earliest_stages(
-    graph: Graph, adders_per_stage: int, wait: Callable[[Delay], int] = lambda _: 0
-) -> list[int]:
-    """Each node in the first stage that has room. A delay comes `wait` stages after its source."""
-    times: list[Time] = []
-    for node in graph.nodes:
-        stage, passed = max((times[operand] for operand in operands(node)), default=(0, 0))
-        if isinstance(node, Adder):
-            stage, passed = after_logic((stage, passed), adders_per_stage)
-        elif isinstance(node, Delay):
-            stage += wait(node)
-        times.append((stage, passed))
-    return [stage for stage, _ in times]
-
-
-def leanest_stages(graph: Graph, adders_per_stage: int) -> list[int]:
-    """For a graph without delays: as few stages as `earliest_stages`, and the fewest register bits.
+def retimed(graph: Graph, adders_per_stage: int, end: int) -> list[int]:
+    """For a graph without delays: each node's stage, up to `end`.
 
     This is minimum-area retiming (Leiserson and Saxe, "Retiming Synchronous Circuitry"). Each node
     has a stage and a last stage that reads it. Every constraint bounds a difference of two of
@@ -43,8 +16,7 @@ def leanest_stages(graph: Graph, adders_per_stage: int) -> list[int]:
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 
-    earliest = earliest_stages(graph, adders_per_stage)
-    count, end = len(graph.nodes), max(earliest)
+    count = len(graph.nodes)
     stored = list(range(count))  # a shift is wiring, so its source is what is carried
     gaps: list[tuple[int, int, int]] = []  # the second is at least so much after the first
     chains: list[list[set[int]]] = []  # a node's adders so many places back

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fbhw
 from rtl_gen import BlockCore, WaveletCore
-from rtl_gen.image import pyramid
+from rtl_gen.cores import level
 from tests.strategies import network_of, schemes, seeds, word_formats
 from tests.tiers import slow
 
@@ -205,7 +205,7 @@ def test_each_core_refuses_the_other_kind():
 
 
 def test_a_line_buffer_too_wide_for_verilog_is_refused(monkeypatch):
-    monkeypatch.setattr(pyramid, "MAX_RAM_WIDTH", 100)
+    monkeypatch.setattr(level, "MAX_RAM_WIDTH", 100)
     model = fbhw.ImageNetwork(fbhw.search("cdf53").network(), levels=3)
     with pytest.raises(fbhw.InputError, match="would wait 12 lines"):
         WaveletCore(model, size=(8, 8))

@@ -4,12 +4,9 @@ Operands are cut or sign-extended to the result's width by hand and then added a
 is exact, because the true result fits, and it leaves a linter no width to warn of.
 """
 
-from collections.abc import Sequence
-
 from amaranth.hdl import Cat, Const, Mux, Shape, Value
 
 from fbhw.network.nodes import Add, Adder, Range
-from rtl_gen.stages import Stages, Word
 
 
 def shape_of(span: Range) -> Shape:
@@ -44,15 +41,6 @@ def saturated(value: Value, span: Range) -> Value:
     return choose(beyond, limit, resized(value, shape))
 
 
-def adder_word(
-    stages: Stages, node: Adder, operands: Sequence[Value], span: Range, name: str, stage: int
-) -> Word:
-    """An adder in a stage, with its result there and in later ones."""
-    left, right = operands
-    total = stages.wire(adder(node, left, right, span.width).as_unsigned(), name, stage)
-    return stages.word(resized(total, shape_of(span), int(node.rounded_bits > 0)), name, stage)
-
-
 def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
     """One adder, with its carry-out. A rounding enters from one extra low bit, to be dropped."""
     first, second = bits(left, 0, width), bits(right, node.rounded_bits, width)
@@ -67,7 +55,19 @@ def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
     return Cat(Const(0, 1), first) - Cat(half, second)
 
 
-def choose(condition: Value, if_set: Value | None, otherwise: Value) -> Value:
-    """A multiplexer between two words of one shape, the first of which may be None for zero."""
-    first = Const(0, len(otherwise)) if if_set is None else if_set.as_unsigned()
-    return resized(Mux(condition, first, otherwise.as_unsigned()), otherwise.shape())
+def choose(condition: Value, if_set: Value | None, otherwise: Value | None) -> Value:
+    """A multiplexer between two words of one shape, either of which may be None for zero."""
+    shape = next(word.shape() for word in (otherwise, if_set) if word is not None)
+    arms = (Const(0, shape.width) if w is None else w.as_unsigned() for w in (if_set, otherwise))
+    chosen = Mux(condition, *arms)
+    return chosen.as_signed() if shape.signed else chosen
+
+
+def counted(counter: Value, restart: Value) -> Value:
+    return choose(restart, None, (counter + 1)[: len(counter)])
+
+
+def equal(word: Value, other: Value | int) -> Value:
+    """Amaranth strips an operand's leading zeros, to a linter's dismay. A one above keeps them."""
+    other = bits(Value.cast(other), 0, len(word))
+    return Cat(word, Const(1, 1)) == Cat(other, Const(1, 1))

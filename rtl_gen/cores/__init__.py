@@ -1,0 +1,1 @@
+"""The Amaranth components: the cores, and the parts that they share."""

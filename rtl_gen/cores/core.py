@@ -1,0 +1,88 @@
+"""What all cores share: their ports, and the count of what they hold."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Cat, Fragment, Shape, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from rtl_gen.cores.arithmetic import bits, resized
+from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.memory import Ram
+from rtl_gen.lanes import Lane, bus_width
+
+
+class Side(NamedTuple):
+    """One stream's ports."""
+
+    data: Value
+    valid: Value
+    ready: Value
+    last: Value
+    user: Value | None
+
+
+class Core(wiring.Component):
+    """`latency` is in clocks, from a beat's entry to its exit, when nothing idles or stalls."""
+
+    latency: int
+    latency_lines = latency_spread = 0
+    input_lanes: tuple[Lane, ...]
+    output_lanes: tuple[Lane, ...]
+
+    def counts(self) -> dict[str, int]:
+        """What it is made of, by the names in `report.json`."""
+        schedules = [part.schedule for part in self.parts(Datapath).values()]
+        history = [
+            schedule.spans[place.word].width
+            for schedule in schedules
+            for place in schedule.registers
+            if place.age and place.word not in schedule.resets
+        ]
+        clocked = [f.statements["sync"] for f in self._fragments.values() if "sync" in f.statements]
+        return {
+            "adders": sum(len(schedule.adders) for schedule in schedules),
+            "register_bits": sum(len(s) for logic in clocked for s in logic._lhs_signals()),
+            "delay_registers": len(history),
+            "delay_register_bits": sum(history),
+            "ram_bits": sum(ram.depth * ram.width for ram in self.parts(Ram).values()),
+            "latency_lines": self.latency_lines,
+            "latency_spread": self.latency_spread,
+        }
+
+    def parts(self, kind: type) -> dict[tuple[str, ...], Any]:
+        """The submodules of one kind, by their paths."""
+        origins = {path: f.origins[0] for path, f in self._fragments.items() if f.origins}
+        return {path: part for path, part in origins.items() if isinstance(part, kind)}
+
+    @cached_property
+    def _fragments(self) -> dict[tuple[str, ...], Fragment]:
+        def walk(path: tuple[str, ...], fragment: Fragment) -> Iterator[Any]:
+            yield path, fragment
+            for child, name, _ in fragment.subfragments:
+                yield from walk((*path, name), child)
+
+        return dict(walk((), Fragment.get(self, platform=None)))
+
+    def _axi_members(self, has_tuser: bool) -> dict[str, wiring.Member]:
+        members: dict[str, wiring.Member] = {}
+        for side, lanes, way in (("s", self.input_lanes, In), ("m", self.output_lanes, Out)):
+            ports = {"tdata": way(bus_width(lanes)), "tvalid": way(1), "tready": way(1).flip()}
+            ports |= {"tlast": way(1)} | ({"tuser": way(1)} if has_tuser else {})
+            members |= {f"{side}_axis_{name}": member for name, member in ports.items()}
+        return members
+
+    def _sides(self) -> list[Side]:
+        return [
+            Side(*(getattr(self, f"{side}_axis_t{name}", None) for name in Side._fields))
+            for side in "sm"
+        ]
+
+    def _unpacked(self, bus: Value) -> list[Value]:
+        return [resized(bus, Shape(n.width, n.signed), n.offset) for n in self.input_lanes]
+
+    def _packed(self, words: Iterable[Value]) -> Value:
+        lanes = zip(words, self.output_lanes, strict=True)
+        return Cat(bits(word, 0, lane.padded_width) for word, lane in lanes)

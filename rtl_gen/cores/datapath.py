@@ -1,0 +1,88 @@
+"""From a schedule to Amaranth. Every core's arithmetic is built here."""
+
+from collections import defaultdict
+from typing import Any
+
+from amaranth.hdl import Const, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from fbhw.network.nodes import Adder
+from rtl_gen.cores.arithmetic import adder, choose, resized, shape_of
+from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
+
+
+class Datapath(wiring.Component):
+    """A schedule's inputs `i` and outputs `o`. Nothing moves while `enable` is low."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule, self.latency = schedule, schedule.latency
+        i, o = (
+            wiring.Signature({port: Out(shape_of(schedule.spans[p.word])) for port, p in ports})
+            for ports in (schedule.inputs.items(), schedule.outputs.items())
+        )
+        super().__init__(({"enable": In(1)} if self.latency else {}) | {"i": In(i), "o": Out(o)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m, schedule = Module(), self.schedule
+        values = {place: getattr(self.i, port) for port, place in schedule.inputs.items()}
+        values |= {place: self._register(place) for place in schedule.registers}
+
+        def value(operand: Operand) -> Value:
+            if isinstance(operand, Shifted):
+                return resized(value(operand.source), shape_of(operand.span), -operand.bits)
+            if isinstance(operand, Selected):
+                flag, *arms = (None if part is None else value(part) for part in operand)
+                return choose(flag, *arms)
+            return Const(0, 1) if operand is None else values[operand]
+
+        for place in schedule.wires:
+            values[place] = Signal(shape_of(schedule.spans[place.word]), name=place.name)
+        for place, use in schedule.adders.items():
+            node, shape = schedule.graph.nodes[use.node], shape_of(schedule.spans[place.word])
+            assert isinstance(node, Adder)
+            result = adder(node, value(use.left), value(use.right), shape.width)
+            total = Signal(len(result), name=place.name)
+            m.d.comb += total.eq(result)
+            values[place] = resized(total, shape, int(node.rounded_bits > 0))
+        m.d.comb += [values[place].eq(value(wire)) for place, wire in schedule.wires.items()]
+
+        loads = {place: value(register.source) for place, register in schedule.registers.items()}
+        moves = self._follow_beats(m, values, loads) if "valid" in schedule.inputs else {}
+        groups = defaultdict(list)
+        for place in sorted(loads, key=lambda place: place.stage):
+            gate = schedule.registers[place].gate
+            groups[place.stage, gate].append(values[place].eq(loads[place]))
+        for (_, gate), statements in groups.items():
+            with m.If(self.enable if gate is None else moves[gate]):
+                m.d.sync += statements
+        m.d.comb += [getattr(self.o, port).eq(values[p]) for port, p in schedule.outputs.items()]
+        return m
+
+    def _register(self, place: Place) -> Signal:
+        shape, reset = shape_of(self.schedule.spans[place.word]), place.word in self.schedule.resets
+        # After a reset, it is as if a frame had just ended.
+        init = int(place.word == "last" and place.age > 0)
+        return Signal(shape, name=place.name, init=init, reset_less=not reset)
+
+    def _follow_beats(
+        self, m: Module, values: dict[Place, Value], loads: dict[Place, Value]
+    ) -> dict[int, Signal]:
+        """For each stage that gates a register, whether a beat leaves it in this clock.
+
+        A waiting stage keeps its beat until the next arrives behind it, or until it is the last of
+        its frame. So state moves only with data, and a frame's end needs no flush.
+        """
+        leaving = [self.i.valid]
+        for stage in range(1, self.latency + 1):
+            valid, arriving = values[Place("valid", stage)], leaving[-1]
+            leaving.append(valid)
+            if stage in self.schedule.waiting:
+                last, leaving[-1] = values[Place("last", stage)], Signal(name=f"s{stage}_leaving")
+                m.d.comb += leaving[-1].eq(valid & (arriving | last))
+                arriving |= valid & ~last
+            loads[Place("valid", stage)] = arriving
+        gates = {r.gate for r in self.schedule.registers.values() if r.gate is not None}
+        moves = {stage: Signal(name=f"s{stage}_moves") for stage in sorted(gates)}
+        m.d.comb += [signal.eq(self.enable & leaving[stage]) for stage, signal in moves.items()]
+        return moves

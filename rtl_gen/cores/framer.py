@@ -1,0 +1,107 @@
+"""Between AXI4-Stream video and a core that takes frames of one size, a pixel a tick."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from rtl_gen.cores.arithmetic import bits, choose, equal
+from rtl_gen.cores.links import video
+from rtl_gen.cores.memory import registered
+from rtl_gen.cores.raster import Geometry, add_raster
+
+
+class Framer(wiring.Component):
+    """Makes every frame the right size, and flushes the core with empty lines until it has left.
+
+    A payload is `tuser`, `tlast` and the pixel, from bit 0 up. A short line or frame is filled with
+    zeros, and what is too long is dropped. Either sets `error` until the next frame starts. Lines
+    go in groups of 2^levels, in which the deepest level has an even row and an odd one; a frame
+    starts only with a group, or when the core is empty.
+
+    The core has a tick in the clock after `next_tick`. `o.start` comes with a frame's first pixel,
+    and `frame_left` says that one has left the core, which never holds more than `most_frames`.
+
+    | register | is set while                                                   |
+    | -------- | -------------------------------------------------------------- |
+    | origin   | the next tick is a group's first, where a frame may start      |
+    | filling  | the ticks belong to a frame, not to the empty lines after it   |
+    | padding  | the line's `tlast` has come early, and zeros fill the rest     |
+    | skipping | the line's `tlast` is late, and pixels are dropped up to it    |
+    | busy     | a frame is inside the core, so empty lines must go on          |
+    """
+
+    def __init__(self, shape: Shape, geometry: Geometry, most_frames: int) -> None:
+        self._geometry, self._frames = geometry, range(most_frames + 1)
+        super().__init__(
+            {"enable": In(1), "frame_left": In(1), "i": In(stream.Signature(2 + shape.width))}
+            | {"width": In(geometry.width.bit_length()), "height": In(geometry.height.bit_length())}
+            | {"next_tick": Out(1), "error": Out(1)}
+            | {"o": Out(video(shape)), "size": Out(geometry.size)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, valid = Module(), self.i.valid
+        first, last, pixel = self.i.payload[0], self.i.payload[1], self.i.payload[2:]
+        origin = Signal(init=1)
+        filling, padding, skipping, busy = Signal(), Signal(), Signal(), Signal()
+        rewind, wanted, opening, used = Signal(), Signal(), Signal(), Signal()
+        opened, closed = Signal(self._frames), Signal(self._frames)
+        self._measure(m)
+        raster = add_raster(m, "raster", self._geometry, self.size, self.next_tick, rewind)
+
+        opens, last_of_group = valid & first, Signal()
+        group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)
+        moves = opens | Mux(origin, busy, ~wanted | (valid & ~skipping))
+        m.d.comb += [
+            wanted.eq(filling & raster.in_line & ~padding),
+            opening.eq(origin & opens),
+            used.eq(opening | (wanted & valid & ~first & ~skipping)),
+            rewind.eq(group_ends | ~(busy | origin)),
+            self.i.ready.eq(self.enable & (origin | (wanted & ~first))),
+            self.next_tick.eq(self.enable & moves),
+        ]
+        with m.If(self.next_tick):
+            m.d.sync += [
+                last_of_group.eq(raster.y[: self._geometry.levels].all()),
+                origin.eq(rewind),
+                filling.eq(opening | (filling & ~(raster.line_ends & raster.last_row))),
+                padding.eq(~raster.line_ends & (padding | (used & last))),
+            ]
+        with m.If(valid & self.i.ready):
+            m.d.sync += skipping.eq(Mux(used, raster.last_column, skipping) & ~last)
+        with m.If(self.enable & opening):
+            m.d.sync += opened.eq((opened + 1)[:-1])
+        with m.If(self.frame_left):
+            m.d.sync += closed.eq((closed + 1)[:-1])
+
+        stray, cut_short = origin & valid & ~first, wanted & opens
+        bad_line = used & (last ^ raster.last_column)
+        with m.If(self.enable):
+            m.d.sync += [
+                self.error.eq(stray | cut_short | bad_line | (self.error & ~opening)),
+                busy.eq(opening | ~equal(opened, closed)),
+                self.o.start.eq(opening),
+            ]
+            data = registered(m, choose(~used, None, pixel), "pixel")
+        m.d.comb += self.o.data.eq(data)
+        return m
+
+    def _measure(self, m: Module) -> None:
+        """Zero, or more than was built, means the built size."""
+        geometry, width, height = self._geometry, self.width, self.height
+        # All come from the ports themselves, so that no carry chain waits for another.
+        two_less: Value = Const(0, 1)
+        if len(pairs := width[1:]):
+            two_less = choose(~pairs.any(), None, Cat(width[0], pairs - 1)[: len(width)])
+        for name, port, most, value, built in (
+            ("last_x", width, geometry.width, width - 1, geometry.width - 1),
+            ("last_y", height, geometry.height, height - 1, geometry.height - 1),
+            ("before_end", width, geometry.width, two_less, geometry.line_ticks - 2),
+        ):
+            fits, length = port.any(), len(getattr(self.size, name))
+            if most < 2 ** len(port) - 1:
+                fits &= Cat(port, Const(1, 1)) <= Const(most | 1 << len(port))
+            chosen = Mux(fits, bits(value, 0, length), Const(built, length))
+            m.d.comb += getattr(self.size, name).eq(registered(m, chosen, name))

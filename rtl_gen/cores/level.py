@@ -1,0 +1,143 @@
+# amaranth: UnusedElaboratable=no
+"""A wavelet's levels. Each hands its low band to the next, and puts the results back in its place.
+
+The next level moves in every other tick. It gets a quarter of the pixels: in the first half of each
+of its lines, which last as long as two of this level's.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value, signed, unsigned
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from fbhw.errors import InputError
+from fbhw.network.image import Level
+from fbhw.network.nodes import Range
+from rtl_gen.cores.arithmetic import choose, equal, resized, saturated
+from rtl_gen.cores.links import in_series, link, video
+from rtl_gen.cores.memory import LineBuffer, delayed, registered
+from rtl_gen.cores.passes import ColumnPass, RowPass, Saturation, VideoPart
+from rtl_gen.cores.raster import Geometry
+from rtl_gen.schedule.schedule import RAM_LATENCY
+
+# Of one word of a line buffer. Amaranth writes no wider wire, and Verilog promises none.
+MAX_RAM_WIDTH = 1 << 16
+
+
+class WaveletLevel(wiring.Component):
+    """One level, whose low band goes out at `low_o` and comes back from `deeper` at `low_i`.
+
+    Its enable reaches every register and RAM, so it is a register itself: `tick` follows
+    `next_tick`. `i.start` comes with a frame's first pixel, and not before it.
+    """
+
+    def __init__(
+        self,
+        level: Level,
+        deeper: WaveletLevel | None,
+        geometry: Geometry,
+        adders_per_stage: int,
+        coefficients: Shape | None,
+    ) -> None:
+        """An inverse level takes `coefficients`, which is None for a forward one."""
+        graphs = level.forward if coefficients is None else level.inverse[::-1]
+        columns = ColumnPass(graphs[0], adders_per_stage, geometry)
+        rows = RowPass(graphs[1], adders_per_stage, geometry)
+        given = rows.o.data.shape() if coefficients is None else coefficients
+        self._reorder = Reorder(given, level.coefficients, deeper, geometry) if deeper else None
+        parts: dict[str, VideoPart] = {"reorder": self._reorder} if self._reorder else {}
+        if coefficients is None:
+            parts = {"columns": columns, "rows": rows} | parts
+        else:
+            parts = parts or {"limit_input": Saturation(given, level.coefficients, geometry)}
+            limit = Saturation(columns.o.data.shape(), level.samples, geometry)
+            parts |= {"rows": rows, "columns": columns, "limit_output": limit}
+        self._parts, (first, *_, last) = parts, parts.values()
+        self.lines = sum(part.lines for part in parts.values())
+        self.ticks = 1 + sum(part.ticks for part in parts.values())
+        super().__init__(
+            {"next_tick": In(1), "tick": Out(1), "size": In(geometry.size)}
+            | {"i": In(video(first.i.data.shape())), "o": Out(video(last.o.data.shape()))}
+            | ({"low_next_tick": Out(1)} | _low_ports(given, deeper) if deeper else {})
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, entry = Module(), next(iter(self._parts.values())).i
+        m.d.sync += self.tick.eq(self.next_tick)
+        with m.If(self.tick):
+            pixel = registered(m, self.i.data, "pixel")
+        m.d.comb += [entry.data.eq(pixel), entry.start.eq(self.i.start)]
+        link(m, in_series(m, self.tick, None, self._parts), self.o)
+        for part in self._parts.values():
+            link(m, self.size, part.size)
+        if self._reorder:
+            link(m, self._reorder.low_o, self.low_o)
+            link(m, self.low_i, self._reorder.low_i)
+            m.d.comb += self.low_next_tick.eq(self.next_tick & self._reorder.next_even)
+        return m
+
+
+class Reorder(VideoPart):
+    """The high bands wait here while the low band goes through the deeper levels."""
+
+    def __init__(self, given: Shape, word: Range, deeper: WaveletLevel, geometry: Geometry) -> None:
+        self._word, low = word, deeper.o.data.shape()
+        # Each of the deeper level's ticks is two of these.
+        self.lines, self._low_ticks = 2 * deeper.lines, 2 * deeper.ticks
+        self._high_ticks = 1 + RAM_LATENCY * self.lines
+        self.ticks = max(self._low_ticks, self._high_ticks) + 1
+        if word.width * self.lines > MAX_RAM_WIDTH:
+            raise InputError(
+                f"a level's high bands would wait {self.lines:,} lines, in a RAM wider than the "
+                f"limit of {MAX_RAM_WIDTH:,} bits; use fewer --levels or a shorter bank"
+            )
+        result = signed(max(word.width, low.width + (not low.signed)))
+        super().__init__(geometry, given, result, next_even=Out(1), **_low_ports(given, deeper))
+
+    def elaborate(self, platform: Any) -> Module:
+        m, even, early = Module(), Signal(), self.ticks - 1 - self._low_ticks
+        m.d.comb += self.next_even.eq(Mux(self.enable, self.i.start | ~even, even))
+        m.d.comb += self.low_o.data.eq(self.i.data)
+        # The deeper level's start is two of these ticks ahead of its pixel; the raster wants one.
+        starts = [self.low_i.start & even]
+        with m.If(self.enable):
+            m.d.sync += [even.eq(self.i.start | ~even), self.low_o.start.eq(self.i.start)]
+            high = registered(m, saturated(self.i.data, self._word), "high")
+            for age in range(1, early + 3):
+                starts.append(registered(m, starts[-1], f"start_z{age}", reset=True))
+
+        high = self._lines_later(m, high) if self.lines else high
+        high = delayed(m, self.enable, high, "high_rest", self.ticks - 1 - self._high_ticks)
+        low = delayed(m, self.enable, self.low_i.data, "low_rest", early)
+        raster, shape = self._raster(m, starts[-2]), self.o.data.shape()
+        merged = choose(raster.x[0] | raster.y[0], resized(high, shape), resized(low, shape))
+        with m.If(self.enable):
+            merged = registered(m, merged, "merged")
+        m.d.comb += [self.o.data.eq(merged), self.o.start.eq(starts[-1])]
+        return m
+
+    def _lines_later(self, m: Module, word: Value) -> Value:
+        """One RAM holds the lines side by side, and each moves to the next place as it is read."""
+        lines, geometry = self.lines, self.geometry
+        x = self._raster(m, self.i.start, "input_raster").x
+        depth = min(geometry.columns + RAM_LATENCY * lines, geometry.line_ticks)
+        m.submodules.high_lines = buffer = LineBuffer(unsigned(len(word) * lines), depth)
+        with m.If(self.enable):
+            address = registered(m, x, "address")
+            if depth < geometry.line_ticks:
+                m.d.sync += buffer.write.eq(~x.any() | (buffer.write & ~equal(x, depth)))
+        if depth == geometry.line_ticks:
+            m.d.comb += buffer.write.eq(1)
+        # One bit's lines lie together, so that most moves stay within one block of RAM.
+        planes = [buffer.older[bit * lines : (bit + 1) * lines] for bit in range(len(word))]
+        moved = Cat(Cat(bit, plane[:-1]) for bit, plane in zip(word, planes, strict=True))
+        m.d.comb += [buffer.enable.eq(self.enable), buffer.address.eq(address)]
+        m.d.comb += buffer.data.eq(moved)
+        return resized(Cat(plane[-1] for plane in planes), word.shape())
+
+
+def _low_ports(given: Shape, deeper: WaveletLevel) -> dict[str, wiring.Member]:
+    return {"low_o": Out(video(given)), "low_i": In(video(deeper.o.data.shape()))}

@@ -1,0 +1,46 @@
+"""How parts are joined inside a core, where there is no handshake.
+
+A part moves once in each clock in which its `enable` is high, a *tick*. Every delay is a fixed
+number of ticks and lines, so nothing can deadlock or overflow, and a stall is one signal.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from amaranth.hdl import Module, Shape, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import Out
+
+
+def beats(shapes: Iterable[Shape]) -> wiring.Signature:
+    words = {f"data{lane}": Out(shape) for lane, shape in enumerate(shapes)}
+    return wiring.Signature(words | {"valid": Out(1), "last": Out(1)})
+
+
+def video(shape: Shape) -> wiring.Signature:
+    """A pixel a tick. `start` is set in the tick before a frame's first."""
+    return wiring.Signature({"data": Out(shape), "start": Out(1)})
+
+
+def words_of(port: Any) -> list[Value]:
+    return [getattr(port, name) for name in port.signature.members if name.startswith("data")]
+
+
+def put_words(m: Module, port: Any, words: Iterable[Value]) -> None:
+    m.d.comb += [word.eq(value) for word, value in zip(words_of(port), words, strict=True)]
+
+
+def link(m: Module, source: Any, sink: Any) -> None:
+    """Like `wiring.connect`, but a word may change its width on the way."""
+    m.d.comb += [getattr(sink, n).eq(getattr(source, n)) for n in source.signature.members]
+
+
+def in_series(m: Module, enable: Value, source: Any, parts: dict[str, Any]) -> Any:
+    """Add each part behind the one before it, and give the last one's output."""
+    for name, part in parts.items():
+        m.submodules[name] = part
+        m.d.comb += part.enable.eq(enable)
+        if source is not None:
+            link(m, source, part.i)
+        source = part.o
+    return source

@@ -1,0 +1,93 @@
+"""Where in its frame the pixel of each tick lies.
+
+Every line takes the same number of ticks, at every level of a wavelet: as many as the frame is
+wide, and at least two. A level's own pixels fill the first of them. Between frames, empty lines
+keep up the rhythm.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth.hdl import Module, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from rtl_gen.cores.arithmetic import counted, equal
+from rtl_gen.cores.links import link
+
+SHORTEST_LINE = 2
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """The largest frame, and how many times a level has halved it."""
+
+    width: int
+    height: int
+    levels: int
+    halvings: int = 0
+
+    @property
+    def columns(self) -> int:
+        return -(-self.width >> self.halvings)
+
+    @property
+    def line_ticks(self) -> int:
+        return max(self.width, SHORTEST_LINE)
+
+    @property
+    def x_bits(self) -> int:
+        return (self.line_ticks - 1).bit_length()
+
+    @property
+    def y_bits(self) -> int:
+        return max((self.height - 1).bit_length(), self.levels)
+
+    @property
+    def size(self) -> wiring.Signature:
+        """The present frame's last column and row, and a line's last tick but one."""
+        x, y = Out(self.x_bits), Out(self.y_bits)
+        return wiring.Signature({"last_x": x, "last_y": y, "before_end": x})
+
+
+class Raster(wiring.Component):
+    """Counters that `start` rewinds. `in_line` marks a frame's columns, and `in_frame` its rows."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._halvings = geometry.halvings
+        flags = "in_frame first_column last_column first_row last_row line_ends next_line"
+        super().__init__(
+            {"enable": In(1), "start": In(1), "size": In(geometry.size)}
+            | {"x": Out(geometry.x_bits), "y": Out(geometry.y_bits), "in_line": Out(1, init=1)}
+            | {flag: Out(1) for flag in flags.split()}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, x, y, size = Module(), self.x, self.y, self.size
+        m.d.comb += self.next_line.eq(self.start | self.line_ends)
+        m.d.comb += self.last_column.eq(equal(x, size.last_x.shift_right(self._halvings)))
+        with m.If(self.enable):
+            m.d.sync += [
+                x.eq(counted(x, self.next_line)),
+                self.line_ends.eq(equal(x, size.before_end) & ~self.start),
+                self.in_line.eq(self.next_line | (self.in_line & ~self.last_column)),
+                self.first_column.eq(self.next_line),
+                # A tick behind, which is soon enough for the end of the line.
+                self.last_row.eq(equal(y, size.last_y.shift_right(self._halvings))),
+            ]
+        with m.If(self.enable & self.next_line):
+            m.d.sync += [
+                y.eq(counted(y, self.start)),
+                self.in_frame.eq(self.start | (self.in_frame & ~self.last_row)),
+                self.first_row.eq(self.start),
+            ]
+        return m
+
+
+def add_raster(
+    m: Module, name: str, geometry: Geometry, size: Any, enable: Value, start: Value
+) -> Raster:
+    m.submodules[name] = raster = Raster(geometry)
+    m.d.comb += [raster.enable.eq(enable), raster.start.eq(start)]
+    link(m, size, raster.size)
+    return raster

@@ -1,0 +1,130 @@
+"""The 1-D cores, to instantiate in a design or to export as Verilog."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Shape
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, require_stage_size
+from fbhw.errors import InputError, require_type
+from fbhw.network.network import ShiftAddNetwork
+from rtl_gen.cores.core import Core, Side
+from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.links import put_words, words_of
+from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
+from rtl_gen.schedule.beats import beat_schedule
+
+
+class _NetworkCore(Core):
+    """One direction of a network. Subclasses choose the ports."""
+
+    def __init__(
+        self,
+        network: ShiftAddNetwork,
+        *,
+        inverse: bool = False,
+        adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+    ) -> None:
+        require_type(network, ShiftAddNetwork, "the network")
+        if adders_per_stage is not None:
+            require_stage_size(adders_per_stage)
+        self.graph = graph = network.inverse_graph if inverse else network.forward_graph
+        self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
+        self.schedule = beat_schedule(graph, adders_per_stage)
+        self.latency = self.schedule.latency
+        super().__init__(self._members())
+
+    def _members(self) -> dict[str, wiring.Member]:
+        raise NotImplementedError
+
+    def _pipeline(self, m: Module, source: Side, sink: Side) -> Datapath:
+        """All but the data. The whole pipeline stalls as one."""
+        if not self.latency:
+            raise InputError("a stream needs at least one stage; use CombinationalCore for none")
+        m.submodules.datapath = path = Datapath(self.schedule)
+        m.d.comb += [path.enable.eq(sink.ready | ~path.o.valid), source.ready.eq(path.enable)]
+        m.d.comb += [path.i.valid.eq(source.valid), path.i.last.eq(source.last)]
+        m.d.comb += [sink.valid.eq(path.o.valid), sink.last.eq(path.o.last)]
+        if sink.user is not None:
+            m.d.comb += [path.i.odd.eq(source.user), sink.user.eq(path.o.odd)]
+        return path
+
+
+class StreamCore(_NetworkCore):
+    """A pipelined core with Amaranth streams `i` and `o`: one beat a clock, `latency` clocks deep.
+
+    A payload has `data[channel]`, and `last`, which ends a frame. For a two-channel bank it also
+    has `odd`: set with `last`, it says that the frame has no sample in channel 1 of this beat.
+    `i.ready` follows `o.ready` in the same clock.
+
+    >>> import fbhw
+    >>> from amaranth.hdl import Fragment
+    >>> core = StreamCore(fbhw.search("bindct", adders=36, search="qcd").network())
+    >>> core.latency, core.o.payload.data[0].shape()
+    (6, signed(11))
+    >>> _ = Fragment.get(core, platform=None)
+    """
+
+    def _members(self) -> dict[str, wiring.Member]:
+        flags = {"last": 1} | ({"odd": 1} if self.graph.lanes else {})
+        source, sink = (
+            stream.Signature(data.StructLayout({"data": _layout(lanes), **flags}))
+            for lanes in (self.input_lanes, self.output_lanes)
+        )
+        return {"i": In(source), "o": Out(sink)}
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        source, sink = (
+            Side(s.payload.data, s.valid, s.ready, s.payload.last, getattr(s.payload, "odd", None))
+            for s in (self.i, self.o)
+        )
+        path = self._pipeline(m, source, sink)
+        put_words(m, path.i, (source.data[lane] for lane in range(len(self.input_lanes))))
+        m.d.comb += sink.data.eq(Cat(words_of(path.o)))
+        return m
+
+
+class AxiStreamCore(_NetworkCore):
+    """A pipelined core with AXI4-Stream ports `s_axis_*` and `m_axis_*`, and byte-aligned lanes.
+
+    `tlast` ends a frame. A two-channel bank also has `tuser`, which is `StreamCore`'s `odd`.
+    """
+
+    def _members(self) -> dict[str, wiring.Member]:
+        return self._axi_members(bool(self.graph.lanes))
+
+    def elaborate(self, platform: Any) -> Module:
+        m, (source, sink) = Module(), self._sides()
+        path = self._pipeline(m, source, sink)
+        put_words(m, path.i, self._unpacked(source.data))
+        m.d.comb += sink.data.eq(self._packed(words_of(path.o)))
+        return m
+
+
+class CombinationalCore(_NetworkCore):
+    """A block transform as bare logic, from `data_in` to `data_out`, in byte-aligned lanes."""
+
+    def __init__(self, network: ShiftAddNetwork, *, inverse: bool = False) -> None:
+        super().__init__(network, inverse=inverse, adders_per_stage=None)
+
+    def _members(self) -> dict[str, wiring.Member]:
+        lanes = self.input_lanes, self.output_lanes
+        return {"data_in": In(bus_width(lanes[0])), "data_out": Out(bus_width(lanes[1]))}
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.datapath = path = Datapath(self.schedule)
+        put_words(m, path.i, self._unpacked(self.data_in))
+        m.d.comb += self.data_out.eq(self._packed(words_of(path.o)))
+        return m
+
+
+def _layout(lanes: Sequence[Lane]) -> data.Layout:
+    fields, offset = {}, 0
+    for channel, lane in enumerate(lanes):
+        fields[channel] = data.Field(Shape(lane.width, lane.signed), offset)
+        offset += lane.width
+    return data.FlexibleLayout(offset, fields)

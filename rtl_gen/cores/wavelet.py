@@ -1,0 +1,102 @@
+# amaranth: UnusedElaboratable=no
+"""A two-channel wavelet on video."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from amaranth.hdl import Cat, Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, ImageSettings, require_stage_size
+from fbhw.errors import InputError, require_type
+from fbhw.network.image import ImageNetwork
+from rtl_gen.cores.arithmetic import shape_of
+from rtl_gen.cores.framer import Framer
+from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
+from rtl_gen.cores.level import WaveletLevel
+from rtl_gen.cores.links import link
+from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, add_raster
+from rtl_gen.cores.skid import SkidBuffer
+
+MAX_RAM_BITS = 1 << 24
+_INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
+
+
+class WaveletCore(ImageCore):
+    """A two-channel wavelet on video: a pixel a clock, with line buffers for frames up to `size`.
+
+    `tuser` starts a frame and `tlast` ends a line, on both sides. Coefficients lie in the places
+    of the pixels: low ones in even rows and columns, level by level. `frame_width` and
+    `frame_height` give the present size, and `frame_error` says that a frame had another.
+
+    A pixel's answer comes `latency_lines` lines and `latency_clocks` clocks after it.
+    """
+
+    def __init__(
+        self,
+        model: ImageNetwork,
+        *,
+        size: tuple[int, int],
+        inverse: bool = False,
+        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+    ) -> None:
+        require_type(model, ImageNetwork, "the model")
+        if model.is_block:
+            raise InputError(f"{model.network.name} is a block transform; use BlockCore")
+        require_stage_size(adders_per_stage)
+        if not isinstance(size, Sequence):
+            raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
+        width, height = ImageSettings(size=size).size
+        self._set_lanes(model, inverse, 1)
+        self._levels: list[WaveletLevel] = []
+        taken = shape_of(self._given) if inverse else None
+        for number, level in reversed(list(enumerate(model.plan))):
+            deeper = self._levels[0] if self._levels else None
+            self._geometry = geometry = Geometry(width, height, model.levels, halvings=number)
+            self._levels.insert(0, WaveletLevel(level, deeper, geometry, adders_per_stage, taken))
+        self.latency_lines = self._levels[0].lines
+        self.latency_clocks = _INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
+        self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks
+
+        sizes = {"frame_width": In(width.bit_length()), "frame_height": In(height.bit_length())}
+        super().__init__(self._axi_members(has_tuser=True) | sizes | {"frame_error": Out(1)})
+        if (ram_bits := self.counts()["ram_bits"]) > MAX_RAM_BITS:
+            raise InputError(
+                f"these line buffers would hold {ram_bits:,} bits, above the limit of "
+                f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
+            )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, (source, _), geometry, top = Module(), self._sides(), self._geometry, self._levels[0]
+        most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE
+        # A frame takes a group at least. One more may be entering and one leaving; one is spare.
+        most_frames = (most_lines >> geometry.levels) + 3
+        payload = Cat(source.user, source.last, *self._unpacked(source.data))
+        m.submodules.input_skid = entry = SkidBuffer(len(payload))
+        m.submodules.framer = framer = Framer(shape_of(self._given), geometry, most_frames)
+        m.d.comb += [entry.i.valid.eq(source.valid), entry.i.payload.eq(payload)]
+        wiring.connect(m, entry.o, framer.i)
+
+        link(m, framer.o, top.i)
+        for number, level in enumerate(self._levels, 1):
+            m.submodules[f"level{number}"] = level
+            link(m, framer.size, level.size)
+        for level, deeper in pairwise(self._levels):
+            link(m, level.low_o, deeper.i)
+            link(m, deeper.o, level.low_i)
+            m.d.comb += deeper.next_tick.eq(level.low_next_tick)
+
+        out = add_raster(m, "output_raster", geometry, framer.size, top.tick, top.o.start)
+        valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
+        m.d.comb += [
+            framer.enable.eq(self._send(m, valid, [top.o.data], out.last_column, first)),
+            framer.frame_left.eq(top.tick & out.in_frame & out.line_ends & out.last_row),
+            framer.width.eq(self.frame_width),
+            framer.height.eq(self.frame_height),
+            top.next_tick.eq(framer.next_tick),
+            source.ready.eq(entry.i.ready),
+            self.frame_error.eq(framer.error),
+        ]
+        return m

@@ -1,0 +1,164 @@
+"""Schedules that run a two-channel graph on one sample a clock, along rows or down columns.
+
+Each result takes the place of its sample, so low and high alternate. A node with a *lag* of k works
+on the sample k before the newest: k clocks ago along a row, and k lines ago down a column.
+"""
+
+from fbhw.network.graph import Graph
+from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
+from rtl_gen.schedule.edges import Choice, Reading, offsets_of, reading_of
+from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Schedule, Selected, Shifted
+from rtl_gen.schedule.scheduler import Scheduler, Time, after_logic, multiplexers
+
+
+def row_schedule(graph: Graph, adders_per_stage: int) -> Schedule:
+    """Its input `joined` says that a sample follows another of the same line."""
+    return _Rows(graph, adders_per_stage).schedule
+
+
+def column_schedule(graph: Graph, adders_per_stage: int, columns: int) -> Schedule:
+    """Its inputs `joined0`, `joined1`, … say so of the samples that many lines up."""
+    return _Columns(graph, adders_per_stage, columns).schedule
+
+
+class _Samples(Scheduler):
+    def __init__(self, graph: Graph, adders_per_stage: int, sideband: dict[str, Range]) -> None:
+        self.graph = graph
+        self.lags = self._lags()
+        super().__init__(graph, adders_per_stage)
+        lag = max(self.lags)
+        end, _ = after_logic(max(self._ready(n, lag) for n in graph.outputs), adders_per_stage)
+        self.schedule = Schedule(graph, tuple(stage for stage, _ in self.times), end + 1, lag)
+        self.schedule.resets.add("start")
+
+        self.add_input("data", Range.spanning(graph.input_ranges), "x")
+        for word, span in ({"start": BIT, "odd": BIT} | sideband).items():
+            self.add_input(word, span)
+        self.add_adders(self.lags)
+        span = Range.spanning(graph.output_ranges)
+        low, high = (Shifted(self.value(n, end, lag), 0, span) for n in graph.outputs)
+        self.add_output("data", "y", span, self.by_parity(end, lag, low, high), end)
+
+    def wait(self, back: int) -> int:
+        """Stages from a registered word to what it was so many samples ago."""
+        raise NotImplementedError
+
+    def joined(self, stage: int, lag: int) -> Operand:
+        raise NotImplementedError
+
+    def by_parity(self, stage: int, lag: int, even: Operand, odd: Operand) -> Operand:
+        raise NotImplementedError
+
+    def word(self, number: int) -> str:
+        return "x" if isinstance(self.graph.nodes[number], Input) else super().word(number)
+
+    def ready(self, source: int, reader: int) -> Time:
+        if isinstance(self.graph.nodes[reader], Delay):
+            return self._ready(reader, self.lags[reader])
+        return self._ready(source, self.lags[reader])
+
+    def slowness(self, node: Adder) -> int:
+        """The multiplexer for a line's ends is about as slow as an adder."""
+        return 1 + any(map(self._is_tap, operands(node)))
+
+    def delayed(self, number: int, node: Delay, stage: int, lag: int) -> Operand:
+        def read(offset: int) -> Operand:
+            value = self.value(node.source, stage, lag - offset)
+            return Shifted(value, 0, self.graph.ranges[number])
+
+        def select(choice: Choice, if_last: Operand, otherwise: Operand) -> Operand:
+            return Selected(self.joined(stage, lag - choice.offset - 1), otherwise, if_last)
+
+        return multiplexers(self._reading(node), read, select)
+
+    def registered(self, number: int) -> int:
+        """The first stage that has the node in a register."""
+        stage, passed = self.times[number]
+        return stage + (passed > 0)
+
+    def _reading(self, node: Delay) -> Reading:
+        return reading_of(self.graph, node.beats, self.graph.lane(node.source), in_samples=True)
+
+    def _is_tap(self, number: int) -> bool:
+        node = self.graph.nodes[number]
+        return self._is_tap(node.source) if isinstance(node, Shift) else isinstance(node, Delay)
+
+    def _ready(self, number: int, lag: int) -> Time:
+        node = self.graph.nodes[number]
+        if isinstance(node, Shift):
+            return self._ready(node.source, lag)
+        if isinstance(node, Delay):
+            return max(self._ready(node.source, lag - n) for n in offsets_of(self._reading(node)))
+        if (back := lag - self.lags[number]) and not isinstance(node, Zero):
+            return max(self.registered(number) + self.wait(back), 0), 0
+        return self.times[number]
+
+    def _lags(self) -> list[int]:
+        """A channel is updated as soon as it can be, which frees what it was made from. Products
+        are made only when they are needed, so that none has to be stored."""
+        nodes = self.graph.nodes
+        ahead = [max(offsets_of(self._reading(n))) if isinstance(n, Delay) else 0 for n in nodes]
+        lags: list[int] = []
+        for number, node in enumerate(nodes):
+            lags.append(max([0] + [lags[operand] + ahead[number] for operand in operands(node)]))
+
+        channels = {node.source for node in nodes if isinstance(node, Delay)}
+        needed = dict.fromkeys(self.graph.outputs, max(lags))
+        for number, node in reversed(list(enumerate(nodes))):
+            if number not in channels and not isinstance(node, Input):
+                lags[number] = needed[number]
+            for operand in operands(node):
+                needed[operand] = min(needed.get(operand, max(lags)), lags[number] - ahead[number])
+        return lags
+
+
+class _Rows(_Samples):
+    """An earlier sample is in a later stage."""
+
+    def __init__(self, graph: Graph, adders_per_stage: int) -> None:
+        super().__init__(graph, adders_per_stage, {"joined": BIT})
+        self.pass_along("start", "start", self.schedule.latency + self.schedule.lag)
+
+    def wait(self, back: int) -> int:
+        return -1
+
+    def stored(self, number: int, stage: int, lag: int) -> Operand:
+        return self.at(self.word(number), stage + lag - self.lags[number])
+
+    def joined(self, stage: int, lag: int) -> Operand:
+        return self.at("joined", stage + lag)
+
+    def by_parity(self, stage: int, lag: int, even: Operand, odd: Operand) -> Operand:
+        return Selected(self.at("odd", stage + lag), odd, even)
+
+
+class _Columns(_Samples):
+    """A node has a value in every other row, so one line buffer remembers it for two."""
+
+    def __init__(self, graph: Graph, adders_per_stage: int, columns: int) -> None:
+        sideband = {"column": Range(0, max(columns - 1, 1)), "write_even": BIT, "write_odd": BIT}
+        super().__init__(graph, adders_per_stage, sideband)
+        self.pass_along("start", "start", self.schedule.latency - 1)
+
+    def wait(self, back: int) -> int:
+        return RAM_LATENCY * -(-back // 2) + 1  # and one to cross the chip from the RAM
+
+    def stored(self, number: int, stage: int, lag: int) -> Operand:
+        word = self.word(number)
+        write = "write_odd" if (self.lags[number] + self.graph.lane(number)) % 2 else "write_even"
+        for line in range(-((self.lags[number] - lag) // 2)):
+            newer, word = word, f"n{number}_line{line + 1}"
+            if word not in self.schedule.line_buffers:
+                at = self.registered(number) + RAM_LATENCY * line
+                self.schedule.line_buffers.append(word)
+                self.add_input(word, self.schedule.spans[newer], stage=at + RAM_LATENCY)
+                for port, source in (("data", newer), ("address", "column"), ("write", write)):
+                    self.pass_along(f"{word}_{port}", source, at)
+        return self.at(word, stage)
+
+    def joined(self, stage: int, lag: int) -> Operand:
+        self.add_input(f"joined{lag}", BIT)
+        return self.at(f"joined{lag}", stage)
+
+    def by_parity(self, stage: int, lag: int, even: Operand, odd: Operand) -> Operand:
+        return Selected(self.at("odd", stage), *((even, odd) if lag % 2 else (odd, even)))
