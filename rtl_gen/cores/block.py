@@ -3,13 +3,13 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Signal
+from amaranth.hdl import Module, Mux, Signal
 
 from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, require_stage_size
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
-from rtl_gen.cores.arithmetic import counted, equal, saturated, shape_of
+from rtl_gen.cores.arithmetic import saturated, shape_of
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.links import in_series, put_words, words_of
@@ -28,7 +28,7 @@ class BlockCore(ImageCore):
     A beat's answer comes `latency` clocks after it, or up to `latency_spread` sooner.
 
     >>> import fbhw
-    >>> from amaranth.hdl import Fragment
+    >>> from amaranth.hdl import Mux, Fragment
     >>> core = BlockCore(fbhw.ImageNetwork(fbhw.search("wht4").network()))
     >>> core.latency, core.output_lanes[0].width
     (9, 12)
@@ -71,7 +71,7 @@ class BlockCore(ImageCore):
         if self._serial:
             phase, strobe, beat_tick = Signal(range(size)), Signal(), Signal(name="beat_tick")
             with m.If(tick):
-                m.d.sync += phase.eq(counted(phase, equal(phase, size - 1)))
+                m.d.sync += phase.eq(Mux(phase == size - 1, 0, phase + 1))
                 m.d.sync += strobe.eq(~phase.any())
             m.submodules.deserialiser = gather = Deserialiser(shape_of(self._given), size)
             m.submodules.serialiser = scatter = Serialiser(shape_of(self._result), size)

@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Fragment, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.arithmetic import bits, resized
+from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
 from rtl_gen.lanes import Lane, bus_width
@@ -85,4 +85,4 @@ class Core(wiring.Component):
 
     def _packed(self, words: Iterable[Value]) -> Value:
         lanes = zip(words, self.output_lanes, strict=True)
-        return Cat(bits(word, 0, lane.padded_width) for word, lane in lanes)
+        return Cat(resized(word, Shape(lane.padded_width)) for word, lane in lanes)

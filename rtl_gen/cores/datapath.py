@@ -1,14 +1,14 @@
 """From a schedule to Amaranth. Every core's arithmetic is built here."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, cast
 
-from amaranth.hdl import Const, Module, Signal, Value
+from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from fbhw.network.nodes import Adder
-from rtl_gen.cores.arithmetic import adder, choose, resized, shape_of
+from rtl_gen.cores.arithmetic import adder, shape_of
 from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
 
 
@@ -26,25 +26,20 @@ class Datapath(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, schedule = Module(), self.schedule
         values = {place: getattr(self.i, port) for port, place in schedule.inputs.items()}
-        values |= {place: self._register(place) for place in schedule.registers}
+        for place in (*schedule.adders, *schedule.wires, *schedule.registers):
+            values[place] = self._signal(place)
 
         def value(operand: Operand) -> Value:
             if isinstance(operand, Shifted):
-                return resized(value(operand.source), shape_of(operand.span), -operand.bits)
+                return value(operand.source).shift_left(operand.bits)
             if isinstance(operand, Selected):
-                flag, *arms = (None if part is None else value(part) for part in operand)
-                return choose(flag, *arms)
-            return Const(0, 1) if operand is None else values[operand]
+                return Mux(*map(value, operand))
+            return Const(0) if operand == 0 else values[operand]
 
-        for place in schedule.wires:
-            values[place] = Signal(shape_of(schedule.spans[place.word]), name=place.name)
         for place, use in schedule.adders.items():
-            node, shape = schedule.graph.nodes[use.node], shape_of(schedule.spans[place.word])
-            assert isinstance(node, Adder)
-            result = adder(node, value(use.left), value(use.right), shape.width)
-            total = Signal(len(result), name=place.name)
-            m.d.comb += total.eq(result)
-            values[place] = resized(total, shape, int(node.rounded_bits > 0))
+            node = cast(Adder, schedule.graph.nodes[use.node])
+            total = adder(node, value(use.left), value(use.right), len(values[place]))
+            m.d.comb += values[place].eq(total[1:] if node.rounded_bits else total)
         m.d.comb += [values[place].eq(value(wire)) for place, wire in schedule.wires.items()]
 
         loads = {place: value(register.source) for place, register in schedule.registers.items()}
@@ -59,7 +54,7 @@ class Datapath(wiring.Component):
         m.d.comb += [getattr(self.o, port).eq(values[p]) for port, p in schedule.outputs.items()]
         return m
 
-    def _register(self, place: Place) -> Signal:
+    def _signal(self, place: Place) -> Signal:
         shape, reset = shape_of(self.schedule.spans[place.word]), place.word in self.schedule.resets
         # After a reset, it is as if a frame had just ended.
         init = int(place.word == "last" and place.age > 0)

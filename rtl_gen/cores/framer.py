@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.arithmetic import bits, choose, equal
 from rtl_gen.cores.links import video
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.raster import Geometry, add_raster
@@ -72,19 +71,19 @@ class Framer(wiring.Component):
         with m.If(valid & self.i.ready):
             m.d.sync += skipping.eq(Mux(used, raster.last_column, skipping) & ~last)
         with m.If(self.enable & opening):
-            m.d.sync += opened.eq((opened + 1)[:-1])
+            m.d.sync += opened.eq(opened + 1)
         with m.If(self.frame_left):
-            m.d.sync += closed.eq((closed + 1)[:-1])
+            m.d.sync += closed.eq(closed + 1)
 
         stray, cut_short = origin & valid & ~first, wanted & opens
         bad_line = used & (last ^ raster.last_column)
         with m.If(self.enable):
             m.d.sync += [
                 self.error.eq(stray | cut_short | bad_line | (self.error & ~opening)),
-                busy.eq(opening | ~equal(opened, closed)),
+                busy.eq(opening | (opened != closed)),
                 self.o.start.eq(opening),
             ]
-            data = registered(m, choose(~used, None, pixel), "pixel")
+            data = registered(m, Mux(used, pixel, 0), "pixel")
         m.d.comb += self.o.data.eq(data)
         return m
 
@@ -92,16 +91,12 @@ class Framer(wiring.Component):
         """Zero, or more than was built, means the built size."""
         geometry, width, height = self._geometry, self.width, self.height
         # All come from the ports themselves, so that no carry chain waits for another.
-        two_less: Value = Const(0, 1)
-        if len(pairs := width[1:]):
-            two_less = choose(~pairs.any(), None, Cat(width[0], pairs - 1)[: len(width)])
+        two_less = Mux(width[1:].any(), Cat(width[0], width[1:] - 1), 0)
         for name, port, most, value, built in (
             ("last_x", width, geometry.width, width - 1, geometry.width - 1),
             ("last_y", height, geometry.height, height - 1, geometry.height - 1),
             ("before_end", width, geometry.width, two_less, geometry.line_ticks - 2),
         ):
-            fits, length = port.any(), len(getattr(self.size, name))
-            if most < 2 ** len(port) - 1:
-                fits &= Cat(port, Const(1, 1)) <= Const(most | 1 << len(port))
-            chosen = Mux(fits, bits(value, 0, length), Const(built, length))
-            m.d.comb += getattr(self.size, name).eq(registered(m, chosen, name))
+            fits = port.any() if most == 2 ** len(port) - 1 else port.any() & (port <= most)
+            size = getattr(self.size, name)
+            m.d.comb += size.eq(registered(m, Mux(fits, value, built)[: len(size)], name))

@@ -16,7 +16,7 @@ from amaranth.lib.wiring import In, Out
 from fbhw.errors import InputError
 from fbhw.network.image import Level
 from fbhw.network.nodes import Range
-from rtl_gen.cores.arithmetic import choose, equal, resized, saturated
+from rtl_gen.cores.arithmetic import resized, saturated
 from rtl_gen.cores.links import in_series, link, video
 from rtl_gen.cores.memory import LineBuffer, delayed, registered
 from rtl_gen.cores.passes import ColumnPass, RowPass, Saturation, VideoPart
@@ -112,10 +112,9 @@ class Reorder(VideoPart):
         high = self._lines_later(m, high) if self.lines else high
         high = delayed(m, self.enable, high, "high_rest", self.ticks - 1 - self._high_ticks)
         low = delayed(m, self.enable, self.low_i.data, "low_rest", early)
-        raster, shape = self._raster(m, starts[-2]), self.o.data.shape()
-        merged = choose(raster.x[0] | raster.y[0], resized(high, shape), resized(low, shape))
+        raster = self._raster(m, starts[-2])
         with m.If(self.enable):
-            merged = registered(m, merged, "merged")
+            merged = registered(m, Mux(raster.x[0] | raster.y[0], high, low), "merged")
         m.d.comb += [self.o.data.eq(merged), self.o.start.eq(starts[-1])]
         return m
 
@@ -128,7 +127,7 @@ class Reorder(VideoPart):
         with m.If(self.enable):
             address = registered(m, x, "address")
             if depth < geometry.line_ticks:
-                m.d.sync += buffer.write.eq(~x.any() | (buffer.write & ~equal(x, depth)))
+                m.d.sync += buffer.write.eq(~x.any() | (buffer.write & (x != depth)))
         if depth == geometry.line_ticks:
             m.d.comb += buffer.write.eq(1)
         # One bit's lines lie together, so that most moves stay within one block of RAM.

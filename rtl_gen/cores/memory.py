@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Shape, Signal, Value
+from amaranth.hdl import Module, Mux, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.arithmetic import counted, equal
 from rtl_gen.schedule.schedule import RAM_LATENCY
 
 _LONGEST_SHIFT_REGISTER = 8
@@ -70,7 +69,7 @@ def delayed(m: Module, enable: Value, value: Value, name: str, ticks: int) -> Va
     m.submodules[name] = buffer = LineBuffer(value.shape(), depth)
     address = Signal(range(depth), name=f"{name}_address")
     with m.If(enable):
-        m.d.sync += address.eq(counted(address, equal(address, depth - 1)))
+        m.d.sync += address.eq(Mux(address == depth - 1, 0, address + 1))
     m.d.comb += [buffer.enable.eq(enable), buffer.address.eq(address)]
     m.d.comb += [buffer.write.eq(1), buffer.data.eq(value)]
     return buffer.older

@@ -8,11 +8,10 @@ keep up the rhythm.
 from dataclasses import dataclass
 from typing import Any
 
-from amaranth.hdl import Module, Value
+from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.arithmetic import counted, equal
 from rtl_gen.cores.links import link
 
 SHORTEST_LINE = 2
@@ -65,19 +64,19 @@ class Raster(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, x, y, size = Module(), self.x, self.y, self.size
         m.d.comb += self.next_line.eq(self.start | self.line_ends)
-        m.d.comb += self.last_column.eq(equal(x, size.last_x.shift_right(self._halvings)))
+        m.d.comb += self.last_column.eq(x == size.last_x[self._halvings :])
         with m.If(self.enable):
             m.d.sync += [
-                x.eq(counted(x, self.next_line)),
-                self.line_ends.eq(equal(x, size.before_end) & ~self.start),
+                x.eq(Mux(self.next_line, 0, x + 1)),
+                self.line_ends.eq((x == size.before_end) & ~self.start),
                 self.in_line.eq(self.next_line | (self.in_line & ~self.last_column)),
                 self.first_column.eq(self.next_line),
                 # A tick behind, which is soon enough for the end of the line.
-                self.last_row.eq(equal(y, size.last_y.shift_right(self._halvings))),
+                self.last_row.eq(y == size.last_y[self._halvings :]),
             ]
         with m.If(self.enable & self.next_line):
             m.d.sync += [
-                y.eq(counted(y, self.start)),
+                y.eq(Mux(self.start, 0, y + 1)),
                 self.in_frame.eq(self.start | (self.in_frame & ~self.last_row)),
                 self.first_row.eq(self.start),
             ]

@@ -6,7 +6,6 @@ from amaranth.hdl import Cat, Module, Mux, Shape, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.arithmetic import counted, equal
 from rtl_gen.cores.links import beats, put_words, words_of
 from rtl_gen.cores.memory import registered
 
@@ -22,9 +21,9 @@ class Deserialiser(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, words = Module(), [self.i.data0]
         lane, complete = Signal(range(self._size)), Signal()
-        m.d.comb += complete.eq(self.i.valid & equal(lane, self._size - 1))
+        m.d.comb += complete.eq(self.i.valid & (lane == self._size - 1))
         with m.If(self.enable & self.i.valid):
-            m.d.sync += lane.eq(counted(lane, complete))
+            m.d.sync += lane.eq(Mux(complete, 0, lane + 1))
             for age in range(1, self._size):
                 words.insert(0, registered(m, words[0], f"data_z{age}"))
         with m.If(self.enable):

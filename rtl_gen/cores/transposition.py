@@ -6,7 +6,6 @@ from amaranth.hdl import Cat, Module, Mux, Shape, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.arithmetic import bits, choose
 from rtl_gen.cores.links import beats, put_words, words_of
 from rtl_gen.cores.memory import registered
 
@@ -42,20 +41,20 @@ class Transposition(wiring.Component):
                     cells[i - 1][j] if i else entering[j],
                 )
                 with m.If(self.enable & ~Mux(across, resting[j], resting[i])):
-                    m.d.sync += cell.eq(choose(across, left, above))
+                    m.d.sync += cell.eq(Mux(across, left, above))
 
         with m.If(self.enable & full):
             m.d.sync += block_last.eq(self.i.last)
         with m.If(self.enable):
             m.d.sync += [
-                new.eq(choose(full, None, next_new)),
-                resting.eq(choose(full, None, Cat(next_new[place:].all() for place in places))),
-                old.eq(full.replicate(size) | bits(old, -1, size)),
+                new.eq(Mux(full, 0, next_new)),
+                resting.eq(Mux(full, 0, Cat(next_new[place:].all() for place in places))),
+                old.eq(full.replicate(size) | (old << 1)),
                 across.eq(across ^ full),
                 self.o.valid.eq(old[-1]),
                 self.o.last.eq(block_last & ~old[-2]),
             ]
-            leaving = [choose(across, cells[k][-1], cells[-1][k]) for k in reversed(places)]
+            leaving = [Mux(across, cells[k][-1], cells[-1][k]) for k in reversed(places)]
             column = [registered(m, word, f"column{lane}") for lane, word in enumerate(leaving)]
         put_words(m, self.o, column)
         return m

@@ -42,8 +42,8 @@ class _Beats(Scheduler):
         for channel, output in enumerate(graph.outputs):
             value = self.value(output, end)
             if graph.lanes and channel == 1:
-                absent = Selected(self.at("last", end), self.at("odd", end), None)
-                value = Selected(absent, None, value)
+                absent = Selected(self.at("last", end), self.at("odd", end), 0)
+                value = Selected(absent, 0, value)
             span = Range.of_word(graph.ranges[output].signed_width)
             self.add_output(f"data{channel}", f"y{channel}", span, value, end)
         for flag in flags:

@@ -7,7 +7,7 @@ on the sample k before the newest: k clocks ago along a row, and k lines ago dow
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
 from rtl_gen.schedule.edges import Choice, Reading, offsets_of, reading_of
-from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Schedule, Selected, Shifted
+from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Schedule, Selected
 from rtl_gen.schedule.scheduler import Scheduler, Time, after_logic, multiplexers
 
 
@@ -36,7 +36,7 @@ class _Samples(Scheduler):
             self.add_input(word, span)
         self.add_adders(self.lags)
         span = Range.spanning(graph.output_ranges)
-        low, high = (Shifted(self.value(n, end, lag), 0, span) for n in graph.outputs)
+        low, high = (self.value(n, end, lag) for n in graph.outputs)
         self.add_output("data", "y", span, self.by_parity(end, lag, low, high), end)
 
     def wait(self, back: int) -> int:
@@ -63,8 +63,7 @@ class _Samples(Scheduler):
 
     def delayed(self, number: int, node: Delay, stage: int, lag: int) -> Operand:
         def read(offset: int) -> Operand:
-            value = self.value(node.source, stage, lag - offset)
-            return Shifted(value, 0, self.graph.ranges[number])
+            return self.value(node.source, stage, lag - offset)
 
         def select(choice: Choice, if_last: Operand, otherwise: Operand) -> Operand:
             return Selected(self.joined(stage, lag - choice.offset - 1), otherwise, if_last)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Range
@@ -26,11 +26,10 @@ class Place(NamedTuple):
 
 
 class Shifted(NamedTuple):
-    """Wiring: floor(source · 2^bits), in a word that holds `span`."""
+    """Wiring: floor(source · 2^bits)."""
 
     source: Operand
     bits: int
-    span: Range
 
 
 class Selected(NamedTuple):
@@ -39,7 +38,7 @@ class Selected(NamedTuple):
     otherwise: Operand
 
 
-Operand = Place | Shifted | Selected | None  # None is zero
+Operand = Place | Shifted | Selected | Literal[0]
 
 
 class AdderUse(NamedTuple):

@@ -58,11 +58,10 @@ class Scheduler:
     def value(self, number: int, stage: int, lag: int = 0) -> Operand:
         node = self.graph.nodes[number]
         if isinstance(node, Shift):
-            source = self.value(node.source, stage, lag)
-            return Shifted(source, node.bits, self.graph.ranges[number])
+            return Shifted(self.value(node.source, stage, lag), node.bits)
         if isinstance(node, Delay):
             return self.delayed(number, node, stage, lag)
-        return None if isinstance(node, Zero) else self.stored(number, stage, lag)
+        return 0 if isinstance(node, Zero) else self.stored(number, stage, lag)
 
     def word(self, number: int) -> str:
         node = self.graph.nodes[number]
@@ -81,7 +80,7 @@ class Scheduler:
 
     def add_output(self, port: str, word: str, span: Range, value: Operand, stage: int) -> None:
         """A value of `stage`, which is registered unless the schedule has no clock."""
-        self.define(word, span, stage, Shifted(value, 0, span))
+        self.define(word, span, stage, value)
         if self.schedule.latency:
             self.at(word, stage := stage + 1)
         else:
@@ -92,10 +91,10 @@ class Scheduler:
         self.at(word, stage)
         self.schedule.outputs[port] = Place(word, stage)
 
-    def define(self, word: str, span: Range, stage: int, value: Operand = None) -> Place:
+    def define(self, word: str, span: Range, stage: int, value: Operand | None = None) -> Place:
         """A word that starts in `stage`, in a place of its own unless it is just `value`."""
         self.schedule.spans[word] = span
-        self._origins.setdefault(word, (stage, value or Place(word, stage)))
+        self._origins.setdefault(word, (stage, Place(word, stage) if value is None else value))
         return Place(word, stage)
 
     def at(self, word: str, stage: int) -> Operand:
@@ -126,4 +125,4 @@ def multiplexers(
     if isinstance(reading, Choice):
         arms = (multiplexers(arm, read, select) for arm in (reading.if_set, reading.otherwise))
         return select(reading, *arms)
-    return None if reading is None else read(reading)
+    return 0 if reading is None else read(reading)
