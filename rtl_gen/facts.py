@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.network.graph import Graph
+from fbhw.network.nodes import Input
 from rtl_gen.cores.block import BlockCore
+from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.lanes import Lane
@@ -34,6 +37,18 @@ class CoreFacts:
     ram_bits: int = 0
     latency_lines: int = 0
     latency_spread: int = 0
+
+
+@dataclass(frozen=True)
+class PassFacts:
+    """Each node's pipeline stage, and the signal that holds each input and adder.
+
+    Shifts and delays are wiring and multiplexers in the stages that read them.
+    """
+
+    graph: Graph
+    stages: tuple[int, ...]
+    signals: dict[int, str]
 
 
 def core_of(blueprint: Blueprint, direction: str) -> Core:
@@ -66,6 +81,19 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
         )
         for direction, core in cores.items()
     }
+
+
+def pass_facts(core: Core) -> dict[str, PassFacts]:
+    """Each pass of arithmetic, by the path of its instance, such as `level1.rows.datapath`."""
+    passes = {}
+    for path, datapath in core.parts(Datapath).items():
+        schedule = datapath.schedule
+        signals = {use.node: place.name for place, use in schedule.adders.items()}
+        for number, node in enumerate(schedule.graph.nodes):
+            if isinstance(node, Input):
+                signals[number] = "i_data" + str(node.channel) * ("data" not in schedule.inputs)
+        passes[".".join(path)] = PassFacts(schedule.graph, schedule.stages, signals)
+    return passes
 
 
 def module_name(blueprint: Blueprint, direction: str) -> str:

@@ -13,7 +13,11 @@ from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifte
 
 
 class Datapath(wiring.Component):
-    """A schedule's inputs `i` and outputs `o`. Nothing moves while `enable` is low."""
+    """The adders of one pass, and the registers between them. Signal s2_n17 is node 17 in stage 2.
+    Nothing moves while `enable` is low.
+
+    `i` and `o` have the schedule's inputs and outputs, which `rtl_gen.schedule` describes.
+    """
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.latency = schedule, schedule.latency
@@ -39,7 +43,13 @@ class Datapath(wiring.Component):
         for place, use in schedule.adders.items():
             node = cast(Adder, schedule.graph.nodes[use.node])
             total = adder(node, value(use.left), value(use.right), len(values[place]))
-            m.d.comb += values[place].eq(total[1:] if node.rounded_bits else total)
+            if node.rounded_bits:
+                comment = f"{schedule.graph.note(use.node)}; the extra low bit rounds"
+                attrs = {"stage": place.stage, "comment": comment}
+                wide = Signal(len(values[place]) + 1, name=f"{place.name}_sum", attrs=attrs)
+                m.d.comb += wide.eq(total)
+                total = wide[1:]
+            m.d.comb += values[place].eq(total)
         m.d.comb += [values[place].eq(value(wire)) for place, wire in schedule.wires.items()]
 
         loads = {place: value(register.source) for place, register in schedule.registers.items()}
@@ -55,10 +65,13 @@ class Datapath(wiring.Component):
         return m
 
     def _signal(self, place: Place) -> Signal:
-        shape, reset = shape_of(self.schedule.spans[place.word]), place.word in self.schedule.resets
+        schedule, span = self.schedule, self.schedule.spans[place.word]
+        attrs: dict[str, int | str] = {"stage": place.stage}
+        if use := schedule.adders.get(place):
+            attrs["comment"] = f"{schedule.graph.note(use.node)}; range {span}"
         # After a reset, it is as if a frame had just ended.
-        init = int(place.word == "last" and place.age > 0)
-        return Signal(shape, name=place.name, init=init, reset_less=not reset)
+        init, reset = int(place.word == "last" and place.age > 0), place.word in schedule.resets
+        return Signal(shape_of(span), name=place.name, init=init, reset_less=not reset, attrs=attrs)
 
     def _follow_beats(
         self, m: Module, values: dict[Place, Value], loads: dict[Place, Value]
@@ -73,11 +86,15 @@ class Datapath(wiring.Component):
             valid, arriving = values[Place("valid", stage)], leaving[-1]
             leaving.append(valid)
             if stage in self.schedule.waiting:
-                last, leaving[-1] = values[Place("last", stage)], Signal(name=f"s{stage}_leaving")
+                last, leaving[-1] = values[Place("last", stage)], _flag("leaving", stage)
                 m.d.comb += leaving[-1].eq(valid & (arriving | last))
                 arriving |= valid & ~last
             loads[Place("valid", stage)] = arriving
         gates = {r.gate for r in self.schedule.registers.values() if r.gate is not None}
-        moves = {stage: Signal(name=f"s{stage}_moves") for stage in sorted(gates)}
+        moves = {stage: _flag("moves", stage) for stage in sorted(gates)}
         m.d.comb += [signal.eq(self.enable & leaving[stage]) for stage, signal in moves.items()]
         return moves
+
+
+def _flag(word: str, stage: int) -> Signal:
+    return Signal(name=Place(word, stage).name, attrs={"stage": stage})

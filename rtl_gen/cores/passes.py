@@ -32,6 +32,8 @@ class VideoPart(wiring.Component):
 
 
 class RowPass(VideoPart):
+    """Lifting along each row. Low and high coefficients alternate."""
+
     def __init__(self, graph: Graph, adders_per_stage: int, geometry: Geometry) -> None:
         self._path = path = Datapath(row_schedule(graph, adders_per_stage))
         self.ticks = path.latency + path.schedule.lag
@@ -49,6 +51,8 @@ class RowPass(VideoPart):
 
 
 class ColumnPass(VideoPart):
+    """Lifting down each column, with line buffers. Low and high rows alternate."""
+
     def __init__(self, graph: Graph, adders_per_stage: int, geometry: Geometry) -> None:
         self._path = path = Datapath(column_schedule(graph, adders_per_stage, geometry.columns))
         self.lines, self.ticks = path.schedule.lag, path.latency
@@ -86,6 +90,8 @@ class ColumnPass(VideoPart):
 
 
 class Saturation(VideoPart):
+    """Limits each value to a narrower word."""
+
     ticks = 1
 
     def __init__(self, given: Shape, word: Range, geometry: Geometry) -> None:

@@ -12,8 +12,9 @@ from rtl_gen.schedule.scheduler import Scheduler, Time, multiplexers
 
 
 def beat_schedule(graph: Graph, adders_per_stage: int | None, *, at_ports: bool = True) -> Schedule:
-    """None for `adders_per_stage` makes bare logic.
+    """Its ports are `data0`, `data1`, …, `valid`, `last`, and for two-channel lifting `odd`.
 
+    None for `adders_per_stage` makes bare logic, with the data alone.
     Outputs `at_ports` are reset and load only real beats, so no unknown value leaves the core.
     """
     if adders_per_stage is None and graph.has_delays:

@@ -12,12 +12,14 @@ from rtl_gen.schedule.scheduler import Scheduler, Time, after_logic, multiplexer
 
 
 def row_schedule(graph: Graph, adders_per_stage: int) -> Schedule:
-    """Its input `joined` says that a sample follows another of the same line."""
+    """Beside `data` and `start` it takes `odd`, for an odd column, and `joined`, which says that a
+    sample follows another of the same line."""
     return _Rows(graph, adders_per_stage).schedule
 
 
 def column_schedule(graph: Graph, adders_per_stage: int, columns: int) -> Schedule:
-    """Its inputs `joined0`, `joined1`, … say so of the samples that many lines up."""
+    """Here `odd` marks an odd row, and `joined0`, `joined1`, … say that the row so many lines up
+    follows another of the same frame. `column`, `write_even` and `write_odd` serve line buffers."""
     return _Columns(graph, adders_per_stage, columns).schedule
 
 
