@@ -9,11 +9,24 @@ from fbhw.network.graph import Graph
 from fbhw.network.nodes import Input
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.wavelet import WaveletCore
+from rtl_gen.emit.names import plain
 from rtl_gen.lanes import Lane
 
 Core = AxiStreamCore | CombinationalCore | BlockCore | WaveletCore
+
+
+@dataclass(frozen=True)
+class RamFacts:
+    """RAMs of one size share a module. `ports` has the width of each."""
+
+    module: str
+    instance: str
+    depth: int
+    width: int
+    ports: dict[str, int]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +50,7 @@ class CoreFacts:
     ram_bits: int = 0
     latency_lines: int = 0
     latency_spread: int = 0
+    rams: tuple[RamFacts, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -77,10 +91,21 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
             input_lanes=core.input_lanes,
             output_lanes=core.output_lanes,
             has_tuser="s_axis_tuser" in core.signature.members,
+            rams=ram_facts(core, module_name(blueprint, direction)),
             **core.counts(),
         )
         for direction, core in cores.items()
     }
+
+
+def ram_facts(core: Core, top: str) -> tuple[RamFacts, ...]:
+    modules: dict[tuple[int, int], str] = {}
+    rams = []
+    for path, ram in core.parts(Ram).items():
+        module = modules.setdefault((ram.depth, ram.width), plain("_".join((top, *path))))
+        ports = {"clk": 1} | {name: len(getattr(ram, name)) for name in ram.signature.members}
+        rams.append(RamFacts(module, ".".join(path), ram.depth, ram.width, ports))
+    return tuple(rams)
 
 
 def pass_facts(core: Core) -> dict[str, PassFacts]:

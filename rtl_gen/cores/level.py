@@ -18,10 +18,9 @@ from fbhw.network.image import Level
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import resized, saturated
 from rtl_gen.cores.links import in_series, link, video
-from rtl_gen.cores.memory import LineBuffer, delayed, registered
+from rtl_gen.cores.memory import LINE_DELAY, LineBuffer, delayed, registered
 from rtl_gen.cores.passes import ColumnPass, RowPass, Saturation, VideoPart
 from rtl_gen.cores.raster import Geometry
-from rtl_gen.schedule.schedule import RAM_LATENCY
 
 # Of one word of a line buffer. Amaranth writes no wider wire, and Verilog promises none.
 MAX_RAM_WIDTH = 1 << 16
@@ -86,9 +85,7 @@ class Reorder(VideoPart):
     def __init__(self, given: Shape, word: Range, deeper: WaveletLevel, geometry: Geometry) -> None:
         self._word, low = word, deeper.o.data.shape()
         # Each of the deeper level's ticks is two of these.
-        self.lines, self._low_ticks = 2 * deeper.lines, 2 * deeper.ticks
-        self._high_ticks = 1 + RAM_LATENCY * self.lines
-        self.ticks = max(self._low_ticks, self._high_ticks) + 1
+        self.lines, self.ticks = 2 * deeper.lines, 2 * deeper.ticks + 1
         if word.width * self.lines > MAX_RAM_WIDTH:
             raise InputError(
                 f"a level's high bands would wait {self.lines:,} lines, in a RAM wider than the "
@@ -98,43 +95,42 @@ class Reorder(VideoPart):
         super().__init__(geometry, given, result, next_even=Out(1), **_low_ports(given, deeper))
 
     def elaborate(self, platform: Any) -> Module:
-        m, even, early = Module(), Signal(), self.ticks - 1 - self._low_ticks
+        m, even = Module(), Signal()
         m.d.comb += self.next_even.eq(Mux(self.enable, self.i.start | ~even, even))
         m.d.comb += self.low_o.data.eq(self.i.data)
-        # The deeper level's start is two of these ticks ahead of its pixel; the raster wants one.
-        starts = [self.low_i.start & even]
         with m.If(self.enable):
             m.d.sync += [even.eq(self.i.start | ~even), self.low_o.start.eq(self.i.start)]
             high = registered(m, saturated(self.i.data, self._word), "high")
-            for age in range(1, early + 3):
-                starts.append(registered(m, starts[-1], f"start_z{age}", reset=True))
+            # The deeper level's start is two of these ticks before its pixel; a raster wants one.
+            start = registered(m, self.low_i.start & even, "start", reset=True)
+            m.d.sync += self.o.start.eq(start)
 
         high = self._lines_later(m, high) if self.lines else high
-        high = delayed(m, self.enable, high, "high_rest", self.ticks - 1 - self._high_ticks)
-        low = delayed(m, self.enable, self.low_i.data, "low_rest", early)
-        raster = self._raster(m, starts[-2])
+        # A level takes more ticks than lines, so it is always the high bands that are early.
+        high = delayed(m, self.enable, high, "high_rest", self.ticks - 2 - LINE_DELAY * self.lines)
+        raster, low = self._raster(m, start), self.low_i.data
         with m.If(self.enable):
             merged = registered(m, Mux(raster.x[0] | raster.y[0], high, low), "merged")
-        m.d.comb += [self.o.data.eq(merged), self.o.start.eq(starts[-1])]
+        m.d.comb += self.o.data.eq(merged)
         return m
 
     def _lines_later(self, m: Module, word: Value) -> Value:
         """One RAM holds the lines side by side, and each moves to the next place as it is read."""
         lines, geometry = self.lines, self.geometry
-        x = self._raster(m, self.i.start, "input_raster").x
-        depth = min(geometry.columns + RAM_LATENCY * lines, geometry.line_ticks)
+        raster = self._raster(m, self.i.start, "input_raster")
+        depth = min(geometry.columns + LINE_DELAY * lines, geometry.line_ticks)
         m.submodules.high_lines = buffer = LineBuffer(unsigned(len(word) * lines), depth)
-        with m.If(self.enable):
-            address = registered(m, x, "address")
-            if depth < geometry.line_ticks:
-                m.d.sync += buffer.write.eq(~x.any() | (buffer.write & (x != depth)))
-        if depth == geometry.line_ticks:
-            m.d.comb += buffer.write.eq(1)
+        writes = raster.moves_on(depth)
+        if depth < geometry.line_ticks:
+            in_ram = Signal(init=1)
+            with m.If(self.enable):
+                m.d.sync += in_ram.eq(raster.next_line | (in_ram & (raster.x != depth - 1)))
+            writes &= in_ram
         # One bit's lines lie together, so that most moves stay within one block of RAM.
         planes = [buffer.older[bit * lines : (bit + 1) * lines] for bit in range(len(word))]
         moved = Cat(Cat(bit, plane[:-1]) for bit, plane in zip(word, planes, strict=True))
-        m.d.comb += [buffer.enable.eq(self.enable), buffer.address.eq(address)]
-        m.d.comb += buffer.data.eq(moved)
+        m.d.comb += [buffer.enable.eq(self.enable), buffer.address.eq(raster.x)]
+        m.d.comb += [buffer.write.eq(writes), buffer.data.eq(moved)]
         return resized(Cat(plane[-1] for plane in planes), word.shape())
 
 

@@ -9,29 +9,38 @@ from amaranth.lib.wiring import In, Out
 
 from rtl_gen.schedule.schedule import RAM_LATENCY
 
+# A line buffer delays its data by this much more than its addresses take to come round.
+LINE_DELAY = RAM_LATENCY - 1
 _LONGEST_SHIFT_REGISTER = 8
 
 
 class Ram(wiring.Component):
-    """One port, which reads before it writes."""
+    """A simple dual-port RAM, for which a macro can stand in. `read_data` comes a clock after its
+    address, and holds while `read_enable` is low. No clock reads and writes one address.
+    """
 
     def __init__(self, width: int, depth: int) -> None:
         self.width, self.depth = width, depth
-        inputs = {"address": range(depth), "read": 1, "write": 1, "write_data": width}
-        super().__init__({name: In(s) for name, s in inputs.items()} | {"read_data": Out(width)})
+        super().__init__(
+            {"write_enable": In(1), "write_address": In(range(depth)), "write_data": In(width)}
+            | {"read_enable": In(1), "read_address": In(range(depth)), "read_data": Out(width)}
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.words = words = Memory(shape=self.width, depth=self.depth, init=[])
+        # Without the attribute, synthesis adds logic to define what a collision would read.
+        words = Memory(shape=self.width, depth=self.depth, init=[], attrs={"no_rw_check": 1})
+        m.submodules.words = words
         reader, writer = words.read_port(), words.write_port()
-        m.d.comb += [reader.addr.eq(self.address), reader.en.eq(self.read)]
-        m.d.comb += [writer.addr.eq(self.address), writer.en.eq(self.write)]
+        m.d.comb += [writer.en.eq(self.write_enable), writer.addr.eq(self.write_address)]
+        m.d.comb += [reader.en.eq(self.read_enable), reader.addr.eq(self.read_address)]
         m.d.comb += [writer.data.eq(self.write_data), self.read_data.eq(reader.data)]
         return m
 
 
 class LineBuffer(wiring.Component):
-    """Stores `data` if told to `write`, and gives the `older` word there `RAM_LATENCY` ticks later.
+    """Gives the `older` word at `address` two ticks later. With `write`, the `data` of the next
+    tick replaces it, and that tick must have another address.
 
     The RAM's slow output feeds only a register, which can be a block RAM's own.
     """
@@ -44,11 +53,13 @@ class LineBuffer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.ram = ram = Ram(len(self.data), self._depth)
-        m.d.comb += [ram.address.eq(self.address), ram.read.eq(self.enable)]
-        m.d.comb += [ram.write.eq(self.enable & self.write), ram.write_data.eq(self.data)]
         with m.If(self.enable):
+            last_address = registered(m, self.address, "last_address")
+            writing = registered(m, self.write, "writing", reset=True)
             word = registered(m, ram.read_data, "word")
-        m.d.comb += self.older.eq(word)
+        m.d.comb += [ram.read_enable.eq(self.enable), ram.read_address.eq(self.address)]
+        m.d.comb += [ram.write_enable.eq(self.enable & writing), ram.write_address.eq(last_address)]
+        m.d.comb += [ram.write_data.eq(self.data), self.older.eq(word)]
         return m
 
 
@@ -65,7 +76,7 @@ def delayed(m: Module, enable: Value, value: Value, name: str, ticks: int) -> Va
             for age in range(1, ticks + 1):
                 value = registered(m, value, f"{name}_z{age}")
         return value
-    depth = ticks - RAM_LATENCY
+    depth = ticks - LINE_DELAY
     m.submodules[name] = buffer = LineBuffer(value.shape(), depth)
     address = Signal(range(depth), name=f"{name}_address")
     with m.If(enable):

@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Shape, Value
+from amaranth.hdl import Module, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -68,6 +68,8 @@ class ColumnPass(VideoPart):
             for name, flags, rows in (("joined", joined, max(joins)), ("first", first, self.lines)):
                 for row in range(1, rows + 1):
                     flags.append(registered(m, flags[-1], f"{name}_up{row}", reset=True))
+        writes = Signal()
+        m.d.comb += writes.eq(raster.in_line & raster.moves_on(self.geometry.columns))
         m.d.comb += [port.eq(joined[rows]) for rows, port in joins.items()]
         m.d.comb += [
             path.enable.eq(self.enable),
@@ -75,8 +77,8 @@ class ColumnPass(VideoPart):
             path.i.start.eq(first[-1] & raster.first_column),
             path.i.odd.eq(raster.y[0]),
             path.i.column.eq(raster.x),
-            path.i.write_even.eq(raster.in_line & ~raster.y[0]),
-            path.i.write_odd.eq(raster.in_line & raster.y[0]),
+            path.i.write_even.eq(writes & ~raster.y[0]),
+            path.i.write_odd.eq(writes & raster.y[0]),
             self.o.data.eq(path.o.data),
             self.o.start.eq(path.o.start),
         ]

@@ -82,6 +82,11 @@ class Raster(wiring.Component):
             ]
         return m
 
+    def moves_on(self, depth: int) -> Value:
+        """Whether `x` is another address of such a RAM in the next tick. Between frames, `start`
+        can rewind it from any place."""
+        return ~self.next_line | self.x[: max(depth - 1, 1).bit_length()].any()
+
 
 def add_raster(
     m: Module, name: str, geometry: Geometry, size: Any, enable: Value, start: Value

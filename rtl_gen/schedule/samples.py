@@ -139,6 +139,7 @@ class _Columns(_Samples):
     def __init__(self, graph: Graph, adders_per_stage: int, columns: int) -> None:
         sideband = {"column": Range(0, max(columns - 1, 1)), "write_even": BIT, "write_odd": BIT}
         super().__init__(graph, adders_per_stage, sideband)
+        self.schedule.resets.update(["write_even", "write_odd"])
         self.pass_along("start", "start", self.schedule.latency - 1)
 
     def wait(self, back: int) -> int:
@@ -153,8 +154,9 @@ class _Columns(_Samples):
                 at = self.registered(number) + RAM_LATENCY * line
                 self.schedule.line_buffers.append(word)
                 self.add_input(word, self.schedule.spans[newer], stage=at + RAM_LATENCY)
-                for port, source in (("data", newer), ("address", "column"), ("write", write)):
-                    self.pass_along(f"{word}_{port}", source, at)
+                self.pass_along(f"{word}_address", "column", at)
+                self.pass_along(f"{word}_write", write, at)
+                self.pass_along(f"{word}_data", newer, at + 1)
         return self.at(word, stage)
 
     def joined(self, stage: int, lag: int) -> Operand:
