@@ -3,8 +3,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.errors import InputError
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Input
 from rtl_gen.cores.block import BlockCore
@@ -66,15 +68,25 @@ class PassFacts:
 
 
 def core_of(blueprint: Blueprint, direction: str) -> Core:
-    inverse, per_stage = direction == "inverse", blueprint.core.adders_per_stage
-    if per_stage is None:
+    settings, inverse = blueprint.core, direction == "inverse"
+    if settings.realign and (blueprint.video_size or not blueprint.image):
+        raise InputError(
+            "--realign is for 2-D block transforms, and other cores start afresh with each frame "
+            "anyway; drop it"
+        )
+    if settings.adders_per_stage is None:
+        if settings.register_ready or settings.interface != "axis":
+            option = "--register-ready" if settings.register_ready else "--interface enable"
+            raise InputError(f"{option} needs a clock; drop it or --combinational")
         return CombinationalCore(blueprint.network, inverse=inverse)
+    names = "adders_per_stage", "interface", "register_ready"
+    options: dict[str, Any] = {"inverse": inverse} | {n: getattr(settings, n) for n in names}
     if not blueprint.image:
-        return AxiStreamCore(blueprint.network, inverse=inverse, adders_per_stage=per_stage)
+        return AxiStreamCore(blueprint.network, **options)
     model, serial = blueprint.image_model, blueprint.image.serial
     if size := blueprint.video_size:
-        return WaveletCore(model, size=size, inverse=inverse, adders_per_stage=per_stage)
-    return BlockCore(model, serial=serial, inverse=inverse, adders_per_stage=per_stage)
+        return WaveletCore(model, size=size, **options)
+    return BlockCore(model, serial=serial, realign=settings.realign, **options)
 
 
 def cores_of(blueprint: Blueprint) -> dict[str, Core]:
@@ -90,7 +102,7 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
             latency=core.latency,
             input_lanes=core.input_lanes,
             output_lanes=core.output_lanes,
-            has_tuser="s_axis_tuser" in core.signature.members,
+            has_tuser=any(name in core.signature.members for name in ("s_axis_tuser", "odd_in")),
             rams=ram_facts(core, module_name(blueprint, direction)),
             **core.counts(),
         )

@@ -3,16 +3,19 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Signal, Value
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, require_stage_size
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, Interface, require_stage_size
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import saturated, shape_of
+from rtl_gen.cores.core import ready_after_reset, require_interface
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.links import in_series, put_words, words_of
+from rtl_gen.cores.memory import registered
+from rtl_gen.cores.realignment import Realignment
 from rtl_gen.cores.serial import Deserialiser, Serialiser
 from rtl_gen.cores.transposition import Transposition
 from rtl_gen.schedule.beats import beat_schedule
@@ -23,7 +26,11 @@ class BlockCore(ImageCore):
 
     Samples are beats of one row, the top one first. Coefficients are beats of one column: beat u
     has horizontal frequency u, and its lane v vertical frequency v. A `serial` core has the same
-    words one a beat. `tlast` is passed along with a block's last beat.
+    words one a beat. `tlast` is passed along with a block's last beat. With `realign`, a `tlast`
+    on any other beat ends its block there, and zeros fill the rest.
+
+    `interface` is as in `AxiStreamCore`. No path leads from one `tready` to the other, whatever
+    `register_ready` says.
 
     A beat's answer comes `latency` clocks after it, or up to `latency_spread` sooner.
 
@@ -42,11 +49,16 @@ class BlockCore(ImageCore):
         inverse: bool = False,
         serial: bool = False,
         adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+        interface: Interface = "axis",
+        register_ready: bool = False,
+        realign: bool = False,
     ) -> None:
         require_type(model, ImageNetwork, "the model")
         if not model.is_block:
             raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
         require_stage_size(adders_per_stage)
+        require_interface(interface, register_ready=register_ready, realign=realign)
+        self.interface, self._realign = interface, bool(realign)
         self._size, self._serial, (level,) = model.network.channels, serial, model.plan
         self._set_lanes(model, inverse, 1 if serial else self._size)
         first, second = (
@@ -61,33 +73,53 @@ class BlockCore(ImageCore):
         if serial:
             # Gathering a beat, and waiting for the strobe, each take up to a beat's time.
             self.latency, self.latency_spread = (self.latency + 2) * self._size, self._size - 1
-        self.latency += OUTPUT_CLOCKS
-        super().__init__(self._axi_members(has_tuser=False))
+        self.latency += Realignment.latency * self._realign
+        self.latency += OUTPUT_CLOCKS if interface == "axis" else 1
+        super().__init__(self._stream_members(has_tuser=False))
 
     def elaborate(self, platform: Any) -> Module:
-        m, size, (source, _) = Module(), self._size, self._sides()
-        tick = beat_tick = Signal(name="tick")
-        entry, gathered = next(iter(self._parts.values())).i, None
+        m, size, (source, sink) = Module(), self._size, self._sides()
+        tick = self.enable if source.ready is None else Signal(name="tick")
+        given = shape_of(self._given)
+        entry: dict[str, Any] = {}
+        if self._realign:
+            lanes = len(self.input_lanes)
+            entry["realignment"] = Realignment(given, lanes, size * size // lanes)
         if self._serial:
-            phase, strobe, beat_tick = Signal(range(size)), Signal(), Signal(name="beat_tick")
-            with m.If(tick):
-                m.d.sync += phase.eq(Mux(phase == size - 1, 0, phase + 1))
-                m.d.sync += strobe.eq(~phase.any())
-            m.submodules.deserialiser = gather = Deserialiser(shape_of(self._given), size)
-            m.submodules.serialiser = scatter = Serialiser(shape_of(self._result), size)
-            for part in (gather, scatter):
-                m.d.comb += [part.enable.eq(tick), part.strobe.eq(strobe)]
-            m.d.comb += beat_tick.eq(tick & strobe)
-            entry, gathered = gather.i, gather.o
-        put_words(m, entry, self._unpacked(source.data))
-        m.d.comb += [entry.valid.eq(source.valid), entry.last.eq(source.last)]
-
-        out = in_series(m, beat_tick, gathered, self._parts)
+            entry["deserialiser"] = Deserialiser(given, size)
+        first = next(iter((entry | self._parts).values())).i
+        put_words(m, first, self._unpacked(source.data))
+        m.d.comb += [first.valid.eq(source.valid), first.last.eq(source.last)]
+        out = in_series(m, tick, None, entry)
+        if self._serial:
+            out = self._once_a_beat(m, tick, entry["deserialiser"])
+        else:
+            out = in_series(m, tick, out, self._parts)
         words = [saturated(word, self._result) for word in words_of(out)]
-        if self._serial:
-            put_words(m, scatter.i, words)
-            m.d.comb += [scatter.i.valid.eq(out.valid), scatter.i.last.eq(out.last)]
-            out, words = scatter.o, words_of(scatter.o)
-        m.d.sync += tick.eq(self._send(m, tick & out.valid, words, out.last))
-        m.d.comb += source.ready.eq(tick)
+
+        if source.ready is None:
+            with m.If(tick):
+                m.d.sync += sink.valid.eq(out.valid)
+            with m.If(tick & out.valid):  # only real beats, so that no unknown value leaves
+                m.d.sync += sink.last.eq(out.last)
+                words = [registered(m, w, f"result{n}", reset=True) for n, w in enumerate(words)]
+            m.d.comb += sink.data.eq(self._packed(words))
+        else:
+            m.d.sync += tick.eq(self._send(m, tick & out.valid, words, out.last))
+            takes = tick & ~entry["realignment"].padding if self._realign else tick
+            m.d.comb += source.ready.eq(ready_after_reset(takes))
         return m
+
+    def _once_a_beat(self, m: Module, tick: Value, deserialiser: Deserialiser) -> Any:
+        """The passes move once for each beat's worth of ticks. Gives their words one at a time."""
+        phase, strobe, beat_tick = Signal(range(self._size)), Signal(), Signal()
+        with m.If(tick):
+            m.d.sync += phase.eq(Mux(phase == self._size - 1, 0, phase + 1))
+            m.d.sync += strobe.eq(~phase.any())
+        m.d.comb += beat_tick.eq(tick & strobe)
+        out = in_series(m, beat_tick, deserialiser.o, self._parts)
+        serialiser = Serialiser(shape_of(self._result), self._size)
+        put_words(m, serialiser.i, (saturated(word, self._result) for word in words_of(out)))
+        m.d.comb += [serialiser.i.valid.eq(out.valid), serialiser.i.last.eq(out.last)]
+        m.d.comb += [deserialiser.strobe.eq(strobe), serialiser.strobe.eq(strobe)]
+        return in_series(m, tick, None, {"serialiser": serialiser})

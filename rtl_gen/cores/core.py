@@ -4,24 +4,49 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Cat, Fragment, Shape, Value
+from amaranth.hdl import Cat, Fragment, ResetSignal, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.bundle.spec import CoreSettings, Interface
+from fbhw.errors import InputError
 from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
 from rtl_gen.lanes import Lane, bus_width
 
+# The names of a `Side`'s ports, going in and coming out.
+_PORTS = {
+    "axis": [[f"{s}_axis_t{n}" for n in ("data", "valid", "ready", "last", "user")] for s in "sm"],
+    "enable": [
+        [n and f"{n}_{s}" for n in ("data", "valid", "", "last", "odd")] for s in ("in", "out")
+    ],
+}
+
 
 class Side(NamedTuple):
-    """One stream's ports."""
+    """One stream's ports. Behind a clock enable there is no `ready`."""
 
     data: Value
     valid: Value
-    ready: Value
+    ready: Value | None
     last: Value
     user: Value | None
+
+
+def require_interface(interface: Interface, **asked: bool) -> None:
+    """`asked` are options that need the handshake."""
+    CoreSettings(interface=interface)
+    for option in (name for name, given in asked.items() if given and interface == "enable"):
+        raise InputError(
+            f"--{option.replace('_', '-')} needs s_axis_tready, which --interface enable doesn't "
+            "have; drop one of them"
+        )
+
+
+def ready_after_reset(ready: Value) -> Value:
+    """A source that leaves its reset sooner than the core then loses no beat."""
+    return ready & ~ResetSignal(allow_reset_less=True)
 
 
 class Core(wiring.Component):
@@ -29,6 +54,7 @@ class Core(wiring.Component):
 
     latency: int
     latency_lines = latency_spread = 0
+    interface: Interface = "axis"
     input_lanes: tuple[Lane, ...]
     output_lanes: tuple[Lane, ...]
 
@@ -66,19 +92,16 @@ class Core(wiring.Component):
 
         return dict(walk((), Fragment.get(self, platform=None)))
 
-    def _axi_members(self, has_tuser: bool) -> dict[str, wiring.Member]:
-        members: dict[str, wiring.Member] = {}
-        for side, lanes, way in (("s", self.input_lanes, In), ("m", self.output_lanes, Out)):
-            ports = {"tdata": way(bus_width(lanes)), "tvalid": way(1), "tready": way(1).flip()}
-            ports |= {"tlast": way(1)} | ({"tuser": way(1)} if has_tuser else {})
-            members |= {f"{side}_axis_{name}": member for name, member in ports.items()}
+    def _stream_members(self, has_tuser: bool) -> dict[str, wiring.Member]:
+        members = {"enable": In(1)} if self.interface == "enable" else {}
+        sides = (self.input_lanes, In), (self.output_lanes, Out)
+        for names, (lanes, way) in zip(_PORTS[self.interface], sides, strict=True):
+            ports = way(bus_width(lanes)), way(1), way(1).flip(), way(1), has_tuser and way(1)
+            members |= {n: port for n, port in zip(names, ports, strict=True) if n and port}
         return members
 
     def _sides(self) -> list[Side]:
-        return [
-            Side(*(getattr(self, f"{side}_axis_t{name}", None) for name in Side._fields))
-            for side in "sm"
-        ]
+        return [Side(*(getattr(self, n, None) for n in names)) for names in _PORTS[self.interface]]
 
     def _unpacked(self, bus: Value) -> list[Value]:
         return [resized(bus, Shape(n.width, n.signed), n.offset) for n in self.input_lanes]

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Module, Value
-from amaranth.lib import wiring
 
 from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import resized, shape_of
 from rtl_gen.cores.core import Core
-from rtl_gen.cores.skid import SkidBuffer
+from rtl_gen.cores.skid import add_skid
 from rtl_gen.lanes import lanes_of
 
 OUTPUT_CLOCKS = 2  # one in each of the two buffers
@@ -26,17 +25,15 @@ class ImageCore(Core):
     def _send(self, m: Module, valid: Value, words: Sequence[Value], *flags: Value) -> Value:
         """Drive the output, with `tlast` and any `tuser` as `flags`. Gives whether it has room."""
         shape, (_, sink) = shape_of(self._result), self._sides()
-        payload = Cat(*flags, *(resized(word, shape) for word in words))
+        beat = [*flags, *(resized(word, shape) for word in words)]
         # The first buffer takes the beat of the tick that a stall comes too late to stop.
-        m.submodules.overrun_skid = overrun = SkidBuffer(len(payload))
-        m.submodules.output_skid = output = SkidBuffer(len(payload))
-        m.d.comb += [overrun.i.valid.eq(valid), overrun.i.payload.eq(payload)]
-        wiring.connect(m, overrun.o, output.i)
-        starts = range(len(flags), len(payload), shape.width)
+        overrun, beat = add_skid(m, "overrun_skid", valid, beat)
+        output, beat = add_skid(m, "output_skid", overrun.o.valid, beat)
         m.d.comb += [
-            sink.data.eq(self._packed(resized(output.o.payload, shape, n) for n in starts)),
-            Cat([sink.last, sink.user][: len(flags)]).eq(output.o.payload[: len(flags)]),
-            sink.valid.eq(output.o.valid),
+            overrun.o.ready.eq(output.i.ready),
             output.o.ready.eq(sink.ready),
+            sink.valid.eq(output.o.valid),
+            Cat([sink.last, sink.user][: len(flags)]).eq(Cat(beat[: len(flags)])),
+            sink.data.eq(self._packed(beat[len(flags) :])),
         ]
         return output.i.ready

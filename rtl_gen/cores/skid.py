@@ -1,10 +1,14 @@
 """A two-word buffer, so that no path leads from one side's ready to the other's."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
+
+from rtl_gen.cores.arithmetic import resized
 
 
 class SkidBuffer(wiring.Component):
@@ -27,3 +31,15 @@ class SkidBuffer(wiring.Component):
         with m.If(free & offered):  # only real words, so that no unknown value leaves a core
             m.d.sync += self.o.payload.eq(Mux(room, self.i.payload, spare))
         return m
+
+
+def add_skid(
+    m: Module, name: str, valid: Value, words: Sequence[Value]
+) -> tuple[SkidBuffer, list[Value]]:
+    """A buffer that is offered these words, and the same words at its output."""
+    m.submodules[name] = skid = SkidBuffer(len(Cat(words)))
+    m.d.comb += [skid.i.valid.eq(valid), skid.i.payload.eq(Cat(words))]
+    starts = accumulate(map(len, words), initial=0)
+    return skid, [
+        resized(skid.o.payload, w.shape(), n) for w, n in zip(words, starts, strict=False)
+    ]

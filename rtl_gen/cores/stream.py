@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Shape
+from amaranth.hdl import Cat, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, require_stage_size
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, Interface, require_stage_size
 from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
-from rtl_gen.cores.core import Core, Side
+from rtl_gen.cores.core import Core, Side, ready_after_reset, require_interface
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.links import put_words, words_of
+from rtl_gen.cores.skid import add_skid
 from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
 from rtl_gen.schedule.beats import beat_schedule
 
@@ -26,6 +27,7 @@ class _NetworkCore(Core):
         *,
         inverse: bool = False,
         adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+        register_ready: bool = False,
     ) -> None:
         require_type(network, ShiftAddNetwork, "the network")
         if adders_per_stage is not None:
@@ -33,23 +35,37 @@ class _NetworkCore(Core):
         self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
         self.schedule = beat_schedule(graph, adders_per_stage)
-        self.latency = self.schedule.latency
+        self._register_ready = bool(register_ready)
+        self.latency = self.schedule.latency + self._register_ready
         super().__init__(self._members())
 
     def _members(self) -> dict[str, wiring.Member]:
         raise NotImplementedError
 
-    def _pipeline(self, m: Module, source: Side, sink: Side) -> Datapath:
-        """All but the data. The whole pipeline stalls as one."""
-        if not self.latency:
+    def _pipeline(self, m: Module, source: Side, sink: Side, words: Sequence[Value]) -> list[Value]:
+        """From the input's words to the output's. The whole pipeline stalls as one."""
+        if not self.schedule.latency:
             raise InputError("a stream needs at least one stage; use CombinationalCore for none")
         m.submodules.datapath = path = Datapath(self.schedule)
-        m.d.comb += [path.enable.eq(sink.ready | ~path.o.valid), source.ready.eq(path.enable)]
+        put_words(m, path.i, words)
         m.d.comb += [path.i.valid.eq(source.valid), path.i.last.eq(source.last)]
-        m.d.comb += [sink.valid.eq(path.o.valid), sink.last.eq(path.o.last)]
+        results, flags, valid = [*words_of(path.o), path.o.last], [sink.last], path.o.valid
         if sink.user is not None:
-            m.d.comb += [path.i.odd.eq(source.user), sink.user.eq(path.o.odd)]
-        return path
+            m.d.comb += path.i.odd.eq(source.user)
+            results, flags = [*results, path.o.odd], [*flags, sink.user]
+
+        if source.ready is None:
+            m.d.comb += path.enable.eq(self.enable)
+        elif self._register_ready:
+            skid, results = add_skid(m, "output_skid", valid, results)
+            m.d.comb += [path.enable.eq(skid.i.ready), skid.o.ready.eq(sink.ready)]
+            valid = skid.o.valid
+        else:
+            m.d.comb += path.enable.eq(sink.ready | ~valid)
+        if source.ready is not None:
+            m.d.comb += source.ready.eq(ready_after_reset(path.enable))
+        m.d.comb += [sink.valid.eq(valid), Cat(flags).eq(Cat(results[-len(flags) :]))]
+        return results[: -len(flags)]
 
 
 class StreamCore(_NetworkCore):
@@ -57,7 +73,8 @@ class StreamCore(_NetworkCore):
 
     A payload has `data[channel]`, and `last`, which ends a frame. For a two-channel bank it also
     has `odd`: set with `last`, it says that the frame has no sample in channel 1 of this beat.
-    `i.ready` follows `o.ready` in the same clock.
+    `i.ready` is low in a reset. It follows `o.ready` in the same clock, unless `register_ready`
+    puts a skid buffer between them, which adds a clock of latency.
 
     >>> import fbhw
     >>> from amaranth.hdl import Fragment
@@ -81,9 +98,8 @@ class StreamCore(_NetworkCore):
             Side(s.payload.data, s.valid, s.ready, s.payload.last, getattr(s.payload, "odd", None))
             for s in (self.i, self.o)
         )
-        path = self._pipeline(m, source, sink)
-        put_words(m, path.i, (source.data[lane] for lane in range(len(self.input_lanes))))
-        m.d.comb += sink.data.eq(Cat(words_of(path.o)))
+        words = [source.data[lane] for lane in range(len(self.input_lanes))]
+        m.d.comb += sink.data.eq(Cat(self._pipeline(m, source, sink, words)))
         return m
 
 
@@ -91,16 +107,35 @@ class AxiStreamCore(_NetworkCore):
     """A pipelined core with AXI4-Stream ports `s_axis_*` and `m_axis_*`, and byte-aligned lanes.
 
     `tlast` ends a frame. A two-channel bank also has `tuser`, which is `StreamCore`'s `odd`.
+    `register_ready` is as there. With `interface="enable"` there is no handshake: the ports are
+    `enable`, `data_in`, `valid_in`, `last_in` and `odd_in`, and the like of those four for `_out`.
     """
 
+    def __init__(
+        self,
+        network: ShiftAddNetwork,
+        *,
+        inverse: bool = False,
+        adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+        interface: Interface = "axis",
+        register_ready: bool = False,
+    ) -> None:
+        require_interface(interface, register_ready=register_ready)
+        self.interface = interface
+        super().__init__(
+            network,
+            inverse=inverse,
+            adders_per_stage=adders_per_stage,
+            register_ready=register_ready,
+        )
+
     def _members(self) -> dict[str, wiring.Member]:
-        return self._axi_members(bool(self.graph.lanes))
+        return self._stream_members(bool(self.graph.lanes))
 
     def elaborate(self, platform: Any) -> Module:
         m, (source, sink) = Module(), self._sides()
-        path = self._pipeline(m, source, sink)
-        put_words(m, path.i, self._unpacked(source.data))
-        m.d.comb += sink.data.eq(self._packed(words_of(path.o)))
+        results = self._pipeline(m, source, sink, self._unpacked(source.data))
+        m.d.comb += sink.data.eq(self._packed(results))
         return m
 
 

@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import Cat, Module
+from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, ImageSettings, require_stage_size
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, ImageSettings, Interface, require_stage_size
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import shape_of
+from rtl_gen.cores.core import ready_after_reset, require_interface
 from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.level import WaveletLevel
 from rtl_gen.cores.links import link
 from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, add_raster
-from rtl_gen.cores.skid import SkidBuffer
+from rtl_gen.cores.skid import add_skid
 
 MAX_RAM_BITS = 1 << 24
 _INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
@@ -31,7 +32,8 @@ class WaveletCore(ImageCore):
     of the pixels: low ones in even rows and columns, level by level. `frame_width` and
     `frame_height` give the present size, and `frame_error` says that a frame had another.
 
-    A pixel's answer comes `latency_lines` lines and `latency_clocks` clocks after it.
+    A pixel's answer comes `latency_lines` lines and `latency_clocks` clocks after it. No path leads
+    from one `tready` to the other, whatever `register_ready` says. The only `interface` is "axis".
     """
 
     def __init__(
@@ -41,10 +43,18 @@ class WaveletCore(ImageCore):
         size: tuple[int, int],
         inverse: bool = False,
         adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+        interface: Interface = "axis",
+        register_ready: bool = False,
     ) -> None:
         require_type(model, ImageNetwork, "the model")
         if model.is_block:
             raise InputError(f"{model.network.name} is a block transform; use BlockCore")
+        require_interface(interface)
+        if interface == "enable":
+            raise InputError(
+                "a video core must be able to stall its source between frames, so it has no "
+                "--interface enable; drop that, and tie m_axis_tready high"
+            )
         require_stage_size(adders_per_stage)
         if not isinstance(size, Sequence):
             raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
@@ -61,7 +71,7 @@ class WaveletCore(ImageCore):
         self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks
 
         sizes = {"frame_width": In(width.bit_length()), "frame_height": In(height.bit_length())}
-        super().__init__(self._axi_members(has_tuser=True) | sizes | {"frame_error": Out(1)})
+        super().__init__(self._stream_members(has_tuser=True) | sizes | {"frame_error": Out(1)})
         if (ram_bits := self.counts()["ram_bits"]) > MAX_RAM_BITS:
             raise InputError(
                 f"these line buffers would hold {ram_bits:,} bits, above the limit of "
@@ -73,10 +83,9 @@ class WaveletCore(ImageCore):
         most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE
         # A frame takes a group at least. One more may be entering and one leaving; one is spare.
         most_frames = (most_lines >> geometry.levels) + 3
-        payload = Cat(source.user, source.last, *self._unpacked(source.data))
-        m.submodules.input_skid = entry = SkidBuffer(len(payload))
+        pixel = [source.user, source.last, *self._unpacked(source.data)]
+        entry, _ = add_skid(m, "input_skid", source.valid, pixel)
         m.submodules.framer = framer = Framer(shape_of(self._given), geometry, most_frames)
-        m.d.comb += [entry.i.valid.eq(source.valid), entry.i.payload.eq(payload)]
         wiring.connect(m, entry.o, framer.i)
 
         link(m, framer.o, top.i)
@@ -96,7 +105,7 @@ class WaveletCore(ImageCore):
             framer.width.eq(self.frame_width),
             framer.height.eq(self.frame_height),
             top.next_tick.eq(framer.next_tick),
-            source.ready.eq(entry.i.ready),
+            self.s_axis_tready.eq(ready_after_reset(entry.i.ready)),
             self.frame_error.eq(framer.error),
         ]
         return m

@@ -1,10 +1,12 @@
 """Simulating a bundle's Verilog, as it now stands, against the model in its `network.json`."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 
+from fbhw.bundle.command import FILE_NAME
 from fbhw.errors import InputError, ToolError
 from fbhw_sim.standalone import run
 from fbhw_sim.vectors import golden_vectors
@@ -35,7 +37,10 @@ def simulate(
     with open_bundle(folder) as bundle:
         bundle.sources()  # a missing file is named before any slow step
         blueprint = bundle.blueprint
-        vectors = golden_vectors(blueprint, core_facts(blueprint, cores_of(blueprint)))
+        # The cores that came with a version 1 network are ready in a reset, and are still correct.
+        is_old = json.loads(bundle.read(FILE_NAME))["version"] == 1
+        cores = core_facts(blueprint, cores_of(blueprint))
+        vectors = golden_vectors(blueprint, cores, ready_low_in_reset=not is_old)
         return run_bench(bundle, vectors, simulator, bool(waves), timeout)
 
 

@@ -93,6 +93,8 @@ def harness_defines(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[s
     defines |= {direction.upper(): core.module for direction, core in cores.items()}
     defines |= {"HAS_TUSER": 1} if cores["forward"].has_tuser else {}
     defines |= {"COMBINATIONAL": 1} if blueprint.core.adders_per_stage is None else {}
+    defines |= {"ENABLE": 1} if blueprint.core.interface == "enable" else {}
+    defines |= {"REGISTER_READY": 1} if blueprint.core.register_ready else {}
     if size := blueprint.video_size:
         defines |= {"WIDTH_BITS": size[0].bit_length(), "HEIGHT_BITS": size[1].bit_length()}
     return defines

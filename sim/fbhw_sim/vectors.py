@@ -19,7 +19,9 @@ from rtl_gen.facts import CoreFacts
 _Packets = list[dict[str, Any]]
 
 
-def golden_vectors(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> str:
+def golden_vectors(
+    blueprint: Blueprint, cores: dict[str, CoreFacts], *, ready_low_in_reset: bool = True
+) -> str:
     """The text of `vectors.json`, the same on every run."""
     samples = samples_for(blueprint)
     routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
@@ -34,9 +36,8 @@ def golden_vectors(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> str:
         routes["inverse"] = _Route(blueprint, cores, ("inverse",)).table(coefficients)
         routes["round_trip"] = _Route(blueprint, cores, ("forward", "inverse")).table(samples)
     sources, defines = [core.file for core in cores.values()], harness_defines(blueprint, cores)
-    return json.dumps(
-        {"version": VECTORS_VERSION, "sources": sources, "defines": defines, "routes": routes}
-    )
+    content = {"version": VECTORS_VERSION, "sources": sources, "defines": defines, "routes": routes}
+    return json.dumps(content | {"ready_low_in_reset": ready_low_in_reset})
 
 
 def check_round_trip(blueprint: Blueprint) -> int:
@@ -65,6 +66,8 @@ class _Route:
         if size := self.blueprint.video_size:
             frames += self._wrong_sizes(min(stimuli, key=lambda s: abs(s.values.size - 30)))
             widest = max(size[0], SHORTEST_LINE)
+        if self.blueprint.core.realign:
+            frames += self._lost_beats(stimuli[0])
         return {
             "latency": sum(core.latency for core in cores) - lines * widest,
             "latency_lines": lines,
@@ -96,6 +99,18 @@ class _Route:
         return Stream(
             self.blueprint, self.cores[first].input_lanes, given.shape, first == "inverse"
         )
+
+    def _lost_beats(self, block: Stimulus) -> Iterator[dict[str, Any]]:
+        """Each is followed by a good block. Zeros fill a block that `tlast` ends too soon."""
+        good = self._frame(replace(block, steady=False))
+        (packet,), stream = good["in"], self._input(block.values)
+        beats = list(range(stream.beats))
+        for name, kept in (("a block without its first beat", beats[1:]), ("one beat", beats[:1])):
+            data = np.zeros_like(whole := stream.packed(block.values))
+            data[: len(kept)] = whole[kept]
+            taken_as = Stimulus(name, stream.unpacked(data)[0], steady=False)
+            sent = packet | {"words": [packet["words"][beat] for beat in kept]}
+            yield from (self._frame(taken_as) | {"in": [sent]}, good)
 
     def _wrong_sizes(self, stimulus: Stimulus) -> Iterator[dict[str, Any]]:
         """Each is followed by a good frame. What is missing counts as zeros."""

@@ -49,7 +49,7 @@ def test_the_bench_sees_a_core_that_never_flags_a_frame(fbhw_command, system_too
     system_tool("iverilog")
     fbhw_command("build haar --dims 2 --size 3x2 --no-sim -o out")
     (file,) = Path("out/rtl").glob("*_forward.v")
-    file.write_text(re.sub(r"(frame\w*_error) <=[^;]*;", r"\1 <= 0;", file.read_text()))
+    file.write_text(re.sub(r"\b(error) <=[^;]*;", r"\1 <= 0;", file.read_text()))
     assert "frame_error rose 0 times" in fbhw_sim.simulate("out", simulator="icarus").failures[0]
 
 

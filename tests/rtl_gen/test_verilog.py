@@ -122,9 +122,7 @@ def test_any_network_lints_clean(tmp_path_factory, scheme, words, inverse):
 
 def test_lint_sees_a_planted_width_error(built, tmp_path):
     file = Path(shutil.copy(next((built("cdf53") / "rtl").iterdir()), tmp_path))
-    file.write_text(
-        file.read_text().replace("assign m_axis_tvalid = ", "assign m_axis_tvalid = 2'd0 | ")
-    )
+    file.write_text(file.read_text().replace("assign o_valid = ", "assign o_valid = 2'd0 | "))
     assert "WIDTH" in lint(file)[1]
 
 

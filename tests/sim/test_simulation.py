@@ -89,10 +89,20 @@ def test_a_corrupt_adder_fails_and_shows_the_first_bad_vector(bindct, fbhw_comma
     ("old", "new", "complaint"),
     [
         (r"m_axis_tready \|", "1'b1 |", "stalled output changed"),
-        (r"if \(rst\)", "if (1'b0)", "unknown"),
-        ("assign m_axis_tvalid = ", r"\g<0>m_axis_tready && ", "never came out"),
+        (r"s\d+_y0 <= \d+'d0;", "", "unknown"),
+        (
+            r"(?s)(wire datapath_enable.*?)!m_axis_tvalid(.*?\.o_valid)\(m_axis_tvalid\)",
+            r"wire full; assign m_axis_tvalid = full && m_axis_tready; \1!full\2(full)",
+            "never came out",
+        ),
+        (" && !rst", "", "ready in a reset"),
     ],
-    ids=["deaf to back-pressure", "a register without its reset", "tvalid waits for tready"],
+    ids=[
+        "deaf to back-pressure",
+        "a register without its reset",
+        "tvalid waits for tready",
+        "ready in a reset",
+    ],
 )
 def test_faults_in_the_handshake_are_caught(old, new, complaint, bindct, system_tool):
     system_tool("iverilog")

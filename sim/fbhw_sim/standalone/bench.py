@@ -14,7 +14,14 @@ from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
+from cocotb.triggers import (
+    ClockCycles,
+    FallingEdge,
+    RisingEdge,
+    SimTimeoutError,
+    Timer,
+    with_timeout,
+)
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 VECTORS = json.loads(Path(os.environ["BENCH_VECTORS"]).read_text())
@@ -47,10 +54,15 @@ class Bench:
     async def start(self) -> None:
         await self.reset(clocks=2)
         cocotb.start_soon(self._watch())
+        if "REGISTER_READY" in VECTORS["defines"]:
+            cocotb.start_soon(self._toggle_ready())
 
     async def reset(self, clocks: int) -> None:
         self.dut.rst.value = 1
-        await ClockCycles(self.dut.clk, clocks)
+        for _ in range(clocks):
+            await RisingEdge(self.dut.clk)
+            if self.route["latency"] and VECTORS.get("ready_low_in_reset"):
+                assert str(self.dut.s_axis_tready.value) == "0", f"{self.name}: ready in a reset"
         self.source.clear()
         self.sink.clear()
         self.dut.rst.value = 0
@@ -88,7 +100,8 @@ class Bench:
                     received = await with_timeout(self.sink.recv(compact=False), patience, "ns")
                 except SimTimeoutError:
                     raise AssertionError(f"{where}: it never came out") from None
-                given = None if frame["faulty"] else frame["in"][line]["words"]
+                is_padded = frame["faulty"] or _beats(frame) < len(packet["words"])
+                given = None if is_padded else frame["in"][line]["words"]
                 self._compare(where, given, packet, received)
         errors, faulty = self.frame_errors - errors_before, sum(frame["faulty"] for frame in frames)
         assert errors == faulty, f"{self.name}: frame_error rose {errors} times, not {faulty}"
@@ -134,6 +147,17 @@ class Bench:
                 self.exits.append(clock)
             self.frame_errors += bool(dut.frame_error.value) and not flagged
             flagged = bool(dut.frame_error.value)
+
+    async def _toggle_ready(self) -> None:
+        """Between two clock edges, `m_axis_tready` must not reach `s_axis_tready`."""
+        dut = self.dut
+        while True:
+            await FallingEdge(dut.clk)
+            before, ready = dut.s_axis_tready.value, dut.m_axis_tready.value
+            dut.m_axis_tready.value = ~ready
+            await Timer(1, "ns")
+            assert dut.s_axis_tready.value == before, f"{self.name}: one tready follows the other"
+            dut.m_axis_tready.value = ready
 
 
 def _user_flags(packet: Packet) -> list[int]:

@@ -39,6 +39,16 @@ module harness (
 `ifdef COMBINATIONAL
   `define PORTS(i) (.data_in(in_data), .data_out(out_data)); \
       assign {in_ready, out_valid, out_last} = {ready[i+1], valid[i], last[i]};
+`elsif ENABLE
+  // The sink's ready is the enable. An empty output moves on too, though only every other clock.
+  reg odd_clock;
+  always @(posedge clk) odd_clock <= ~rst & ~odd_clock;
+  `define PORTS(i) ( \
+      .clk(`CLOCK), .rst(rst), .enable(enable), `ODD(i) \
+      .data_in(in_data), .valid_in(valid[i] & used), .last_in(last[i]), \
+      .data_out(out_data), .valid_out(out_valid), .last_out(out_last)); \
+      assign enable = ready[i+1] | (~out_valid & odd_clock); \
+      assign in_ready = enable & ~rst;
 `else
   `define PORTS(i) ( \
       .clk(`CLOCK), .rst(rst), \
@@ -49,8 +59,10 @@ module harness (
 `endif
 `ifdef HAS_TUSER
   `define TUSER(i) .s_axis_tuser(user[i]), .m_axis_tuser(out_user),
+  `define ODD(i) .odd_in(user[i]), .odd_out(out_user),
 `else
   `define TUSER(i)
+  `define ODD(i)
 `endif
 `ifdef WIDTH_BITS
   `define SIZE .frame_width(frame_width[`WIDTH_BITS-1:0]), \
@@ -72,7 +84,7 @@ module harness (
       wire used = link == 0 ? use_forward : use_inverse;
       wire [IN_BITS-1:0] in_data = data[link*`BUS_BITS+:IN_BITS];
       wire [OUT_BITS-1:0] out_data;
-      wire in_ready, out_valid, out_last, out_user, out_error;
+      wire enable, in_ready, out_valid, out_last, out_user, out_error;
 
       if (link == 0) begin : forward
         `FORWARD core `PORTS(link)
