@@ -111,3 +111,29 @@ def test_a_bad_argument_is_named_and_nothing_is_written(call, complaint, tmp_pat
     with pytest.raises(fbhw.InputError, match=complaint):
         call(fbhw.search("haar"), tmp_path / "out")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_a_designed_bank_survives_its_reduction_to_adders(fbhw_command):
+    fbhw_command("design paraunitary --channels 8 --length 24 --regularity 2 -o pu.json")
+    command = "build pu.json --adders 300 --search qcd --keep regularity --json -o out"
+    code, text, _ = fbhw_command(command)
+    report = json.loads(text)
+    assert code == 0 and report["proof"]["proved"] and report["simulation"]["tests"]
+    assert report["adders"] <= 300 and report["mse"] < 1e-5
+    assert (report["built"]["vanishing_moments"], report["lost"]) == (2, [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "options",
+    [
+        "si10 --mse 1e-5 --keep linear-phase --rounding floor --guard-bits 4",
+        "cdf97 --mse 1e-5 --keep linear-phase --keep regularity --dims 2 --levels 2 --size 40x30",
+    ],
+)
+def test_cores_with_gains_pass_the_bench(options, fbhw_command):
+    code, text, _ = fbhw_command(f"build {options} --json -o out")
+    report = json.loads(text)
+    assert code == 0 and report["proof"]["proved"] and report["simulation"]["tests"]
+    assert '"op": "gain"' in Path("out/network.json").read_text()

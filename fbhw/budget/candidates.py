@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
+
+import numpy as np
 
 from fbhw.budget.cost import fixed_adders
 from fbhw.budget.descent import Rule, descend
@@ -13,6 +15,7 @@ from fbhw.budget.group import whole
 from fbhw.budget.joint import search_scheme, tuned_for_gain
 from fbhw.budget.problems import Problem
 from fbhw.lifting.scheme import LiftingScheme
+from fbhw.network.builder import odd_part
 from fbhw.network.lower import lower
 from fbhw.network.words import WordFormat
 
@@ -33,13 +36,26 @@ def joint_candidates(problem: Problem, most: int, tuned: bool = False) -> Iterat
             before = loss
 
 
-def descent_candidates(problem: Problem, rule: Rule) -> Iterator[Candidate]:
+def descent_candidates(
+    problem: Problem, rule: Rule, by_digits: bool = False
+) -> Iterator[Candidate]:
+    """Priced by each constant's adder graph, or as published, `by_digits`."""
     scheme, options = problem.scheme, problem.options
     fixed, group = fixed_adders(scheme), whole(scheme, problem.target, options)
+    graphs = adder_graphs_of(options)
+
+    @cache
+    def graph_adders(value: Fraction) -> int:
+        return len(set(graphs(odd_part(value)[0]))) if value else -1
+
     for step in descend(group, options.search != "qcd-plain", rule):
+        adders = np.array(list(map(graph_adders, step.values.values())), dtype=int)
+        price = (
+            step.adders if by_digits else group.prices.cost(np.arange(len(adders)), adders).sum()
+        )
         loss = step.loss if step.allowed else math.inf
         choice = partial(lambda values: (scheme, values), step.values)
-        yield _candidate(problem, fixed + step.adders, loss, choice, rule)
+        yield _candidate(problem, fixed + int(price), loss, choice, rule)
 
 
 def _candidate(

@@ -44,7 +44,7 @@ def _series(
                 continue
             fixed, count = fixed_adders(problem.scheme), len(problem.scheme.multipliers) + 2
             yield joint_candidates(problem, fixed + (7 if mse > 1e-11 else 1000) * count)
-    yield descent_candidates(problem, "published")
+    yield descent_candidates(problem, "published", by_digits=True)
 
 
 def _fitting(offered: Iterator[Candidate], adders: int, sharing: Sharing) -> Iterator[Candidate]:

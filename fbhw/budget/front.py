@@ -1,10 +1,10 @@
 """A source's best design for each number of adders.
 
 A search prices each constant alone, but the network builds once what several have in common. So a
-design is judged by the adders of its network, and each search runs some way past the budget. A
-design that saves more than that allows for is passed over by every request alike.
+design is judged by the adders of its network, and each search runs some way past the budget.
 """
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -26,6 +26,8 @@ from fbhw.progress import tracked
 Test = Callable[[Candidate], bool]
 
 _TYPICAL_MSE, _WORTH_A_SEARCH = 1e-5, 1.04
+# A finer constant may have a shorter graph, so a price can fall by this much along a descent.
+_DIP = 2
 
 
 @dataclass(eq=False)
@@ -34,45 +36,48 @@ class _Series:
 
     sharing: Sharing
     offers: Callable[[int], Iterable[Candidate]]
+    is_quick: bool = False
     found: list[Candidate] = field(default_factory=list)
 
 
 class Front:
     """The candidates of every search and structure, for budgets up to `limit`.
 
-    The limit comes down to the first design found that reaches the MSE `goal`. With `rough`, only
-    the quickest descent runs.
+    The limit comes down to the first design found that reaches the MSE `goal`.
     """
 
     def __init__(
-        self,
-        source: Source,
-        options: SearchOptions,
-        limit: int,
-        goal: float | None = None,
-        *,
-        rough: bool = False,
+        self, source: Source, options: SearchOptions, limit: int, goal: float | None = None
     ) -> None:
-        self.source, self.options, self._goal = source, options, goal
+        self.source, self.options = source, options
         self.problems = problems_of(source, options)
         self.problems += _promising(borrowed_problems(source, options), self.problems)
-        self._series = [each for problem in self.problems for each in _series_of(problem, rough)]
+        self._series = [each for problem in self.problems for each in _series_of(problem)]
         if source.direct:
-            self._series = [_Series(DIRECT_SHARING, _resumed(direct_candidates(source, options)))]
-        self.extend(limit)
+            self._series = [
+                _Series(DIRECT_SHARING, _resumed(direct_candidates(source, options)), True)
+            ]
+        self.extend(limit, goal)
 
-    def extend(self, limit: int) -> None:
+    def rough(self) -> "Front":
+        """The same with only the quickest descent, which takes little time at any limit."""
+        twin = copy.copy(self)
+        twin._series = [replace(series) for series in self._series if series.is_quick]
+        twin.extend(self.limit)
+        return twin
+
+    def extend(self, limit: int, goal: float | None = None) -> None:
         """Search again, as far as a larger limit."""
         self.limit = limit
         for series in tracked(self._series, "searches"):
-            series.found, goal = [], self._goal
-            for candidate in series.offers(series.sharing.highest_price(self.limit)):
-                if candidate.price > series.sharing.highest_price(self.limit):
+            series.found, wanted = [], goal
+            for found in series.offers(series.sharing.highest_price(self.limit)):
+                if found.price > series.sharing.highest_price(self.limit) + _DIP:
                     break
-                if candidate.loss < math.inf:
-                    series.found.append(candidate)
-                if goal is not None and candidate.reaches(goal) and self._counts(series, candidate):
-                    self.limit, goal = min(self.limit, candidate.adders), None
+                if found.loss < math.inf:
+                    series.found.append(found)
+                if wanted is not None and found.reaches(wanted) and self._is_shallow(found):
+                    self.limit, wanted = min(self.limit, found.adders), None
         pairs = [(series, candidate) for series in self._series for candidate in series.found]
         self._by_price = sorted(pairs, key=lambda pair: pair[1].price)
         self._by_loss = sorted(self._by_price, key=lambda pair: pair[1].loss)
@@ -86,8 +91,8 @@ class Front:
         """The least loss within a budget, and of equals the fewest adders."""
         if any(problem.as_published for problem in self.problems):
             # The path stays as published, even where a digit makes things worse.
-            fitting = (pair for pair in self._by_price[::-1] if pair[1].price <= adders)
-            return next((pair[1] for pair in fitting if self._counts(*pair)), None)
+            fitting = (found for _, found in self._by_price[::-1] if found.price <= adders)
+            return next(filter(self._is_shallow, fitting), None)
         ceilings = {series: series.sharing.highest_price(adders) for series in self._series}
         for series, found in self._by_loss:
             if found.price > ceilings[series]:
@@ -95,7 +100,7 @@ class Front:
             if found.adders > adders:
                 ceiling = found.price - (found.adders - adders) + _scatter(adders)
                 ceilings[series] = min(ceilings[series], ceiling)
-            elif self._counts(series, found):
+            elif self._is_shallow(found):
                 return self.cheapest(partial(_is_as_good, found)) or found
         return None
 
@@ -111,7 +116,7 @@ class Front:
             if found.adders > most + _scatter(most):
                 passed.add(series)
             wins = not best or found.adders < most or is_better(found.loss, best.loss)
-            if wins and found.adders <= most and self._counts(series, found):
+            if wins and found.adders <= most and self._is_shallow(found):
                 best = found
         return best
 
@@ -124,11 +129,8 @@ class Front:
             budget = best.adders - 1
         return found[::-1]
 
-    def _counts(self, series: _Series, candidate: Candidate) -> bool:
-        deepest = self.options.max_depth
-        if deepest is not None and candidate.depth > deepest:
-            return False
-        return candidate.price <= series.sharing.highest_price(candidate.adders)
+    def _is_shallow(self, candidate: Candidate) -> bool:
+        return self.options.max_depth is None or candidate.depth <= self.options.max_depth
 
 
 def _promising(borrowed: list[Problem], own: list[Problem]) -> list[Problem]:
@@ -144,16 +146,20 @@ def _promising(borrowed: list[Problem], own: list[Problem]) -> list[Problem]:
     return [problem for problem in borrowed if adders(problem) <= most]
 
 
-def _series_of(problem: Problem, rough: bool) -> Iterator[_Series]:
+def _series_of(problem: Problem) -> Iterator[_Series]:
     options = problem.options
     sharing = Sharing() if problem.as_published else Sharing.of(problem.scheme)
-    if options.search == "best" and not rough:
+    if options.search == "best":
         yield _Series(sharing, partial(joint_candidates, problem))
         if options.objective == "coding-gain" and problem.scheme.multipliers:
             yield _Series(sharing, partial(joint_candidates, problem, tuned=True))
-    rules: list[Rule] = ["published", "alone"]
-    for rule in rules[:1] if problem.as_published else rules[rough:]:
-        yield _Series(sharing, _resumed(descent_candidates(problem, rule)))
+    rules: list[Rule] = ["published"] if problem.as_published else ["published", "alone"]
+    for rule in rules:
+        yield _Series(
+            sharing,
+            _resumed(descent_candidates(problem, rule, problem.as_published)),
+            rule == rules[-1],
+        )
 
 
 def _resumed(path: Iterator[Candidate]) -> Callable[[int], Iterator[Candidate]]:
@@ -161,8 +167,8 @@ def _resumed(path: Iterator[Candidate]) -> Callable[[int], Iterator[Candidate]]:
 
     def from_the_start(_: int) -> Iterator[Candidate]:
         nonlocal path
-        path, copy = tee(path)
-        return copy
+        path, replayed = tee(path)
+        return replayed
 
     return from_the_start
 

@@ -32,11 +32,11 @@ def find_design(
     """
     if adders is not None and mse is not None:
         raise InputError("--adders and --mse both set the budget; give one of them")
-    warnings = Adviser(source, options).warnings
     if adders is not None:
         adders = as_budget(adders)
-        design = Front(source, options, adders).within(adders) or refuse(source, options, adders)
-        return replace(design, request=Request(adders, None, warnings))
+        front = Front(source, options, adders)
+        design = front.within(adders) or refuse(source, options, adders)
+        return replace(design, request=Request(adders, None, Adviser(front).warnings))
     if mse is None:
         _require_dyadic(source, options)
     elif not isinstance(mse, Real) or not mse >= 0:
@@ -50,7 +50,8 @@ def find_design(
             # Then the budget that it names gives the same design.
             best = front.best(first.adders)
             design = (best if best and best.reaches(wanted) else first).design
-            return replace(design, request=Request(None, None if mse is None else wanted, warnings))
+            request = Request(None, None if mse is None else wanted, Adviser(front).warnings)
+            return replace(design, request=request)
     nearest = front.within(front.limit) or refuse(source, options, front.limit)
     raise InputError(
         f"{source.name} can't reach an MSE of {mse or 0:g}{options.limits_text}; the best is "
@@ -130,5 +131,5 @@ def _growing_fronts(
     )
     yield (front := Front(source, options, first, goal))
     for limit in others:
-        front.extend(limit)
+        front.extend(limit, goal)
         yield front

@@ -126,7 +126,7 @@ def run_sweep(
     for each in settings[:1] if source.direct else settings:
         search, front = each.search, Front(source, each, max(budgets))
         found: list[SweepPoint] = []
-        warnings, before = Adviser(source, each, front).warnings, None
+        warnings, before = Adviser(front).warnings, None
         for budget in tracked(sorted(budgets), search):
             if (design := front.within(budget)) is None:
                 continue

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fbhw
-from fbhw.budget import direct, front
+from fbhw.budget import candidates, direct
 from fbhw.budget.problems import MAX_MULTIPLIERS
 from fbhw.network.graph import Graph
 from fbhw.network.limits import MAX_NODES
@@ -82,7 +82,8 @@ def test_a_design_too_deep_for_a_double_still_breaks_a_depth_limit():
 
 
 @pytest.mark.parametrize(
-    ("module", "step", "as_direct"), [(front, "descend", False), (direct, "_refinements", True)]
+    ("module", "step", "as_direct"),
+    [(candidates, "descend", False), (direct, "_refinements", True)],
 )
 def test_a_search_for_an_mse_stops_where_it_is_reached(module, step, as_direct, monkeypatch):
     whole_path, taken = getattr(module, step), []
@@ -90,8 +91,9 @@ def test_a_search_for_an_mse_stops_where_it_is_reached(module, step, as_direct, 
         module, step, lambda *given: (taken.append(s) or s for s in whole_path(*given))
     )
     source = fbhw.open_source("db4", direct=as_direct)
-    design = fbhw.search(source, mse=1e-2, search="qcd")
-    assert len(taken) <= design.adders + 4
+    design = fbhw.search(source, mse=1e-2, search="qcd", structure=None if as_direct else "lattice")
+    # Each of two rules runs a little past it, for the adders that a finer design may share.
+    assert len(taken) <= 2 * (design.adders + 6)
 
 
 def test_a_sweep_takes_numpys_integers():

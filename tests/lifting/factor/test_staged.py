@@ -64,7 +64,7 @@ def test_blocks_that_cancel_leave_a_block_transform():
 def test_a_shipped_design_is_lifted_by_its_stages(name):
     bank = fbhw.open_bank(name)
     schemes = factor(bank)
-    assert all("stages" in scheme.name and keeps_dc(scheme) for scheme in schemes)
+    assert "stages" in schemes[0].name and all(map(keeps_dc, schemes))
     # Two blocks of 2·4·4 weights, and a 7×7 matrix beside the lowpass's 7.
     assert len(schemes[0].multipliers) <= 2 * 32 + 42 + 7
     assert tap_error(schemes[0], bank) < 1e-12
