@@ -15,6 +15,7 @@ from benchmarks import (
     modulated,
     packets,
     proofs,
+    reduction,
     speed,
 )
 
@@ -45,6 +46,8 @@ SECTIONS = {
     "proofs": Section(proofs.proof_times, timed=True),
     "designs": Section(design.shipped_banks, timed=True),
     "reduced-designs": Section(design.reduced_banks, timed=True),
+    "descents": Section(reduction.descents),
+    "keeping": Section(reduction.keeping),
     "cosine-modulated": Section(modulated.beside_paraunitary),
     "modulated-builds": Section(modulated.large_builds, timed=True),
     "completion": Section(design.completions, timed=True),
