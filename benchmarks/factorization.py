@@ -12,7 +12,7 @@ from benchmarks.tables import Row, scientific, table
 from fbhw import FilterBank, InputError, LaurentMatrix, LiftingScheme, open_bank
 from fbhw.lifting.factor.check import tap_error
 from fbhw.lifting.factor.choose import factor, factor_without_dc_leakage
-from fbhw.lifting.factor.promise import largest_constant
+from fbhw.lifting.factor.cost_estimate import largest_constant
 
 Method = Callable[[FilterBank], list[LiftingScheme]]
 

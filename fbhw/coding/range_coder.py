@@ -10,7 +10,7 @@ import numpy as np
 
 from fbhw.arrays import IntArray
 
-# A chance is the probability of a one, in units of 1/CERTAIN, from 1 to CERTAIN − 1.
+# A probability is the probability of a one, in units of 1/CERTAIN, from 1 to CERTAIN − 1.
 CHANCE_BITS = 14
 CERTAIN = 1 << CHANCE_BITS
 
@@ -27,13 +27,13 @@ class RangeEncoder:
         self._written = bytearray()
         self._low, self._width = 0, _WORD
 
-    def code(self, chances: IntArray, truth: Callable[[], IntArray]) -> IntArray:
+    def code(self, probabilities: IntArray, truth: Callable[[], IntArray]) -> IntArray:
         """Write the bits that `truth` gives, and return them; none if the limit is reached."""
         if self._limit is not None and len(self._written) >= self._limit + _WORD_BYTES:
             return np.zeros(0, bool)
         bits, low, width, write = truth(), self._low, self._width, self._written.append
-        for chance, bit in zip(chances.tolist(), bits.tolist(), strict=True):
-            split = (width >> CHANCE_BITS) * chance
+        for probability, bit in zip(probabilities.tolist(), bits.tolist(), strict=True):
+            split = (width >> CHANCE_BITS) * probability
             if bit:
                 width = split
             else:
@@ -67,10 +67,10 @@ def _carry(written: bytearray) -> None:
 class RangeDecoder:
     """Reads what a `RangeEncoder` wrote, or any start of it.
 
-    >>> chances, bits = np.full(800, CERTAIN // 2), np.arange(800) % 3 == 0
+    >>> probabilities, bits = np.full(800, CERTAIN // 2), np.arange(800) % 3 == 0
     >>> encoder = RangeEncoder()
-    >>> _ = encoder.code(chances, lambda: bits)
-    >>> len(RangeDecoder(encoder.finish()[:50]).code(chances))
+    >>> _ = encoder.code(probabilities, lambda: bits)
+    >>> len(RangeDecoder(encoder.finish()[:50]).code(probabilities))
     400
     """
 
@@ -80,13 +80,13 @@ class RangeDecoder:
         self._value, self._width = int.from_bytes(start.ljust(_WORD_BYTES, b"\0")), _WORD
         self._doubt = 256 ** (_WORD_BYTES - len(start)) - 1
 
-    def code(self, chances: IntArray, truth: object = None) -> IntArray:
+    def code(self, probabilities: IntArray, truth: object = None) -> IntArray:
         """The next bits, or as many as are settled. `truth` is the encoder's, and isn't used."""
         bits = bytearray()
         value, width, doubt, source = self._value, self._width, self._doubt, self._bytes
         keep = bits.append
-        for chance in chances.tolist():
-            split = (width >> CHANCE_BITS) * chance
+        for probability in probabilities.tolist():
+            split = (width >> CHANCE_BITS) * probability
             if value >= split:
                 value -= split
                 width -= split

@@ -1,4 +1,4 @@
-"""Adaptive chances: each bit is coded with the share of ones seen so far in its context."""
+"""Adaptive probabilities: each bit is coded with the share of ones seen so far in its context."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ _MEMORY = 500
 
 
 class Tally:
-    """`guesses` has the chance with which each context starts."""
+    """`guesses` has the probability with which each context starts."""
 
     def __init__(self, coder: RangeCoder, guesses: IntArray) -> None:
         self._coder, self._prior = coder, _GUESS_WEIGHT * guesses.astype(np.int64)
@@ -23,8 +23,8 @@ class Tally:
     def code(self, contexts: IntArray, truth: Callable[[], IntArray]) -> IntArray:
         """The bits, or fewer where the stream ends. Only an encoder asks for the `truth`."""
         zeros, ones = self._counts.T
-        chances = (ones * CERTAIN + self._prior) // (zeros + ones + _GUESS_WEIGHT)
-        bits = self._coder.code(np.maximum(chances, 1)[contexts], truth)
+        probabilities = (ones * CERTAIN + self._prior) // (zeros + ones + _GUESS_WEIGHT)
+        bits = self._coder.code(np.maximum(probabilities, 1)[contexts], truth)
         outcomes = 2 * contexts[: len(bits)] + bits
         self._counts += np.bincount(outcomes, minlength=self._counts.size).reshape(-1, 2)
         self._counts -= self._counts // 4 * (zeros + ones > _MEMORY)[:, None]

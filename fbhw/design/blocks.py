@@ -1,4 +1,4 @@
-"""Cascades of delay blocks on the tape, and the banks that they make."""
+"""Cascades of delay blocks, differentiable, and the banks that they make."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -12,25 +12,25 @@ from fbhw.banks.cascade import Cascade
 from fbhw.banks.metrics import coding_gain
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.stopband import stopband_energy
-from fbhw.design.tape import Node, inverse, orthonormal, recorded
+from fbhw.design.autodiff import Variable, inverse, orthonormal, recorded
 from fbhw.errors import InputError
 
 
-def projector(onto: Node, along: Node | None = None) -> Node:
+def projector(onto: Variable, along: Variable | None = None) -> Variable:
     """Onto these columns, and blind to what is orthogonal to those of `along`, by default them."""
     if along is None:
         return (basis := orthonormal(onto)) @ basis.T
     return onto @ inverse(along.T @ onto) @ along.T
 
 
-def after_blocks(kernels: Node, projectors: Iterable[Node]) -> Node:
+def after_blocks(kernels: Variable, projectors: Iterable[Variable]) -> Variable:
     """The analysis kernels of a bank that is followed by I − Π + z⁻¹·Π for each Π in turn."""
     for each in projectors:
         kernels = _after_block(kernels, each)
     return kernels
 
 
-def _after_block(kernels: Node, projector: Node) -> Node:
+def _after_block(kernels: Variable, projector: Variable) -> Variable:
     channels, length = kernels.value.shape
     late = projector.value @ kernels.value
     longer = np.zeros((channels, length + channels))

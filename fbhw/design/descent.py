@@ -8,9 +8,9 @@ from scipy.linalg.blas import dsymv, dsyr2
 from scipy.optimize import minimize
 
 from fbhw.arrays import FloatArray
-from fbhw.design.tape import Node, value_and_gradient
+from fbhw.design.autodiff import Variable, value_and_gradient
 
-Loss = Callable[[Node], Node]
+Loss = Callable[[Variable], Variable]
 
 # Beyond this many parameters, a whole inverse Hessian costs more than it saves.
 _DENSE = 1000

@@ -11,12 +11,12 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade, Mix
 from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.stopband import frequency_order
+from fbhw.design.autodiff import Variable
 from fbhw.design.blocks import designed_bank, sound
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import trade_off
 from fbhw.design.optimiser import Problem, optimise
 from fbhw.design.request import check_possible, check_weight, ranks_of
-from fbhw.design.tape import Node
 from fbhw.errors import InputError
 
 WEIGHT = 0.9
@@ -101,12 +101,12 @@ class _Request:
         problem = Problem(self.lattice.start, [self._loss], self._bank, self.lattice.shake)
         return optimise(problem, starts=self.starts, seed=self.seed, jobs=jobs)
 
-    def _loss(self, point: Node) -> Node:
+    def _loss(self, point: Variable) -> Variable:
         return trade_off(*self.lattice.kernels(point), self.weight, self.rho)
 
     def _bank(self, point: FloatArray) -> FilterBank:
         """In frequency order, with synthesis filters of unit norm and a positive lowpass."""
-        analysis, synthesis = self.lattice.kernels(Node(point))
+        analysis, synthesis = self.lattice.kernels(Variable(point))
         gains = np.linalg.norm((analysis if synthesis is None else synthesis).value, axis=1)
         order = frequency_order(analysis.value)
         if min(self.lattice.regularity):

@@ -19,9 +19,9 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.cascade import Block, Cascade, Mix
+from fbhw.design.autodiff import Variable, inverse, joined, orthonormal, recorded, sin, unit
 from fbhw.design.blocks import after_blocks, projector
 from fbhw.design.polygon import sides_summing_to
-from fbhw.design.tape import Node, inverse, joined, orthonormal, recorded, sin, unit
 
 _START_NOISE = 0.25
 _SHAKE_NOISE = (0.3, 0.8)
@@ -49,7 +49,7 @@ class Lattice:
             pairs = [(block, count - 1 - block) for block in range((count + 1) // 2)]
         blocks = {}
         for one, other in pairs:
-            turn = orthonormal(Node(generator.standard_normal((side, side)))).value
+            turn = orthonormal(Variable(generator.standard_normal((side, side)))).value
             blocks[other] = -turn if self.linear_phase else turn[:, -self.ranks[other] :]
             blocks[one] = turn if self.linear_phase else turn[:, : self.ranks[one]]
         heads = [np.eye(shape[0]) for shape in self._shapes[: -count - 1]]
@@ -58,7 +58,7 @@ class Lattice:
 
     def shake(self, generator: np.random.Generator, point: FloatArray) -> FloatArray:
         """A point far enough away to lie in another valley, but with most filters in place."""
-        *pieces, spare = (piece.value for piece in self._pieces(Node(point)))
+        *pieces, spare = (piece.value for piece in self._pieces(Variable(point)))
         pieces = [piece / np.linalg.norm(piece, axis=-2, keepdims=True) for piece in pieces]
         return self._blurred(generator, [*pieces, spare], generator.uniform(*_SHAKE_NOISE))
 
@@ -72,7 +72,7 @@ class Lattice:
             blurred.append(np.broadcast_to(piece + offsets, shape).ravel())
         return np.concatenate(blurred)
 
-    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+    def kernels(self, point: Variable) -> tuple[Variable, Variable | None]:
         """The analysis filters, and unless they are the same the synthesis filters reversed."""
         first, projectors = self._matrices(point)
         analysis = after_blocks(first[:, ::-1], projectors)
@@ -82,7 +82,7 @@ class Lattice:
         return analysis, after_blocks(first[:, ::-1], projectors)
 
     def cascade(self, point: FloatArray) -> Cascade:
-        first, projectors = self._matrices(Node(point))
+        first, projectors = self._matrices(Variable(point))
         return Cascade((Mix(first.value), *(Block(each.value) for each in projectors)))
 
     @cached_property
@@ -95,7 +95,7 @@ class Lattice:
         size, sides = self.channels - 1 + max(free, 0), () if self.orthogonal else (2,)
         return [(size, size), *((*sides, self.channels, rank) for rank in self.ranks), (1,)]
 
-    def _matrices(self, point: Node) -> tuple[Node, list[Node]]:
+    def _matrices(self, point: Variable) -> tuple[Variable, list[Variable]]:
         *pieces, spare = self._pieces(point)
         if self.linear_phase:
             mixer, projectors = self._symmetric(pieces[0], pieces[1], pieces[2:])
@@ -104,12 +104,14 @@ class Lattice:
         first = mixer @ self._basis
         return _dual(first, projectors) if self.regularity == (2, 1) else (first, projectors)
 
-    def _pieces(self, point: Node) -> Iterator[Node]:
+    def _pieces(self, point: Variable) -> Iterator[Variable]:
         start = 0
         for shape in self._shapes:
             yield point[start : (start := start + prod(shape))].reshape(*shape)
 
-    def _general(self, free: Node, blocks: list[Node], spare: Node) -> tuple[Node, list[Node]]:
+    def _general(
+        self, free: Variable, blocks: list[Variable], spare: Variable
+    ) -> tuple[Variable, list[Variable]]:
         two_regular = max(self.regularity) == 2
         if not self.orthogonal:
             projectors = [projector(pair[0], pair[1]) for pair in blocks]
@@ -126,7 +128,9 @@ class Lattice:
             blocks = [_reflecting(*pair) for pair in zip(images, blocks, strict=True)]
         return self._bordered(free), [projector(block) for block in blocks]
 
-    def _symmetric(self, even: Node, odd: Node, mixers: list[Node]) -> tuple[Node, list[Node]]:
+    def _symmetric(
+        self, even: Variable, odd: Variable, mixers: list[Variable]
+    ) -> tuple[Variable, list[Variable]]:
         """Even filters and odd ones alternate, and Π = ½·[I V⁻¹; V I] between them: (5.22)."""
         two_regular = max(self.regularity) == 2
         if self.orthogonal:
@@ -140,15 +144,15 @@ class Lattice:
             odd = self._with_ramp(odd, [mixer[:, :1] * 0.5 for mixer in mixers])
         identity, zero = np.eye(self.channels // 2), np.zeros(odd.value.shape)
         backs = [mixer.T if self.orthogonal else inverse(mixer) for mixer in mixers]
-        return _interleaved(self._bordered(even), Node(zero), Node(zero), odd), [
-            _interleaved(Node(identity), back, mixer, Node(identity)) * 0.5
+        return _interleaved(self._bordered(even), Variable(zero), Variable(zero), odd), [
+            _interleaved(Variable(identity), back, mixer, Variable(identity)) * 0.5
             for mixer, back in zip(mixers, backs, strict=True)
         ]
 
-    def _with_ramp(self, matrix: Node, shares: list[Node]) -> Node:
+    def _with_ramp(self, matrix: Variable, shares: list[Variable]) -> Variable:
         return joined([sum(shares[1:], shares[0]) / self._tau, matrix[:, 1:]], 1)
 
-    def _bordered(self, matrix: Node) -> Node:
+    def _bordered(self, matrix: Variable) -> Variable:
         """diag(1, matrix) for a regular bank."""
         if not min(self.regularity):
             return matrix
@@ -166,22 +170,22 @@ class Lattice:
         times = np.arange(self.channels) + 0.5
         columns = np.cos(np.outer(times, np.arange(self.channels)) * np.pi / self.channels)
         columns[:, 1] = times
-        return orthonormal(Node(columns)).value.T
+        return orthonormal(Variable(columns)).value.T
 
 
-def _dual(first: Node, projectors: list[Node]) -> tuple[Node, list[Node]]:
+def _dual(first: Variable, projectors: list[Variable]) -> tuple[Variable, list[Variable]]:
     """The bank whose analysis is this one's synthesis, reversed in time."""
     return inverse(first).T, [each.T for each in projectors]
 
 
-def _reflecting(image: Node, block: Node) -> Node:
+def _reflecting(image: Variable, block: Variable) -> Variable:
     """Columns like the block's, whose projector Π has (2Π − I)·e₀ = image."""
     origin = np.eye(len(image), 1)
     kept, lost, rest = unit(image + origin), unit(image - origin), block[:, 1:]
     return joined([kept, rest - lost @ (lost.T @ rest)], 1)
 
 
-def _interleaved(*corners: Node) -> Node:
+def _interleaved(*corners: Variable) -> Variable:
     """The matrix [a b; c d] with the rows of its halves taken in turn, and the columns too."""
     matrix = np.empty((2 * len(corners[0]),) * 2)
     places = [np.s_[row::2, column::2] for row in (0, 1) for column in (0, 1)]

@@ -1,4 +1,4 @@
-"""What a design minimises, as functions of kernels on the tape, one filter a row."""
+"""What a design minimises, as differentiable functions of kernels, one filter a row."""
 
 from functools import lru_cache
 
@@ -7,10 +7,10 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.covariance import correlated
 from fbhw.banks.stopband import stopband_edges
-from fbhw.design.tape import Node, log, recorded
+from fbhw.design.autodiff import Variable, log, recorded
 
 
-def coding_gain_db(analysis: Node, synthesis: Node | None, rho: float) -> Node:
+def coding_gain_db(analysis: Variable, synthesis: Variable | None, rho: float) -> Variable:
     """As `metrics.coding_gain`. An orthonormal bank needs no `synthesis`."""
     variances = _quadratic(analysis, correlated(analysis.value, rho))
     if synthesis is not None:
@@ -18,7 +18,7 @@ def coding_gain_db(analysis: Node, synthesis: Node | None, rho: float) -> Node:
     return log(variances).sum() * (-10 / np.log(10) / len(analysis))
 
 
-def stopband_energy(analysis: Node, channels: int | None = None) -> Node:
+def stopband_energy(analysis: Variable, channels: int | None = None) -> Variable:
     """As `stopband.stopband_energy`, but row i is held to band i, which puts rows in order.
 
     With `channels`, the rows are only the first filters of a bank of so many.
@@ -29,13 +29,15 @@ def stopband_energy(analysis: Node, channels: int | None = None) -> Node:
     return (leaked / (analysis * analysis).sum(1)).sum()
 
 
-def trade_off(analysis: Node, synthesis: Node | None, weight: float, rho: float) -> Node:
+def trade_off(
+    analysis: Variable, synthesis: Variable | None, weight: float, rho: float
+) -> Variable:
     """(1 − weight) · stopband energy − weight · coding gain in dB."""
     gain = coding_gain_db(analysis, synthesis, rho)
     return stopband_energy(analysis) * (1 - weight) - gain * weight
 
 
-def _quadratic(rows: Node, weighted: FloatArray) -> Node:
+def _quadratic(rows: Variable, weighted: FloatArray) -> Variable:
     """The column of hᵀ·Q·h for each row h, given hᵀ·Q for a symmetric Q."""
     values = (weighted * rows.value).sum(axis=1, keepdims=True)
     return recorded(values, (rows, lambda gradient: 2 * gradient * weighted))

@@ -1,7 +1,7 @@
 """Minimising a loss from many seeded starts, with the same result for any number of jobs.
 
-Starts race in a knockout: after each round the better half go on, for twice the iterations. Later
-heats start from shaken copies of the best points so far, which finds the minima near them.
+Starts race in a knockout: after each round the better half go on, for twice the iterations.
+Random restarts then perturb the best points so far, which finds the minima near them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -21,10 +21,10 @@ from fbhw.progress import tracked
 # All starts are held at once.
 MAX_START_PARAMETERS = 1 << 25
 
-# The iterations in each round of a heat, and for the best few points after the last heat.
+# The iterations in each round of a race, and for the best few points after the last race.
 _KNOCKOUT = (100, 200, 400, 800)
 _POLISH, _POLISHED = 4000, 2
-_SHAKEN_HEATS = 3
+_RESTARTS = 3
 _PARENTS = 3
 # Losses as close as this belong to one minimum.
 _SAME = 1e-8
@@ -73,8 +73,8 @@ def _race(
     problem: Problem, points: list[FloatArray], generator: np.random.Generator, mapped: Map
 ) -> Iterator[Place]:
     """Every place as soon as it is reached, so that an interruption loses none."""
-    heats = 1 + _SHAKEN_HEATS * (problem.shake is not None)
-    rounds = [*_KNOCKOUT * heats, _POLISH]
+    races = 1 + _RESTARTS * (problem.shake is not None)
+    rounds = [*_KNOCKOUT * races, _POLISH]
     racing = [Place(point, np.inf) for point in points]
     retired: list[Place] = []
     for number, iterations in enumerate(tracked(rounds, "design")):

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fbhw.design.tape import Node, unit
+from fbhw.design.autodiff import Variable, unit
 
 
-def sides_summing_to(total: Node, hints: Sequence[Node]) -> list[Node]:
+def sides_summing_to(total: Variable, hints: Sequence[Variable]) -> list[Variable]:
     """One unit vector for each hint. `total` is shorter than their number, or a lone unit vector.
 
     Each side must leave a gap that the rest can close, which confines it to a cone about the gap
@@ -30,6 +30,6 @@ def sides_summing_to(total: Node, hints: Sequence[Node]) -> list[Node]:
     return [*sides, gap]
 
 
-def _sine(cosine: Node) -> Node:
+def _sine(cosine: Variable) -> Variable:
     squared = 1 - cosine * cosine
-    return squared**0.5 if squared.value > 0 else Node(np.zeros(()))
+    return squared**0.5 if squared.value > 0 else Variable(np.zeros(()))

@@ -1,4 +1,4 @@
-"""Making two commands that use one folder take turns."""
+"""The lock that keeps two commands from using one folder at once."""
 
 import os
 import sys

@@ -80,13 +80,13 @@ def _may_be_free(step: Step, words: WordFormat) -> bool:
 
 def _best_choice(steps: list[Step], channels: int, sites: list[int]) -> IntArray:
     """A seeded random walk, which tries many small changes at once and takes the best."""
-    chance = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     choice = np.ones(len(sites), np.int8)
     for round_ in range(_ROUNDS if sites else 0):
         trials = np.repeat(choice[:, None], _TRIALS_A_ROUND, axis=1)
         for changed in (1, 4, 2, 8, 16):  # every trial changes one sign, every second two, …
             columns = np.arange(0, _TRIALS_A_ROUND, changed)
-            trials[chance.integers(len(sites), size=len(columns)), columns] *= -1
+            trials[generator.integers(len(sites), size=len(columns)), columns] *= -1
         if round_ == 0:
             trials[:, 0] = choice
         *_, signs = _signs(steps, channels, sites, trials)

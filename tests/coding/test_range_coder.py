@@ -5,24 +5,26 @@ from hypothesis import strategies as st
 
 from fbhw.coding.range_coder import CERTAIN, RangeDecoder, RangeEncoder
 
-chances = st.one_of(st.sampled_from([1, CERTAIN // 2, CERTAIN - 1]), st.integers(1, CERTAIN - 1))
+probabilities = st.one_of(
+    st.sampled_from([1, CERTAIN // 2, CERTAIN - 1]), st.integers(1, CERTAIN - 1)
+)
 
 
-def written(chances, bits, limit=None):
+def written(probabilities, bits, limit=None):
     encoder = RangeEncoder(limit)
-    encoder.code(chances, lambda: bits)
+    encoder.code(probabilities, lambda: bits)
     return encoder.finish()
 
 
-def information(chances, bits):
-    return -np.log2(np.where(bits, chances, CERTAIN - chances) / CERTAIN)
+def information(probabilities, bits):
+    return -np.log2(np.where(bits, probabilities, CERTAIN - probabilities) / CERTAIN)
 
 
-@given(st.lists(st.tuples(chances, st.booleans()), min_size=1, max_size=150))
+@given(st.lists(st.tuples(probabilities, st.booleans()), min_size=1, max_size=150))
 def test_every_cut_gives_a_start_of_the_bits_and_the_whole_gives_all(pairs):
-    chances, bits = map(np.array, zip(*pairs, strict=True))
-    content = written(chances, bits)
-    starts = [RangeDecoder(content[:cut]).code(chances) for cut in range(len(content) + 1)]
+    probabilities, bits = map(np.array, zip(*pairs, strict=True))
+    content = written(probabilities, bits)
+    starts = [RangeDecoder(content[:cut]).code(probabilities) for cut in range(len(content) + 1)]
     assert all(np.array_equal(start, bits[: len(start)]) for start in starts)
     assert sorted(map(len, starts)) == list(map(len, starts))
     assert (len(starts[0]), len(starts[-1])) == (0, len(bits))
@@ -31,8 +33,8 @@ def test_every_cut_gives_a_start_of_the_bits_and_the_whole_gives_all(pairs):
 @pytest.fixture(scope="module")
 def long_run():
     random = np.random.default_rng(0)
-    chances = random.integers(1, CERTAIN, 60_000)
-    return chances, random.random(len(chances)) < chances / CERTAIN
+    probabilities = random.integers(1, CERTAIN, 60_000)
+    return probabilities, random.random(len(probabilities)) < probabilities / CERTAIN
 
 
 def test_the_length_is_the_information_content(long_run):
@@ -50,6 +52,6 @@ def test_a_cut_loses_no_more_than_its_last_bytes(long_run):
 
 def test_a_carry_runs_through_a_row_of_full_bytes():
     # These bits keep the interval astride one half until the very end.
-    content, chances = b"\x80" + bytes(20) + b"\x01\x02\x03", np.full(400, CERTAIN // 3)
-    bits = RangeDecoder(content).code(chances)
-    assert written(chances[: len(bits)], bits)[:21] == content[:21]
+    content, probabilities = b"\x80" + bytes(20) + b"\x01\x02\x03", np.full(400, CERTAIN // 3)
+    bits = RangeDecoder(content).code(probabilities)
+    assert written(probabilities[: len(bits)], bits)[:21] == content[:21]

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fbhw.design.autodiff import Variable, value_and_gradient
 from fbhw.design.blocks import designed_bank
 from fbhw.design.lattice import Lattice
 from fbhw.design.objective import trade_off
-from fbhw.design.tape import Node, value_and_gradient
 from tests.design import oracle
 
 KINDS = [(True, (k, k)) for k in (0, 1, 2)] + [(False, k) for k in [(0, 0), (1, 1), (1, 2), (2, 1)]]
@@ -72,5 +72,5 @@ def test_the_loss_and_its_gradient(orthogonal, regularity, linear_phase):
     expected = 0.4 * oracle.stopband_energy(bank.analysis) - 0.6 * oracle.coding_gain(bank, 0.9)
     assert value == pytest.approx(expected, abs=1e-7)
     for step in 1e-6 * np.random.default_rng(2).normal(size=(3, len(point))):
-        change = loss(Node(point + step)).value - loss(Node(point - step)).value
+        change = loss(Variable(point + step)).value - loss(Variable(point - step)).value
         assert 2 * gradient @ step == pytest.approx(change, rel=1e-5)

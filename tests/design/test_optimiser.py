@@ -8,9 +8,9 @@ import pytest
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.origin import BankOrigin
 from fbhw.design import DesignInterrupted, optimiser, paraunitary
+from fbhw.design.autodiff import cos, log
 from fbhw.design.descent import descend
 from fbhw.design.optimiser import Problem, optimise
-from fbhw.design.tape import cos, log
 from tests.design import oracle
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Block, Mix, Step
 from fbhw.banks.origin import BankOrigin
-from fbhw.design.stages import TapedStage, both_sides_of, cascade_of
-from fbhw.design.tape import Node
+from fbhw.design.autodiff import Variable
+from fbhw.design.stages import VariableStage, both_sides_of, cascade_of
 
 
 def trimmed(kernels):
@@ -19,9 +19,9 @@ def test_kernels_are_those_of_the_product_of_matrices(seed, delay):
     mixer = np.random.default_rng(seed).normal(size=(3, 3)) + 3 * np.eye(3)
     back = np.linalg.inv(mixer)
     stages = [
-        TapedStage(Block, Node(mixer[:, :1] @ back[:1])),
-        TapedStage(Mix, Node(mixer)),
-        TapedStage(Step, Node(mixer[:, :1] @ back[1:2]), delay),
+        VariableStage(Block, Variable(mixer[:, :1] @ back[:1])),
+        VariableStage(Mix, Variable(mixer)),
+        VariableStage(Step, Variable(mixer[:, :1] @ back[1:2]), delay),
     ]
     bank = FilterBank.from_origin(BankOrigin("test", cascade=cascade_of(stages)))
     analysis, reversed_synthesis = both_sides_of(stages)

@@ -1,7 +1,7 @@
-"""Whole numbers through the range coder, with chances that are learnt from very few of them.
+"""Whole numbers through the range coder, with probabilities that are learnt from very few of them.
 
 A context is a tuple, from the general to the particular. Each start of it keeps its own counts, and
-takes the chance of the shorter start as its first guess.
+takes the probability of the shorter start as its first guess.
 """
 
 from collections import defaultdict
@@ -15,24 +15,26 @@ Context = tuple[Hashable, ...]
 
 _GUESS_WEIGHT = 4
 # No bit is free, so the time to read a transform is bounded by its bytes.
-_LEAST_CHANCE = CERTAIN // 64
+_LEAST_PROBABILITY = CERTAIN // 64
 _LEARNT_DIGITS = 2
 _LONGEST_NUMBER = 32
 # The coder's interval is always wide enough to hold any value of its last three bytes.
 _IMPLIED_END = b"\xff" * 3
 
 
-class _Chances:
+class _Probabilities:
     def __init__(self) -> None:
         self._counts: dict[Hashable, list[int]] = defaultdict(lambda: [0, 0])
         self._asked: list[list[int]] = []
 
     def of(self, context: Context, place: Hashable) -> np.ndarray:
         self._asked = [self._counts[place, context[: end + 1]] for end in range(len(context))]
-        chance = CERTAIN // 2
+        probability = CERTAIN // 2
         for zeros, ones in self._asked:
-            chance = (ones * CERTAIN + _GUESS_WEIGHT * chance) // (zeros + ones + _GUESS_WEIGHT)
-        return np.array([min(max(chance, _LEAST_CHANCE), CERTAIN - _LEAST_CHANCE)])
+            probability = (ones * CERTAIN + _GUESS_WEIGHT * probability) // (
+                zeros + ones + _GUESS_WEIGHT
+            )
+        return np.array([min(max(probability, _LEAST_PROBABILITY), CERTAIN - _LEAST_PROBABILITY)])
 
     def learn(self, bit: int) -> None:
         for counts in self._asked:
@@ -49,11 +51,11 @@ class NumberWriter:
     """
 
     def __init__(self) -> None:
-        self._coder, self._chances = RangeEncoder(), _Chances()
+        self._coder, self._probabilities = RangeEncoder(), _Probabilities()
 
     def flag(self, context: Context, bit: int, place: Hashable = None) -> None:
-        self._coder.code(self._chances.of(context, place), lambda: np.array([bit]))
-        self._chances.learn(bit)
+        self._coder.code(self._probabilities.of(context, place), lambda: np.array([bit]))
+        self._probabilities.learn(bit)
 
     def number(self, context: Context, value: int) -> None:
         left = (value + 1).bit_length() - 1
@@ -70,7 +72,7 @@ class NumberWriter:
             self.flag(context, value < 0)
 
     def plain(self, count: int, value: int) -> None:
-        """The lowest `count` bits, at even chances."""
+        """The lowest `count` bits, at even probabilities."""
         bits = np.array([value >> place & 1 for place in reversed(range(count))])
         self._coder.code(np.full(count, CERTAIN // 2), lambda: bits)
 
@@ -82,11 +84,11 @@ class NumberReader:
     """Reads what a `NumberWriter` wrote. Any other bytes give numbers or a `ValueError`."""
 
     def __init__(self, content: bytes) -> None:
-        self._coder, self._chances = RangeDecoder(content + _IMPLIED_END), _Chances()
+        self._coder, self._probabilities = RangeDecoder(content + _IMPLIED_END), _Probabilities()
 
     def flag(self, context: Context, place: Hashable = None) -> int:
-        (bit,) = self._bits(self._chances.of(context, place))
-        self._chances.learn(bit)
+        (bit,) = self._bits(self._probabilities.of(context, place))
+        self._probabilities.learn(bit)
         return bit
 
     def number(self, context: Context, most: int = 1 << _LONGEST_NUMBER) -> int:
@@ -108,7 +110,7 @@ class NumberReader:
         bits = self._bits(np.full(count, CERTAIN // 2))
         return sum(bit << place for place, bit in enumerate(reversed(bits)))
 
-    def _bits(self, chances: np.ndarray) -> list[int]:
-        if len(bits := self._coder.code(chances)) < len(chances):
+    def _bits(self, probabilities: np.ndarray) -> list[int]:
+        if len(bits := self._coder.code(probabilities)) < len(probabilities):
             raise ValueError("it ends too soon")
         return bits.astype(int).tolist()

@@ -14,6 +14,7 @@ from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.metrics import TOLERANCE, symmetry_of
 from fbhw.banks.stopband import frequency_order
+from fbhw.design.autodiff import Variable
 from fbhw.design.blocks import designed_bank
 from fbhw.design.completion import admissible
 from fbhw.design.completion.peeling import BiorthogonalCompletion, Completion, LinearPhaseCompletion
@@ -30,8 +31,7 @@ from fbhw.design.request import (
     listed_ranks,
     ranks_of,
 )
-from fbhw.design.stages import TapedStage, analysis_of, both_sides_of, cascade_of
-from fbhw.design.tape import Node
+from fbhw.design.stages import VariableStage, analysis_of, both_sides_of, cascade_of
 from fbhw.errors import InputError
 from fbhw.lifting.factor.framing import denoised
 from fbhw.lifting.factor.paraunitary import peel_blocks
@@ -160,16 +160,16 @@ def arranged(cascade: Cascade, norm: float) -> Cascade:
 
 
 def completion_loss(
-    structure: Completion | Released, weight: float, rho: float, point: Node
-) -> Node:
+    structure: Completion | Released, weight: float, rho: float, point: Variable
+) -> Variable:
     stages = structure.stages(point)
     if isinstance(structure, BiorthogonalCompletion):
-        sizes = sum((_obliqueness(stage) for stage in stages), Node(0.0))
+        sizes = sum((_obliqueness(stage) for stage in stages), Variable(0.0))
         return trade_off(*both_sides_of(stages), weight, rho) + sizes * (_SIZE_COST * weight)
     return trade_off(analysis_of(stages), None, weight, rho)
 
 
-def _obliqueness(stage: TapedStage) -> Node:
+def _obliqueness(stage: VariableStage) -> Variable:
     """A square sum that is least for an orthogonal stage, whatever the gains of its rows."""
     squares = stage.matrix * stage.matrix
     if stage.kind is Mix:
@@ -208,7 +208,7 @@ def _flipped(lowpass: FloatArray) -> Cascade:
 
 
 def _exact_cascade(structure: Completion, point: FloatArray) -> Cascade:
-    cascade = cascade_of(structure.stages(Node(point)))
+    cascade = cascade_of(structure.stages(Variable(point)))
     if isinstance(structure, BiorthogonalCompletion):
         return cascade
     released = Released(structure.channels, structure.ranks, regular=False)

@@ -8,9 +8,9 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.newton import solve_near
+from fbhw.design.autodiff import Variable, joined, orthonormal, value_and_gradient
 from fbhw.design.blocks import projector
-from fbhw.design.stages import TapedStage, analysis_of, cascade_of
-from fbhw.design.tape import Node, joined, orthonormal, value_and_gradient
+from fbhw.design.stages import VariableStage, analysis_of, cascade_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +33,15 @@ class Released:
                 columns.append(stage.matrix.T / np.linalg.norm(stage.matrix[0]))
         return np.hstack(columns).ravel()
 
-    def stages(self, point: Node) -> list[TapedStage]:
+    def stages(self, point: Variable) -> list[VariableStage]:
         columns, edges = point.reshape(self.channels, -1), np.cumsum([0, *self.ranks])
         spans = (columns[:, start:stop] for start, stop in pairwise(edges))
         constant = columns[:, edges[-1] :]
         if self.regular:
             sign = np.sign(constant.value[:, 0].sum())
             constant = joined([np.full((self.channels, 1), sign), constant[:, 1:]], 1)
-        blocks = [TapedStage(Block, projector(span)) for span in spans]
-        return [*blocks, TapedStage(Mix, orthonormal(constant).T)]
+        blocks = [VariableStage(Block, projector(span)) for span in spans]
+        return [*blocks, VariableStage(Mix, orthonormal(constant).T)]
 
     def fitted(self, cascade: Cascade, lowpass: FloatArray) -> Cascade:
         """The nearest cascade with this lowpass, of unit norm.
@@ -50,7 +50,7 @@ class Released:
         peeling magnifies rounding errors. Moving all the blocks together removes them.
         """
 
-        def first_filter(point: Node) -> Node:
+        def first_filter(point: Variable) -> Variable:
             return analysis_of(self.stages(point))[0]
 
         def jacobian(point: FloatArray) -> FloatArray:
@@ -61,8 +61,8 @@ class Released:
 
         point, _ = solve_near(
             self.point_of(cascade),
-            lambda point: first_filter(Node(point)).value - lowpass,
+            lambda point: first_filter(Variable(point)).value - lowpass,
             jacobian,
             goal=3e-15,
         )
-        return cascade_of(self.stages(Node(point)))
+        return cascade_of(self.stages(Variable(point)))

@@ -11,6 +11,7 @@ from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Cascade
 from fbhw.banks.covariance import DEFAULT_RHO
+from fbhw.design.autodiff import Variable, log
 from fbhw.design.blocks import designed_bank
 from fbhw.design.completion.family import (
     STARTS,
@@ -28,7 +29,6 @@ from fbhw.design.objective import stopband_energy, trade_off
 from fbhw.design.optimiser import DesignInterrupted, Problem, optimise
 from fbhw.design.request import check_weight, listed_ranks, ranks_of
 from fbhw.design.stages import cascade_of
-from fbhw.design.tape import Node, log
 from fbhw.errors import InputError
 
 _ROUNDS = 3
@@ -108,7 +108,7 @@ class _Search:
 
     def best(self) -> FilterBank:
         def loss(bank: FilterBank) -> float:
-            return trade_off(Node(bank.analysis), None, self.weight, self.rho).value.item()
+            return trade_off(Variable(bank.analysis), None, self.weight, self.rho).value.item()
 
         return min(self.banks, key=loss)
 
@@ -138,7 +138,7 @@ class _Search:
         return Problem(
             start,
             [partial(completion_loss, structure, self.weight, self.rho)],
-            lambda point: self._bank(cascade_of(structure.stages(Node(point)))),
+            lambda point: self._bank(cascade_of(structure.stages(Variable(point)))),
         )
 
     def _run(self, problem: Problem, starts: int, seed: int) -> FilterBank:
@@ -150,5 +150,5 @@ class _Search:
         return designed_bank("complete", self.parameters, arranged(cascade, sign), self.rho)
 
 
-def _lowpass_loss(lattice: Lattice, point: Node) -> Node:
+def _lowpass_loss(lattice: Lattice, point: Variable) -> Variable:
     return log(stopband_energy(lattice.kernels(point)[0][:1], lattice.channels))

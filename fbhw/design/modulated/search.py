@@ -8,8 +8,8 @@ import numpy as np
 from fbhw.arrays import FloatArray
 from fbhw.banks.modulated import carriers
 from fbhw.banks.window_lattice import WindowLattice
+from fbhw.design.autodiff import Variable, joined, log, recorded
 from fbhw.design.objective import coding_gain_db, stopband_form
-from fbhw.design.tape import Node, joined, log, recorded
 
 _ROLL_OFFS = (0.6, 1.3)
 _TAPERS = (0.0, 6.0)
@@ -28,9 +28,9 @@ class PrototypeSearch:
         return self.lattice.channels // 2 * (self.lattice.overlap - self.regular)
 
     def prototype(self, point: FloatArray) -> FloatArray:
-        return self._taps(Node(point)).value
+        return self._taps(Variable(point)).value
 
-    def loss(self, weight: float, rho: float, point: Node) -> Node:
+    def loss(self, weight: float, rho: float, point: Variable) -> Variable:
         channels, length = self.lattice.channels, self.lattice.length
         taps = self._taps(point).reshape(1, length)
         energy = ((taps @ _leakage_form(channels, length)) * taps).sum()
@@ -61,7 +61,7 @@ class PrototypeSearch:
         moves = generator.normal(scale=_SHAKE, size=len(point) // pairs)
         return point + np.outer((np.arange(pairs) + 0.5) / pairs, moves).ravel()
 
-    def _taps(self, point: Node) -> Node:
+    def _taps(self, point: Variable) -> Variable:
         lattice = self.lattice
         angles = point.reshape(lattice.channels // 2, lattice.overlap - self.regular)
         if self.regular:

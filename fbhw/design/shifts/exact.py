@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.design.tape import Node, inverse, joined, log
+from fbhw.design.autodiff import Variable, inverse, joined, log
 
 _POINTS_A_TAP = 64
 # Room for what the distortion does between the points of the grid.
@@ -35,7 +35,7 @@ class PairedTaps:
         """Haar's lowpass, which has no distortion."""
         return np.outer([0, 0, 0.1 * bool(number)], generator.standard_normal(self.reach)).ravel()
 
-    def kernels(self, point: Node) -> tuple[Node, Node]:
+    def kernels(self, point: Variable) -> tuple[Variable, Variable]:
         """The analysis and the synthesis."""
         lowpass, partner = (self._whole(half, 1) for half in self._halves(point))
         odd = self._whole(joined([point.reshape(3, -1)[2:].T, np.zeros((1, 1))]), -1)
@@ -45,13 +45,13 @@ class PairedTaps:
         signs = np.outer([1, -1], (-1.0) ** np.arange(4 * self.reach + 2))
         return analysis, analysis[::-1] * signs
 
-    def barrier(self, point: Node) -> Node:
+    def barrier(self, point: Variable) -> Variable:
         """Grows without bound as the distortion nears its limit, and has no value beyond."""
         lowpass, partner = (self._cosines @ half for half in self._halves(point))
         shares = (lowpass * partner - 1.0) / (_MARGIN * self.tolerance)
         return log(1.0 - shares * shares).sum() / -len(shares)
 
-    def _halves(self, point: Node) -> tuple[Node, Node]:
+    def _halves(self, point: Variable) -> tuple[Variable, Variable]:
         """E and Q up to their centres, as columns, with E(1) = 1 and a mean distortion of 1."""
         outer = point.reshape(3, -1).T
         lowpass = joined([outer[:, :1], 1.0 - outer[:, :1].sum(0) * 2])
@@ -60,7 +60,7 @@ class PairedTaps:
         partner = partner + joined([outer[:, 1:2] * self.tolerance, np.zeros((1, 1))])
         return lowpass, partner / ((products @ partner).sum() / len(products))
 
-    def _whole(self, half: Node, sign: int) -> Node:
+    def _whole(self, half: Variable, sign: int) -> Variable:
         return joined([half, half[-2::-1] * sign])
 
     @cached_property

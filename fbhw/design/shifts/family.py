@@ -9,6 +9,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.covariance import AR1, DEFAULT_RHO
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.stopband import stopband_energy
+from fbhw.design.autodiff import Variable
 from fbhw.design.blocks import sound
 from fbhw.design.lattice import Lattice
 from fbhw.design.optimiser import Problem, optimise
@@ -24,7 +25,6 @@ from fbhw.design.shifts.structures import (
     Structure,
     SymmetricSteps,
 )
-from fbhw.design.tape import Node
 from fbhw.errors import InputError, require_whole
 
 Form = Literal["linear-phase", "paraunitary", "exact"]
@@ -107,7 +107,7 @@ def _perfect_problem(structure: Structure, loss: ShiftLoss, origin: BankOrigin) 
 
 def _exact_problem(structure: PairedTaps, loss: ShiftLoss, origin: BankOrigin) -> Problem:
     def finish(point: FloatArray) -> FilterBank:
-        analysis, synthesis = structure.kernels(Node(point))
+        analysis, synthesis = structure.kernels(Variable(point))
         return _described(FilterBank("bank", analysis.value, synthesis.value), origin)
 
     if loss.levels == 1:
@@ -116,11 +116,13 @@ def _exact_problem(structure: PairedTaps, loss: ShiftLoss, origin: BankOrigin) -
     return Problem(structure.start, losses, finish)
 
 
-def _loss(structure: Structure, loss: ShiftLoss, point: Node) -> Node:
+def _loss(structure: Structure, loss: ShiftLoss, point: Variable) -> Variable:
     return loss(*structure.kernels(point))
 
 
-def _bounded_loss(structure: PairedTaps, loss: ShiftLoss, height: float, point: Node) -> Node:
+def _bounded_loss(
+    structure: PairedTaps, loss: ShiftLoss, height: float, point: Variable
+) -> Variable:
     return loss(*structure.kernels(point)) + structure.barrier(point) * height
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from fbhw.design.autodiff import Variable
 from fbhw.design.objective import stopband_energy
 from fbhw.design.shifts.measures import delay_spread, impulse_and_step, tree_of, unified_gain
-from fbhw.design.tape import Node
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class ShiftLoss:
     rho: float
     points: int
 
-    def __call__(self, analysis: Node, synthesis: Node | None) -> Node:
+    def __call__(self, analysis: Variable, synthesis: Variable | None) -> Variable:
         tree = tree_of(analysis, self.levels)
         back = tree if synthesis is None else tree_of(synthesis, self.levels)
         loss = stopband_energy(analysis) - unified_gain(tree, back, rho=self.rho)

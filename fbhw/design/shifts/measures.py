@@ -1,6 +1,6 @@
 """How much a wavelet tree's subbands change when its input is shifted.
 
-Each measure is written once, on the tape, so a design minimises exactly what is reported.
+Each measure is written once, with its gradient, so a design minimises exactly what is reported.
 """
 
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.covariance import AR1, DEFAULT_RHO
 from fbhw.banks.limits import real_array
 from fbhw.banks.metrics import filters_of
+from fbhw.design.autodiff import Variable, joined, recorded
 from fbhw.design.objective import coding_gain_db
-from fbhw.design.tape import Node, joined, recorded
 from fbhw.errors import InputError, require_type, require_whole
 
 MAX_PHASES = 256
@@ -26,7 +26,7 @@ REPORTED_POINTS = 8192
 class Bands:
     """The filters, one a row, from the input to those subbands that keep one sample in `period`."""
 
-    filters: Node
+    filters: Variable
     period: int
 
 
@@ -41,7 +41,7 @@ def group_delay_spread(bank: FilterBank, levels: int = 1) -> float:
     [0.0, 0.5]
     """
     _require_tree(bank, levels)
-    bands = tree_of(Node(bank.analysis), levels)[-1]
+    bands = tree_of(Variable(bank.analysis), levels)[-1]
     if not _phases(bands.filters[:1], bands.period).value.any(axis=1).all():
         raise InputError(
             f"the lowpass of {bank.name} has an empty polyphase component, which has no group "
@@ -69,20 +69,20 @@ def energy_variation(bank: FilterBank, signal: ArrayLike, levels: int = 1) -> fl
         )
     spectra = np.fft.rfft(samples[..., :length].reshape(-1, 1, length))
     variations = []
-    for bands in tree_of(Node(bank.analysis), levels):
+    for bands in tree_of(Variable(bank.analysis), levels):
         wrapped = _phases(bands.filters, length).value.sum(axis=1).reshape(-1, length)
         outputs = np.fft.irfft(spectra * np.fft.rfft(wrapped), length).reshape(-1, length)
         # A subband that holds only rounding error, as of a flat row, has no variation to measure.
         heard = np.abs(outputs).max(axis=1) > 1e-9 * np.abs(samples).max() * np.abs(wrapped).max()
         if heard.any():
-            variations.append(_variation(Node(outputs[heard]), bands.period).value)
+            variations.append(_variation(Variable(outputs[heard]), bands.period).value)
     return float(np.concatenate(variations).mean()) if variations else 0.0
 
 
 def edge_variations(bank: FilterBank, levels: int = 1) -> tuple[float, float]:
     """`energy_variation` for an impulse, and for an endless step, which has no lowpass energy."""
     _require_tree(bank, levels)
-    impulse, step = impulse_and_step(tree_of(Node(bank.analysis), levels))
+    impulse, step = impulse_and_step(tree_of(Variable(bank.analysis), levels))
     return float(impulse.value), float(step.value)
 
 
@@ -95,7 +95,7 @@ def tree_coding_gain(bank: FilterBank, levels: int = 1, rho: float = DEFAULT_RHO
     """
     _require_tree(bank, levels)
     AR1(rho)
-    sides = (Node(bank.analysis), Node(filters_of(bank, "synthesis")))
+    sides = (Variable(bank.analysis), Variable(filters_of(bank, "synthesis")))
     return float(unified_gain(*(tree_of(side, levels) for side in sides), rho=rho).value)
 
 
@@ -111,7 +111,7 @@ def require_few_phases(levels: int, channels: int) -> None:
         raise InputError(f"levels is {levels}; give 1 to {most} for {channels} channels")
 
 
-def tree_of(filters: Node, levels: int) -> list[Bands]:
+def tree_of(filters: Variable, levels: int) -> list[Bands]:
     """Each level's subbands. Only the last has a lowpass, in row 0."""
     channels, tree = len(filters), []
     level = filters
@@ -121,7 +121,7 @@ def tree_of(filters: Node, levels: int) -> list[Bands]:
     return [*tree, Bands(level, channels**levels)]
 
 
-def delay_spread(last: Bands, points: int) -> Node:
+def delay_spread(last: Bands, points: int) -> Variable:
     """`group_delay_spread` on a grid of so many points, at the input phase that makes it least."""
     components, count = _phases(last.filters[:1], last.period), last.period
     times = np.arange(components.value.shape[1])
@@ -137,7 +137,7 @@ def delay_spread(last: Bands, points: int) -> Node:
     return (delays * weights[delays.value.argsort(0).argsort(0)]).sum()
 
 
-def impulse_and_step(tree: list[Bands]) -> tuple[Node, Node]:
+def impulse_and_step(tree: list[Bands]) -> tuple[Variable, Variable]:
     """The mean variation of the subbands' energies for an impulse, and for a step."""
     impulses = [_variation(bands.filters, bands.period) for bands in tree]
     details = [*tree[:-1], Bands(tree[-1].filters[1:], tree[-1].period)]
@@ -145,16 +145,16 @@ def impulse_and_step(tree: list[Bands]) -> tuple[Node, Node]:
     return _mean(joined(impulses)), _mean(joined(steps))
 
 
-def unified_gain(analysis: list[Bands], synthesis: list[Bands], *, rho: float) -> Node:
+def unified_gain(analysis: list[Bands], synthesis: list[Bands], *, rho: float) -> Variable:
     """Each subband's gain counts by its share of the samples."""
-    total = Node(0.0)
+    total = Variable(0.0)
     for forward, back in zip(analysis, synthesis, strict=True):
         share = len(forward.filters) / forward.period
         total = total + coding_gain_db(forward.filters, back.filters, rho) * share
     return total
 
 
-def _variation(outputs: Node, period: int) -> Node:
+def _variation(outputs: Variable, period: int) -> Variable:
     """A shift of the input picks another phase of each undecimated output."""
     energies = _phases(outputs * outputs, period).sum(1).reshape(len(outputs), period)
     deviations = energies * period / energies.sum(1) - 1.0
@@ -162,14 +162,14 @@ def _variation(outputs: Node, period: int) -> Node:
     return ((deviations * deviations).sum(1) / period + 1e-30) ** 0.5
 
 
-def _phases(rows: Node, period: int) -> Node:
+def _phases(rows: Variable, period: int) -> Variable:
     """The polyphase components of each row in turn, one a row."""
     count, length = rows.value.shape
     padded = joined([rows, np.zeros((count, -length % period))], axis=1)
     return padded.reshape(count, -1, period).T.reshape(count * period, -1)
 
 
-def _filtered(rows: Node, kernel: Node, stride: int) -> Node:
+def _filtered(rows: Variable, kernel: Variable, stride: int) -> Variable:
     """Each row, with `stride` − 1 zeros between its taps, convolved with a kernel of one row."""
     taps, length = rows.value.shape[1], kernel.value.shape[1]
     places = np.arange(taps)[:, None], stride * np.arange(taps)[:, None] + np.arange(length)
@@ -178,11 +178,11 @@ def _filtered(rows: Node, kernel: Node, stride: int) -> Node:
     return rows @ recorded(copies, (kernel, lambda gradient: gradient[places].sum(axis=0)[None]))
 
 
-def _running_sums(rows: Node) -> Node:
+def _running_sums(rows: Variable) -> Variable:
     return recorded(rows.value.cumsum(1), (rows, lambda g: g[:, ::-1].cumsum(1)[:, ::-1]))
 
 
-def _mean(values: Node) -> Node:
+def _mean(values: Variable) -> Variable:
     return values.sum() / len(values)
 
 

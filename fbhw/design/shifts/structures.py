@@ -8,9 +8,9 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.cascade import Block, Cascade, Mix, Stage, Step
+from fbhw.design.autodiff import Variable, cos, inverse, joined, sin
 from fbhw.design.blocks import after_blocks
-from fbhw.design.stages import TapedStage, both_sides_of, cascade_of
-from fbhw.design.tape import Node, cos, inverse, joined, sin
+from fbhw.design.stages import VariableStage, both_sides_of, cascade_of
 
 # Left free, stages drift towards huge entries that cancel, for a last trace of coding gain.
 # Those would cost digits here and adders in hardware.
@@ -22,20 +22,20 @@ class Structure(Protocol):
 
     def start(self, generator: np.random.Generator, number: int) -> FloatArray: ...
 
-    def kernels(self, point: Node) -> tuple[Node, Node | None]: ...
+    def kernels(self, point: Variable) -> tuple[Variable, Variable | None]: ...
 
     def cascade(self, point: FloatArray) -> Cascade: ...
 
 
 class _Staged(ABC):
-    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+    def kernels(self, point: Variable) -> tuple[Variable, Variable | None]:
         return both_sides_of(self._stages(point))
 
     def cascade(self, point: FloatArray) -> Cascade:
-        return cascade_of(self._stages(Node(point)))
+        return cascade_of(self._stages(Variable(point)))
 
     @abstractmethod
-    def _stages(self, point: Node) -> list[TapedStage]: ...
+    def _stages(self, point: Variable) -> list[VariableStage]: ...
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,9 @@ class SymmetricSteps(_Staged):
         # The product of many large steps has no digits left, so no slope to follow.
         return generator.standard_normal(self.steps - 2) * min(1, 16 / self.steps)
 
-    def _stages(self, point: Node) -> list[TapedStage]:
+    def _stages(self, point: Variable) -> list[VariableStage]:
         # What each channel holds for a constant input, and for an alternating one.
-        at_dc, at_pi = [Node(np.ones(()))] * 2, [Node(np.ones(()))] * 2
+        at_dc, at_pi = [Variable(np.ones(()))] * 2, [Variable(np.ones(()))] * 2
         stages = []
         for index, to_go in enumerate(range(self.steps, 0, -1)):
             target, source = (to_go + 1) % 2, to_go % 2
@@ -67,9 +67,9 @@ class SymmetricSteps(_Staged):
             at_dc[target] = at_dc[target] + at_dc[source] * weight * 2
             at_pi[target] = at_pi[target] - at_pi[source] * weight * 2
             lift = weight * np.outer(np.eye(2)[target], np.eye(2)[source])
-            stages += [TapedStage(Step, lift), TapedStage(Step, lift, source - target)]
+            stages += [VariableStage(Step, lift), VariableStage(Step, lift, source - target)]
         gains = np.diag([2**0.5, 0]) / at_dc[0] + np.diag([0, 2**0.5]) / at_pi[1]
-        return [*stages, TapedStage(Mix, gains)]
+        return [*stages, VariableStage(Mix, gains)]
 
 
 @dataclass(frozen=True)
@@ -84,12 +84,12 @@ class LinearPhasePair(_Staged):
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
         return generator.standard_normal(2 * self.blocks)
 
-    def _stages(self, point: Node) -> list[TapedStage]:
-        stages = [TapedStage(Mix, Node(np.array([[1, 1], [1, -1]]) / 2**0.5))]
+    def _stages(self, point: Variable) -> list[VariableStage]:
+        stages = [VariableStage(Mix, Variable(np.array([[1, 1], [1, -1]]) / 2**0.5))]
         for block, sign in enumerate(np.copysign(1, point.value[self.blocks :])):
             ratio = _moderate(point[block], _LARGEST_RATIO) * sign
             doubled = ratio * np.eye(2, k=-1) + np.eye(2, k=1) / ratio + np.eye(2)
-            stages.append(TapedStage(Block, doubled * 0.5))
+            stages.append(VariableStage(Block, doubled * 0.5))
         return stages
 
 
@@ -111,16 +111,16 @@ class LinearPhaseTriple(_Staged):
         """A paraunitary bank."""
         return np.outer(generator.uniform(-np.pi, np.pi, self.blocks), [1, 0, 0]).ravel()
 
-    def _stages(self, point: Node) -> list[TapedStage]:
+    def _stages(self, point: Variable) -> list[VariableStage]:
         first = np.array([[1, 1, 1], [1, -2, 1], [1, 0, -1]]) / np.sqrt([[3], [6], [2]])
-        stages, across, up = [TapedStage(Mix, Node(first))], np.eye(1, 3), np.eye(1, 3, 1)
+        stages, across, up = [VariableStage(Mix, Variable(first))], np.eye(1, 3), np.eye(1, 3, 1)
         for block in range(self.blocks):
             angle, skew, stretch = (point[3 * block + index] for index in range(3))
             other = angle + sin(skew)
             paired = (cos(angle) * across + sin(angle) * up) * _moderate(stretch, _LARGEST_STRETCH)
             basis = _PAIR @ joined([paired, cos(other) * up - sin(other) * across, np.eye(1, 3, 2)])
             back = inverse(basis)
-            stages += [TapedStage(Block, back[:, late:] @ basis[late:]) for late in (1, 2)]
+            stages += [VariableStage(Block, back[:, late:] @ basis[late:]) for late in (1, 2)]
         return stages
 
 
@@ -140,7 +140,7 @@ class MirrorImage:
     def start(self, generator: np.random.Generator, number: int) -> FloatArray:
         return self.inner.start(generator, number)
 
-    def kernels(self, point: Node) -> tuple[Node, Node | None]:
+    def kernels(self, point: Variable) -> tuple[Variable, Variable | None]:
         analysis, synthesis = self.inner.kernels(point)
         return _mirrored(analysis), None if synthesis is None else _mirrored(synthesis)
 
@@ -152,13 +152,13 @@ class MirrorImage:
         return Cascade((*stages, Block(_LAST_OF_PAIR)))
 
 
-def _moderate(angle: Node, most: float) -> Node:
+def _moderate(angle: Variable, most: float) -> Variable:
     """A factor from 1/most to most."""
     share = sin(angle) * ((most - 1) / (most + 1))
     return (1.0 + share) / (1.0 - share)
 
 
-def _mirrored(kernels: Node) -> Node:
+def _mirrored(kernels: Variable) -> Variable:
     taps = kernels.reshape(3, -1, 1)
     spaced = joined([taps, np.zeros(taps.value.shape)], 2).reshape(3, -1)
-    return after_blocks(spaced, [Node(_LAST_OF_PAIR)])
+    return after_blocks(spaced, [Variable(_LAST_OF_PAIR)])

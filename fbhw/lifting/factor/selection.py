@@ -11,8 +11,8 @@ import numpy as np
 from fbhw.banks.bank import FilterBank
 from fbhw.errors import InputError
 from fbhw.lifting.factor.check import match
+from fbhw.lifting.factor.cost_estimate import estimated_cost, largest_constant
 from fbhw.lifting.factor.framing import centred_offsets
-from fbhw.lifting.factor.promise import estimated_cost, largest_constant
 from fbhw.lifting.factor.refine import refined
 from fbhw.lifting.scheme import LiftingScheme
 

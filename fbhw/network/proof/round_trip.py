@@ -167,12 +167,12 @@ def _examine(forward: Graph, inverse: Graph, solver: Solver) -> tuple[Counterexa
 
 def _trials(graph: Graph, frames: Sequence[Frame]) -> Iterator[IntArray]:
     """Random samples for the shortest frames and the longest."""
-    chance = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     for frame in dict.fromkeys([*frames[:8], *frames[-2:]]):
         spans = (graph.input_ranges * frame.beats)[: frame_length(graph, frame)]
         lows = np.array([span.low for span in spans], dtype=object)
         counts = np.array([span.high - span.low + 1 for span in spans], dtype=object)
-        yield lows + chance.integers(1 << 62, size=(_FRAMES_A_TRY, len(spans))) % counts
+        yield lows + generator.integers(1 << 62, size=(_FRAMES_A_TRY, len(spans))) % counts
 
 
 def _mismatch(forward: Graph, inverse: Graph, frames: IntArray) -> Counterexample | None:

@@ -8,9 +8,9 @@ from fbhw.network.nodes import Adder, Delay, Range, Shift, operands
 from fbhw.network.proof.bounds import Bound, division_in, node_bounds
 from fbhw.network.proof.frames import Places, TooLargeError
 from fbhw.network.proof.lemmas import Lemma, broken_lemma_queries, wrong_error_query
+from fbhw.network.proof.overflow_search import OverflowSearch
 from fbhw.network.proof.result import Counterexample, Proof
 from fbhw.network.proof.solver import Solver
-from fbhw.network.proof.suspects import Suspect
 from fbhw.network.proof.words import word_of, wrong_word_query
 
 MAX_UNDECIDED_NODES = 8
@@ -59,8 +59,8 @@ class _Prover:
                 if limits[number].covers(bound.values):
                     continue
                 self.floats_trusted = True  # they choose the places that the solver looks at
-                suspect = Suspect(self._graph, number, limits[number], bound, places)
-                found, settled = suspect.examine(self.solver)
+                search = OverflowSearch(self._graph, number, limits[number], bound, places)
+                found, settled = search.examine(self.solver)
                 if not settled:
                     self.doubts.append(f"the effort limit was reached at node {number}")
                 if found or len(self.doubts) == MAX_UNDECIDED_NODES:

@@ -9,10 +9,10 @@ from fbhw.banks import metrics
 from fbhw.banks.bank import FilterBank, kernels_of
 from fbhw.banks.cascade import Block, Cascade, Mix
 from fbhw.banks.origin import BankOrigin
+from fbhw.design.autodiff import Variable, value_and_gradient
 from fbhw.design.completion.family import completion_loss, structure_of
 from fbhw.design.completion.released import Released
 from fbhw.design.stages import analysis_of, cascade_of
-from fbhw.design.tape import Node, value_and_gradient
 
 
 def lossless_filter(generator, channels, order, symmetric=False):
@@ -32,7 +32,7 @@ def lossless_filter(generator, channels, order, symmetric=False):
 def random_completion(generator, taps, channels, length, form):
     structure = structure_of(taps, channels, length, form, None)
     point = structure.start(generator, 1)
-    stages = structure.stages(Node(point + 0.1 * generator.normal(size=len(point))))
+    stages = structure.stages(Variable(point + 0.1 * generator.normal(size=len(point))))
     bank = FilterBank.from_origin(BankOrigin("test", cascade=cascade_of(stages)))
     lowpass = bank.analysis[0]
     assert lowpass[np.abs(lowpass) > 1e-10] == pytest.approx(taps / np.linalg.norm(taps), abs=1e-10)
@@ -81,14 +81,14 @@ def test_gradients_match_differences(form):
 
     point = structure.start(generator, 1)
     step = 1e-7 * generator.normal(size=len(point))
-    change = (loss(Node(point + step)).value - loss(Node(point - step)).value) / 2
+    change = (loss(Variable(point + step)).value - loss(Variable(point - step)).value) / 2
     assert value_and_gradient(loss, point)[1] @ step == pytest.approx(change, rel=1e-4)
 
 
 def test_refitting_removes_what_peeling_a_long_filter_magnifies():
     generator, taps = np.random.default_rng(0), pywt.upcoef("a", [1], "coif5", 2)
     structure = structure_of(taps, 4, len(taps), "degree-one", None)
-    stages = structure.stages(Node(structure.start(generator, 1)))
+    stages = structure.stages(Variable(structure.start(generator, 1)))
     assert np.abs(analysis_of(stages).value[0] - taps).max() > 1e-13
     fitted = Released(4, structure.ranks, regular=False).fitted(cascade_of(stages), taps)
     assert np.abs(kernels_of(fitted.polyphase())[0] - taps).max() < 1e-14

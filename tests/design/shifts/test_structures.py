@@ -7,6 +7,7 @@ from fbhw.banks import metrics
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.origin import BankOrigin
 from fbhw.banks.smoothness import regularity
+from fbhw.design.autodiff import Variable, value_and_gradient
 from fbhw.design.lattice import Lattice
 from fbhw.design.shifts.exact import PairedTaps
 from fbhw.design.shifts.loss import ShiftLoss
@@ -16,7 +17,6 @@ from fbhw.design.shifts.structures import (
     MirrorImage,
     SymmetricSteps,
 )
-from fbhw.design.tape import Node, value_and_gradient
 
 EVEN, ODD = "symmetric", "antisymmetric"
 CASES = [
@@ -44,7 +44,7 @@ def test_properties_hold_for_any_parameters(structure, lengths, symmetries, seed
     assert metrics.symmetries(bank) == symmetries
     assert min(regularity(bank), regularity(bank, "synthesis")) >= 1
     assert metrics.is_orthonormal(bank) == (symmetries[0] == "none")
-    searched = structure.kernels(Node(point))[0].value
+    searched = structure.kernels(Variable(point))[0].value
     for found, taps, length in zip(searched, bank.analysis, lengths, strict=True):
         assert np.ptp(used := np.flatnonzero(np.abs(taps) > 1e-13)) + 1 == length
         assert found[np.abs(found) > 1e-13] == pytest.approx(taps[used])
@@ -56,7 +56,7 @@ def test_properties_hold_for_any_parameters(structure, lengths, symmetries, seed
 @given(st.integers(1, 5), st.integers(0, 99))
 def test_paired_taps_are_paired_and_cancel_the_alias(reach, seed):
     point = 0.05 * np.random.default_rng(seed).normal(size=3 * reach)
-    analysis, synthesis = (side.value for side in PairedTaps(reach, 1e-3).kernels(Node(point)))
+    analysis, synthesis = (side.value for side in PairedTaps(reach, 1e-3).kernels(Variable(point)))
     assert np.array_equal(analysis[0, ::2], analysis[0, 1::2])
     assert metrics.symmetries(FilterBank("pairs", analysis)) == (EVEN, ODD)
     modulated = analysis * (-1) ** np.arange(4 * reach + 2)
@@ -70,5 +70,5 @@ def test_gradients_match_differences(structure):
 
     point = random_point(structure, 1)
     step = 1e-7 * np.random.default_rng(0).normal(size=len(point))
-    change = (loss(Node(point + step)).value - loss(Node(point - step)).value) / 2
+    change = (loss(Variable(point + step)).value - loss(Variable(point - step)).value) / 2
     assert value_and_gradient(loss, point)[1] @ step == pytest.approx(change, rel=1e-4)

@@ -12,7 +12,7 @@ from fbhw.lifting.factor import (
     unimodular_block,
 )
 from fbhw.lifting.factor.check import tap_error
-from fbhw.lifting.factor.promise import largest_constant
+from fbhw.lifting.factor.cost_estimate import largest_constant
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import Delay
 

@@ -10,7 +10,7 @@ from fbhw.banks.taps import bank_from_taps
 from fbhw.errors import InputError
 from fbhw.lifting.factor.check import tap_error
 from fbhw.lifting.factor.choose import factor, factor_without_dc_leakage
-from fbhw.lifting.factor.promise import largest_constant
+from fbhw.lifting.factor.cost_estimate import largest_constant
 from fbhw.lifting.response import transfer_matrix
 from tests.lifting.factor import makers
 

@@ -11,8 +11,8 @@ from fbhw.banks.cascade import Block, Cascade, Mix, Step
 from fbhw.banks.origin import BankOrigin
 from fbhw.lifting.factor.check import keeps_dc, tap_error
 from fbhw.lifting.factor.choose import factor
+from fbhw.lifting.factor.cost_estimate import largest_constant
 from fbhw.lifting.factor.frame_ends import frame_condition
-from fbhw.lifting.factor.promise import largest_constant
 from fbhw.lifting.factor.staged import staged_schemes
 from fbhw.lifting.response import response
 from fbhw.lifting.retime import without_pure_delays

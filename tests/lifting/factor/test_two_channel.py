@@ -9,7 +9,7 @@ from fbhw.banks.named import named_bank
 from fbhw.banks.taps import bank_from_taps
 from fbhw.lifting.factor.check import match, tap_error
 from fbhw.lifting.factor.choose import factor
-from fbhw.lifting.factor.promise import largest_constant
+from fbhw.lifting.factor.cost_estimate import largest_constant
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import Lift, Tap, Term
 from tests.lifting.factor.makers import run_periodic

@@ -20,7 +20,7 @@ _FRAMES_A_TRY = 256
 
 
 @dataclass(frozen=True)
-class Suspect:
+class OverflowSearch:
     graph: Graph
     number: int
     limit: Range
@@ -66,11 +66,11 @@ class Suspect:
             slopes[beat + form.origins[place] + row, channel] = weights[row, channel]
         rising = slopes * (sign if self.bound.factor > 0 else -sign) > 0
 
-        chance, shape = np.random.default_rng(0), (_FRAMES_A_TRY, *slopes.shape)
-        moved = chance.random(shape) < np.linspace(0, 1, _FRAMES_A_TRY)[:, None, None] ** 2
+        generator, shape = np.random.default_rng(0), (_FRAMES_A_TRY, *slopes.shape)
+        moved = generator.random(shape) < np.linspace(0, 1, _FRAMES_A_TRY)[:, None, None] ** 2
         lows = np.array([span.low for span in spans], dtype=object)
         highs = np.array([span.high for span in spans], dtype=object)
-        inwards = np.minimum((moved * chance.integers(1, 4, shape)).astype(object), highs - lows)
+        inwards = np.minimum((moved * generator.integers(1, 4, shape)).astype(object), highs - lows)
         frames = np.where(rising, highs - inwards, lows + inwards).reshape(_FRAMES_A_TRY, -1)
         return frames[:, : frame_length(self.graph, frame)]
 
