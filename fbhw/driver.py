@@ -30,7 +30,7 @@ from fbhw_sim.standalone.run import scratch_folder
 from fbhw_sim.vectors import check_round_trip, golden_vectors
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
-from rtl_gen.facts import CoreFacts, core_facts, cores_of
+from rtl_gen.facts import CoreFacts, core_facts, cores_of, pass_facts
 from rtl_gen.stored import Bundle, open_bundle
 
 _FULL_WIDTH_LINES = 64
@@ -125,7 +125,12 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
         "cores": {direction: asdict(core) for direction, core in facts.items()},
         "image": image_figures(blueprint),
     }
-    report = BundleReport(blueprint, hardware, checked, proof)
+    passes = {
+        f"{facts[direction].module}.{path}".rstrip("."): found
+        for direction, core in cores.items()
+        for path, found in pass_facts(core).items()
+    }
+    report = BundleReport(blueprint, hardware, passes, checked, proof)
     with locked(folder, create=True):
         # The bundle is written first, so that it is there even if the simulator is not.
         write_folder(folder, files | report.files(), "build")

@@ -7,8 +7,8 @@ from typing import Any
 
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import InputError
-from fbhw.network.graph import Graph
 from fbhw.network.nodes import Input
+from fbhw.report.adder_graph import PassFacts
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
@@ -53,18 +53,6 @@ class CoreFacts:
     latency_lines: int = 0
     latency_spread: int = 0
     rams: tuple[RamFacts, ...] = ()
-
-
-@dataclass(frozen=True)
-class PassFacts:
-    """Each node's pipeline stage, and the signal that holds each input and adder.
-
-    Shifts and delays are wiring and multiplexers in the stages that read them.
-    """
-
-    graph: Graph
-    stages: tuple[int, ...]
-    signals: dict[int, str]
 
 
 def core_of(blueprint: Blueprint, direction: str) -> Core:

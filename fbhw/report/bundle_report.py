@@ -7,6 +7,7 @@ from typing import Any
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.files.strict_json import strict_json
 from fbhw.network.proof import Proof
+from fbhw.report.adder_graph import BOX_HEIGHT, BOX_WIDTH, PassFacts, laid_out
 from fbhw.report.diagram import flow_diagram
 from fbhw.report.figures import RANKED_ALONE, REPORT_VERSION, design_figures, quality_rows
 from fbhw.report.render import render
@@ -17,8 +18,15 @@ class BundleReport:
     """Set `simulation` once there is a verdict; the plots are drawn only once."""
 
     def __init__(
-        self, blueprint: Blueprint, hardware: Mapping[str, Any], samples_checked: int, proof: Proof
+        self,
+        blueprint: Blueprint,
+        hardware: Mapping[str, Any],
+        passes: Mapping[str, PassFacts],
+        samples_checked: int,
+        proof: Proof,
     ) -> None:
+        """`passes` go by the path of their instance."""
+        self._passes = {path: laid_out(facts) for path, facts in passes.items()}
         self._blueprint, self._hardware = blueprint, hardware
         self._samples_checked, self._proof = samples_checked, proof
         self._diagram = flow_diagram(blueprint.record.steps, blueprint.network.scale)
@@ -46,6 +54,8 @@ class BundleReport:
             figures=figures,
             qualities=quality_rows(figures),
             ranked_alone=RANKED_ALONE,
+            passes=self._passes,
+            box=(BOX_WIDTH, BOX_HEIGHT),
             diagram=self._diagram,
             responses=self._responses,
         )
