@@ -54,7 +54,7 @@ def build(
     register_ready: bool | None = None,
     realign: bool | None = None,
     hdl: Hdl | None = None,
-    simulator: str | None = "verilator",
+    simulator: str | None = "auto",
     **options: Any,
 ) -> dict[str, Any]:
     """Search, prove, write a bundle into `folder`, simulate it, and give its `report.json`.
@@ -120,7 +120,11 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
     cores = cores_of(blueprint)
     facts = core_facts(blueprint, cores)
     vectors = golden_vectors(blueprint, facts)
-    files = hardware_files(blueprint, cores) | model_files(blueprint) | bench_files(vectors)
+    files = (
+        hardware_files(blueprint, cores)
+        | model_files(blueprint)
+        | bench_files(vectors, blueprint.core.hdl)
+    )
     hardware = {
         "cores": {direction: asdict(core) for direction, core in facts.items()},
         "image": image_figures(blueprint),
@@ -145,7 +149,7 @@ def _simulated(
     bundle: Bundle, facts: dict[str, CoreFacts], vectors: str, simulator: str
 ) -> dict[str, Any]:
     outcome = run_bench(bundle, vectors, simulator)
-    tests, failures = outcome.tests, outcome.failures
+    simulator, tests, failures = outcome.simulator, outcome.tests, outcome.failures
     if (size := bundle.blueprint.video_size) and simulator == "verilator" and not failures:
         # cocotb is too slow for lines that fill the line buffers.
         with scratch_folder() as scratch:

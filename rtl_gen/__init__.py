@@ -3,7 +3,7 @@
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore, StreamCore
 from rtl_gen.cores.wavelet import WaveletCore
-from rtl_gen.emit import to_verilog
+from rtl_gen.emit import to_verilog, to_vhdl
 
 __all__ = [
     "AxiStreamCore",
@@ -12,4 +12,5 @@ __all__ = [
     "StreamCore",
     "WaveletCore",
     "to_verilog",
+    "to_vhdl",
 ]

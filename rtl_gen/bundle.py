@@ -15,8 +15,8 @@ from fbhw.network.nodes import Range
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
 from rtl_gen.cores.raster import SHORTEST_LINE
-from rtl_gen.emit import port_widths, to_verilog
-from rtl_gen.facts import Core, core_facts, module_name, verilog_file
+from rtl_gen.emit import port_widths, to_verilog, to_vhdl
+from rtl_gen.facts import Core, core_facts, module_name, source_file
 from rtl_gen.lanes import bus_width
 
 # What starts markup within a line of Markdown. An underscore inside a word doesn't.
@@ -45,8 +45,10 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         FILE_NAME: network_text(blueprint),
         "README.md": render("rtl_gen", f"{kind}.md", **values),
         f"{blueprint.core.name}.core": render("rtl_gen", "fusesoc.core", **values),
+        f"{blueprint.core.name}.tcl": render("rtl_gen", "vivado.tcl", **values),
+        f"{blueprint.core.name}.qip": render("rtl_gen", "quartus.qip", **values),
         **{
-            verilog_file(blueprint, direction): core_verilog(blueprint, direction, core)
+            source_file(blueprint, direction): core_text(blueprint, direction, core)
             for direction, core in cores.items()
         },
         **table_files(blueprint),
@@ -54,14 +56,15 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
     }
 
 
-def core_verilog(blueprint: Blueprint, direction: str, core: Core) -> str:
+def core_text(blueprint: Blueprint, direction: str, core: Core) -> str:
     name, adders = blueprint.network.name, core.counts()["adders"]
     header = [
         f"The {direction} core of {name}: {adders} adders, latency {core.latency}.",
         f"Made by fbhw {__version__} with: {blueprint.command}",
         "The bundle's README.md gives ports and scaling. Signal s2_n17 is node 17 in stage 2.",
     ]
-    return to_verilog(core, module_name(blueprint, direction), header)
+    printer = to_vhdl if blueprint.core.hdl == "vhdl" else to_verilog
+    return printer(core, module_name(blueprint, direction), header)
 
 
 def _ports(core: Core) -> list[_Port]:

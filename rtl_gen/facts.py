@@ -86,7 +86,7 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
     return {
         direction: CoreFacts(
             module=module_name(blueprint, direction),
-            file=verilog_file(blueprint, direction),
+            file=source_file(blueprint, direction),
             latency=core.latency,
             input_lanes=core.input_lanes,
             output_lanes=core.output_lanes,
@@ -125,5 +125,6 @@ def module_name(blueprint: Blueprint, direction: str) -> str:
     return f"{blueprint.core.name}_{direction}"
 
 
-def verilog_file(blueprint: Blueprint, direction: str) -> str:
-    return f"rtl/{module_name(blueprint, direction)}.v"
+def source_file(blueprint: Blueprint, direction: str) -> str:
+    suffix = "vhd" if blueprint.core.hdl == "vhdl" else "v"
+    return f"rtl/{module_name(blueprint, direction)}.{suffix}"

@@ -11,7 +11,7 @@ from fbhw.bundle.network_file import read_blueprint
 from fbhw.errors import InputError
 from fbhw.files.lock import locked
 from rtl_gen.checks import as_path
-from rtl_gen.facts import verilog_file
+from rtl_gen.facts import source_file
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,20 @@ class Bundle:
             raise InputError(f"{path} is missing; build the bundle again")
         return path.read_bytes()
 
+    def require_verilog(self, job: str) -> None:
+        if self.blueprint.core.hdl != "verilog":
+            raise InputError(
+                f"{self.folder} holds VHDL, but {job} reads Verilog; get the same cores with "
+                f"fbhw build {self.folder} --hdl verilog -o OTHER"
+            )
+
     def verilog(self, direction: str) -> bytes:
-        return self.read(verilog_file(self.blueprint, direction))
+        self.require_verilog("Yosys")
+        return self.read(source_file(self.blueprint, direction))
 
     def sources(self) -> dict[str, bytes]:
-        """Each core's Verilog, by its path in the bundle."""
-        names = (verilog_file(self.blueprint, way) for way in self.blueprint.network.graphs)
+        """Each core's Verilog or VHDL, by its path in the bundle."""
+        names = (source_file(self.blueprint, way) for way in self.blueprint.network.graphs)
         return {name: self.read(name) for name in names}
 
 

@@ -58,9 +58,9 @@ _SHARED: dict[str, dict[str, object]] = {
     "--search": {"choices": ("best", "qcd", "qcd-plain")},
     "--seed": _valued(int, "N"),
     "--simulator": {
-        "choices": ("verilator", "icarus"),
-        "default": "verilator",
-        "help": "default verilator",
+        "choices": ("auto", "verilator", "icarus", "ghdl"),
+        "default": "auto",
+        "help": "default verilator, or ghdl for VHDL",
     },
     "--structure": {"metavar": "NAME"},
     "--threshold": _valued(float, "T"),

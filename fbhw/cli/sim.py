@@ -8,6 +8,7 @@ import fbhw_sim
 from fbhw.cli.output import Output, table
 from fbhw.errors import InputError
 from fbhw_sim.ieee1180 import LIMITS
+from rtl_gen.stored import open_bundle
 
 
 def execute(options: Namespace) -> Output:
@@ -15,7 +16,7 @@ def execute(options: Namespace) -> Output:
         raise InputError("only random vectors have a seed; add --vectors N, or drop --seed")
     if options.vectors is None and not options.image and not options.ieee1180:
         return _bench(options)
-    if options.waves or options.simulator != "verilator":
+    if options.waves or options.simulator not in ("auto", "verilator"):
         raise InputError(
             "bulk runs are on Verilator, with no waveforms; drop --simulator and --waves"
         )
@@ -29,6 +30,9 @@ def verdict(simulator: str, tests: int, failures: Sequence[str]) -> str:
 
 
 def _bench(options: Namespace) -> Output:
+    if options.simulator == "verilator":
+        with open_bundle(options.bundle) as bundle:
+            bundle.require_verilog("Verilator")
     outcome = fbhw_sim.simulate(
         options.bundle, simulator=options.simulator, waves=options.waves, timeout=options.timeout
     )

@@ -5,6 +5,6 @@ and hierarchy. Two attributes of a `Signal` shape the text: `comment` is printed
 registers with the same integer `stage` share a clocked block.
 """
 
-from rtl_gen.emit.files import port_widths, to_verilog
+from rtl_gen.emit.files import port_widths, to_verilog, to_vhdl
 
-__all__ = ["port_widths", "to_verilog"]
+__all__ = ["port_widths", "to_verilog", "to_vhdl"]

@@ -7,10 +7,10 @@ from amaranth.hdl import Shape
 from amaranth.lib import wiring
 
 from fbhw.errors import InputError
-from rtl_gen.emit import verilog
+from rtl_gen.emit import verilog, vhdl
 from rtl_gen.emit.hierarchy import scopes_of
 from rtl_gen.emit.modules import Language, module_texts
-from rtl_gen.emit.names import comment_text
+from rtl_gen.emit.names import VHDL_KEYWORDS, comment_text, plain
 
 
 def to_verilog(core: wiring.Component, module: str, header: Sequence[str] = ()) -> str:
@@ -22,6 +22,16 @@ def to_verilog(core: wiring.Component, module: str, header: Sequence[str] = ()) 
     if not isinstance(module, str) or not re.fullmatch(r"[!-~]+", module):
         raise InputError(f"{module!r} can't name a module; use letters, digits and underscores")
     return _comments(header, "//") + verilog.file_text(_texts(core, module, verilog.VERILOG))
+
+
+def to_vhdl(core: wiring.Component, entity: str, header: Sequence[str] = ()) -> str:
+    """Give the VHDL-2008 text of a core, as an entity of that name. Otherwise as `to_verilog`."""
+    if not isinstance(entity, str) or plain(entity) != entity or entity.lower() in VHDL_KEYWORDS:
+        raise InputError(
+            f"{entity!r} can't name a VHDL entity; use letters, digits and single underscores "
+            "between them, and no keyword"
+        )
+    return _comments(header, "--") + vhdl.file_text(_texts(core, entity, vhdl.VHDL))
 
 
 def port_widths(core: wiring.Component) -> dict[str, int]:

@@ -46,7 +46,7 @@ class Instance:
 
 @dataclass(frozen=True)
 class Heading:
-    text: str
+    stage: int
 
 
 Item = Assign | Block | Instance | Heading
@@ -152,10 +152,9 @@ def _module(
 
     wires = [Assign(whole(net), value) for net, value in scope.wires.items()]
     items = list(_in_order(wires, list(_blocks(scope)), instances, ports))
-    for item in items:
-        for net in (*driven_by(item), *(read.net for read in reads(read_by(item)))):
-            if net not in names:
-                names[net] = space.add(wanted_names.get(net, net.name), "value")
+    for net in (net for item in items for net in driven_by(item)):
+        if net not in names:
+            names[net] = space.add(wanted_names.get(net, net.name), "value")
     return Module(" ".join(scope.comment.split()) if scope.parent else "", ports, names, items)
 
 
@@ -207,9 +206,9 @@ def _in_order(
     for wire in wires:
         if wire.target.net.stage is not None and wire.target.net not in ports:
             stages.setdefault(wire.target.net.stage, []).append(wire)
-    unstaged = stages.pop(None, [])
-    for stage in sorted(stages, key=lambda stage: stage or 0):
-        yield Heading(f"Stage {stage}")
+    unstaged = stages.get(None, [])
+    for stage in sorted(stage for stage in stages if stage is not None):
+        yield Heading(stage)
         yield from placed(stages[stage])
     inner = [wire for wire in wires if wire.target.net not in ports]
     yield from placed([*instances, *unstaged, *inner])

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rtl_gen.emit.expressions import Expr, Net, reads, substitution
-from rtl_gen.emit.statements import Statement, rewritten, targets, values_in
+from rtl_gen.emit.statements import Change, Statement, rewritten, targets, values_in
 
 
 class Clock(NamedTuple):
@@ -60,10 +60,10 @@ class Scope:
                 nets.append(clock.reset)
         return list(dict.fromkeys(nets + [read.net for read in reads(self.values())]))
 
-    def rewrite(self, change: Callable[[Expr, Net], Expr]) -> None:
-        self.wires = {net: change(value, net) for net, value in self.wires.items()}
-        self.clocked = {clock: rewritten(body, change) for clock, body in self.clocked.items()}
+    def rewrite(self, value: Change, control: Change) -> None:
+        self.wires = {net: value(net, old) for net, old in self.wires.items()}
+        self.clocked = {c: rewritten(body, value, control) for c, body in self.clocked.items()}
 
     def substitute(self, values: Mapping[Net, Expr]) -> None:
         change = substitution(values)
-        self.rewrite(lambda value, _: change(value))
+        self.rewrite(lambda _, value: change(value), lambda _, value: change(value))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -27,6 +28,8 @@ from rtl_gen.emit.expressions import (
 )
 
 Key = TypeVar("Key", bound=Hashable)
+# Rewrites a value, given the net that it helps to drive.
+Change = Callable[[Net, Expr], Expr]
 
 
 @dataclass(frozen=True)
@@ -85,23 +88,20 @@ def values_in(statements: Iterable[Statement]) -> Iterator[Expr]:
                 yield from values_in(body)
 
 
-def rewritten(
-    statements: Iterable[Statement], change: Callable[[Expr, Net], Expr]
-) -> list[Statement]:
-    """`change` is given each value and condition, and the net that it helps to drive."""
+def rewritten(statements: Iterable[Statement], value: Change, control: Change) -> list[Statement]:
+    """With each assigned value changed by `value`, and each condition and address by `control`."""
     result: list[Statement] = []
     for statement in statements:
-        net = next(assignments([statement])).target.net
-
-        def changed(value: Expr, net: Net = net) -> Expr:
-            return change(value, net)
-
+        changed = partial(control, next(assignments([statement])).target.net)
         if isinstance(statement, If):
-            result += branch((changed(c), rewritten(body, change)) for c, body in statement.arms)
+            result += branch(
+                (changed(condition), rewritten(body, value, control))
+                for condition, body in statement.arms
+            )
         else:
             target = with_operands(statement.target, changed)
             assert isinstance(target, Ref | Word)
-            result.append(Assign(target, changed(statement.value)))
+            result.append(Assign(target, value(target.net, statement.value)))
     return result
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 from rtl_gen.emit.expressions import (
     ARITHMETIC,
@@ -101,20 +102,21 @@ def add_temporaries(scope: Scope, stands_alone: Callable[[Expr], bool]) -> None:
     def wire_for(value: Expr, written: Expr, user: Net) -> Expr:
         role = _ROLES.get(value.operator, "term") if isinstance(value, Op) else "word"
         stage = user.stage if user in scope.wires else None
-        net = homes.get(value) or Net(f"{user.name}_{role}", value.width, stage=stage)
+        signed = user.signed and (value.width == user.width or value in sliced)
+        net = homes.get(value) or Net(f"{user.name}_{role}", value.width, signed, stage=stage)
         added[net] = written
         done[value] = whole(net)
         return done[value]
 
-    def inner(value: Expr, user: Net) -> Expr:
-        written = outer(value, user)
+    def inner(user: Net, value: Expr) -> Expr:
+        written = outer(user, value)
         return wire_for(value, written, user) if stands_alone(written) else written
 
-    def outer(value: Expr, user: Net) -> Expr:
+    def outer(user: Net, value: Expr) -> Expr:
         if not isinstance(value, Op):
-            return with_operands(value, lambda part: inner(part, user))
+            return with_operands(value, partial(inner, user))
         if value not in done:
-            done[value] = written = with_operands(value, lambda part: inner(part, user))
+            done[value] = written = with_operands(value, partial(inner, user))
             is_wiring = value.operator in ("cat", "repeat", "slice")
             sizes[written] = size = (not is_wiring) + sum(
                 sizes.get(part, 0) for part in operands_of(written)
@@ -124,5 +126,5 @@ def add_temporaries(scope: Scope, stands_alone: Callable[[Expr], bool]) -> None:
                 wire_for(value, written, user)
         return done[value]
 
-    scope.rewrite(outer)
+    scope.rewrite(outer, inner)
     scope.wires |= added

@@ -66,7 +66,7 @@ class _Printer:
     def __init__(self, module: Module) -> None:
         self._module, self._names = module, module.names
         blocks = [item for item in module.items if isinstance(item, Block)]
-        self._registers = {net for block in blocks for net in driven_by(block)}
+        self._registers = dict.fromkeys(net for block in blocks for net in driven_by(block))
         self._declared = set(module.ports)
 
     def lines(self, name: str) -> Iterator[str]:
@@ -94,7 +94,9 @@ class _Printer:
 
     def _item(self, item: Item) -> Iterator[str]:
         if isinstance(item, Heading):
-            yield from ("", f"// ---- {item.text} ".ljust(96, "-"), "")
+            yield from ("", f"// ---- Stage {item.stage} ".ljust(96, "-"), "")
+            yield from self._declarations(n for n in self._registers if n.stage == item.stage)
+            yield ""
             return
         if not isinstance(item, Assign):
             yield ""
@@ -159,7 +161,8 @@ class _Printer:
                 return f" {{{parts}\n}}"
             if value.operator in ("+", "-") and not value.signed:
                 first, second = map(self._operand, value.operands)
-                return f"\n{INDENT}{first} {value.operator}\n{INDENT}{second}"
+                gap = " " if len(text) <= 84 else f"\n{INDENT}"
+                return f"\n{INDENT}{first} {value.operator}{gap}{second}"
         return f" {text}"
 
     def _arms(self, value: Op) -> list[str]:
@@ -229,6 +232,6 @@ def _range(part: Ref | Word) -> str:
 
 VERILOG = Language(
     text=lambda module, name: joined(_Printer(module).lines(name)),
-    keeps_port_name=_is_identifier,
+    keeps_port_name=lambda name: _is_identifier(name) and name != "unused",
     stands_alone=lambda value: False,
 )

@@ -7,7 +7,7 @@ from fbhw.errors import InputError, ToolError
 from fbhw.files.folder import write_folder
 from fbhw.files.lock import locked
 from rtl_gen.checks import require_timeout
-from rtl_gen.facts import module_name, verilog_file
+from rtl_gen.facts import module_name, source_file
 from rtl_gen.stored import Bundle, open_bundle
 from rtl_gen.synthesis.asic import copy_liberty
 from rtl_gen.synthesis.results import Synthesis
@@ -31,7 +31,7 @@ def write_gate_bundle(synthesis: Synthesis, *, timeout: float = DEFAULT_TIMEOUT_
             direction: _netlist(synthesis, bundle, direction) for direction in synthesis.cores
         }
     for direction, netlist in netlists.items():
-        file, module = verilog_file(bundle.blueprint, direction), synthesis.cores[direction].module
+        file, module = source_file(bundle.blueprint, direction), synthesis.cores[direction].module
         with workspace(timeout) as space:
             space.write("netlist.v", netlist)
             try:

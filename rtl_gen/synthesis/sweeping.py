@@ -12,7 +12,7 @@ from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, CoreSettings, Spec, adders_per_s
 from fbhw.errors import ToolError, require_type
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked
-from rtl_gen.bundle import core_verilog
+from rtl_gen.bundle import core_text
 from rtl_gen.checks import as_path
 from rtl_gen.facts import core_of, module_name
 from rtl_gen.synthesis.job import Job, job_for
@@ -83,7 +83,7 @@ def _job(sweep: Sweep, point: SweepPoint, flow: Flow, adders_per_stage: int) -> 
     """The very Verilog that `fbhw build` would write, so `fbhw synth` gives the same figures."""
     spec = Spec(words=sweep.words, core=CoreSettings(adders_per_stage=adders_per_stage))
     blueprint = blueprint_of(point.design, spec)
-    verilog = core_verilog(blueprint, "forward", core_of(blueprint, "forward"))
+    verilog = core_text(blueprint, "forward", core_of(blueprint, "forward"))
     return job_for(flow, blueprint.core, module_name(blueprint, "forward"), verilog.encode())
 
 

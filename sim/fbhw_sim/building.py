@@ -7,6 +7,7 @@ from fbhw.budget.design import Design
 from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, ImageSettings, StageSize
 from fbhw.errors import require_type
 from fbhw.network.words import WordFormat
+from fbhw_sim.simulation import by_language
 
 
 def build(
@@ -26,4 +27,5 @@ def build(
 
     require_type(design, Design, "the design")
     options |= {"name": name, "adders_per_stage": adders_per_stage, "clock_mhz": clock_mhz}
+    simulator = simulator and by_language(simulator)
     return driver.build(design, folder, words=words, image=image, simulator=simulator, **options)

@@ -70,6 +70,7 @@ class VerilatedCores:
         pause_percent: int = DEFAULT_PAUSE_PERCENT,
         timeout: float = run.DEFAULT_TIMEOUT_S,
     ) -> None:
+        bundle.require_verilog("a bulk run")
         self._folder, self.blueprint, self._cores = bundle.folder, bundle.blueprint, cores
         self._sources = bundle.sources()  # read now, so that a later build changes nothing
         self._scratch, self._pause_percent, self._timeout = scratch, pause_percent, timeout

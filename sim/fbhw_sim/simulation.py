@@ -1,4 +1,4 @@
-"""Simulating a bundle's Verilog, as it now stands, against the model in its `network.json`."""
+"""Simulating a bundle's cores, as they now stand, against the model in its `network.json`."""
 
 import json
 import os
@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from importlib.resources import files
 
 from fbhw.bundle.command import FILE_NAME
+from fbhw.bundle.spec import Hdl
 from fbhw.errors import InputError, ToolError
 from fbhw_sim.standalone import run
 from fbhw_sim.vectors import golden_vectors
@@ -15,7 +16,7 @@ from rtl_gen.facts import core_facts, cores_of
 from rtl_gen.stored import Bundle, open_bundle
 
 RESULTS = "sim/results"
-_BENCH_FILES = ("run.py", "launch.py", "bench.py", "harness.v", "requirements.txt")
+_BENCH_FILES = ("run.py", "launch.py", "bench.py", "requirements.txt")
 # In a bundle, the module that the bench shares with synthesis lies beside it.
 _IMPORT_FROM_BESIDE = "sys.dont_write_bytecode = True  # no __pycache__ in the bundle\nfrom "
 
@@ -27,7 +28,7 @@ def simulate(
     waves: bool = False,
     timeout: float = run.DEFAULT_TIMEOUT_S,
 ) -> run.Outcome:
-    """Run the cocotb bench on a bundle's Verilog.
+    """Run the cocotb bench on a bundle's cores. For VHDL, GHDL takes the place of Verilator.
 
     JUnit XML, the log and any waveforms go to `folder/sim/results`. A mismatch is among the
     outcome's `failures`, first bad vector first; it raises nothing.
@@ -41,7 +42,7 @@ def simulate(
         is_old = json.loads(bundle.read(FILE_NAME))["version"] == 1
         cores = core_facts(blueprint, cores_of(blueprint))
         vectors = golden_vectors(blueprint, cores, ready_low_in_reset=not is_old)
-        return run_bench(bundle, vectors, simulator, bool(waves), timeout)
+        return run_bench(bundle, vectors, by_language(simulator), bool(waves), timeout)
 
 
 def run_bench(
@@ -56,9 +57,14 @@ def run_bench(
         return run.simulate(folder, vectors, folder / RESULTS, simulator, waves, timeout)
 
 
+def by_language(simulator: str) -> str:
+    """For the calls whose default is "verilator", though it reads no VHDL."""
+    return "auto" if simulator == "verilator" else simulator
+
+
 def require_simulator(simulator: object) -> None:
     if simulator not in run.SIMULATORS:
-        raise InputError(f"there is no simulator {simulator!r}; use {' or '.join(run.SIMULATORS)}")
+        raise InputError(f"there is no simulator {simulator!r}; use verilator, icarus or ghdl")
 
 
 @contextmanager
@@ -71,9 +77,10 @@ def as_tool_errors() -> Iterator[None]:
         raise ToolError(str(error)) from None
 
 
-def bench_files(vectors: str) -> dict[str, str]:
+def bench_files(vectors: str, hdl: Hdl) -> dict[str, str]:
     """A copy of the bench with its vectors, for a bundle's `sim` folder."""
-    originals = [files("fbhw_sim.standalone") / name for name in _BENCH_FILES]
+    harness = "harness.vhd" if hdl == "vhdl" else "harness.v"
+    originals = [files("fbhw_sim.standalone") / name for name in (*_BENCH_FILES, harness)]
     copies = {
         f"sim/{file.name}": file.read_text("utf-8").replace("from rtl_gen.", _IMPORT_FROM_BESIDE)
         for file in (*originals, files("rtl_gen") / "processes.py")

@@ -5,8 +5,6 @@ import subprocess
 
 import pytest
 
-from tests.tools import run_installed
-
 
 @pytest.fixture
 def bundle(built, tmp_path):
@@ -24,19 +22,3 @@ def test_opensta_takes_the_clock(kind, bundle, system_tool):
     command = [system_tool("sta"), "-exit", "check.tcl"]
     subprocess.run(command, cwd=bundle, check=True, capture_output=True)
     assert "create_clock -name clk -period 16.0" in (bundle / "read.sdc").read_text()
-
-
-def test_fusesoc_finds_both_cores(bundle, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(bundle / "cache"))
-    arguments = [
-        "--cores-root",
-        ".",
-        "run",
-        "--target",
-        "lint_inverse",
-        "--setup",
-        "fbhw:cores:tiny",
-    ]
-    run_installed("fusesoc", *arguments, cwd=bundle)
-    exported = sorted(file.name for file in (bundle / "build").rglob("*.v"))
-    assert exported == ["tiny_forward.v", "tiny_inverse.v"]

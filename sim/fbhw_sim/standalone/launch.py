@@ -1,21 +1,31 @@
 """Compile the cores and start the bench. `run.py` runs this in a scratch folder."""
 
 import json
+import re
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 from cocotb_tools.runner import get_runner
 
+_BUILD_ARGUMENTS = {
+    "verilator": ["-Wno-fatal", "-Wno-lint", "-Wno-UNOPTFLAT"],
+    "icarus": [],
+    "ghdl": ["--std=08"],
+}
+
 
 def launch(simulator: str, waves: bool) -> None:
-    vectors = json.loads(Path("vectors.json").read_text())
+    vectors, is_vhdl = json.loads(Path("vectors.json").read_text()), simulator == "ghdl"
+    harness = Path("harness.vhd" if is_vhdl else "harness.v")
+    if is_vhdl:
+        harness.write_text(preprocessed(harness.read_text(), vectors["defines"]))
     runner = get_runner(simulator)
-    lenient = ["-Wno-fatal", "-Wno-lint", "-Wno-UNOPTFLAT"]
     runner.build(
-        sources=["harness.v", *(Path(file).name for file in vectors["sources"])],
+        sources=[harness, *(Path(file).name for file in vectors["sources"])],
         hdl_toplevel="harness",
-        defines=vectors["defines"],
-        build_args=lenient if simulator == "verilator" else [],
+        defines={} if is_vhdl else vectors["defines"],
+        build_args=_BUILD_ARGUMENTS[simulator],
         build_dir="build",
         timescale=("1ns", "1ps"),
         waves=waves,
@@ -24,9 +34,36 @@ def launch(simulator: str, waves: bool) -> None:
         test_module="bench",
         hdl_toplevel="harness",
         test_dir=".",
+        test_args=["--std=08", "--workdir=build"] * is_vhdl,
+        # Words that no beat has filled are unknown, and numeric_std would warn of each.
+        plusargs=["--ieee-asserts=disable"] * is_vhdl,
         results_xml=str(Path("junit.xml").resolve()),
         waves=waves,
     )
+
+
+def preprocessed(text: str, defines: Mapping[str, object]) -> str:
+    """With Verilog's conditions and macros carried out. They don't nest or take arguments."""
+    macros, lines = {name: str(value) for name, value in defines.items()}, []
+    is_on, was_on = True, False
+    for line in text.replace("\\\n", " ").splitlines():
+        match line.split(maxsplit=2):
+            case ["`ifdef" | "`ifndef" as test, name]:
+                is_on = was_on = (name in macros) == (test == "`ifdef")
+            case ["`elsif", name]:
+                is_on = name in macros and not was_on
+                was_on |= is_on
+            case ["`else"]:
+                is_on = not was_on
+            case ["`endif"]:
+                is_on = True
+            case ["`define", name, *body] if is_on:
+                macros[name] = "".join(body)
+            case _ if is_on:
+                while "`" in line:
+                    line = re.sub(r"`(\w*)", lambda found: macros[found[1]], line)
+                lines.append(line + "\n")
+    return "".join(lines)
 
 
 if __name__ == "__main__":
