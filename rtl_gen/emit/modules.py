@@ -68,6 +68,7 @@ class Language(NamedTuple):
     text: Callable[[Module, str], str]
     keeps_port_name: Callable[[str], bool]
     stands_alone: Callable[[Expr], bool]
+    parts_first: bool
 
 
 def driven_by(item: Item) -> list[Net]:
@@ -93,8 +94,9 @@ def read_by(item: Item) -> list[Expr]:
 
 
 def module_texts(top: Scope, name: str, language: Language) -> list[str]:
-    """The text of each distinct module, after those that it uses. So the top comes last."""
-    module_names, texts = Namespace({name}), []
+    """The text of each distinct module: from the top down, or each after its parts."""
+    module_names = Namespace({name})
+    texts: dict[Scope, str] = {}
     known: dict[str, str] = {}
     clocking = {n for scope in top.walk() for c in scope.clocked for n in (c.net, c.reset) if n}
 
@@ -102,15 +104,15 @@ def module_texts(top: Scope, name: str, language: Language) -> list[str]:
         children = {child: printed(child, f"{path}_{child.name}") for child in scope.children}
         module = _module(scope, children, clocking, language, name)
         if scope is top:
-            texts.append(language.text(module, name))
+            texts[scope] = language.text(module, name)
             return name, module
         if (nameless := language.text(module, "")) not in known:
             known[nameless] = module_names.add(path, "module")
-            texts.append(language.text(module, known[nameless]))
+            texts[scope] = language.text(module, known[nameless])
         return known[nameless], module
 
     printed(top, name)
-    return texts
+    return [texts[s] for s in (texts if language.parts_first else top.walk()) if s in texts]
 
 
 def _module(

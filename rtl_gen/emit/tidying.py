@@ -102,7 +102,7 @@ def add_temporaries(scope: Scope, stands_alone: Callable[[Expr], bool]) -> None:
     def wire_for(value: Expr, written: Expr, user: Net) -> Expr:
         role = _ROLES.get(value.operator, "term") if isinstance(value, Op) else "word"
         stage = user.stage if user in scope.wires else None
-        signed = user.signed and (value.width == user.width or value in sliced)
+        signed = user.signed and (is_op(value, "?") or value in sliced)
         net = homes.get(value) or Net(f"{user.name}_{role}", value.width, signed, stage=stage)
         added[net] = written
         done[value] = whole(net)

@@ -53,8 +53,8 @@ _ON_ONE_BIT = {"&": "&&", "|": "||", "~": "!"}
 
 
 def file_text(modules: Sequence[str]) -> str:
-    *parts, top = modules
-    below = [_BEFORE_PARTS, *reversed(parts), _AFTER_PARTS] if parts else []
+    top, *parts = modules
+    below = [_BEFORE_PARTS, *parts, _AFTER_PARTS] if parts else []
     return "\n".join([_OPENING, top, *below, _CLOSING])
 
 
@@ -234,4 +234,5 @@ VERILOG = Language(
     text=lambda module, name: joined(_Printer(module).lines(name)),
     keeps_port_name=lambda name: _is_identifier(name) and name != "unused",
     stands_alone=lambda value: False,
+    parts_first=False,
 )

@@ -125,4 +125,5 @@ VHDL = Language(
     text=lambda module, name: joined(_Printer(module).lines(name)),
     keeps_port_name=lambda name: False,
     stands_alone=lambda value: is_op(value, "?"),
+    parts_first=True,
 )

@@ -82,7 +82,9 @@ def test_lint_is_clean_and_nothing_needs_an_initial_value(arguments, built):
         assert slang(file) == ""
         assert set(re.findall(r"lint_off (\w+)", text)) <= {"TIMESCALEMOD", "DECLFILENAME"}
         text, header = re.sub("//.*", "", text), text.split("module")[0]
-        assert not re.search(r"\\|\$(?!signed|unsigned)|\b_\d+_\b", text)  # escaped or anonymous
+        assert not re.search(
+            r"\\|\$(?!signed|unsigned)|\b(_\d+_|value(_\d+)?)\b", text
+        )  # escaped or anonymous
         assert not re.search(r"\binitial\b|\breg\b.*=|always @\*|\bcase", text)
         assert not re.search(r"\[-1:0\]|\b0'[bdh]|\{ *(0 *\{|\})", text)  # nothing of zero width
         top, *parts = re.findall(r"(?m)^module (\w+)", text)
