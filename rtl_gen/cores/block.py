@@ -112,7 +112,9 @@ class BlockCore(ImageCore):
 
     def _once_a_beat(self, m: Module, tick: Value, deserialiser: Deserialiser) -> Any:
         """The passes move once for each beat's worth of ticks. Gives their words one at a time."""
-        phase, strobe, beat_tick = Signal(range(self._size)), Signal(), Signal()
+        phase = Signal(range(self._size))
+        strobe = Signal()
+        beat_tick = Signal()
         with m.If(tick):
             m.d.sync += phase.eq(Mux(phase == self._size - 1, 0, phase + 1))
             m.d.sync += strobe.eq(~phase.any())

@@ -44,13 +44,21 @@ class Framer(wiring.Component):
         m, valid = Module(), self.i.valid
         first, last, pixel = self.i.payload[0], self.i.payload[1], self.i.payload[2:]
         origin = Signal(init=1)
-        filling, padding, skipping, busy = Signal(), Signal(), Signal(), Signal()
-        rewind, wanted, opening, used = Signal(), Signal(), Signal(), Signal()
-        opened, closed = Signal(self._frames), Signal(self._frames)
+        filling = Signal()
+        padding = Signal()
+        skipping = Signal()
+        busy = Signal()
+        rewind = Signal()
+        wanted = Signal()
+        opening = Signal()
+        used = Signal()
+        opened = Signal(self._frames)
+        closed = Signal(self._frames)
         self._measure(m)
         raster = add_raster(m, "raster", self._geometry, self.size, self.next_tick, rewind)
 
-        opens, last_of_group = valid & first, Signal()
+        opens = valid & first
+        last_of_group = Signal()
         group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)
         moves = opens | Mux(origin, busy, ~wanted | (valid & ~skipping))
         m.d.comb += [

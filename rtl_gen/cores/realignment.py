@@ -20,8 +20,10 @@ class Realignment(wiring.Component):
         super().__init__({"enable": In(1), "i": In(stream), "o": Out(stream), "padding": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
-        m, beat = Module(), Signal(range(self._block_beats))
-        block_ends, packet_ends = Signal(), Signal()
+        m = Module()
+        beat = Signal(range(self._block_beats))
+        block_ends = Signal()
+        packet_ends = Signal()
         m.d.comb += block_ends.eq(beat == self._block_beats - 1)
         m.d.comb += packet_ends.eq(self.padding | (self.i.valid & self.i.last))
         with m.If(self.enable & (self.i.valid | self.padding)):

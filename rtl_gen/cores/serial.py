@@ -20,7 +20,8 @@ class Deserialiser(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, words = Module(), [self.i.data0]
-        lane, complete = Signal(range(self._size)), Signal()
+        lane = Signal(range(self._size))
+        complete = Signal()
         m.d.comb += complete.eq(self.i.valid & (lane == self._size - 1))
         with m.If(self.enable & self.i.valid):
             m.d.sync += lane.eq(Mux(complete, 0, lane + 1))
@@ -44,7 +45,8 @@ class Serialiser(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, width, beat = Module(), len(self.o.data0), Cat(words_of(self.i))
-        queue, last = Signal(len(beat), reset_less=True), Signal()
+        queue = Signal(len(beat), reset_less=True)
+        last = Signal()
         with m.If(self.enable):
             m.d.sync += queue.eq(Mux(self.strobe, beat, Cat(queue[width:], queue[-width:])))
         with m.If(self.enable & self.strobe):

@@ -19,8 +19,10 @@ class SkidBuffer(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        room, spare = Signal(init=1), Signal(len(self.i.payload), reset_less=True)
-        free, offered = Signal(), Signal()
+        room = Signal(init=1)
+        spare = Signal(len(self.i.payload), reset_less=True)
+        free = Signal()
+        offered = Signal()
         m.d.comb += [free.eq(~self.o.valid | self.o.ready), offered.eq(~room | self.i.valid)]
         m.d.comb += self.i.ready.eq(room)
         m.d.sync += room.eq(free | ~offered)
