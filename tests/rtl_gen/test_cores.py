@@ -15,44 +15,9 @@ from fbhw.network.builder import GraphBuilder
 from fbhw.network.nodes import Add, Delay, Range
 from rtl_gen import BlockCore, CombinationalCore, StreamCore, WaveletCore, to_verilog
 from rtl_gen.schedule import scheduler
+from tests.rtl_gen.benches import stream_through
 from tests.strategies import network_of, random_frame, schemes, seeds, word_formats
 from tests.tiers import given_in_tiers
-
-
-def stream_through(design, source, sink, frames, channels, seed):
-    """The frames that come out, under random idling and stalls."""
-    chance, received = random.Random(seed), [[]]
-
-    async def send(ctx):
-        for frame in frames:
-            for start in range(0, len(frame), channels):
-                ctx.set(source.valid, 0)
-                while chance.random() < 0.3:
-                    await ctx.tick()
-                beat = frame[start : start + channels]
-                payload = {"data": dict(enumerate(beat)), "last": start + channels >= len(frame)}
-                ctx.set(source.payload, payload | ({"odd": 1} if len(beat) < channels else {}))
-                ctx.set(source.valid, 1)
-                await ctx.tick().until(source.ready)
-        ctx.set(source.valid, 0)
-
-    async def receive(ctx):
-        for _ in range(10 * sum(map(len, frames)) + 500):
-            ctx.set(sink.ready, chance.random() < 0.7)
-            _, _, moved, payload = await ctx.tick().sample(sink.valid & sink.ready, sink.payload)
-            if moved:
-                count = channels - getattr(payload, "odd", 0)
-                received[-1] += [payload.data[lane] for lane in range(count)]
-                received.extend([[]] * payload.last)
-            if len(received) > len(frames):
-                break
-
-    simulator = Simulator(design)
-    simulator.add_clock(1e-8)
-    simulator.add_testbench(send, background=True)
-    simulator.add_testbench(receive)
-    simulator.run()
-    return received[:-1]
 
 
 @given_in_tiers(schemes(), word_formats, st.integers(1, 4), st.booleans(), seeds, examples=(50, 80))

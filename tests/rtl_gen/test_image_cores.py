@@ -2,73 +2,18 @@
 """The 2-D components against their model, in Amaranth's own simulator."""
 
 import random
-from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
-from amaranth.sim import Simulator
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fbhw
 from rtl_gen import BlockCore, WaveletCore
 from rtl_gen.cores import level
+from tests.rtl_gen.benches import run
 from tests.strategies import network_of, schemes, seeds, word_formats
 from tests.tiers import slow
-
-
-@dataclass
-class Trace:
-    beats: list = field(default_factory=list)  # (words, tuser, tlast)
-    entries: list = field(default_factory=list)
-    exits: list = field(default_factory=list)
-    errors: list = field(default_factory=list)  # how many beats had entered at each new error
-
-
-def run(core, beats, expected, *, pauses=0.0, seed=0, size=None):
-    chance, trace, video = random.Random(seed), Trace(), isinstance(core, WaveletCore)
-
-    def unpacked(bus):
-        fields = [(bus >> lane.offset) % 2**lane.padded_width for lane in core.output_lanes]
-        top = 2 ** (core.output_lanes[0].padded_width - 1) * core.output_lanes[0].signed
-        return [word - 2 * (word & top) for word in fields]
-
-    async def bench(ctx):
-        if size:
-            ctx.set(core.frame_width, size[0])
-            ctx.set(core.frame_height, size[1])
-        offered, error = False, 0
-        for clock in range(8 * (len(beats) + expected + core.latency) + 2000):
-            if not offered and len(trace.entries) < len(beats) and chance.random() >= pauses:
-                words, user, last = beats[len(trace.entries)]
-                lanes = zip(words, core.input_lanes, strict=True)
-                ctx.set(core.s_axis_tdata, sum(w % 2**n.width << n.offset for w, n in lanes))
-                ctx.set(core.s_axis_tlast, last)
-                if video:
-                    ctx.set(core.s_axis_tuser, user)
-                offered = True
-            ctx.set(core.s_axis_tvalid, offered)
-            ctx.set(core.m_axis_tready, ready := chance.random() >= pauses)
-            if offered and ctx.get(core.s_axis_tready):
-                trace.entries.append(clock)
-                offered = False
-            if ready and ctx.get(core.m_axis_tvalid):
-                user = ctx.get(core.m_axis_tuser) if video else 0
-                trace.beats.append(
-                    (unpacked(ctx.get(core.m_axis_tdata)), user, ctx.get(core.m_axis_tlast))
-                )
-                trace.exits.append(clock)
-            if video and error < (error := ctx.get(core.frame_error)):
-                trace.errors.append(len(trace.entries))
-            if len(trace.beats) >= expected and clock > trace.exits[expected - 1] + 20:
-                break
-            await ctx.tick()
-
-    simulator = Simulator(core)
-    simulator.add_clock(1e-8)
-    simulator.add_testbench(bench)
-    simulator.run()
-    return trace
 
 
 def noise(span, shape, seed):

@@ -1,10 +1,19 @@
+# amaranth: UnusedElaboratable=no
+import re
+from dataclasses import replace
 from itertools import product
 
+import numpy as np
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import fbhw
 from fbhw.network.nodes import Adder, Shift, operands
+from rtl_gen import AxiStreamCore, BlockCore, WaveletCore, to_verilog
+from rtl_gen.facts import pass_facts
 from rtl_gen.schedule.beats import beat_schedule
+from rtl_gen.schedule.edges import Choice, reading_of
 from tests.strategies import network_of, schemes
 
 
@@ -33,3 +42,51 @@ def test_no_schedule_of_that_latency_has_fewer_register_bits(scheme, adders_per_
     leanest = beat_schedule(graph, adders_per_stage).stages
     assert max(leanest) == end
     assert register_bits(graph, leanest, adders_per_stage, end) == min(costs - {None})
+
+
+def offset_read(reading, place, length, odd=False):
+    while isinstance(reading, Choice):
+        is_set = odd if reading.flag == "odd" else (place + reading.offset + 1) % length == 0
+        reading = reading.if_set if is_set else reading.otherwise
+    return reading
+
+
+@given(st.integers(-3, 3), st.integers(0, 1), st.integers(2, 17), st.booleans())
+def test_the_edge_table_reads_what_numpy_pads(delay, parity, length, mirror):
+    graph = replace(
+        fbhw.search("cdf53").network().forward_graph, edges="mirror" if mirror else "hold"
+    )
+    samples, margin = np.arange(length), 4
+    if mirror:
+        padded = np.pad(samples, 2 * margin, "reflect")[parity::2]
+    else:
+        padded = np.pad(samples[parity::2], margin, "edge")
+    in_beats, in_samples = (reading_of(graph, delay, parity, in_samples=n) for n in (False, True))
+    for reader in range(1 - parity, length, 2):
+        beat, wanted = reader // 2, padded[margin + reader // 2 - delay]
+        assert reader + offset_read(in_samples, reader, length) == wanted
+        assert beat + offset_read(in_beats, beat, -(-length // 2), length % 2) == wanted // 2
+
+
+@pytest.mark.parametrize(
+    ("source", "make", "passes"),
+    [
+        ("cdf53", AxiStreamCore, 1),
+        ("wht4", lambda network: BlockCore(fbhw.ImageNetwork(network), inverse=True), 2),
+        ("cdf53", lambda network: WaveletCore(fbhw.ImageNetwork(network, 2), size=(8, 8)), 4),
+    ],
+)
+def test_the_facts_name_each_node_as_the_verilog_does(source, make, passes):
+    core = make(fbhw.search(source).network())
+    text, facts = to_verilog(core, "top"), pass_facts(core)
+    assert len(facts) == passes
+    for path, each in facts.items():
+        module = re.search(r"(?ms)^module top \(.*?^endmodule", text)[0]
+        for instance in path.split("."):
+            name = re.search(rf"(\w+) {instance} \(", module)[1]
+            module = re.search(rf"(?ms)^module {name} \(.*?^endmodule", text)[0]
+        assert all(re.search(rf"wire .*\b{name}\b", module) for name in each.signals.values())
+        for number, node in enumerate(each.graph.nodes):
+            if isinstance(node, Adder):
+                assert each.signals[number] == f"s{each.stages[number]}_n{number}"
+                assert f"; range {each.graph.ranges[number]}" in module
