@@ -13,7 +13,7 @@ from rtl_gen.cores.arithmetic import saturated, shape_of
 from rtl_gen.cores.core import ready_after_reset, require_interface
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
-from rtl_gen.cores.links import in_series, put_words, words_of
+from rtl_gen.cores.links import flags, in_series, put_words, words_of
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.realignment import Realignment
 from rtl_gen.cores.serial import Deserialiser, Serialiser
@@ -113,8 +113,7 @@ class BlockCore(ImageCore):
     def _once_a_beat(self, m: Module, tick: Value, deserialiser: Deserialiser) -> Any:
         """The passes move once for each beat's worth of ticks. Gives their words one at a time."""
         phase = Signal(range(self._size))
-        strobe = Signal()
-        beat_tick = Signal()
+        strobe, beat_tick = flags("strobe", "beat_tick")
         with m.If(tick):
             m.d.sync += phase.eq(Mux(phase == self._size - 1, 0, phase + 1))
             m.d.sync += strobe.eq(~phase.any())

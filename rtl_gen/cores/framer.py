@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Shape, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.links import video
+from rtl_gen.cores.links import flags, video
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.raster import Geometry, add_raster
 
@@ -44,21 +44,13 @@ class Framer(wiring.Component):
         m, valid = Module(), self.i.valid
         first, last, pixel = self.i.payload[0], self.i.payload[1], self.i.payload[2:]
         origin = Signal(init=1)
-        filling = Signal()
-        padding = Signal()
-        skipping = Signal()
-        busy = Signal()
-        rewind = Signal()
-        wanted = Signal()
-        opening = Signal()
-        used = Signal()
-        opened = Signal(self._frames)
-        closed = Signal(self._frames)
+        filling, padding, skipping, busy = flags("filling", "padding", "skipping", "busy")
+        rewind, wanted, opening, used = flags("rewind", "wanted", "opening", "used")
+        opened, closed = (Signal(self._frames, name=name) for name in ("opened", "closed"))
         self._measure(m)
         raster = add_raster(m, "raster", self._geometry, self.size, self.next_tick, rewind)
 
-        opens = valid & first
-        last_of_group = Signal()
+        opens, last_of_group = valid & first, Signal(name="last_of_group")
         group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)
         moves = opens | Mux(origin, busy, ~wanted | (valid & ~skipping))
         m.d.comb += [
@@ -91,8 +83,9 @@ class Framer(wiring.Component):
                 busy.eq(opening | (opened != closed)),
                 self.o.start.eq(opening),
             ]
-            data = registered(m, Mux(used, pixel, 0), "pixel")
-        m.d.comb += self.o.data.eq(data)
+            pixel, was_used = registered(m, pixel, "pixel"), registered(m, used, "was_used")
+        # The zeros come a register later, since `used` is too slow to reach every bit of a pixel.
+        m.d.comb += self.o.data.eq(Mux(was_used, pixel, 0))
         return m
 
     def _measure(self, m: Module) -> None:
@@ -103,6 +96,7 @@ class Framer(wiring.Component):
         for name, port, most, value, built in (
             ("last_x", width, geometry.width, width - 1, geometry.width - 1),
             ("last_y", height, geometry.height, height - 1, geometry.height - 1),
+            ("one_wide", width, geometry.width, width == 1, geometry.width == 1),
             ("before_end", width, geometry.width, two_less, geometry.line_ticks - 2),
         ):
             fits = port.any() if most == 2 ** len(port) - 1 else port.any() & (port <= most)

@@ -95,8 +95,7 @@ class Reorder(VideoPart):
         super().__init__(geometry, given, result, next_even=Out(1), **_low_ports(given, deeper))
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        even = Signal()
+        m, even = Module(), Signal(name="even")
         m.d.comb += self.next_even.eq(Mux(self.enable, self.i.start | ~even, even))
         m.d.comb += self.low_o.data.eq(self.i.data)
         with m.If(self.enable):

@@ -7,7 +7,7 @@ number of ticks and lines, so nothing can deadlock or overflow, and a stall is o
 from collections.abc import Iterable
 from typing import Any
 
-from amaranth.hdl import Module, Shape, Value
+from amaranth.hdl import Module, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
@@ -20,6 +20,10 @@ def beats(shapes: Iterable[Shape]) -> wiring.Signature:
 def video(shape: Shape) -> wiring.Signature:
     """A pixel a tick. `start` is set in the tick before a frame's first."""
     return wiring.Signature({"data": Out(shape), "start": Out(1)})
+
+
+def flags(*names: str) -> list[Signal]:
+    return [Signal(name=name) for name in names]
 
 
 def words_of(port: Any) -> list[Value]:

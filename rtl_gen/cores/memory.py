@@ -70,7 +70,7 @@ def registered(m: Module, value: Value, name: str, *, reset: bool = False) -> Si
 
 
 def delayed(m: Module, enable: Value, value: Value, name: str, ticks: int) -> Value:
-    """Through registers, or a circular buffer if it would take many."""
+    """Through registers or a circular buffer, which misses the first tick after a reset."""
     if ticks <= _LONGEST_SHIFT_REGISTER:
         with m.If(enable):
             for age in range(1, ticks + 1):

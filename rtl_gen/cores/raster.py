@@ -44,9 +44,10 @@ class Geometry:
 
     @property
     def size(self) -> wiring.Signature:
-        """The present frame's last column and row, and a line's last tick but one."""
+        """The present frame's last column and row, a line's last tick but one, and whether a line
+        has one pixel."""
         x, y = Out(self.x_bits), Out(self.y_bits)
-        return wiring.Signature({"last_x": x, "last_y": y, "before_end": x})
+        return wiring.Signature({"last_x": x, "last_y": y, "before_end": x, "one_wide": Out(1)})
 
 
 class Raster(wiring.Component):
@@ -64,7 +65,10 @@ class Raster(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, x, y, size = Module(), self.x, self.y, self.size
         m.d.comb += self.next_line.eq(self.start | self.line_ends)
-        m.d.comb += self.last_column.eq(x == size.last_x[self._halvings :])
+        if self._halvings:
+            m.d.comb += self.last_column.eq(x == size.last_x[self._halvings :])
+        else:  # which spares a comparator: the last pixel ends its line, unless it is the only one
+            m.d.comb += self.last_column.eq(self.line_ends ^ size.one_wide)
         with m.If(self.enable):
             m.d.sync += [
                 x.eq(Mux(self.next_line, 0, x + 1)),

@@ -6,7 +6,7 @@ from amaranth.hdl import Module, Mux, Shape, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.links import beats, put_words, words_of
+from rtl_gen.cores.links import beats, flags, put_words, words_of
 from rtl_gen.cores.memory import registered
 
 
@@ -22,8 +22,7 @@ class Realignment(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         beat = Signal(range(self._block_beats))
-        block_ends = Signal()
-        packet_ends = Signal()
+        block_ends, packet_ends = flags("block_ends", "packet_ends")
         m.d.comb += block_ends.eq(beat == self._block_beats - 1)
         m.d.comb += packet_ends.eq(self.padding | (self.i.valid & self.i.last))
         with m.If(self.enable & (self.i.valid | self.padding)):

@@ -9,6 +9,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from rtl_gen.cores.arithmetic import resized
+from rtl_gen.cores.links import flags
 
 
 class SkidBuffer(wiring.Component):
@@ -21,8 +22,7 @@ class SkidBuffer(wiring.Component):
         m = Module()
         room = Signal(init=1)
         spare = Signal(len(self.i.payload), reset_less=True)
-        free = Signal()
-        offered = Signal()
+        free, offered = flags("free", "offered")
         m.d.comb += [free.eq(~self.o.valid | self.o.ready), offered.eq(~room | self.i.valid)]
         m.d.comb += self.i.ready.eq(room)
         m.d.sync += room.eq(free | ~offered)

@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Shape, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from rtl_gen.cores.links import beats, put_words, words_of
+from rtl_gen.cores.links import beats, flags, put_words, words_of
 from rtl_gen.cores.memory import registered
 
 
@@ -25,8 +25,10 @@ class Transposition(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, size, places = Module(), self._size, range(self._size)
-        new, resting, old = (Signal(size, name=name) for name in ("new", "resting", "old"))
-        across, full, block_last = (Signal(name=n) for n in ("across", "full", "block_last"))
+        new, resting, old = (
+            Signal(size, name=f"{name}_beats") for name in ("new", "resting", "old")
+        )
+        across, full, block_last = flags("across", "full", "block_last")
         next_new = Signal(size)
         m.d.comb += [next_new.eq(resting | Cat(self.i.valid, new[:-1])), full.eq(next_new.all())]
 

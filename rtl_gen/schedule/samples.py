@@ -7,7 +7,7 @@ on the sample k before the newest: k clocks ago along a row, and k lines ago dow
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
 from rtl_gen.schedule.edges import Choice, Reading, offsets_of, reading_of
-from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Schedule, Selected
+from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Place, Schedule, Selected
 from rtl_gen.schedule.scheduler import Scheduler, Time, after_logic, multiplexers
 
 
@@ -41,8 +41,8 @@ class _Samples(Scheduler):
         low, high = (self.value(n, end, lag) for n in graph.outputs)
         self.add_output("data", "y", span, self.by_parity(end, lag, low, high), end)
 
-    def wait(self, back: int) -> int:
-        """Stages from a registered word to what it was so many samples ago."""
+    def recalled(self, number: int, back: int) -> int:
+        """The first stage that has the node's value of so many samples ago."""
         raise NotImplementedError
 
     def joined(self, stage: int, lag: int) -> Operand:
@@ -70,12 +70,17 @@ class _Samples(Scheduler):
         def select(choice: Choice, if_last: Operand, otherwise: Operand) -> Operand:
             return Selected(self.joined(stage, lag - choice.offset - 1), otherwise, if_last)
 
-        return multiplexers(self._reading(node), read, select)
+        back = lag - self.lags[number]
+        place = Place(f"n{number}_back{back}_tap" if back else f"n{number}_tap", stage)
+        if place not in self.schedule.wires:
+            self.schedule.spans[place.word] = self.graph.ranges[number]
+            self.schedule.wires[place] = multiplexers(self._reading(node), read, select)
+        return place
 
-    def registered(self, number: int) -> int:
-        """The first stage that has the node in a register."""
+    def before_register(self, number: int) -> int:
+        """The stage before the first that has the node in a register, if there is one."""
         stage, passed = self.times[number]
-        return stage + (passed > 0)
+        return max(stage - (not passed), 0)
 
     def _reading(self, node: Delay) -> Reading:
         return reading_of(self.graph, node.beats, self.graph.lane(node.source), in_samples=True)
@@ -91,7 +96,7 @@ class _Samples(Scheduler):
         if isinstance(node, Delay):
             return max(self._ready(node.source, lag - n) for n in offsets_of(self._reading(node)))
         if (back := lag - self.lags[number]) and not isinstance(node, Zero):
-            return max(self.registered(number) + self.wait(back), 0), 0
+            return self.recalled(number, back), 0
         return self.times[number]
 
     def _lags(self) -> list[int]:
@@ -120,8 +125,8 @@ class _Rows(_Samples):
         super().__init__(graph, adders_per_stage, {"joined": BIT})
         self.pass_along("start", "start", self.schedule.latency + self.schedule.lag)
 
-    def wait(self, back: int) -> int:
-        return -1
+    def recalled(self, number: int, back: int) -> int:
+        return self.before_register(number)
 
     def stored(self, number: int, stage: int, lag: int) -> Operand:
         return self.at(self.word(number), stage + lag - self.lags[number])
@@ -134,7 +139,10 @@ class _Rows(_Samples):
 
 
 class _Columns(_Samples):
-    """A node has a value in every other row, so one line buffer remembers it for two."""
+    """A node has a value in every other row, so one line buffer remembers it for two.
+
+    A buffer is read one stage before it is written, so the two never meet at one address.
+    """
 
     def __init__(self, graph: Graph, adders_per_stage: int, columns: int) -> None:
         sideband = {"column": Range(0, max(columns - 1, 1)), "write_even": BIT, "write_odd": BIT}
@@ -142,8 +150,9 @@ class _Columns(_Samples):
         self.schedule.resets.update(["write_even", "write_odd"])
         self.pass_along("start", "start", self.schedule.latency - 1)
 
-    def wait(self, back: int) -> int:
-        return RAM_LATENCY * -(-back // 2) + 1  # and one to cross the chip from the RAM
+    def recalled(self, number: int, back: int) -> int:
+        last_read = self.before_register(number) + (back - 1) // 2
+        return last_read + RAM_LATENCY + 1  # and one to cross the chip from the RAM
 
     def stored(self, number: int, stage: int, lag: int) -> Operand:
         word = self.word(number)
@@ -151,7 +160,7 @@ class _Columns(_Samples):
         for line in range(-((self.lags[number] - lag) // 2)):
             newer, word = word, f"n{number}_line{line + 1}"
             if word not in self.schedule.line_buffers:
-                at = self.registered(number) + RAM_LATENCY * line
+                at = self.before_register(number) + line
                 self.schedule.line_buffers.append(word)
                 self.add_input(word, self.schedule.spans[newer], stage=at + RAM_LATENCY)
                 self.pass_along(f"{word}_address", "column", at)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
+from pathlib import Path
 
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.spec import Hdl
@@ -38,10 +39,10 @@ def simulate(
     with open_bundle(folder) as bundle:
         bundle.sources()  # a missing file is named before any slow step
         blueprint = bundle.blueprint
-        # The cores that came with a version 1 network are ready in a reset, and are still correct.
-        is_old = json.loads(bundle.read(FILE_NAME))["version"] == 1
+        file = Path(folder).name if Path(folder).is_file() else FILE_NAME
+        is_old = json.loads(bundle.read(file))["version"] == 1
         cores = core_facts(blueprint, cores_of(blueprint))
-        vectors = golden_vectors(blueprint, cores, ready_low_in_reset=not is_old)
+        vectors = golden_vectors(blueprint, cores, of_version_1=is_old)
         return run_bench(bundle, vectors, by_language(simulator), bool(waves), timeout)
 
 

@@ -20,7 +20,7 @@ _Packets = list[dict[str, Any]]
 
 
 def golden_vectors(
-    blueprint: Blueprint, cores: dict[str, CoreFacts], *, ready_low_in_reset: bool = True
+    blueprint: Blueprint, cores: dict[str, CoreFacts], *, of_version_1: bool = False
 ) -> str:
     """The text of `vectors.json`, the same on every run."""
     samples = samples_for(blueprint)
@@ -37,7 +37,7 @@ def golden_vectors(
         routes["round_trip"] = _Route(blueprint, cores, ("forward", "inverse")).table(samples)
     sources, defines = [core.file for core in cores.values()], harness_defines(blueprint, cores)
     content = {"version": VECTORS_VERSION, "sources": sources, "defines": defines, "routes": routes}
-    return json.dumps(content | {"ready_low_in_reset": ready_low_in_reset})
+    return json.dumps(content | {"cores_version": 1 if of_version_1 else 2})
 
 
 def check_round_trip(blueprint: Blueprint) -> int:

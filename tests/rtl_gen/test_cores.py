@@ -2,6 +2,7 @@
 """The Amaranth components, as another design would use them, in Amaranth's own simulator."""
 
 import random
+import re
 
 import pytest
 from amaranth.back import rtlil
@@ -110,3 +111,21 @@ def test_a_core_beyond_the_limit_is_refused(monkeypatch):
 def test_a_bad_argument_is_named(call, complaint):
     with pytest.raises(fbhw.InputError, match=complaint):
         call(fbhw.search("cdf53").network())
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda bank, _: StreamCore(bank, register_ready=True),
+        lambda _, blocks: BlockCore(blocks, serial=True, realign=True),
+        lambda _, blocks: BlockCore(blocks, interface="enable"),
+        lambda bank, _: WaveletCore(fbhw.ImageNetwork(bank, 3), size=(99, 9), inverse=True),
+    ],
+)
+def test_every_signal_has_a_name_of_its_own(make):
+    blocks = fbhw.ImageNetwork(fbhw.search("wht4").network())
+    text = to_verilog(make(fbhw.search("cdf53").network(), blocks), "top")
+    names = re.findall(r"(?:wire|reg) +(?:signed +)?(?:\[\S+\] +)?(\S+)", re.sub("//.*", "", text))
+    # The printer calls a nameless signal `value`, and numbers one whose name is taken.
+    assert len(names) > 50
+    assert [name for name in names if re.search(r"value|_\d+\b|[$\\]", name)] == []

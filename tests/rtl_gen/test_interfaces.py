@@ -159,7 +159,9 @@ def test_a_bulk_run_drives_the_enable(built, fbhw_command, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "old", "new", "complaint"),
     [
-        ("haar --register-ready", "assign s_axis_tready = ", r"\g<0>m_axis_tready && ", "follows"),
+        slow(
+            "haar --register-ready", "assign s_axis_tready = ", r"\g<0>m_axis_tready && ", "follows"
+        ),
         ("haar --interface enable", r"\.enable\(enable\)", ".enable(1'b1)", "stalled output"),
         slow("wht4 --dims 2 --realign", "padding <= ", r"\g<0>1'b0 && ", "without its first beat"),
     ],

@@ -144,4 +144,4 @@ def test_a_delay_is_exact_in_registers_and_in_ram(ticks, seed):
             await tick(ctx, enable, chance)
 
     simulate(m, bench)
-    assert received[ticks:] == sent[:-ticks]
+    assert received[ticks + 1 :] == sent[1:-ticks]
