@@ -23,6 +23,7 @@ lint: .venv/.lint
 
 reference: .venv/.plain
 	$(BIN)/python docs/reference.py
+	$(BIN)/python -m docs.drawing
 
 results: .venv/.benchmark
 	$(BIN)/python -m benchmarks $(ARGS)

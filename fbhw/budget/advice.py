@@ -54,7 +54,10 @@ class Adviser:
 
         def budget_that(name: str, effect: str) -> str:
             if self._options.objective != "mse":
-                return "a search for coding gain may lead to another transform, so drop --objective"
+                far = "this is another transform, to which coding gain has led, so " * (
+                    name == _USE
+                )
+                return f"{far}drop --objective to stay near the source"
             if found := budgets[name]:
                 return f"{'about ' * (not found.was_tried)}--adders {found.adders} {effect}"
             return f"no budget {effect}{self._options.limits_text}"

@@ -29,6 +29,7 @@ from fbhw.network.inverse import coefficient_ranges
 from fbhw.network.limits import MAX_WORD_BITS
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Adder, Input, Node, Range, Shift, operands
+from fbhw.network.wiring import Parities, possible_parities
 from fbhw.network.words import WordFormat
 
 FORMAT, VERSION = "fbhw-network", 2
@@ -45,6 +46,7 @@ class _StoredGraph:
     nodes: tuple[Node, ...]
     ranges: tuple[Range, ...]
     outputs: tuple[int, ...]
+    channel_parities: Parities = None
     notes: tuple[str, ...] | None = None
 
 
@@ -134,7 +136,9 @@ def _cause(error: Exception) -> str:
 
 
 def _stored(graph: Graph) -> _StoredGraph:
-    return _StoredGraph(graph.edges, graph.nodes, graph.ranges, graph.outputs, graph.notes)
+    return _StoredGraph(
+        graph.edges, graph.nodes, graph.ranges, graph.outputs, graph.channel_parities, graph.notes
+    )
 
 
 def _decoded(content: dict[str, Any]) -> _Stored:
@@ -190,10 +194,14 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -
     read = {*stored.outputs, *(operand for node in nodes for operand in operands(node))}
     if unread := set(range(len(inputs), len(nodes))) - read:
         raise ValueError(f"nothing reads node {min(unread)}")
-    graph = Graph(nodes, stored.outputs, tuple(input_ranges), stored.edges, stored.notes or ())
-    if graph.edges == "mirror" and not graph.lanes:
+    parities = possible_parities(nodes, stored.outputs)
+    if stored.notes is not None and stored.channel_parities != parities:  # version 1 has neither
+        raise ValueError(f"the parities of its channels are {parities}")
+    if stored.edges == "mirror" and not parities:
         raise ValueError("only two-channel lifting can mirror its edges")
-    return graph
+    return Graph(
+        nodes, stored.outputs, tuple(input_ranges), stored.edges, parities, stored.notes or ()
+    )
 
 
 def _shift_fault(node: Node, words: WordFormat, is_gain: bool) -> str | None:

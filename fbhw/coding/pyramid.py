@@ -12,6 +12,7 @@ from fbhw.coding.lines import LineTransform
 from fbhw.network.graph import Graph
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Add, Delay, Input, Shift, Subtract
+from fbhw.network.wiring import EVEN_AND_ODD
 from fbhw.network.words import WordFormat
 from fbhw.packets.stage import NetworkStage, Stage, Values, open_stage
 
@@ -115,7 +116,6 @@ def _five_three(in_integers: bool) -> Stage:
     predict = Delay(0, 0), Delay(0, -1), Add(2, 3), Shift(4, -1), Subtract(1, 5)
     update = Delay(6, 0), Delay(6, 1), Add(7, 8), Add(0, 9, 2)
     words = WordFormat()
-    graph = Graph(
-        (Input(0), Input(1), *predict, *update), (10, 6), (words.input_range,) * 2, "mirror"
-    )
+    nodes = Input(0), Input(1), *predict, *update
+    graph = Graph(nodes, (10, 6), (words.input_range,) * 2, "mirror", EVEN_AND_ODD)
     return open_stage(ShiftAddNetwork(name="cdf53", forward_graph=graph, scale=(1, 1), words=words))

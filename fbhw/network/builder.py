@@ -20,6 +20,7 @@ from fbhw.network.nodes import (
     operands,
     renumbered,
 )
+from fbhw.network.wiring import possible_parities
 
 
 @dataclass(frozen=True)
@@ -131,4 +132,5 @@ class GraphBuilder:
             tuple(numbers[old] for old in outputs),
             tuple(self._notes[n] for n in numbers),
         )
-        return Graph(kept, places, tuple(input_ranges), edges, notes)
+        parities = possible_parities(kept, places)
+        return Graph(kept, places, tuple(input_ranges), edges, parities, notes)

@@ -1,5 +1,6 @@
 """A graph's nodes, and all that follows from how they are connected."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
@@ -9,11 +10,16 @@ from fbhw.network.edges import EdgeRule
 from fbhw.network.limits import MAX_NODES, MAX_SPAN
 from fbhw.network.nodes import Adder, Delay, Input, Node, Range, Shift, Zero, operands
 
+Parities = tuple[int, ...] | None
+EVEN_AND_ODD = 0, 1
+
 
 @dataclass(frozen=True)
 class Wiring:
     """Nodes in the order of evaluation. Everything else about it is worked out from them.
 
+    `channel_parities` is (0, 1) in two-channel lifting, whose channels keep to the even and the odd
+    samples, so that a frame may have an odd length. Any other graph takes whole beats.
     `notes` say, for a reader, which step and constant each node belongs to.
     """
 
@@ -21,6 +27,7 @@ class Wiring:
     outputs: tuple[int, ...]
     input_ranges: tuple[Range, ...]
     edges: EdgeRule = "hold"
+    channel_parities: Parities = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -29,6 +36,8 @@ class Wiring:
                 f"the network has {len(self.nodes):,} nodes, and the limit is {MAX_NODES:,}; "
                 "use fewer adders"
             )
+        if self.channel_parities and (self.channel_parities != EVEN_AND_ODD or not self.lanes):
+            raise ValueError("its nodes don't keep to the parities of its channels")
         if self.has_delays and sum(self.reach) > MAX_SPAN:
             raise InputError(
                 f"the network's delays span more than {MAX_SPAN:,} beats; use shorter filters"
@@ -60,22 +69,9 @@ class Wiring:
         return any(isinstance(node, Delay) for node in self.nodes)
 
     @cached_property
-    def lanes(self) -> tuple[int, ...] | None:
-        """For two-channel lifting, whether each node belongs to the even or the odd samples.
-
-        There each read of the other lane is a `Delay`, of zero beats if need be, so that the odd
-        lane can be a sample short. Any other graph has no lanes, and takes whole beats.
-        """
-        if not (self.has_delays and len(self.input_ranges) == len(self.outputs) == 2):
-            return None
-        lanes: list[int] = []
-        for node in self.nodes:
-            sides = {lanes[number] for number in operands(node) if self.nodes[number] != Zero()}
-            if len(sides) > 1:
-                return None
-            side = node.channel if isinstance(node, Input) else min(sides, default=0)
-            lanes.append(1 - side if isinstance(node, Delay) else side)
-        return tuple(lanes) if [lanes[output] for output in self.outputs] == [0, 1] else None
+    def lanes(self) -> Parities:
+        """Each node's parity. A read of the other one is a `Delay`, of zero beats if need be."""
+        return self.channel_parities and node_parities(self.nodes, self.outputs)
 
     def note(self, number: int) -> str:
         return (self.notes[number] if number < len(self.notes) else "") or "a sum of taps"
@@ -121,3 +117,23 @@ class Wiring:
         for place, output in enumerate(self.outputs):
             places.setdefault(output, []).append(place)
         return places
+
+
+def node_parities(nodes: Sequence[Node], outputs: Sequence[int]) -> Parities:
+    """None unless there are two channels with delays, and no adder mixes them without one."""
+    channels = sum(isinstance(node, Input) for node in nodes)
+    if not (channels == len(outputs) == 2 and any(isinstance(node, Delay) for node in nodes)):
+        return None
+    parities: list[int] = []
+    for node in nodes:
+        sides = {parities[number] for number in operands(node) if nodes[number] != Zero()}
+        if len(sides) > 1:
+            return None
+        side = node.channel if isinstance(node, Input) else min(sides, default=0)
+        parities.append(1 - side if isinstance(node, Delay) else side)
+    return tuple(parities) if tuple(parities[n] for n in outputs) == EVEN_AND_ODD else None
+
+
+def possible_parities(nodes: Sequence[Node], outputs: Sequence[int]) -> Parities:
+    """The `channel_parities` of a new graph: even and odd wherever its nodes allow."""
+    return EVEN_AND_ODD if node_parities(nodes, outputs) else None

@@ -10,7 +10,7 @@ from fbhw.network.nodes import Add, Adder, Delay, Input, Shift, operands
 
 # In pixels.
 BOX_WIDTH, BOX_HEIGHT = 76, 20
-_COLUMN, _ROW, _TOP = 118, 30, 30
+_COLUMN, _ROW, _THIN_ROW, _TOP = 126, 28, 14, 24
 # Beyond this nobody can follow the lines, and the table must do.
 _MOST_DRAWN = 320
 
@@ -41,9 +41,11 @@ class Box(NamedTuple):
 
 
 class Wire(NamedTuple):
-    start: Box
-    end: Box
-    is_delayed: bool
+    """From one point to another: along a column, or across the gap between two."""
+
+    start: tuple[int, int]
+    end: tuple[int, int]
+    is_delayed: bool = False
 
 
 class AdderGraphLayout(NamedTuple):
@@ -58,47 +60,57 @@ class AdderGraphLayout(NamedTuple):
 
 
 def laid_out(facts: PassFacts) -> AdderGraphLayout:
-    """One column for each adder that a stage has in a row, each adder level with its operands."""
-    graph, columns = facts.graph, _columns(facts)
-    places = {key: place for place, key in enumerate(sorted(columns))}
-    rows = max(len(graph.outputs), *map(len, columns.values()))
-    boxes: dict[int, Box] = {}
-    wires: list[Wire] = []
+    """One column for each adder that a stage has in a row, and a last one for the outputs.
 
-    def sources(number: int) -> list[tuple[Box, bool]]:
-        origins = (_origin(graph, operand) for operand in operands(graph.nodes[number]))
-        return [(boxes[origin], delayed) for origin, delayed in origins if origin in boxes]
+    A value keeps a row of its own in each column that it passes, so no line runs behind a box.
+    """
+    graph, timed = facts.graph, sorted(_columns(facts).items())
+    outputs = [len(graph.nodes) + channel for channel in range(len(graph.outputs))]
+    columns = [*(numbers for _, numbers in timed), outputs]
+    stages = [*(stage for (stage, _), _ in timed), max(facts.stages) + 1]
+    reads = dict(zip(outputs, ([output] for output in graph.outputs), strict=True))
+    reads |= {n: list(operands(graph.nodes[n])) for n in facts.signals}
+    origins = {n: [_origin(graph, source) for source in sources] for n, sources in reads.items()}
+    needed_until = {
+        o: c for c, numbers in enumerate(columns) for n in numbers for o, _ in origins[n]
+    }
+    is_drawn = len(facts.signals) <= _MOST_DRAWN
 
-    for key, place in places.items():
-        wanted = {n: fmean([box.y for box, _ in sources(n)] or [n]) for n in columns[key]}
-        for row, number in enumerate(sorted(wanted, key=wanted.__getitem__)):
-            node, y = graph.nodes[number], (row + 0.5) * rows / len(wanted) - 0.5
-            is_adder = isinstance(node, Adder)
-            boxes[number] = box = Box(
-                facts.signals[number],
-                key[0],
-                "+" if isinstance(node, Add) else "−" * is_adder,
-                _formula(facts, node) if isinstance(node, Adder) else "",
-                graph.note(number) if is_adder else f"input {number}",
-                str(graph.ranges[number]),
-                place * _COLUMN,
-                _TOP + round(y * _ROW),
-            )
-            wires += [Wire(start, box, delayed) for start, delayed in sources(number)]
-    last, x, outputs = max(facts.stages) + 1, len(places) * _COLUMN, []
-    for channel, output in enumerate(graph.outputs):
-        y = _TOP + round(((channel + 0.5) * rows / len(graph.outputs) - 0.5) * _ROW)
-        span, formula = str(graph.ranges[output]), _term(facts, output)
-        outputs.append(
-            box := Box(f"y{channel}", last, "", formula, f"output {channel}", span, x, y)
-        )
-        origin, delayed = _origin(graph, output)
-        wires += [Wire(boxes[origin], box, delayed)] if origin in boxes else []
-    cuts = {last: x} | {stage: place * _COLUMN for (stage, _), place in reversed(places.items())}
-    size = x + BOX_WIDTH + 2, _TOP + rows * _ROW
-    return AdderGraphLayout(
-        [*boxes.values(), *outputs], wires, cuts, *size, len(boxes) <= _MOST_DRAWN
-    )
+    boxes, wires, height = [], [], 0
+    levels: dict[int, int] = {}
+    for column, numbers in enumerate(columns):
+        passing = [n for n in levels if needed_until.get(n, 0) > column and is_drawn]
+        near = {n: fmean([levels[o] for o, _ in origins[n] if o in levels] or [n]) for n in numbers}
+        near |= {n: levels[n] for n in passing}
+        before, levels, x, y = levels, {}, column * _COLUMN, _TOP
+        for number in numbers if numbers is outputs else sorted(near, key=near.__getitem__):
+            room = _THIN_ROW if number in before else _ROW
+            levels[number], y = y + room // 2, y + room
+            end = x, levels[number]
+            if number in before:
+                wires.append(Wire(end, (x + BOX_WIDTH, levels[number])))
+            else:
+                boxes.append(_box(facts, number, stages[column], x, levels[number]))
+            for origin, delayed in [(number, False)] if number in before else origins[number]:
+                if origin in before:
+                    wires.append(Wire((x - _COLUMN + BOX_WIDTH, before[origin]), end, delayed))
+        height = max(height, y)
+    cuts = {stage: stages.index(stage) * _COLUMN for stage in stages}
+    return AdderGraphLayout(boxes, wires, cuts, len(columns) * _COLUMN, height, is_drawn)
+
+
+def _box(facts: PassFacts, number: int, stage: int, x: int, level: int) -> Box:
+    """The numbers after the nodes' are those of the outputs."""
+    graph, y = facts.graph, level - BOX_HEIGHT // 2
+    if (channel := number - len(graph.nodes)) >= 0:
+        source = graph.outputs[channel]
+        span = str(graph.ranges[source])
+        return Box(f"y{channel}", stage, "", _term(facts, source), f"output {channel}", span, x, y)
+    node, name, span = graph.nodes[number], facts.signals[number], str(graph.ranges[number])
+    if not isinstance(node, Adder):
+        return Box(name, stage, "", "", f"input {number}", span, x, y)
+    sign = "+" if isinstance(node, Add) else "−"
+    return Box(name, stage, sign, _formula(facts, node), graph.note(number), span, x, y)
 
 
 def _columns(facts: PassFacts) -> dict[tuple[int, int], list[int]]:

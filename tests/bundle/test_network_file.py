@@ -123,6 +123,14 @@ def test_so_is_a_damaged_one(content, message, tmp_path):
         fbhw.load(tmp_path)
 
 
+def test_the_stated_parities_must_be_those_of_the_nodes(built, tmp_path):
+    content = json.loads((built("cdf53") / "network.json").read_text())
+    assert content["forward"].pop("channel_parities") == [0, 1]
+    (tmp_path / "network.json").write_text(json.dumps(content))
+    with pytest.raises(fbhw.InputError, match=r"parities of its channels are \(0, 1\)"):
+        fbhw.load(tmp_path)
+
+
 def test_and_one_that_is_too_large(monkeypatch):
     monkeypatch.setattr(network_file, "MAX_NETWORK_BYTES", 2000)
     with pytest.raises(fbhw.InputError, match=r"limit .* is 2,000"):

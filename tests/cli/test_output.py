@@ -53,7 +53,7 @@ def test_json_has_only_numbers_that_any_parser_takes(fbhw_command, monkeypatch):
 @pytest.mark.parametrize("name", ["-x.csv", "haar"])
 def test_the_recorded_command_names_a_file_that_looks_like_something_else(name, fbhw_command):
     shutil.copy(TAPS, name)
-    arguments = fbhw.open_source(f"./{name}").arguments
+    arguments = fbhw.open_source(f"./{name}").named.names
     assert "5, 3" in fbhw_command("show", *arguments)[1]
 
 

@@ -1,4 +1,4 @@
-"""Samples of `network.json` as version 1 wrote them. They are never written again."""
+"""Samples of `network.json` as each version wrote them. They are never written again."""
 
 import json
 from pathlib import Path
@@ -79,3 +79,13 @@ def test_video_is_two_levels_of_jpeg_2000():
             part[...] = np.apply_along_axis(jpeg2000_line, axis, part)
     assert blueprint.video_size == (64, 48)
     assert np.array_equal(blueprint.model.forward(PICTURE), expected)
+
+
+def test_version_2_keeps_its_spec_and_its_symmetric_filters():
+    blueprint = read_blueprint(Path(__file__).with_name("network-v2-gains.json"))
+    options = "--rounding floor --keep linear-phase --name si10 --clock-mhz 200"
+    assert blueprint.command == f"fbhw build si10 --mse 0.0001 {options}"
+    low, high = (np.trim_zeros(np.round(taps, 12)) for taps in blueprint.record.achieved)
+    assert np.array_equal(low, low[::-1]) and np.array_equal(high, -high[::-1])
+    line = PICTURE.ravel()
+    assert np.array_equal(blueprint.network.inverse(blueprint.network.forward(line)), line)

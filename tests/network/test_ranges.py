@@ -58,7 +58,9 @@ def test_the_frames_that_are_skipped_bring_nothing_new(scheme):
             return [(back + 2, ahead + 2)] * len(self.nodes)
 
     graph = network_of(scheme).forward_graph
-    thorough = Farther(graph.nodes, graph.outputs, graph.input_ranges, graph.edges)
+    thorough = Farther(
+        graph.nodes, graph.outputs, graph.input_ranges, graph.edges, graph.channel_parities
+    )
     with patch.object(ranges, "_delays_only_symmetric_forms", return_value=False):
         wanted = thorough.ranges
     assert graph.ranges == wanted

@@ -7,6 +7,7 @@ from fbhw.network.graph import Graph
 from fbhw.network.limits import MAX_NODES, MAX_SPAN, MAX_WORD_BITS
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Add, Adder, Delay, Input, Node, Shift, Subtract, Zero, operands
+from fbhw.network.wiring import possible_parities
 from fbhw.network.words import Rounding, WordFormat
 
 # The places in these three are in the streams.
@@ -117,9 +118,10 @@ def _read_graph(reader: NumberReader, channels: int, words: WordFormat) -> Graph
         nodes.append(make(*fields))
         before = kind, before[0]
     outputs = tuple(recency.next(reader, ("output",)) for _ in range(channels))
-    graph = Graph(tuple(nodes), outputs, (words.input_range,) * channels, edges)
-    if edges == "mirror" and not graph.lanes:
+    parities = possible_parities(nodes, outputs)
+    if edges == "mirror" and not parities:
         raise ValueError("only two-channel lifting can mirror its edges")
+    graph = Graph(tuple(nodes), outputs, (words.input_range,) * channels, edges, parities)
     _require_carriable(graph)
     return graph
 

@@ -38,7 +38,7 @@ MAX_FACTORED_BANK_TAPS = 1 << 15  # in all of them together
 _SHORT_PAIR = 24  # taps in both filters
 _LARGEST_DETERMINANT_BITS = 200
 # Their regularity and symmetry are what the designer asked for, so no build gives them up.
-_STRUCTURAL_FAMILIES = ("paraunitary", "biorthogonal", "lot")
+_STRUCTURAL_FAMILIES = ("paraunitary", "biorthogonal", "complete", "lot")
 
 
 def factor(bank: FilterBank | pywt.Wavelet, *, orthonormal: bool = False) -> list[LiftingScheme]:

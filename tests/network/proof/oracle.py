@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from fbhw.network.graph import Graph
 from fbhw.network.model import evaluate
 from fbhw.network.nodes import Add, Delay, Input, Range, Shift, Subtract, Zero
+from fbhw.network.wiring import possible_parities
 
 
 @st.composite
@@ -24,7 +25,8 @@ def tiny_graphs(draw):
         nodes.append(draw(st.one_of(*adders, shifts, delays, st.just(Zero()))))
     spans = tuple(Range(low, low + 3 - channels) for low in lows)
     edges = draw(st.sampled_from(["hold", "mirror"]))
-    return Graph(tuple(nodes), tuple(range(len(nodes)))[-channels:], spans, edges)
+    outputs = tuple(range(len(nodes)))[-channels:]
+    return Graph(tuple(nodes), outputs, spans, edges, possible_parities(nodes, outputs))
 
 
 def every_frame(graph, most_samples):

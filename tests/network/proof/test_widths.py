@@ -106,7 +106,7 @@ def test_the_solver_finds_an_overflow_that_full_scale_inputs_miss():
 def test_an_overflow_that_only_a_frame_of_one_sample_has():
     # Elsewhere the odd sample cancels the even one; here there is none, and it reads as zero.
     nodes = Input(0), Input(1), Delay(1, 0), Subtract(0, 2)
-    graph = Graph(nodes, (3, 1), (Range(100, 101),) * 2)
+    graph = Graph(nodes, (3, 1), (Range(100, 101),) * 2, channel_parities=(0, 1))
     ranges = (*graph.ranges[:3], Range(-1, 1))
     assert len(prove_widths(graph, ranges).counterexample.samples) == 1
 
