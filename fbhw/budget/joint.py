@@ -27,6 +27,8 @@ _TRUSTED = 0.02
 _DEAREST_MOVE = 3
 # Polishing takes the cube of a group's size, so from this size on it skips most budgets.
 _HUGE_GROUP = 280
+# It skips them too from so many multipliers times taps, as in a long cosine-modulated bank.
+_MUCH_WORK = 1_500_000
 # How far tuning for coding gain may move a multiplier from the source's own.
 _TUNING_RANGE = 0.25
 
@@ -128,7 +130,11 @@ def _search_group(group: Group, limit: int) -> GroupFront:
     levels, firsts = np.unique(costs[order], return_index=True)
     winners: dict[int, int] = dict(zip(levels, order[firsts], strict=True))
     limited = group.options.max_depth is not None or group.options.no_dc_leakage
-    stride = 1 + 4 * (len(group.names) // _HUGE_GROUP) ** 2
+    work = len(group.names) * group.target.size
+    stride = max(
+        1 + 4 * (len(group.names) // _HUGE_GROUP) ** 2,
+        10 * work // _MUCH_WORK * (work > _MUCH_WORK),
+    )
 
     designs, front = [], []
     design, loss, settled = trials[[0]], np.inf, False

@@ -37,7 +37,7 @@ def test_build_prints_the_design_and_keeps_to_the_file_contract(fbhw_command):
     assert report["multipliers"]["p5"] == "13/32"
     assert report["scale"][:3] == pytest.approx([0.35355339, 0.50979558, 0.54119610])
     forward, inverse = report["cores"]["forward"], report["cores"]["inverse"]
-    assert f"module {forward['module']}(" in Path("out", forward["file"]).read_text()
+    assert f"module {forward['module']} (" in Path("out", forward["file"]).read_text()
     assert [lane["offset"] for lane in forward["input_lanes"]] == list(range(0, 64, 8))
     assert forward["output_lanes"] == inverse["input_lanes"]
 
