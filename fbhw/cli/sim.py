@@ -26,7 +26,7 @@ def execute(options: Namespace) -> Output:
 def verdict(simulator: str, tests: int, failures: Sequence[str]) -> str:
     if failures:
         return f"{len(failures)} of {tests} tests FAILED on {simulator}"
-    return f"{tests} tests passed on {simulator}: the Verilog equals the model, bit for bit"
+    return f"{tests} tests passed on {simulator}: the cores matched the model on every vector tried"
 
 
 def _bench(options: Namespace) -> Output:
