@@ -1,4 +1,4 @@
-"""CPU time of the proofs, beside that of the range analysis which they check."""
+"""CPU time of the proofs of networks, and of their Verilog."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import fbhw
-from benchmarks.measuring import timed
+from benchmarks.measuring import run_command, scratch, timed
 from benchmarks.tables import Row, table
 from fbhw import prove
 
@@ -21,6 +21,31 @@ CASES: dict[str, dict[str, Any]] = {
     "db38": {"mse": 1e-5, "search": "qcd"},
     "coif17": {"mse": 1e-5, "search": "qcd"},
 }
+
+BUNDLES = (
+    "cdf53",
+    "cdf97 --adders 16",
+    "dct8 --adders 36",
+    "dct32 --adders 300 --search qcd",
+    "db8 --direct --adders 60",
+    "dct8 --adders 36 --dims 2",
+    "cdf53 --dims 2 --levels 3",
+)
+
+
+def verilog_proof_times() -> Iterator[str]:
+    yield table(map(_bundle_row, BUNDLES))
+
+
+def _bundle_row(arguments: str) -> Row:
+    with scratch() as folder:
+        run_command(f"build {arguments} --no-sim -o out", folder)
+        cost = run_command("prove out", folder)
+    return {
+        "`fbhw build`": f"`{arguments}`",
+        "`fbhw prove`, s": f"{cost.seconds:.1f}",
+        "MB": f"{cost.megabytes:.0f}",
+    }
 
 
 def proof_times() -> Iterator[str]:

@@ -44,6 +44,7 @@ SECTIONS = {
     "asic": Section(hardware.asic, needs="liberty"),
     "factorization": Section(factorization.worst_cases, timed=True),
     "proofs": Section(proofs.proof_times, timed=True),
+    "verilog-proofs": Section(proofs.verilog_proof_times, timed=True),
     "designs": Section(design.shipped_banks, timed=True),
     "reduced-designs": Section(design.reduced_banks, timed=True),
     "descents": Section(reduction.descents),

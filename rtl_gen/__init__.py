@@ -4,13 +4,17 @@ from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore, StreamCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.emit import to_verilog, to_vhdl
+from rtl_gen.formal.proving import prove_cores
+from rtl_gen.formal.result import CoreProof
 
 __all__ = [
     "AxiStreamCore",
     "BlockCore",
     "CombinationalCore",
+    "CoreProof",
     "StreamCore",
     "WaveletCore",
+    "prove_cores",
     "to_verilog",
     "to_vhdl",
 ]

@@ -1,0 +1,202 @@
+"""The proof of a 2-D core: the stream's rules, and a few small images with every sample unknown.
+
+Its control doesn't depend on the samples, so a run from a reset leaves only the arithmetic that
+they went through, to be compared with the network's.
+"""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from fbhw.bundle.blueprint import Blueprint
+from fbhw.network.graph import Graph
+from rtl_gen.formal.circuit import Circuit
+from rtl_gen.formal.equivalence import difference
+from rtl_gen.formal.gates import FALSE, TRUE, Bit
+from rtl_gen.formal.ports import Beat, Lanes, Ports
+from rtl_gen.formal.rare import rare_openings
+from rtl_gen.formal.replay import QUIET_CLOCKS, Stimulus, replay
+from rtl_gen.formal.rules import prove_rules
+from rtl_gen.formal.sat import Assignment, Sat, UndecidedError
+from rtl_gen.formal.specification import Integer, Specification
+from rtl_gen.formal.unrolling import from_power_up
+
+_PAUSE = 0.25
+
+
+@dataclass(frozen=True)
+class _Case:
+    """An image; blocks lie side by side in it."""
+
+    width: int
+    height: int
+    pause: float
+
+
+class ImageProof:
+    def __init__(
+        self, circuit: Circuit, ports: Ports, sat: Sat, blueprint: Blueprint, direction: str
+    ) -> None:
+        self._circuit, self._ports, self._sat, self._direction = circuit, ports, sat, direction
+        self._model, self._specification = blueprint.image_model, Specification(circuit.gates)
+        self._doubted: list[Stimulus] = []
+        if size := blueprint.video_size:
+            # The deepest level has five samples along one side of each frame.
+            long = max(2 ** (self._model.levels + 1), 8) + 1
+            self._cases = [
+                _Case(min(width, size[0]), min(height, size[1]), pause)
+                for width, height, pause in ((long, 6, 0), (6, long, _PAUSE))
+            ]
+            wide, tall = (f"{case.width}x{case.height}" for case in self._cases)
+            self._covered = f"a frame of {wide} at full rate, and one of {tall} under"
+            others = "other sizes of frame, later frames, frames of the wrong size, frame_error"
+        else:
+            # A transposition may treat alternate blocks differently.
+            side = blueprint.network.channels
+            self._cases = [_Case(2 * side, side, pause) for pause in (0, _PAUSE)]
+            self._covered = "the first two blocks, at full rate and under"
+            others = "later blocks" + ", realignment" * blueprint.core.realign
+        self.left = (others, "that no other pattern of stalls loses, repeats or alters a beat")
+
+    def claims(self) -> Iterator[str]:
+        """Each claim, once it is proved."""
+        yield from prove_rules(self._circuit, self._ports, self._sat)
+        gates, source = self._circuit.gates, self._ports.source
+        data: list[Beat] = []
+        for case in self._cases:
+            count = case.width * case.height // len(source.words)
+            data += [
+                [gates.variable() for _ in range(source.width)] for _ in range(len(data), count)
+            ]
+            beats = self._framed(source, case, data[:count])
+            expected = self._specified(case, [word for b in beats for word in source.unpacked(b)])
+            actual = self._run(case, beats)
+            bits = ([bit for beat in side for bit in beat] for side in (actual, expected))
+            if (found := difference(self._sat, self._specification, *bits)) is not None:
+                replay(self._circuit, self._ports, self._valued(case, beats, found))
+                raise UndecidedError("its output may differ from the network's")
+        yield (
+            "for all values of the samples, every pass computes the network, in "
+            f"{self._covered} one pattern of stalls"
+        )
+
+    def suspects(self) -> Iterator[Stimulus]:
+        """Inputs to try when a claim isn't proved."""
+        yield from self._doubted
+        chance, ports = random.Random(0), self._ports
+        for case in [*self._cases, *(replace(c, pause=0.5) for c in self._cases)]:
+            count = case.width * case.height // len(ports.source.words)
+            data = [[chance.getrandbits(1) for _ in ports.beat_in] for _ in range(count)]
+            yield (stimulus := self._valued(case, self._framed(ports.source, case, data), {}))
+        for opening in rare_openings(self._circuit, ports, self._sat, stimulus.fixed):
+            yield replace(stimulus, answer=None, opening=opening, beats=[], patience=QUIET_CLOCKS)
+
+    def _framed(self, lanes: Lanes, case: _Case, beats: list[Beat]) -> list[Beat]:
+        """With `tlast` at the end of each line or block, and `tuser` at the start."""
+        period = case.height**2 // len(lanes.words) if self._model.is_block else case.width
+        return [
+            lanes.flagged(beat, int(at % period == period - 1), int(not at))
+            for at, beat in enumerate(beats)
+        ]
+
+    def _packed(self, case: _Case, words: list[Integer] | list[int]) -> list[Beat]:
+        sink, lanes = self._ports.sink, len(self._ports.sink.words)
+        beats = [sink.packed(words[at : at + lanes], FALSE) for at in range(0, len(words), lanes)]
+        return self._framed(sink, case, beats)
+
+    def _specified(self, case: _Case, words: list[Integer]) -> list[Beat]:
+        """The words are changed in their places, which are those of the stream."""
+        model, specification = self._model, self._specification
+        forward = self._direction == "forward"
+
+        def transform(graph: Graph, lines: list[slice]) -> None:
+            for line in lines:
+                self._sat.seconds_left()
+                words[line] = specification.line(graph, words[line])
+
+        if model.is_block:
+            side, (level,) = case.height, model.plan
+            first, second = level.forward if forward else level.inverse
+            starts = range(0, len(words), side)
+            transform(first, rows := [slice(start, start + side) for start in starts])
+            for start in starts[::side]:
+                block = words[start : start + side**2]
+                words[start : start + side**2] = [w for at in range(side) for w in block[at::side]]
+            transform(second, rows)
+            words = words if forward else [specification.saturated(w, level.samples) for w in words]
+            return self._packed(case, words)
+
+        for number, level in list(enumerate(model.plan))[:: 1 if forward else -1]:
+            step, width = 1 << number, case.width
+            rows = [slice(at, at + width, step) for at in range(0, len(words), step * width)]
+            columns = [slice(at, None, step * width) for at in range(0, width, step)]
+            if forward:
+                transform(level.forward[0], columns)
+                transform(level.forward[1], rows)
+                continue
+            for row in rows:
+                words[row] = [specification.saturated(w, level.coefficients) for w in words[row]]
+            transform(level.inverse[0], rows)
+            transform(level.inverse[1], columns)
+            for row in rows:
+                words[row] = [specification.saturated(w, level.samples) for w in words[row]]
+        return self._packed(case, words)
+
+    def _run(self, case: _Case, beats: list[Beat]) -> list[Beat]:
+        """From any state at power-up. It pauses in the same clocks as `replay` does."""
+        ports, pauses = self._ports, random.Random(0)
+        fixed = ports.sized((case.width, case.height))
+        clocks = [fixed | {ports.reset: TRUE}]
+        run = from_power_up(self._circuit, clocks)
+
+        def is_set(bit: Bit) -> bool:
+            if (value := run.bit(bit, len(clocks) - 1)) > TRUE:
+                examples = (self._sat.example(way) for way in (value, value ^ 1))
+                self._doubted += [self._valued(case, beats, found or {}) for found in examples]
+                raise UndecidedError("its handshake depends on the data, or on what a reset leaves")
+            return value == TRUE
+
+        given: list[Beat] = []
+        taken, moved, offering = 0, 0, False
+        while len(clocks) - moved < (
+            self._patience(case) if len(given) < len(beats) else QUIET_CLOCKS
+        ) and len(given) <= len(beats):
+            self._sat.seconds_left()
+            idles, stalls = (pauses.random() < case.pause for _ in range(2))
+            offering = taken < len(beats) and (offering or not idles)
+            inputs = dict(zip(ports.beat_in, beats[taken], strict=True)) if offering else {}
+            inputs |= {ports.valid_in: int(offering), ports.ready_out: int(not stalls)}
+            clocks.append(fixed | inputs | {ports.reset: FALSE})
+            if is_set(ports.ready_in) and offering:
+                taken, moved, offering = taken + 1, len(clocks), False
+            if is_set(ports.valid_out) and not stalls:
+                given.append(run.word(ports.beat_out, len(clocks) - 1))
+                moved = len(clocks)
+        if not taken == len(given) == len(beats):
+            raise UndecidedError("a beat may be lost or repeated")
+        return given
+
+    def _valued(self, case: _Case, beats: list[Beat], found: Assignment) -> Stimulus:
+        values = [[int(found.get(bit, bit == TRUE)) for bit in beat] for beat in beats]
+        fixed = self._ports.sized((case.width, case.height))
+        answer = partial(self._answer, case)
+        return Stimulus(values, answer, self._patience(case), case.pause, fixed=fixed)
+
+    def _answer(self, case: _Case, beats: list[Beat]) -> list[Beat]:
+        model, shape = self._model, (case.height, case.width)
+        orders = model.sample_order(*shape), model.coefficient_order(*shape)
+        given, taken = orders if self._direction == "forward" else orders[::-1]
+        image = np.zeros(given.size, object)
+        image[given] = [word for beat in beats for word in self._ports.source.values(beat)]
+        results = getattr(model, self._direction)(image.reshape(shape))
+        return self._packed(case, results.ravel()[taken].tolist())
+
+    def _patience(self, case: _Case) -> int:
+        """Several times the latency of any such core."""
+        graph = self._model.network.forward_graph
+        if self._model.is_block:
+            return 4 * case.height * (2 * graph.depth + case.height + 8)
+        return 4 * (sum(graph.reach) * (case.width + 2) + graph.depth + 16) << self._model.levels
