@@ -1,6 +1,7 @@
 """Regularity of a bank, the Sobolev exponent, and the scaling and wavelet functions."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,6 +76,7 @@ def _support(taps: ArrayLike) -> FloatArray:
     return trimmed if len(trimmed) else np.zeros(1)
 
 
+@lru_cache(maxsize=64)
 def _orthonormal_polynomials(points: int, count: int) -> FloatArray:
     """Column k is the polynomial of degree k, orthonormal over equally spaced points."""
     grid = np.linspace(-1, 1, points)

@@ -17,6 +17,7 @@ from fbhw.budget.cost import Sharing
 from fbhw.budget.descent import Rule
 from fbhw.budget.design import Candidate, Design
 from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
+from fbhw.budget.joint import MUCH_WORK
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better
 from fbhw.budget.problems import Problem, borrowed_problems, problems_of
@@ -154,6 +155,9 @@ def _series_of(problem: Problem) -> Iterator[_Series]:
         if options.objective == "coding-gain" and problem.scheme.multipliers:
             yield _Series(sharing, partial(joint_candidates, problem, tuned=True))
     rules: list[Rule] = ["published"] if problem.as_published else ["published", "alone"]
+    if len(problem.scheme.multipliers) * problem.target.size > MUCH_WORK:
+        # The published rule tries every multiplier for each digit, and stalls on such banks.
+        rules = rules[-1:]
     for rule in rules:
         yield _Series(
             sharing,

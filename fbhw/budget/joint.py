@@ -28,7 +28,7 @@ _DEAREST_MOVE = 3
 # Polishing takes the cube of a group's size, so from this size on it skips most budgets.
 _HUGE_GROUP = 280
 # It skips them too from so many multipliers times taps, as in a long cosine-modulated bank.
-_MUCH_WORK = 1_500_000
+MUCH_WORK = 1_500_000
 # How far tuning for coding gain may move a multiplier from the source's own.
 _TUNING_RANGE = 0.25
 
@@ -133,7 +133,7 @@ def _search_group(group: Group, limit: int) -> GroupFront:
     work = len(group.names) * group.target.size
     stride = max(
         1 + 4 * (len(group.names) // _HUGE_GROUP) ** 2,
-        10 * work // _MUCH_WORK * (work > _MUCH_WORK),
+        10 * work // MUCH_WORK * (work > MUCH_WORK),
     )
 
     designs, front = [], []
