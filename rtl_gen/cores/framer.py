@@ -26,7 +26,7 @@ class Framer(wiring.Component):
     | -------- | -------------------------------------------------------------- |
     | origin   | the next tick is a group's first, where a frame may start      |
     | filling  | the ticks belong to a frame, not to the empty lines after it   |
-    | padding  | the line's `tlast` has come early, and zeros fill the rest     |
+    | wanted   | the tick is for a pixel, and not zeros after an early `tlast`  |
     | skipping | the line's `tlast` is late, and pixels are dropped up to it    |
     | busy     | a frame is inside the core, so empty lines must go on          |
     """
@@ -44,8 +44,8 @@ class Framer(wiring.Component):
         m, valid = Module(), self.i.valid
         first, last, pixel = self.i.payload[0], self.i.payload[1], self.i.payload[2:]
         origin = Signal(init=1)
-        filling, padding, skipping, busy = flags("filling", "padding", "skipping", "busy")
-        rewind, wanted, opening, used = flags("rewind", "wanted", "opening", "used")
+        filling, wanted, skipping, busy = flags("filling", "wanted", "skipping", "busy")
+        rewind, opening, used = flags("rewind", "opening", "used")
         opened, closed = (Signal(self._frames, name=name) for name in ("opened", "closed"))
         self._measure(m)
         raster = add_raster(m, "raster", self._geometry, self.size, self.next_tick, rewind)
@@ -54,19 +54,20 @@ class Framer(wiring.Component):
         group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)
         moves = opens | Mux(origin, busy, ~wanted | (valid & ~skipping))
         m.d.comb += [
-            wanted.eq(filling & raster.in_line & ~padding),
             opening.eq(origin & opens),
             used.eq(opening | (wanted & valid & ~first & ~skipping)),
             rewind.eq(group_ends | ~(busy | origin)),
             self.i.ready.eq(self.enable & (origin | (wanted & ~first))),
             self.next_tick.eq(self.enable & moves),
         ]
+        still_filling = opening | (filling & ~(raster.line_ends & raster.last_row))
+        line_goes_on = (opening | wanted) & ~raster.last_column & ~(used & last)
         with m.If(self.next_tick):
             m.d.sync += [
                 last_of_group.eq(raster.y[: self._geometry.levels].all()),
                 origin.eq(rewind),
-                filling.eq(opening | (filling & ~(raster.line_ends & raster.last_row))),
-                padding.eq(~raster.line_ends & (padding | (used & last))),
+                filling.eq(still_filling),
+                wanted.eq(Mux(raster.line_ends, still_filling, line_goes_on)),
             ]
         with m.If(valid & self.i.ready):
             m.d.sync += skipping.eq(Mux(used, raster.last_column, skipping) & ~last)
