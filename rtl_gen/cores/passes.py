@@ -44,7 +44,8 @@ class RowPass(VideoPart):
         m.submodules.datapath = path = self._path
         raster = self._raster(m, self.i.start)
         m.d.comb += [path.enable.eq(self.enable), path.i.odd.eq(raster.x[0])]
-        m.d.comb += path.i.joined.eq(raster.in_line & ~raster.first_column)
+        with m.If(self.enable):  # a register, since it steers the multiplexers before an adder
+            m.d.sync += path.i.joined.eq(raster.in_line & ~raster.last_column & ~raster.next_line)
         link(m, self.i, path.i)
         link(m, path.o, self.o)
         return m
