@@ -26,9 +26,13 @@ def golden_vectors(
     samples = samples_for(blueprint)
     routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
     if "inverse" in cores:
+        # A coarser step than half a lane's range would round its lowest words out of it.
+        step = min(4, *(2 ** (lane.width - 1) for lane in cores["inverse"].input_lanes))
         quantised = [
             replace(
-                s, name=f"quantised {s.name}", values=blueprint.model.forward(s.values) >> 2 << 2
+                s,
+                name=f"quantised {s.name}",
+                values=blueprint.model.forward(s.values) // step * step,
             )
             for s in samples[-1 if blueprint.video_size else -2 :]
         ]

@@ -137,7 +137,7 @@ def test_a_lost_beat_spoils_later_blocks_only_without_realignment(serial, lost):
         slow("cdf53 --register-ready"),
         slow("db2 --direct --adders 20 --register-ready --input-bits 1"),
         slow("bior2.6 --interface enable --input-bits 32"),
-        slow("pu4x8 --adders 40 --interface enable"),
+        slow("pu4x8 --adders 24 --interface enable"),
         slow("wht4 --dims 2 --realign --register-ready --unsigned"),
         slow("wht4 --dims 2 --realign --serial --input-bits 1"),
         slow("dct4 --adders 12 --dims 2 --interface enable"),

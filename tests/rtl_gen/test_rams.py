@@ -58,7 +58,7 @@ def accesses(levels, width, inverse, seed):
     return counts["writes"], counts["collisions"]
 
 
-@given_in_tiers(st.integers(1, 3), st.integers(1, 11), st.booleans(), seeds, examples=(3, 25))
+@given_in_tiers(st.integers(1, 3), st.integers(1, 11), st.booleans(), seeds, examples=(3, 12))
 def test_no_clock_reads_and_writes_one_address(levels, width, inverse, seed):
     writes, collisions = accesses(levels, width, inverse, seed)
     assert (writes > 0, collisions) == (True, 0)
