@@ -262,8 +262,10 @@ class Lowering:
                 raise unsupported(f"the operator {operator} on signed values", "make them unsigned")
             width = max(map(len, operands))
             left, right = (self._bits(part, 0, width) for part in operands)
-            zero = Const(0, width)
-            return choice([(equal(right, zero), zero)], Op(operator[0], (left, right), width))
+            # Amaranth gives 0 for a divisor of 0, on which a VHDL simulator would stop.
+            is_zero = equal(right, Const(0, width))
+            right = bitwise("|", right, concat([is_zero, Const(0, width - 1)]))
+            return choice([(is_zero, Const(0, width))], Op(operator[0], (left, right), width))
         parts = tuple(self._bits(part, 0, width) for part in operands)
         return Op(operator if parts[1:] else "neg", parts, width, signed and operator == "*")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rtl_gen.emit.expressions import Expr, Net, reads, substitution
+from rtl_gen.emit.expressions import Expr, Net, constant, reads, substitution
 from rtl_gen.emit.statements import Change, Statement, rewritten, targets, values_in
 
 
@@ -61,8 +61,12 @@ class Scope:
         return list(dict.fromkeys(nets + [read.net for read in reads(self.values())]))
 
     def rewrite(self, value: Change, control: Change) -> None:
+        driven = self.driven()
         self.wires = {net: value(net, old) for net, old in self.wires.items()}
         self.clocked = {c: rewritten(body, value, control) for c, body in self.clocked.items()}
+        # A register whose conditions have all turned out false only ever has its initial value.
+        left = set(self.driven())
+        self.wires |= {net: constant(net.init, net.width) for net in driven if net not in left}
 
     def substitute(self, values: Mapping[Net, Expr]) -> None:
         change = substitution(values)

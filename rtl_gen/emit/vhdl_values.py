@@ -85,7 +85,8 @@ class Values:
         if operator == "~":
             return f"not {self._bit_operand(operands[0], is_inverted=True)}"
         if operator not in _WORDS:
-            return self.bit(_as_gates(value))
+            gates = _as_gates(value)
+            return f"std_logic'({self.bit(gates)})" if isinstance(gates, Const) else self.bit(gates)
         left, right = operands
         first = self.bit(left) if is_op(left, operator) else self._bit_operand(left)
         return f"{first} {_WORDS[operator]} {self._bit_operand(right)}"

@@ -89,4 +89,5 @@ def test_a_users_name_stays_text(tmp_path):
         assert "<script>" not in page.read_text()
         assert "&lt;script&gt;" in page.read_text()
     for file in tmp_path.glob("bundle/rtl/*.v"):
-        assert len(re.findall("^endmodule", file.read_text(), re.MULTILINE)) == 1
+        keywords = re.findall("^(?:end)?module", file.read_text(), re.MULTILINE)
+        assert keywords == ["module", "endmodule"] * 2  # the core, and its datapath

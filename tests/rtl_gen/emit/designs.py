@@ -4,6 +4,7 @@
 import operator
 import random
 
+import pytest
 from amaranth.hdl import (
     Array,
     Cat,
@@ -22,6 +23,10 @@ from amaranth.hdl import (
 from amaranth.lib import data, fifo, stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from tests.tiers import slow
 
 BINARY = [
     getattr(operator, name)
@@ -110,6 +115,24 @@ def _statements(m, rng, domain, signals, known, depth):
                         _statements(m, rng, domain, signals, known, depth - 1)
 
 
+def for_seeds(quick, thorough):
+    """`given_in_tiers` for seeds, which can't be shrunk: a smaller one gives no simpler design."""
+
+    def decorate(check):
+        @pytest.mark.parametrize("count", [quick, slow(thorough)])
+        def test(count, tmp_path):
+            @settings(max_examples=count, phases=[Phase.generate])
+            @given(st.integers(0, 2**32))
+            def run(seed):
+                check(seed, tmp_path)
+
+            run()
+
+        return test
+
+    return decorate
+
+
 def random_design(seed):
     """Random logic, spread over submodules that reach for one another's signals."""
     rng = random.Random(seed)
@@ -129,8 +152,8 @@ def random_design(seed):
             wires = [signal(), signal()]
             _statements(rng.choice(modules), rng, "comb", wires, known, 2)
             known += wires
-        m.d.sync += registers[0].eq(Mux(known[0], known[-1], registers[0]))
         for module, own in zip(modules, (registers[:3], registers[3:]), strict=False):
+            module.d.sync += [r.eq(Mux(known[0], rng.choice(known), r)) for r in own]
             _statements(module, rng, "sync", own, known, 2)
         m.d.comb += ports.o.eq(Cat(known[len(inputs) :]))
 
@@ -203,6 +226,14 @@ def _chain(m, ports):
     m.d.comb += ports.o.eq(Cat(second.o.payload, second.o.valid, first.i.valid))
 
 
+def _never_loaded(m, ports):
+    m.submodules.other = other = Module()
+    idle, register = Signal(), Signal(3)
+    with other.If(idle):
+        other.d.sync += register.eq(ports.i)
+    m.d.sync += ports.o.eq(register + ports.i)
+
+
 def _domains(m, ports):
     m.domains.falling = ClockDomain(clk_edge="neg", async_reset=True, local=True)
     m.d.comb += ClockSignal("falling").eq(ClockSignal())
@@ -214,7 +245,7 @@ def _domains(m, ports):
 
 FEATURES = {
     describe.__name__[1:]: describe
-    for describe in (_rams, _queue, _machine, _mixed_drivers, _chain, _domains)
+    for describe in (_rams, _queue, _machine, _mixed_drivers, _chain, _never_loaded, _domains)
 }
 
 

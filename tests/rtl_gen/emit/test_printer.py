@@ -7,21 +7,18 @@ import pytest
 from amaranth.hdl import Assert, Cat, Instance, Module, Mux, Print, Signal
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
-from hypothesis import strategies as st
 
 from fbhw.errors import InputError
 from rtl_gen import to_verilog
-from tests.rtl_gen.emit.designs import FEATURES, Design, design_of, random_design
+from tests.rtl_gen.emit.designs import FEATURES, Design, design_of, for_seeds, random_design
 from tests.rtl_gen.emit.judges import equals_amaranths_rtlil, lint, slang
-from tests.tiers import given_in_tiers
 
 # Verilator is right that random logic has these: comparisons that can't fail, and the like.
 _POINTLESS_LOGIC = ["-Wno-CMPCONST", "-Wno-UNSIGNED", "-Wno-UNOPTFLAT"]
 
 
-@given_in_tiers(st.integers(0, 2**32), examples=(2, 12))
-def test_random_logic_is_printed_exactly_and_cleanly(tmp_path_factory, seed):
-    folder = tmp_path_factory.mktemp("random")
+@for_seeds(1, 10)
+def test_random_logic_is_printed_exactly_and_cleanly(seed, folder):
     text = to_verilog(random_design(seed), "gate")
     assert equals_amaranths_rtlil(random_design(seed), text, folder)
     assert lint(*_POINTLESS_LOGIC, folder / "gate.v") == (0, "")

@@ -8,13 +8,11 @@ import subprocess
 import pytest
 from amaranth.hdl import ClockDomain, Module
 from amaranth.sim import Simulator
-from hypothesis import strategies as st
 
 from fbhw.errors import InputError
 from rtl_gen import to_vhdl
 from rtl_gen.emit import port_widths
-from tests.rtl_gen.emit.designs import FEATURES, design_of, random_design
-from tests.tiers import given_in_tiers
+from tests.rtl_gen.emit.designs import FEATURES, design_of, for_seeds, random_design
 
 CLOCKS = 60
 BENCH = """
@@ -96,10 +94,10 @@ def ghdl(system_tool):
     system_tool("ghdl")
 
 
-@given_in_tiers(st.integers(0, 2**32), examples=(4, 40))
-def test_random_logic_computes_what_amaranth_simulates(tmp_path_factory, seed):
+@for_seeds(4, 40)
+def test_random_logic_computes_what_amaranth_simulates(seed, folder):
     design = random_design(seed)
-    outputs = by_ghdl(design, to_vhdl(design, "gate"), tmp_path_factory.mktemp("random"))
+    outputs = by_ghdl(design, to_vhdl(design, "gate"), folder)
     assert outputs == by_amaranth(random_design(seed))
 
 
