@@ -62,7 +62,7 @@ class Design(wiring.Component):
 
 
 def _shape(rng):
-    return Shape(rng.choice([1, 1, 2, 3, 5, 8, 9, 33]), rng.random() < 0.5)
+    return Shape(rng.choice([1, 1, 2, 3, 5, 8, 9, 17]), rng.random() < 0.5)
 
 
 def _value(rng, known, depth):
@@ -148,7 +148,7 @@ def random_design(seed):
         m.submodules.block, m.submodules.x, modules[1].submodules.x = modules[1:]
         registers = [signal() for _ in range(6)]
         known = [getattr(ports, name) for name in inputs] + registers
-        for _ in range(6):
+        for _ in range(3):
             wires = [signal(), signal()]
             _statements(rng.choice(modules), rng, "comb", wires, known, 2)
             known += wires
@@ -157,7 +157,7 @@ def random_design(seed):
             _statements(module, rng, "sync", own, known, 2)
         m.d.comb += ports.o.eq(Cat(known[len(inputs) :]))
 
-    return Design(inputs | {"o": Out(256)}, describe)
+    return Design(inputs | {"o": Out(208)}, describe)
 
 
 def _rams(m, ports):

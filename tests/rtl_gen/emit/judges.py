@@ -29,6 +29,9 @@ def equals_amaranths_rtlil(component, verilog, folder, one_clock=True):
     """
     clocks, mode = ("", "-tempinduct") if one_clock else ("clk2fflogic", "-tempinduct-baseonly")
     gold = rtlil.convert(component, name="gold", emit_src=False)
+    # Amaranth writes a zero as an operand of no bits, which Yosys maps wrongly or not at all.
+    gold = re.sub(r"(?m)([AB]_WIDTH) 0$", r"\1 1", gold)
+    gold = re.sub(r"(?m)(connect .[AB]) \{ *\}$", r"\1 1'0", gold)
     (folder / "gold.il").write_text(_RAM_CONTENTS.sub("", gold))
     (folder / "gate.v").write_text(verilog)
     (folder / "check.ys").write_text(_EQUIVALENCE.format(clocks=clocks, mode=mode))
