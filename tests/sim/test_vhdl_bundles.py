@@ -31,7 +31,7 @@ def bundle(built, tmp_path):
         slow("bindct --adders 36 --search qcd --input-bits 32"),
         slow("db4 --direct --adders 30"),
         slow("cmfb3 --adders 24"),
-        slow("wht4 --dims 2 --serial --unsigned"),
+        slow("wht4 --dims 2 --serial --unsigned --realign"),
         slow("dct4 --adders 12 --dims 2 --guard-bits 2"),
         slow("cdf53 --dims 2 --levels 2 --size 11x6"),
     ],
@@ -77,6 +77,7 @@ def test_vhdl_that_does_not_compile_is_no_pass(bundle, system_tool):
         ("sim --simulator verilator", "holds VHDL, but Verilator reads Verilog; get the same"),
         ("sim --vectors 10", "holds VHDL, but a bulk run reads Verilog"),
         ("synth --target ecp5", "holds VHDL, but Yosys reads Verilog"),
+        ("prove", "holds VHDL, and only Verilog can be proved"),
     ],
 )
 def test_what_needs_verilog_says_so(command, complaint, bundle, fbhw_command):
