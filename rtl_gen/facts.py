@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from fbhw.bundle.blueprint import Blueprint
-from fbhw.errors import InputError
 from fbhw.network.nodes import Input
 from fbhw.report.adder_graph import PassFacts
 from rtl_gen.cores.block import BlockCore
@@ -57,15 +56,7 @@ class CoreFacts:
 
 def core_of(blueprint: Blueprint, direction: str) -> Core:
     settings, inverse = blueprint.core, direction == "inverse"
-    if settings.realign and (blueprint.video_size or not blueprint.image):
-        raise InputError(
-            "--realign is for 2-D block transforms, and other cores start afresh with each frame "
-            "anyway; drop it"
-        )
     if settings.adders_per_stage is None:
-        if settings.register_ready or settings.interface != "axis":
-            option = "--register-ready" if settings.register_ready else "--interface enable"
-            raise InputError(f"{option} needs a clock; drop it or --combinational")
         return CombinationalCore(blueprint.network, inverse=inverse)
     names = "adders_per_stage", "interface", "register_ready"
     options: dict[str, Any] = {"inverse": inverse} | {n: getattr(settings, n) for n in names}

@@ -30,6 +30,11 @@ class Blueprint:
         if self.core.adders_per_stage is None and (self.image or not self.network.is_block):
             kind = "2-D core" if self.image else "bank with delays"
             raise InputError(f"a {kind} needs a clock; drop --combinational")
+        if self.core.realign and (self.video_size or not self.image):
+            raise InputError(
+                "--realign is for 2-D block transforms, and other cores start afresh with each "
+                "frame anyway; drop it"
+            )
 
     @cached_property
     def core(self) -> CoreSettings:

@@ -86,6 +86,14 @@ class CoreSettings:
                 raise InputError(f"there is no {name} {given!r}; use {' or '.join(choices)}")
         for name, kind in (("clock_mhz", float), ("register_ready", bool), ("realign", bool)):
             object.__setattr__(self, name, kind(getattr(self, name)))
+        if self.interface == "enable" and (self.register_ready or self.realign):
+            raise InputError(
+                f"{'--register-ready' if self.register_ready else '--realign'} needs "
+                "s_axis_tready, which --interface enable doesn't have; drop one of them"
+            )
+        if self.adders_per_stage is None and (self.register_ready or self.interface != "axis"):
+            option = "--register-ready" if self.register_ready else "--interface enable"
+            raise InputError(f"{option} needs a clock; drop it or --combinational")
 
     def changed(self, adders_per_stage: StageSize = "auto", **given: Any) -> CoreSettings:
         """With those settings that aren't None. Stages that suited the old clock suit the new."""

@@ -5,12 +5,12 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, Value
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, Interface, require_stage_size
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, CoreSettings, Interface, require_stage_size
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import saturated, shape_of
-from rtl_gen.cores.core import ready_after_reset, require_interface
+from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.links import flags, in_series, put_words, words_of
@@ -57,7 +57,8 @@ class BlockCore(ImageCore):
         if not model.is_block:
             raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
         require_stage_size(adders_per_stage)
-        require_interface(interface, register_ready=register_ready, realign=realign)
+        # This refuses settings that clash.
+        CoreSettings(interface=interface, register_ready=register_ready, realign=realign)
         self.interface, self._realign = interface, bool(realign)
         self._size, self._serial, (level,) = model.network.channels, serial, model.plan
         self._set_lanes(model, inverse, 1 if serial else self._size)

@@ -8,8 +8,7 @@ from amaranth.hdl import Cat, Fragment, ResetSignal, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import CoreSettings, Interface
-from fbhw.errors import InputError
+from fbhw.bundle.spec import Interface
 from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
@@ -32,16 +31,6 @@ class Side(NamedTuple):
     ready: Value | None
     last: Value
     user: Value | None
-
-
-def require_interface(interface: Interface, **asked: bool) -> None:
-    """`asked` are options that need the handshake."""
-    CoreSettings(interface=interface)
-    for option in (name for name, given in asked.items() if given and interface == "enable"):
-        raise InputError(
-            f"--{option.replace('_', '-')} needs s_axis_tready, which --interface enable doesn't "
-            "have; drop one of them"
-        )
 
 
 def ready_after_reset(ready: Value) -> Value:

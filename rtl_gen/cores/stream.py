@@ -7,10 +7,10 @@ from amaranth.hdl import Cat, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, Interface, require_stage_size
+from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, CoreSettings, Interface, require_stage_size
 from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
-from rtl_gen.cores.core import Core, Side, ready_after_reset, require_interface
+from rtl_gen.cores.core import Core, Side, ready_after_reset
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.links import put_words, words_of
 from rtl_gen.cores.skid import add_skid
@@ -120,7 +120,7 @@ class AxiStreamCore(_NetworkCore):
         interface: Interface = "axis",
         register_ready: bool = False,
     ) -> None:
-        require_interface(interface, register_ready=register_ready)
+        CoreSettings(interface=interface, register_ready=register_ready)  # checks them
         self.interface = interface
         super().__init__(
             network,

@@ -9,11 +9,17 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, ImageSettings, Interface, require_stage_size
+from fbhw.bundle.spec import (
+    DEFAULT_ADDERS_PER_STAGE,
+    CoreSettings,
+    ImageSettings,
+    Interface,
+    require_stage_size,
+)
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import shape_of
-from rtl_gen.cores.core import ready_after_reset, require_interface
+from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.level import WaveletLevel
@@ -49,7 +55,7 @@ class WaveletCore(ImageCore):
         require_type(model, ImageNetwork, "the model")
         if model.is_block:
             raise InputError(f"{model.network.name} is a block transform; use BlockCore")
-        require_interface(interface)
+        CoreSettings(interface=interface)  # checks it
         if interface == "enable":
             raise InputError(
                 "a video core must be able to stall its source between frames, so it has no "

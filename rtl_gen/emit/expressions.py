@@ -25,6 +25,7 @@ class Net:
     init: int = 0
     has_reset: bool = False
     depth: int | None = None
+    attributes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from rtl_gen.emit.expressions import (
     whole,
 )
 from rtl_gen.emit.lowering import Lowering, unsupported
+from rtl_gen.emit.names import plain
 from rtl_gen.emit.scopes import Clock, Scope
 from rtl_gen.emit.statements import Assign, Statement, branch
 
@@ -36,7 +37,8 @@ def add_ram(
         raise unsupported(f"the memory {name}, a ROM or one with initial contents", "use an Array")
     scope = parent if in_place else Scope(name, parent, f"A RAM of {depth} words of {width} bits.")
     parent.children += [scope] * (not in_place)
-    words = Net("memory", width, depth=depth)
+    flags = tuple(plain(flag) for flag, value in memory._attrs.items() if value == 1)
+    words = Net("memory", width, depth=depth, attributes=flags)
 
     def port(label: str, value: Any, is_output: bool = False) -> Expr:
         outside = lowering.value(value)

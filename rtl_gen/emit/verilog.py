@@ -119,7 +119,8 @@ class _Printer:
     def _declare(self, net: Net) -> str:
         self._declared.add(net)
         words = "" if net.depth is None else f" [0:{net.depth - 1}]"
-        return f"{self._kind(net)} {_shape(net)}{self._names[net]}{words}"
+        flags = "".join(f"(* {flag} *) " for flag in net.attributes)
+        return f"{flags}{self._kind(net)} {_shape(net)}{self._names[net]}{words}"
 
     def _declarations(self, nets: Iterable[Net]) -> Iterator[str]:
         for net in nets:

@@ -12,7 +12,6 @@ def map_to_fpga(space: Workspace, module: str, family: Family, device: str | Non
     space.run_yosys(
         "yosys",
         "read_verilog core.v",
-        "setattr -set no_rw_check 1 m:*",  # no core reads and writes one address in one clock
         f"{family.synthesis.format(device=device)} -top {module}",
         "write_json netlist.json",
         "write_verilog -noattr netlist.v",

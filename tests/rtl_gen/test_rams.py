@@ -92,6 +92,7 @@ def test_the_report_and_the_readme_list_the_rams_of_the_verilog(arguments, built
             own = module_text(text, module)
             ports = re.findall(r"(?:input|output) +\w+ +(?:\[(\d+):0\] +)?(\w+)", own)
             assert {name: int(top or 0) + 1 for top, name in ports} == ram["ports"]
+            assert "(* no_rw_check *) reg" in own
             assert (module, f"[0:{ram['depth'] - 1}];" in own) == (ram["module"], True)
             assert f"`{module}` | `{ram['instance']}` | {ram['depth']} | {ram['width']} |" in readme
 
