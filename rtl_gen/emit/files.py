@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 from fbhw.errors import InputError
 from rtl_gen.emit import verilog, vhdl
 from rtl_gen.emit.hierarchy import scopes_of
+from rtl_gen.emit.lowering import UnprintableError
 from rtl_gen.emit.modules import Language, module_texts
 from rtl_gen.emit.names import VHDL_KEYWORDS, comment_text, plain
 
@@ -21,7 +22,13 @@ def to_verilog(core: wiring.Component, module: str, header: Sequence[str] = ()) 
     """
     if not isinstance(module, str) or not re.fullmatch(r"[!-~]+", module):
         raise InputError(f"{module!r} can't name a module; use letters, digits and underscores")
-    return _comments(header, "//") + verilog.file_text(_texts(core, module, verilog.VERILOG))
+    try:
+        text = verilog.file_text(_texts(core, module, verilog.VERILOG))
+    except UnprintableError:
+        from amaranth.back.verilog import convert
+
+        text = convert(core, name=module, emit_src=False)
+    return _comments(header, "//") + text
 
 
 def to_vhdl(core: wiring.Component, entity: str, header: Sequence[str] = ()) -> str:

@@ -37,9 +37,12 @@ from rtl_gen.emit.statements import Assign, Statement, branch
 _REDUCTIONS = {"b": "any", "r|": "any", "r&": "all", "r^": "parity"}
 
 
-def unsupported(construct: str, remedy: str = "") -> InputError:
-    other = "export this design with amaranth.back.verilog"
-    return InputError(f"fbhw can't print {construct}; {remedy and remedy + ', or '}{other}")
+class UnprintableError(InputError):
+    """Valid Amaranth that no core of fbhw's uses."""
+
+
+def unsupported(construct: str, remedy: str) -> UnprintableError:
+    return UnprintableError(f"fbhw can't print {construct}; {remedy}, or use to_verilog")
 
 
 class Nets:

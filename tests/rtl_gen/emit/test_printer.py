@@ -9,7 +9,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from fbhw.errors import InputError
-from rtl_gen import to_verilog
+from rtl_gen import to_verilog, to_vhdl
 from tests.rtl_gen.emit.designs import FEATURES, Design, design_of, for_seeds, random_design
 from tests.rtl_gen.emit.judges import equals_amaranths_rtlil, lint, slang
 
@@ -100,7 +100,8 @@ def test_keywords_and_comments_cannot_break_the_text(tmp_path):
 
 
 def _rom(m, ports):
-    m.submodules.table = Memory(shape=4, depth=2, init=[1, 2])
+    m.submodules.table = table = Memory(shape=4, depth=2, init=[1, 2])
+    m.d.comb += ports.o.eq(table.read_port(domain="comb").data)
 
 
 def _two_drivers(m, ports):
@@ -110,16 +111,29 @@ def _two_drivers(m, ports):
 
 
 @pytest.mark.parametrize(
+    ("describe", "verilog", "message"),
+    [
+        (lambda m, _: m.submodules.__iadd__(Instance("PLL")), "PLL", "the Instance of PLL; move"),
+        (lambda m, p: m.d.sync.__iadd__(Print(p.i)), "$write", "the statement Print; remove it"),
+        (lambda m, p: m.d.sync.__iadd__(Assert(p.i)), "assert", "the statement Assert; remove it"),
+        (lambda m, p: m.d.comb.__iadd__(p.o.eq(p.i.as_signed() // 3)), " / ", "// on signed"),
+        (_rom, "4'h2", "the memory table, a ROM"),
+    ],
+)
+def test_what_the_printer_lacks_is_left_to_amaranth_and_refused_in_vhdl(describe, verilog, message):
+    text = to_verilog(design_of(describe), "top", ["mine"])
+    assert text.startswith("// mine\n")
+    assert verilog in text.partition("module top")[2]
+    with pytest.raises(InputError, match=message):
+        to_vhdl(design_of(describe), "top")
+
+
+@pytest.mark.parametrize(
     ("describe", "message"),
     [
-        (lambda m, _: m.submodules.__iadd__(Instance("PLL")), "the Instance of PLL; move it"),
-        (lambda m, p: m.d.sync.__iadd__(Print(p.i)), "the statement Print; remove it"),
-        (lambda m, p: m.d.sync.__iadd__(Assert(p.i)), "the statement Assert; remove it"),
-        (lambda m, p: m.d.comb.__iadd__(p.o.eq(p.i.as_signed() // 3)), "// on signed values"),
         (lambda m, p: m.d.comb.__iadd__(p.o.eq(p.o + 1)), "a loop through o; put a register"),
         (lambda m, p: m.d.comb.__iadd__(p.i.eq(1)), "give each bit one driver"),
         (_two_drivers, "give each bit one driver"),
-        (_rom, "the memory table, a ROM"),
     ],
 )
 def test_what_cannot_be_printed_is_refused_by_name(describe, message):
