@@ -60,7 +60,7 @@ def test_the_eight_point_targets(adders, target):
 
 
 @pytest.mark.parametrize(
-    ("name", "orthonormal"), [slow(*case) if case == ("dct32", True) else case for case in ALKAID]
+    ("name", "orthonormal"), [case if case == ("dct8", False) else slow(*case) for case in ALKAID]
 )
 def test_fewer_adders_than_alkaid(name, orthonormal):
     designs = front(
@@ -74,7 +74,7 @@ def test_fewer_adders_than_alkaid(name, orthonormal):
             assert set(np.abs(design.network().scale)) == {1}
 
 
-@pytest.mark.parametrize("name", ["bindct", "intdct", "normdct8", "db3", "bior4.4"])
+@pytest.mark.parametrize("name", ["bindct", "intdct", slow("normdct8"), slow("db3"), "bior4.4"])
 @pytest.mark.parametrize("objective", ["mse", "coding-gain"])
 def test_never_worse_than_the_descent_or_than_a_smaller_budget(name, objective):
     joint, descent = (front(name, 44, objective=objective, search=s) for s in ("best", "qcd"))
@@ -123,7 +123,7 @@ def ladder(real):
     return LiftingScheme(name="ladder", steps=steps, multipliers=multipliers, scale=(1.0, 1.0))
 
 
-@given_in_tiers(seeds, examples=(6, 10))
+@given_in_tiers(seeds, examples=(2, 10))
 def test_no_brute_force_beats_it_on_a_small_scheme(seed):
     real = np.random.default_rng(seed).uniform(-1, 1, 3)
     designs = Front(fbhw.open_source(ladder(real)), fbhw.SearchOptions(), 7)
@@ -157,7 +157,7 @@ def test_a_shared_multiplier_is_paid_for_at_each_use():
 
 
 @pytest.mark.parametrize(
-    ("name", "depth"), [slow("dct8", 5), ("dct8", 8), ("bior4.4", 13), ("pu4x8", 9)]
+    ("name", "depth"), [slow("dct8", 5), slow("dct8", 8), ("bior4.4", 13), slow("pu4x8", 9)]
 )
 def test_a_depth_limit_holds_at_every_budget(name, depth):
     designs = [candidate.design for candidate in front(name, 40, max_depth=depth).candidates]

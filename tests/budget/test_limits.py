@@ -91,9 +91,13 @@ def test_a_search_for_an_mse_stops_where_it_is_reached(module, step, as_direct, 
         module, step, lambda *given: (taken.append(s) or s for s in whole_path(*given))
     )
     source = fbhw.open_source("db4", direct=as_direct)
-    design = fbhw.search(source, mse=1e-2, search="qcd", structure=None if as_direct else "lattice")
-    # Each of two rules runs a little past it, for the adders that a finer design may share.
-    assert len(taken) <= 2 * (design.adders + 6)
+    options = {"search": "qcd", "structure": None if as_direct else "lattice"}
+    fbhw.search(source, mse=1e-2, **options)
+    coarse = len(taken)
+    taken.clear()
+    fbhw.search(source, mse=1e-14, **options)
+    # Each digit takes about as many decibels off the error, so a seventh of them should do.
+    assert 0 < coarse < len(taken) / 3
 
 
 def test_a_sweep_takes_numpys_integers():

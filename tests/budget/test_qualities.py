@@ -66,7 +66,7 @@ def test_a_useless_result_names_a_budget_that_would_do(search):
         ("qmf18-7", 1e-5, "reconstruction error"),
         ("qmf18-7", 1e-5, "stopband attenuation"),
         ("dct4", 3e-2, "coding gain"),
-        ("db2", 1e-2, "shift variance"),
+        ("si97", 1e-2, "shift variance"),
     ],
 )
 def test_the_named_budget_keeps_the_property(source, mse, label):

@@ -42,6 +42,7 @@ def test_build_prints_the_design_and_keeps_to_the_file_contract(fbhw_command):
     assert forward["output_lanes"] == inverse["input_lanes"]
 
 
+@pytest.mark.slow
 def test_the_header_command_and_network_json_each_make_the_same_bytes(fbhw_command, tmp_path):
     (tmp_path / "a").mkdir()
     np.savetxt("a/my taps.csv", pywt.Wavelet("db2").filter_bank[:2], delimiter=",")

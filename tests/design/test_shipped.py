@@ -70,6 +70,7 @@ def test_no_budget_leaks_dc(name, structure):
         assert not outputs.reshape(3, -1)[:, 1:].any()
 
 
+@pytest.mark.slow
 def test_a_design_passes_simulation(fbhw_command):
     assert fbhw_command("build bo4x8v12 --mse 1e-4 -o out")[0] == 0
     report = json.loads(Path("out/report.json").read_text())

@@ -22,6 +22,7 @@ endmodule
 """
 
 
+@pytest.mark.slow
 def test_a_dct_core_goes_into_an_fpga_flow(project, system_tool):
     system_tool("iverilog")
     project.follow("dct-on-an-fpga.md")
@@ -37,6 +38,7 @@ def test_a_dct_core_goes_into_an_fpga_flow(project, system_tool):
     assert lanes * scale == pytest.approx(scipy.fft.dct(ROW - 128, norm="ortho"), abs=2)
 
 
+@pytest.mark.slow
 def test_typed_taps_become_a_verified_core(project):
     output = project.follow("your-own-taps.md")
     for label in ("taps moved", "MSE", "rounding", "proof", "simulation"):
@@ -56,6 +58,7 @@ def test_typed_taps_become_a_verified_core(project):
     assert numbers("bands.csv")[:7] * report["scale"][0] == pytest.approx(low, abs=4)
 
 
+@pytest.mark.slow
 def test_a_ci_job_passes_a_bundle_and_fails_an_edited_one(project):
     project.follow("bit-exact-ci.md")
     steps = yaml.safe_load(project.read(".github/workflows/cores.yml"))["jobs"]["bit-exact"][

@@ -138,6 +138,7 @@ def test_the_5_3_shifter_is_dyadic_and_its_inverse_core_shifts_back():
     assert np.array_equal(built.inverse(odd)[8:-8], even[8:-8])
 
 
+@pytest.mark.slow
 def test_the_9_7_core_is_built_simulated_and_accurate(tmp_path, capsys):
     example = Path(__file__).parents[2] / "examples" / "phase_shifter_core.py"
     runpy.run_path(str(example))["main"](tmp_path)

@@ -116,6 +116,7 @@ def test_libjpeg_decodes_the_cores_coefficients_as_well_as_scipys(jpeg, tmp_path
     assert psnr(ours.swapaxes(2, 3)) < 30
 
 
+@pytest.mark.slow
 def test_sixteen_points_take_a_colour_image_of_any_size(built, fbhw_command):
     Image.fromarray(np.dstack([CAMERA[:50, :37]] * 3)).save("odd.png")
     code, out, _ = fbhw_command(

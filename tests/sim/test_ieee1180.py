@@ -7,6 +7,7 @@ from scipy.fft import idctn
 from fbhw_sim.ieee1180 import conformance, random_blocks
 
 
+@pytest.mark.slow
 def test_the_documented_inverse_conforms_on_its_verilog(built, fbhw_command):
     bundle = built("dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7")
     code, out, _ = fbhw_command("sim", bundle, "--ieee1180 --json")

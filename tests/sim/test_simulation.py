@@ -26,8 +26,8 @@ def corrupt(bundle, direction, old, new):
         "bindct --adders 36 --search qcd",
         "cdf53",
         "bior4.4 --adders 24",
-        "db4 --adders 24",
-        "pu4x8 --adders 40",
+        slow("db4 --adders 24"),
+        slow("pu4x8 --adders 40"),
         slow("cmfb3 --adders 24"),
     ],
 )
@@ -48,8 +48,8 @@ def test_the_main_job_on_verilator(arguments, fbhw_command):
     "arguments",
     [
         "bindct --adders 18 --input-bits 1 --unsigned",
-        "wht4 --combinational --input-bits 32 --guard-bits 32",
-        "bior2.6 --unsigned --guard-bits 2 --adders-per-stage 1 --rounding floor",
+        slow("wht4 --combinational --input-bits 32 --guard-bits 32"),
+        slow("bior2.6 --unsigned --guard-bits 2 --adders-per-stage 1 --rounding floor"),
         "db2 --adders 0",
         "db2 --direct --adders 20",
         slow("normdct4 --adders 17 --combinational --input-bits 32 --guard-bits 32"),

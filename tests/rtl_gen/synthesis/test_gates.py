@@ -8,6 +8,7 @@ from fbhw_sim import simulate
 from rtl_gen.synthesis import Area, CoreResult, Flow, Synthesis, write_gate_bundle
 
 
+@pytest.mark.slow
 def test_a_netlist_equals_the_model_and_a_wrong_lut_is_caught(
     built, tmp_path, fbhw_command, system_tool
 ):

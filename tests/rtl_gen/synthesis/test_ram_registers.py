@@ -8,6 +8,7 @@ from rtl_gen.synthesis.netlist import Netlist
 from rtl_gen.synthesis.ram_registers import pack_ram_registers
 
 
+@pytest.mark.slow
 def test_line_buffers_become_block_ram_with_its_registers(built, tmp_path):
     bundle = built("cdf53 --dims 2 --size 1024x8 --input-bits 3 --clock-mhz 150")
     result = synthesise(bundle, Flow(target="ecp5", device="25k"), core="forward", output=tmp_path)

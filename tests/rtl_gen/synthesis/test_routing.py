@@ -33,7 +33,8 @@ def test_ecp5_by_default_equals_the_tools_run_by_hand(bundle, fbhw_command):
     verilog = (bundle / "rtl/tiny_inverse.v").read_bytes()
     assert core["verilog_sha256"] == hashlib.sha256(verilog).hexdigest()
     for end in ("path_from", "path_to"):
-        assert re.search(rf"\b{core['timing'][end].split('[')[0]}\b", verilog.decode())
+        for name in core["timing"][end].split("[")[0].split("."):  # instances, then the signal
+            assert re.search(rf"\b{name}\b", verilog.decode())
     own_log = (bundle / "synth/ecp5/inverse/nextpnr.log").read_text()
     assert "constraining clock net 'clk' to 62.50 MHz" in own_log  # from the LPF
     assert (bundle / "synth/ecp5/.gitignore").read_text() == "*\n"

@@ -9,6 +9,7 @@ from fbhw.errors import ToolError
 from rtl_gen.synthesis import Flow, synthesise_sweep
 
 
+@pytest.mark.slow
 def test_a_sweeps_figures_are_those_of_build_and_synth(fbhw_command):
     design, flow = "dct4 --input-bits 3 --adders-per-stage 1", "ice40 --device lp384"
     code, out, _ = fbhw_command(
