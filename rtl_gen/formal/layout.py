@@ -8,11 +8,11 @@ beats with no pause. The twin takes beat n in its clock n.
 """
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise, product
 
 from rtl_gen.formal.circuit import Circuit
-from rtl_gen.formal.gates import Bit
+from rtl_gen.formal.gates import AND, MUX, Bit
 from rtl_gen.formal.ports import Ports
 from rtl_gen.formal.sat import Sat, UndecidedError
 from rtl_gen.formal.simulator import Simulator
@@ -55,6 +55,7 @@ class _Clock:
     state: _State
     taken: int
     given: int
+    loading: set[Bit] = field(default_factory=set)  # by each register's first bit
 
     def has(self, bit: Bit) -> int:
         return (self.state[bit & ~1] ^ bit) & 1
@@ -86,13 +87,17 @@ def guess_layout(circuit: Circuit, ports: Ports, sat: Sat, memory: int) -> Layou
         for clock in actual
     ]
 
-    def claim_of(word: list[Bit]) -> Claim | None:
+    def claim_of(word: list[Bit], first: Bit) -> Claim | None:
+        loads = [at for at, clock in enumerate(actual[:-1]) if first in clock.loading]
         own, twins = ([[c.state[b] for b in word] for c in run] for run in (actual, twin[memory:]))
 
         def agrees(at: int, slot: int, delay: int) -> bool:
             return [own[at]] == twins[indices[at][slot] + delay :][:1]
 
         for slot, depth in enumerate(depths):
+            # One that also loads in other clocks may agree by luck, or by algebra.
+            if any(indices[at][slot] == indices[at + 1][slot] for at in loads):
+                continue
             wrong = (at for at in reversed(range(len(own))) if not agrees(at, slot, depth))
             if (age := next((indices[at][slot] + 1 for at in wrong), 0)) <= memory:
                 return Claim(slot, depth, age)
@@ -104,7 +109,9 @@ def guess_layout(circuit: Circuit, ports: Ports, sat: Sat, memory: int) -> Layou
 
     claims: dict[Bit, Claim] = {}
     for register in circuit.registers.values():
-        if (word := [bit for bit in register if bit not in steady]) and (claim := claim_of(word)):
+        if (word := [bit for bit in register if bit not in steady]) and (
+            claim := claim_of(word, register[0])
+        ):
             claims |= dict.fromkeys(word, claim)
 
     bits = [bit ^ way for bit in steady for way in (0, 1)]
@@ -131,9 +138,26 @@ def _run(
         valid, ready = chance.random() >= idle, chance.random() >= stall
         inputs = {ports.reset: 0, ports.valid_in: -valid, ports.ready_out: -ready}
         simulator.step(inputs | (beats[taken] if valid else {}))
+        if pausing:
+            firsts = (word[0] for word in circuit.registers.values())
+            clocks[-1].loading.update(b for b in firsts if not _holds(circuit, b, simulator.values))
         taken += valid & simulator.values[ports.ready_in]
         given += ready & simulator.values[ports.valid_out]
     raise UndecidedError("it stops taking beats")
+
+
+def _holds(circuit: Circuit, register: Bit, values: _State) -> bool:
+    """Whether the multiplexers before a register choose its own output."""
+    gates, node = circuit.gates, circuit.next[register] >> 1
+    while node != register >> 1:
+        kind, *operands = gates.nodes[node]
+        if kind == MUX:
+            node = operands[2 - (values[operands[0]] & 1)] >> 1
+        elif kind == AND and (select := gates.selects.get(node)) in operands and values[select] & 1:
+            node = operands[operands[0] == select] >> 1
+        else:
+            return False
+    return True
 
 
 def _slots(twin: list[_Clock], actual: list[_Clock], steady: dict[Bit, Bit]) -> list[Bit]:

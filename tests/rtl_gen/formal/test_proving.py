@@ -53,7 +53,7 @@ RARE_FAULTS = {
         slow("dct8 --adders 36"),
         slow("cdf97 --adders 16"),
         slow("cdf53 --interface enable --unsigned --guard-bits 2"),
-        slow("db3 --direct --adders 30"),
+        slow("db8 --direct --adders 60"),
         slow("pu4x8 --mse 1e-4 --search qcd --adders-per-stage 1 --rounding floor"),
         slow("si10 --mse 1e-4 --keep linear-phase"),
         slow("wht4 --dims 2 --serial --realign"),
@@ -168,6 +168,21 @@ def test_a_plain_fault_is_refuted(edited, edit, symptom):
 def test_a_fault_with_no_short_waveform_is_still_not_proved(edited, edit):
     proof = edited("cdf53", edit)
     assert proof.undecided and not (proof.proved or proof.claims or proof.fault)
+
+
+@pytest.mark.parametrize(
+    "pattern, replacement",
+    [
+        (r"if \(s2_moves\)", "if (enable)"),
+        slow(r"(s2_last_z1 <= 1'b)1", r"\g<1>0"),
+        slow(r"s2_valid <= 1'b0;", ""),
+        slow(r"if \(enable\)", "if (1'b1)"),
+    ],
+    ids=["history moves in a pause", "history outlives a reset", "a stage does", "no stall"],
+)
+def test_a_fault_within_the_pipeline_is_refuted(edited, pattern, replacement):
+    proof = edited("cdf53", lambda text: re.sub(pattern, replacement, text))
+    assert proof.fault, proof
 
 
 def test_an_edit_that_changes_no_result_is_proved(edited):
