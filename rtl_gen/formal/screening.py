@@ -10,7 +10,10 @@ _PRAGMA = re.compile(
     r"|verilator\s+(?!lint_))",
     re.IGNORECASE,
 )
-_HARMLESS = re.compile(r"`timescale\s+\d+\s*\w+\s*/\s*\d+\s*\w+|`default_nettype\s+\w+|`resetall\b")
+_HARMLESS = re.compile(
+    r"`timescale\s+\d+\s*\w+\s*/\s*\d+\s*\w+|`default_nettype\s+\w+|`resetall\b"
+    r"|\(\* no_rw_check \*\)"
+)
 _EMPTY_CONDITION = re.compile(r"`ifn?def\s+\w+\s*(?:`else\s*)?`endif\b")
 _REFUSED = {
     "a compiler directive": r"`\w*",
