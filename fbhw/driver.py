@@ -11,8 +11,9 @@ from fbhw.budget.search import find_design
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, module_name_for
 from fbhw.bundle.c_model import model_files
 from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
+from fbhw.bundle.core_settings import CoreSettings, Hdl, Interface, StageSize
 from fbhw.bundle.network_file import read_blueprint
-from fbhw.bundle.spec import CoreSettings, Hdl, ImageSettings, Interface, Spec, StageSize
+from fbhw.bundle.spec import ImageSettings, Spec
 from fbhw.bundle.tables import image_figures
 from fbhw.catalogue import SourceLike, open_source
 from fbhw.errors import InputError, VerificationError

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fbhw.bundle.spec import CoreSettings
+from fbhw.bundle.core_settings import CoreSettings
 from fbhw.report.render import render_from
 
 # A wheel holds the templates inside this package, and a checkout has them beside it.

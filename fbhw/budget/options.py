@@ -34,6 +34,7 @@ class SearchOptions:
     no_dc_leakage: a constant input must reach no output but the first.
     keep: `linear-phase` keeps every filter's symmetry, and `regularity` up to two vanishing
         moments, at every budget. Give one, or a list.
+    irreversible: structures that aren't lifting, and so have no exact inverse, compete too.
     """
 
     search: Search = "best"
@@ -45,6 +46,7 @@ class SearchOptions:
     fixed: Mapping[str, Fraction] = field(default_factory=dict)
     no_dc_leakage: bool = False
     keep: Collection[Keep] = ()
+    irreversible: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("search", get_args(Search)), ("objective", get_args(Objective))):
@@ -62,7 +64,7 @@ class SearchOptions:
                 raise InputError(
                     f"a depth limit can be up to {MAX_DEPTH}; lower or drop --max-depth"
                 )
-        for name in ("fit_scale", "no_dc_leakage"):
+        for name in ("fit_scale", "no_dc_leakage", "irreversible"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if not isinstance(self.structure, str | None):
             raise InputError(f"the structure is {self.structure!r}; give its name")

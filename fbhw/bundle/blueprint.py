@@ -8,7 +8,8 @@ from functools import cached_property
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, DesignRecord, record_of
 from fbhw.bundle.command import command_of
-from fbhw.bundle.spec import CoreSettings, ImageSettings, Spec, require_module_name
+from fbhw.bundle.core_settings import CoreSettings, require_module_name
+from fbhw.bundle.spec import ImageSettings, Spec
 from fbhw.errors import InputError
 from fbhw.network.image import ImageNetwork, as_wavelet
 from fbhw.network.network import ShiftAddNetwork
@@ -80,20 +81,12 @@ def blueprint_of(design: Design, spec: Spec) -> Blueprint:
 
 
 def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
-    """By default the source's name and a digest of the hardware, so two bundles never clash.
-
-    Users' designs instantiate it, so a setting enters the digest only where it isn't the default.
-    """
-    core, image, usual = spec.core, spec.image, CoreSettings()
+    """By default the source's name and a digest of the hardware, so two bundles never clash."""
+    core, image = spec.core, spec.image
     if core.name:
         return core.name
     shape = (image.levels, image.size, image.serial) if image else ()
-    ports = [
-        n
-        for n in ("interface", "register_ready", "realign")
-        if getattr(core, n) != getattr(usual, n)
-    ]
-    hardware = repr((network.graphs, core.adders_per_stage, *shape, *ports))
+    hardware = repr((network.graphs, *core.digested(shape)))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
     stem = stem if stem[:1].isalpha() else "bank" + stem
     return f"{stem}_{hashlib.sha256(hardware.encode()).hexdigest()[:6]}"

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from fbhw.banks.covariance import AR1
 from fbhw.budget.options import SearchOptions
-from fbhw.bundle.spec import CoreSettings, ImageSettings, Spec, adders_per_stage_at
+from fbhw.bundle.core_settings import CoreSettings
+from fbhw.bundle.spec import ImageSettings, Spec
 from fbhw.network.words import WordFormat
 
 FILE_NAME = "network.json"
@@ -25,7 +26,7 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     search, covariance = spec.search, spec.search.covariance
     yield from _changed(spec, None, "adders", "mse")
     names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
-    yield from _changed(search, SearchOptions(), *names)
+    yield from _changed(search, SearchOptions(), *names, "irreversible")
     yield from _changed(spec.words, WordFormat(), "input_bits", "guard_bits", "rounding")
     for name in search.keep:
         yield from ("--keep", name)
@@ -49,7 +50,7 @@ def image_arguments(image: ImageSettings | None) -> Iterator[str]:
 
 
 def _core(core: CoreSettings) -> Iterator[str]:
-    usual = CoreSettings(adders_per_stage=adders_per_stage_at(core.clock_mhz))
+    usual = core.plain
     yield from _changed(core, usual, "name")
     is_bare = core.adders_per_stage is None
     yield from ["--combinational"] if is_bare else _changed(core, usual, "adders_per_stage")

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from numbers import Real
-from typing import Any, Literal, get_args
 
 from fbhw.budget.design import Design
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.record import Rows
+from fbhw.bundle.core_settings import CoreSettings
 from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames
 from fbhw.network.image import ImageNetwork
@@ -21,90 +19,6 @@ DEFAULT_SIZE = 1920, 1080
 MAX_SIDE = 65_535
 MAX_QUANTISER_STEP = 2**24
 MAX_SCALE_BITS = 48
-DEFAULT_CLOCK_MHZ, MAX_CLOCK_MHZ = 100.0, 100_000
-DEFAULT_ADDERS_PER_STAGE = 2
-# Two adders in a row take a slow FPGA 5 to 7 ns.
-_TWO_ADDERS_UP_TO_MHZ = 150
-
-Interface = Literal["axis", "enable"]
-Hdl = Literal["verilog", "vhdl"]
-# Adders between registers. "auto" suits the clock, and None means no clock at all.
-StageSize = int | Literal["auto"] | None
-
-
-def adders_per_stage_at(clock_mhz: float) -> int:
-    return DEFAULT_ADDERS_PER_STAGE if clock_mhz <= _TWO_ADDERS_UP_TO_MHZ else 1
-
-
-def require_clock(clock_mhz: object) -> None:
-    if not isinstance(clock_mhz, Real):
-        raise InputError(f"the clock is {clock_mhz!r}; give a number of MHz, such as 100")
-
-
-def require_module_name(name: object) -> None:
-    if not isinstance(name, str):
-        raise InputError(f"the name is {name!r}; give a string, such as 'dct'")
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name):
-        raise InputError(
-            f"{name!r} can't name a module; use up to 100 letters, digits and underscores, "
-            "starting with a letter"
-        )
-
-
-def require_stage_size(adders_per_stage: int) -> None:
-    require_whole(adders_per_stage, "adders_per_stage")
-    if adders_per_stage < 1:
-        raise InputError(f"a stage can't hold {adders_per_stage} adders; use 1 or more")
-
-
-@dataclass(frozen=True)
-class CoreSettings:
-    """How a bundle's cores are named, clocked, connected and written.
-
-    `name` begins each module's name; in a spec it may be empty, for the default. None for
-    `adders_per_stage` means no clock at all. With `realign`, 2-D blocks begin anew after `tlast`.
-    """
-
-    name: str = ""
-    adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE
-    clock_mhz: float = DEFAULT_CLOCK_MHZ
-    interface: Interface = "axis"
-    register_ready: bool = False
-    realign: bool = False
-    hdl: Hdl = "verilog"
-
-    def __post_init__(self) -> None:
-        if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
-            raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
-        if self.adders_per_stage is not None:
-            require_stage_size(self.adders_per_stage)
-            object.__setattr__(self, "adders_per_stage", int(self.adders_per_stage))
-        if self.name != "":
-            require_module_name(self.name)
-        for name, choices in (("interface", get_args(Interface)), ("hdl", get_args(Hdl))):
-            if (given := getattr(self, name)) not in choices:
-                raise InputError(f"there is no {name} {given!r}; use {' or '.join(choices)}")
-        for name, kind in (("clock_mhz", float), ("register_ready", bool), ("realign", bool)):
-            object.__setattr__(self, name, kind(getattr(self, name)))
-        if self.interface == "enable" and (self.register_ready or self.realign):
-            raise InputError(
-                f"{'--register-ready' if self.register_ready else '--realign'} needs "
-                "s_axis_tready, which --interface enable doesn't have; drop one of them"
-            )
-        if self.adders_per_stage is None and (self.register_ready or self.interface != "axis"):
-            option = "--register-ready" if self.register_ready else "--interface enable"
-            raise InputError(f"{option} needs a clock; drop it or --combinational")
-
-    def changed(self, adders_per_stage: StageSize = "auto", **given: Any) -> CoreSettings:
-        """With those settings that aren't None. Stages that suited the old clock suit the new."""
-        given = {name: value for name, value in given.items() if value is not None}
-        require_clock(clock_mhz := given.get("clock_mhz", self.clock_mhz))
-        if "name" in given:
-            require_module_name(given["name"])
-        if adders_per_stage == "auto":
-            follows = self.adders_per_stage == adders_per_stage_at(self.clock_mhz)
-            adders_per_stage = adders_per_stage_at(clock_mhz) if follows else self.adders_per_stage
-        return replace(self, adders_per_stage=adders_per_stage, **given)
 
 
 @dataclass(frozen=True, kw_only=True)

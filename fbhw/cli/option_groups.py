@@ -44,6 +44,7 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     add_shared(group, "--structure", help="only this one of those that `fbhw show` lists")
     add("--max-depth", type=int, metavar="D", help="the most adders on any path")
     add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
+    add("--irreversible", action="store_true", help="structures with no exact inverse compete too")
     add("--no-dc-leakage", action="store_true", help="a constant reaches only the first output")
     add(
         "--keep",

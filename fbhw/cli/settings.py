@@ -57,4 +57,5 @@ def search_settings(options: Namespace) -> dict[str, Any]:
         "fixed": fixed,
         "no_dc_leakage": options.no_dc_leakage,
         "keep": options.keep,
+        "irreversible": options.irreversible,
     }

@@ -36,7 +36,7 @@ def encode(value: Any, kind: Any) -> Any:
 def decode(value: Any, kind: Any, place: str) -> Any:
     """Raises ValueError, naming `place` or a part of it, if the value doesn't fit the type.
 
-    Only a field whose default is None may be left out, and none may be added.
+    Only a field whose default is None or False may be left out, and none may be added.
     """
     if kind is float:
         if type(value) in (int, float) and abs(value) < 1e308:
@@ -78,7 +78,9 @@ def _compound(value: Any, kind: Any, place: str) -> Any:
 
 def _record(value: dict[str, Any], kind: Any, place: str) -> Any:
     hints = _hints(kind)
-    absent = {f.name for f in fields(kind) if f.default is None} - value.keys()
+    absent = {
+        f.name for f in fields(kind) if f.default is None or f.default is False
+    } - value.keys()
     parts = {
         name: decode(value.get(name, ...), hint, f"{place}.{name}".lstrip("."))
         for name, hint in hints.items()

@@ -5,7 +5,12 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, Value
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, CoreSettings, Interface, require_stage_size
+from fbhw.bundle.core_settings import (
+    DEFAULT_ADDERS_PER_STAGE,
+    CoreSettings,
+    Interface,
+    require_stage_size,
+)
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range

@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Fragment, ResetSignal, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import Interface
+from fbhw.bundle.core_settings import Interface
 from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram

@@ -7,7 +7,12 @@ from amaranth.hdl import Cat, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE, CoreSettings, Interface, require_stage_size
+from fbhw.bundle.core_settings import (
+    DEFAULT_ADDERS_PER_STAGE,
+    CoreSettings,
+    Interface,
+    require_stage_size,
+)
 from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.cores.core import Core, Side, ready_after_reset

@@ -9,13 +9,13 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from fbhw.bundle.spec import (
+from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     CoreSettings,
-    ImageSettings,
     Interface,
     require_stage_size,
 )
+from fbhw.bundle.spec import ImageSettings
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import shape_of

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from fbhw.bundle.spec import CoreSettings
+from fbhw.bundle.core_settings import CoreSettings
 from rtl_gen.constraints import constraint_files
 from rtl_gen.stored import Bundle
 from rtl_gen.synthesis.settings import Flow

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from fbhw.bundle.spec import DEFAULT_ADDERS_PER_STAGE
+from fbhw.bundle.core_settings import DEFAULT_ADDERS_PER_STAGE
 from rtl_gen.synthesis.settings import Flow
 
 FORMAT, VERSION = "fbhw-synthesis", 1

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from fbhw.bundle.spec import require_clock
+from fbhw.bundle.core_settings import require_clock
 from fbhw.errors import InputError, require_whole
 from rtl_gen.checks import as_path
 from rtl_gen.synthesis.families import FAMILIES, Family

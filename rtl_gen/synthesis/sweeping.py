@@ -8,7 +8,8 @@ from pathlib import Path
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.bundle.blueprint import blueprint_of
-from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, CoreSettings, Spec, adders_per_stage_at
+from fbhw.bundle.core_settings import DEFAULT_CLOCK_MHZ, CoreSettings, adders_per_stage_at
+from fbhw.bundle.spec import Spec
 from fbhw.errors import ToolError, require_type
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.progress import tracked

@@ -4,7 +4,8 @@ import os
 from typing import Any
 
 from fbhw.budget.design import Design
-from fbhw.bundle.spec import DEFAULT_CLOCK_MHZ, ImageSettings, StageSize
+from fbhw.bundle.core_settings import DEFAULT_CLOCK_MHZ, StageSize
+from fbhw.bundle.spec import ImageSettings
 from fbhw.errors import require_type
 from fbhw.network.words import WordFormat
 from fbhw_sim.simulation import by_language

@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from fbhw.bundle.command import FILE_NAME
-from fbhw.bundle.spec import Hdl
+from fbhw.bundle.core_settings import Hdl
 from fbhw.errors import InputError, ToolError
 from fbhw_sim.standalone import run
 from fbhw_sim.vectors import golden_vectors
