@@ -58,6 +58,9 @@ class Scaled:
     shift: int = 0
     sign: int = 1
 
+    def times(self, shift: int = 0, sign: int = 1) -> Scaled:
+        return Scaled(self.node, self.shift + shift, self.sign * sign)
+
 
 class GraphBuilder:
     """Adds nodes in order. Asking for the same node twice gives the same number.
