@@ -60,6 +60,7 @@ def core_of(blueprint: Blueprint, direction: str) -> Core:
         return CombinationalCore(blueprint.network, inverse=inverse)
     names = "adders_per_stage", "interface", "register_ready"
     options: dict[str, Any] = {"inverse": inverse} | {n: getattr(settings, n) for n in names}
+    options["clock_mhz"] = settings.clock_mhz if settings.by_time else None
     if not blueprint.image:
         return AxiStreamCore(blueprint.network, **options)
     model, serial = blueprint.image_model, blueprint.image.serial

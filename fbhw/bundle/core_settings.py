@@ -20,6 +20,17 @@ Hdl = Literal["verilog", "vhdl"]
 StageSize = int | Literal["auto"] | None
 
 
+@dataclass(frozen=True)
+class Clock:
+    """A stage holds as much logic as fits in this clock's period."""
+
+    mhz: float
+
+
+# What ends a stage: a count of adders, or a clock. None means no registers at all.
+Pace = int | Clock | None
+
+
 def adders_per_stage_at(clock_mhz: float) -> int:
     return DEFAULT_ADDERS_PER_STAGE if clock_mhz <= _TWO_ADDERS_UP_TO_MHZ else 1
 
@@ -45,12 +56,21 @@ def require_stage_size(adders_per_stage: int) -> None:
         raise InputError(f"a stage can't hold {adders_per_stage} adders; use 1 or more")
 
 
+def pace_of(adders_per_stage: int, clock_mhz: float | None) -> int | Clock:
+    """From a core's keywords, of which the clock comes first."""
+    require_stage_size(adders_per_stage)
+    if clock_mhz is None:
+        return adders_per_stage
+    return Clock(CoreSettings().changed(clock_mhz=clock_mhz).clock_mhz)
+
+
 @dataclass(frozen=True)
 class CoreSettings:
     """The options of `fbhw build` that leave the network as it is.
 
     `name` begins each module's name; in a spec it may be empty, for the default. None for
-    `adders_per_stage` means no clock at all. With `realign`, 2-D blocks begin anew after `tlast`.
+    `adders_per_stage` means no clock at all, and `by_time` that the clock places the registers in
+    its stead. With `realign`, 2-D blocks begin anew after `tlast`.
     """
 
     name: str = ""
@@ -60,6 +80,7 @@ class CoreSettings:
     register_ready: bool = False
     realign: bool = False
     hdl: Hdl = "verilog"
+    by_time: bool = False
 
     def __post_init__(self) -> None:
         if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
@@ -67,6 +88,8 @@ class CoreSettings:
         if self.adders_per_stage is not None:
             require_stage_size(self.adders_per_stage)
             object.__setattr__(self, "adders_per_stage", int(self.adders_per_stage))
+        if self.by_time and self.adders_per_stage != DEFAULT_ADDERS_PER_STAGE:
+            raise InputError("stages can't follow both a clock and a count; drop one of them")
         if self.name != "":
             require_module_name(self.name)
         for name, choices in (("interface", get_args(Interface)), ("hdl", get_args(Hdl))):
@@ -86,18 +109,31 @@ class CoreSettings:
     def changed(self, adders_per_stage: StageSize = "auto", **given: Any) -> CoreSettings:
         """With those settings that aren't None. Stages that suited the old clock suit the new."""
         given = {name: value for name, value in given.items() if value is not None}
-        require_clock(clock_mhz := given.get("clock_mhz", self.clock_mhz))
+        require_clock(given.get("clock_mhz", self.clock_mhz))
         if "name" in given:
             require_module_name(given["name"])
+        by_time = False
         if adders_per_stage == "auto":
-            follows = self.adders_per_stage == adders_per_stage_at(self.clock_mhz)
-            adders_per_stage = adders_per_stage_at(clock_mhz) if follows else self.adders_per_stage
-        return replace(self, adders_per_stage=adders_per_stage, **given)
+            follows = self.by_time or self.adders_per_stage == adders_per_stage_at(self.clock_mhz)
+            by_time = self.by_time or (follows and "clock_mhz" in given)
+            adders_per_stage = DEFAULT_ADDERS_PER_STAGE if by_time else self.adders_per_stage
+        return replace(self, adders_per_stage=adders_per_stage, by_time=by_time, **given)
+
+    @property
+    def pace(self) -> Pace:
+        return Clock(self.clock_mhz) if self.by_time else self.adders_per_stage
+
+    @property
+    def stated(self) -> tuple[str, ...]:
+        """Which of the count and the clock a command must give, to place the registers so."""
+        clock = ("clock_mhz",) * (self.by_time or self.clock_mhz != DEFAULT_CLOCK_MHZ)
+        is_implied = self.by_time or (self.pace == DEFAULT_ADDERS_PER_STAGE and not clock)
+        return clock if is_implied else ("adders_per_stage", *clock)
 
     @property
     def plain(self) -> CoreSettings:
-        """What a command line gives that names nothing but this clock."""
-        return CoreSettings(adders_per_stage=adders_per_stage_at(self.clock_mhz))
+        """What a command line gives that names nothing."""
+        return CoreSettings()
 
     def digested(self, shape: tuple[object, ...]) -> tuple[object, ...]:
         """What tells this hardware from other hardware for the same network and image `shape`.
@@ -107,4 +143,4 @@ class CoreSettings:
         """
         newer, usual = ("interface", "register_ready", "realign"), CoreSettings()
         ports = (name for name in newer if getattr(self, name) != getattr(usual, name))
-        return self.adders_per_stage, *shape, *ports
+        return self.pace, *shape, *ports

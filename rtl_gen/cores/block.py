@@ -9,7 +9,7 @@ from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     CoreSettings,
     Interface,
-    require_stage_size,
+    pace_of,
 )
 from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
@@ -54,6 +54,7 @@ class BlockCore(ImageCore):
         inverse: bool = False,
         serial: bool = False,
         adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+        clock_mhz: float | None = None,
         interface: Interface = "axis",
         register_ready: bool = False,
         realign: bool = False,
@@ -61,14 +62,14 @@ class BlockCore(ImageCore):
         require_type(model, ImageNetwork, "the model")
         if not model.is_block:
             raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
-        require_stage_size(adders_per_stage)
+        pace = pace_of(adders_per_stage, clock_mhz)
         # This refuses settings that clash.
         CoreSettings(interface=interface, register_ready=register_ready, realign=realign)
         self.interface, self._realign = interface, bool(realign)
         self._size, self._serial, (level,) = model.network.channels, serial, model.plan
         self._set_lanes(model, inverse, 1 if serial else self._size)
         first, second = (
-            Datapath(beat_schedule(graph, adders_per_stage, at_ports=False))
+            Datapath(beat_schedule(graph, pace, at_ports=False))
             for graph in (level.inverse if inverse else level.forward)
         )
         between = shape_of(Range.spanning(first.schedule.graph.output_ranges))

@@ -13,6 +13,7 @@ from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value, signed, unsigne
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.bundle.core_settings import Clock
 from fbhw.errors import InputError
 from fbhw.network.image import Level
 from fbhw.network.nodes import Range
@@ -38,13 +39,13 @@ class WaveletLevel(wiring.Component):
         level: Level,
         deeper: WaveletLevel | None,
         geometry: Geometry,
-        adders_per_stage: int,
+        pace: int | Clock,
         coefficients: Shape | None,
     ) -> None:
         """An inverse level takes `coefficients`, which is None for a forward one."""
         graphs = level.forward if coefficients is None else level.inverse[::-1]
-        columns = ColumnPass(graphs[0], adders_per_stage, geometry)
-        rows = RowPass(graphs[1], adders_per_stage, geometry)
+        columns = ColumnPass(graphs[0], pace, geometry)
+        rows = RowPass(graphs[1], pace, geometry)
         given = rows.o.data.shape() if coefficients is None else coefficients
         self._reorder = Reorder(given, level.coefficients, deeper, geometry) if deeper else None
         parts: dict[str, VideoPart] = {"reorder": self._reorder} if self._reorder else {}

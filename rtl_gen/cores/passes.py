@@ -7,6 +7,7 @@ from amaranth.hdl import Module, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.bundle.core_settings import Clock
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import saturated, shape_of
@@ -34,8 +35,8 @@ class VideoPart(wiring.Component):
 class RowPass(VideoPart):
     """Lifting along each row. Low and high coefficients alternate."""
 
-    def __init__(self, graph: Graph, adders_per_stage: int, geometry: Geometry) -> None:
-        self._path = path = Datapath(row_schedule(graph, adders_per_stage))
+    def __init__(self, graph: Graph, pace: int | Clock, geometry: Geometry) -> None:
+        self._path = path = Datapath(row_schedule(graph, pace))
         self.ticks = path.latency + path.schedule.lag
         super().__init__(geometry, path.i.data.shape(), path.o.data.shape())
 
@@ -54,8 +55,8 @@ class RowPass(VideoPart):
 class ColumnPass(VideoPart):
     """Lifting down each column, with line buffers. Low and high rows alternate."""
 
-    def __init__(self, graph: Graph, adders_per_stage: int, geometry: Geometry) -> None:
-        self._path = path = Datapath(column_schedule(graph, adders_per_stage, geometry.columns))
+    def __init__(self, graph: Graph, pace: int | Clock, geometry: Geometry) -> None:
+        self._path = path = Datapath(column_schedule(graph, pace, geometry.columns))
         self.lines, self.ticks = path.schedule.lag, path.latency
         super().__init__(geometry, path.i.data.shape(), path.o.data.shape())
 

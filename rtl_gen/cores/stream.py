@@ -11,7 +11,7 @@ from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     CoreSettings,
     Interface,
-    require_stage_size,
+    pace_of,
 )
 from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
@@ -32,14 +32,14 @@ class _NetworkCore(Core):
         *,
         inverse: bool = False,
         adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+        clock_mhz: float | None = None,
         register_ready: bool = False,
     ) -> None:
         require_type(network, ShiftAddNetwork, "the network")
-        if adders_per_stage is not None:
-            require_stage_size(adders_per_stage)
+        pace = None if adders_per_stage is None else pace_of(adders_per_stage, clock_mhz)
         self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
-        self.schedule = beat_schedule(graph, adders_per_stage)
+        self.schedule = beat_schedule(graph, pace)
         self._register_ready = bool(register_ready)
         self.latency = self.schedule.latency + self._register_ready
         super().__init__(self._members())
@@ -122,6 +122,7 @@ class AxiStreamCore(_NetworkCore):
         *,
         inverse: bool = False,
         adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
+        clock_mhz: float | None = None,
         interface: Interface = "axis",
         register_ready: bool = False,
     ) -> None:
@@ -131,6 +132,7 @@ class AxiStreamCore(_NetworkCore):
             network,
             inverse=inverse,
             adders_per_stage=adders_per_stage,
+            clock_mhz=clock_mhz,
             register_ready=register_ready,
         )
 

@@ -13,7 +13,7 @@ from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     CoreSettings,
     Interface,
-    require_stage_size,
+    pace_of,
 )
 from fbhw.bundle.spec import ImageSettings
 from fbhw.errors import InputError, require_type
@@ -49,6 +49,7 @@ class WaveletCore(ImageCore):
         size: tuple[int, int],
         inverse: bool = False,
         adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+        clock_mhz: float | None = None,
         interface: Interface = "axis",
         register_ready: bool = False,
     ) -> None:
@@ -61,7 +62,7 @@ class WaveletCore(ImageCore):
                 "a video core must be able to stall its source between frames, so it has no "
                 "--interface enable; drop that, and tie m_axis_tready high"
             )
-        require_stage_size(adders_per_stage)
+        pace = pace_of(adders_per_stage, clock_mhz)
         if not isinstance(size, Sequence):
             raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
         width, height = ImageSettings(size=size).size
@@ -71,7 +72,7 @@ class WaveletCore(ImageCore):
         for number, level in reversed(list(enumerate(model.plan))):
             deeper = self._levels[0] if self._levels else None
             self._geometry = geometry = Geometry(width, height, model.levels, halvings=number)
-            self._levels.insert(0, WaveletLevel(level, deeper, geometry, adders_per_stage, taken))
+            self._levels.insert(0, WaveletLevel(level, deeper, geometry, pace, taken))
         self.latency_lines = self._levels[0].lines
         self.latency_clocks = _INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
         self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks

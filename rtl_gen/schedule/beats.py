@@ -2,36 +2,41 @@
 
 from collections.abc import Callable
 
+from fbhw.bundle.core_settings import Clock, Pace
 from fbhw.errors import InputError
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Delay, Range
-from rtl_gen.schedule.edges import Choice, Reading, offsets_of, reading_of
-from rtl_gen.schedule.retiming import retimed
+from rtl_gen.schedule.edges import Choice, Reading, levels_of, offsets_of, reading_of
+from rtl_gen.schedule.retiming import Tap, retimed
 from rtl_gen.schedule.schedule import BIT, Operand, Place, Register, Schedule, Selected
 from rtl_gen.schedule.scheduler import Scheduler, Time, multiplexers
 
 
-def beat_schedule(graph: Graph, adders_per_stage: int | None, *, at_ports: bool = True) -> Schedule:
+def beat_schedule(graph: Graph, pace: Pace, *, at_ports: bool = True) -> Schedule:
     """Its ports are `data0`, `data1`, …, `valid`, `last`, and for two-channel lifting `odd`.
 
-    None for `adders_per_stage` makes bare logic, with the data alone.
+    None for `pace` makes bare logic, with the data alone.
     Outputs `at_ports` are reset and load only real beats, so no unknown value leaves the core.
     """
-    if adders_per_stage is None and graph.has_delays:
+    if pace is None and graph.has_delays:
         raise InputError("a bank with delays needs a clock; drop --combinational")
-    return _Beats(graph, adders_per_stage, at_ports).schedule
+    return _Beats(graph, pace, at_ports).schedule
 
 
 class _Beats(Scheduler):
     """Later beats are in earlier stages, and earlier beats in history registers."""
 
-    def __init__(self, graph: Graph, adders_per_stage: int | None, at_ports: bool) -> None:
-        super().__init__(graph, adders_per_stage or graph.depth)
+    def __init__(self, graph: Graph, pace: Pace, at_ports: bool) -> None:
+        super().__init__(graph, pace or graph.depth)
+        self._by_time = isinstance(pace, Clock)
         stages = [stage for stage, _ in self.times]
         end = max(stages)
-        if adders_per_stage and not graph.has_delays:
-            stages = retimed(graph, adders_per_stage, end)
-        latency = end + 1 if adders_per_stage else 0
+        if self._by_time:
+            delayed = [(n, node) for n, node in enumerate(graph.nodes) if isinstance(node, Delay)]
+            stages, end = retimed(graph, self.delays, {n: self._timing(d) for n, d in delayed})
+        elif pace and not graph.has_delays:
+            stages, end = retimed(graph, self.delays, {}, end)
+        latency = end + 1 if pace else 0
         self.schedule = schedule = Schedule(graph, tuple(stages), latency, lag=0)
 
         for channel, span in enumerate(graph.input_ranges):
@@ -59,18 +64,21 @@ class _Beats(Scheduler):
                 schedule.registers[place] = register._replace(gate=place.stage - 1)
 
     def ready(self, source: int, reader: int) -> Time:
-        """A delay waits a stage for each later beat that it may read."""
         (stage, passed), node = self.times[source], self.graph.nodes[reader]
-        if isinstance(node, Delay):
-            hop, hops = self._hops(node)
-            first, later = (max(0, *offsets_of(self._reading(source, hop, n))) for n in (1, 2))
-            stage += first + later * (hops - 1)
-        return stage, passed
+        return stage + (self._timing(node).wait if isinstance(node, Delay) else 0), passed
+
+    def _timing(self, node: Delay) -> Tap:
+        """A delay waits a stage for each later beat that it may read."""
+        hop, hops = self._hops(node)
+        first, later = (self._reading(node.source, hop, count) for count in (1, 2))
+        wait = max(0, *offsets_of(first)) + max(0, *offsets_of(later)) * (hops - 1)
+        in_series = hops - 1 if hop < 0 else min(hops - 1, 1)
+        return Tap(wait, levels_of(first) + levels_of(later) * in_series)
 
     def delayed(self, number: int, node: Delay, stage: int, lag: int) -> Operand:
         (hop, hops), own = self._hops(node), self.schedule.stages[number]
         # A late reader takes whichever is shorter: its own delay line, or carrying the tap.
-        carried = own < stage < own + node.beats
+        carried = own < stage and (self._by_time or stage < own + node.beats)
         at = own if carried else stage
         if Place(self._tap_word(node.source, hop * hops), at) not in self.schedule.wires:
             for count in range(1, hops):  # the nearest first, or a long line overflows the stack

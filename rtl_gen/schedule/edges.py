@@ -36,6 +36,13 @@ def offsets_of(reading: Reading) -> set[int]:
     return set() if reading is None else {reading}
 
 
+def levels_of(reading: Reading) -> int:
+    """The most multiplexers on a way through it."""
+    if isinstance(reading, Choice):
+        return 1 + max(levels_of(reading.if_set), levels_of(reading.otherwise))
+    return 0
+
+
 @cache
 def _reading(
     delay: int, parity: int, rule: EdgeRule, odd_frames: bool, in_samples: bool

@@ -1,47 +1,125 @@
-"""Moving adders between stages, for the fewest register bits."""
+"""Choosing each node's stage, for the fewest register bits.
+
+This is minimum-area retiming (Leiserson and Saxe, "Retiming Synchronous Circuitry"). Each node has
+a stage, and its bits have a last stage that reads them. Every constraint bounds a difference of two
+of those, so the linear programme's corners are whole numbers.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from fbhw.network.graph import Graph
-from fbhw.network.nodes import Adder, Input, Shift, operands
+from fbhw.network.nodes import Adder, Delay, Input, Shift, Zero, operands
+from rtl_gen.schedule.bits import before_shifts, low_zeros, lowest_bits_read
+from rtl_gen.schedule.delays import Delays
+
+_FLAG_BITS = 2  # `valid` and `last`, in every stage
 
 
-def retimed(graph: Graph, adders_per_stage: int, end: int) -> list[int]:
-    """For a graph without delays: each node's stage, up to `end`.
+class Tap(NamedTuple):
+    """A delay comes `wait` stages after its source at least, through so many `multiplexers`."""
 
-    This is minimum-area retiming (Leiserson and Saxe, "Retiming Synchronous Circuitry"). Each node
-    has a stage and a last stage that reads it. Every constraint bounds a difference of two of
-    those, so the linear programme's corners are whole numbers.
+    wait: int
+    multiplexers: int
+
+
+class _Gap(NamedTuple):
+    """The second variable is at least so much more than the first."""
+
+    first: int
+    second: int
+    least: int
+
+
+def retimed(
+    graph: Graph, delays: Delays, taps: Mapping[int, Tap], end: int | None = None
+) -> tuple[list[int], int]:
+    """Each node's stage, and the stage that gives the outputs.
+
+    Without an `end` that is free too, since more cuts may find narrower places, and only the bits
+    that synthesis keeps are counted.
     """
+    count, is_free = len(graph.nodes), end is None
+    gaps = [*_cuts(graph, delays, taps), *_shared_lines(graph)]
+    reads: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for number, node in enumerate(graph.nodes):
+        if isinstance(node, Adder | Delay):
+            for source, lowest in lowest_bits_read(graph, node):
+                gaps.append(_Gap(source, number, taps[number].wait if number in taps else 0))
+                reads[source].append((lowest * is_free, number))
+    for output in graph.outputs:  # The variable after the nodes' is the end.
+        source, lowest = before_shifts(graph, output)
+        gaps.append(_Gap(source, count, 0))
+        reads[source].append((lowest * is_free, count))
+
+    costs = [0] * count + [_FLAG_BITS]
+    zeros = low_zeros(graph) if is_free else [0] * count
+    for source, readers in reads.items():
+        width = graph.ranges[source].width
+        bounds = {min(max(lowest, zeros[source]), width) for lowest, _ in readers} | {width}
+        for low, high in pairwise(sorted(bounds)):  # bits that have the same readers
+            gaps += [_Gap(reader, len(costs), 0) for lowest, reader in readers if lowest <= low]
+            costs[source] -= high - low
+            costs.append(high - low)
+
+    most = graph.depth + sum(tap.wait + 1 for tap in taps.values()) if end is None else end
+    limits = [(0, 0 if isinstance(node, Input | Zero) else most) for node in graph.nodes]
+    limits += [(end or 0, most)] + [(0, most)] * (len(costs) - count - 1)
+    stages = _least(costs, gaps, limits)
+    return [stages[before_shifts(graph, number)[0]] for number in range(count)], stages[count]
+
+
+def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Gap]:
+    """A register on each shortest path that is too slow for a stage."""
+    # For each node, the paths to it that fit in a stage: by where they start, their waits and time.
+    paths: list[dict[int, tuple[int, float]]] = []
+    for number, node in enumerate(graph.nodes):
+        if isinstance(node, Shift):
+            before = paths[node.source].items()
+            paths.append({n: (wait, delays.shifted(t, node.bits)) for n, (wait, t) in before})
+            continue
+        paths.append(here := {})
+        if isinstance(node, Adder):
+            own, dropped = Tap(0, 0), (0, node.rounded_bits * delays.carry)
+            slowness = delays.adder
+        elif isinstance(node, Delay):
+            own, dropped = taps[number], (0, 0)
+            slowness = own.multiplexers * delays.multiplexer
+        else:
+            continue
+        longest: dict[int, tuple[int, float]] = {}
+        for operand, late in zip(operands(node), dropped, strict=False):
+            for start, (wait, time) in paths[operand].items():
+                path = wait + own.wait, time + late + slowness
+                longest[start] = max(longest.get(start, path), path)
+        for start, (wait, time) in longest.items():
+            if delays.fits(time, graph.ranges[number].width):
+                here[start] = wait, time
+            else:
+                yield _Gap(start, number, wait + 1)
+        here[number] = 0, slowness
+
+
+def _shared_lines(graph: Graph) -> Iterator[_Gap]:
+    """All delays of one word are in one stage, so that they share their history registers."""
+    firsts: dict[int, int] = {}
+    for number, node in enumerate(graph.nodes):
+        if isinstance(node, Delay) and (first := firsts.setdefault(node.source, number)) != number:
+            yield from (_Gap(first, number, 0), _Gap(number, first, 0))
+
+
+def _least(costs: list[int], gaps: list[_Gap], limits: list[tuple[int, int]]) -> list[int]:
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 
-    count = len(graph.nodes)
-    stored = list(range(count))  # a shift is wiring, so its source is what is carried
-    gaps: list[tuple[int, int, int]] = []  # the second is at least so much after the first
-    chains: list[list[set[int]]] = []  # a node's adders so many places back
-    for number, node in enumerate(graph.nodes):
-        chains.append([set() for _ in range(min(adders_per_stage, graph.depth) + 1)])
-        gaps.append((number, count + number, 0))
-        if isinstance(node, Shift):
-            stored[number] = stored[node.source]
-        elif isinstance(node, Adder):
-            chains[number][0].add(number)
-            for source in {stored[operand] for operand in operands(node)}:
-                gaps += [(source, number, 0), (number, count + source, 0)]
-                for further, nearer in zip(chains[number][1:], chains[source], strict=False):
-                    further |= nearer
-            gaps += [(before, number, 1) for before in sorted(chains[number][-1])]
-
-    limits = [(0, 0 if isinstance(node, Input) else end) for node in graph.nodes]
-    kept = {stored[output] for output in graph.outputs}
-    limits += [(end * (number in kept), end) for number in range(count)]
-    widths = np.array([span.width for span in graph.ranges], float)
     # Of equal schedules the earliest is best, which makes the answer unique.
-    cost = np.concatenate([-widths, widths]) * 4 * count * (end + 1) + 1
+    cost = np.array(costs, float) * (sum(most for _, most in limits) + 1) + 1
     first, second, least = np.array(gaps).T
     rows = np.arange(len(gaps))
     entries = np.repeat([1, -1], len(gaps)), (np.r_[rows, rows], np.r_[first, second])
-    matrix = coo_array(entries, shape=(len(gaps), 2 * count))
-    stages = linprog(cost, matrix, -least, bounds=limits, method="highs-ds").x
-    return [round(stages[source]) for source in stored]
+    matrix = coo_array(entries, shape=(len(gaps), len(costs)))
+    return [round(x) for x in linprog(cost, matrix, -least, bounds=limits, method="highs-ds").x]

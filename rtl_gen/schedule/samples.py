@@ -4,32 +4,39 @@ Each result takes the place of its sample, so low and high alternate. A node wit
 on the sample k before the newest: k clocks ago along a row, and k lines ago down a column.
 """
 
+from fbhw.bundle.core_settings import Clock
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
+from rtl_gen.schedule.bits import lowest_bits_read
+from rtl_gen.schedule.delays import delays_at
 from rtl_gen.schedule.edges import Choice, Reading, offsets_of, reading_of
 from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Place, Schedule, Selected
-from rtl_gen.schedule.scheduler import Scheduler, Time, after_logic, multiplexers
+from rtl_gen.schedule.scheduler import Scheduler, Time, multiplexers
 
 
-def row_schedule(graph: Graph, adders_per_stage: int) -> Schedule:
+def row_schedule(graph: Graph, pace: int | Clock) -> Schedule:
     """Beside `data` and `start` it takes `odd`, for an odd column, and `joined`, which says that a
     sample follows another of the same line."""
-    return _Rows(graph, adders_per_stage).schedule
+    return _Rows(graph, pace).schedule
 
 
-def column_schedule(graph: Graph, adders_per_stage: int, columns: int) -> Schedule:
+def column_schedule(graph: Graph, pace: int | Clock, columns: int) -> Schedule:
     """Here `odd` marks an odd row, and `joined0`, `joined1`, … say that the row so many lines up
     follows another of the same frame. `column`, `write_even` and `write_odd` serve line buffers."""
-    return _Columns(graph, adders_per_stage, columns).schedule
+    return _Columns(graph, pace, columns).schedule
 
 
 class _Samples(Scheduler):
-    def __init__(self, graph: Graph, adders_per_stage: int, sideband: dict[str, Range]) -> None:
+    def __init__(self, graph: Graph, pace: int | Clock, sideband: dict[str, Range]) -> None:
         self.graph = graph
         self.lags = self._lags()
-        super().__init__(graph, adders_per_stage)
+        # Where adders are counted, a multiplexer counts as one.
+        self._multiplexer = delays_at(pace).multiplexer or 1
+        super().__init__(graph, pace)
         lag = max(self.lags)
-        end, _ = after_logic(max(self._ready(n, lag) for n in graph.outputs), adders_per_stage)
+        span = Range.spanning(graph.output_ranges)
+        ready = max(self._ready(n, lag) for n in graph.outputs)
+        end, _ = self.after_logic(ready, self._multiplexer, span.width)
         self.schedule = Schedule(graph, tuple(stage for stage, _ in self.times), end + 1, lag)
         self.schedule.resets.add("start")
 
@@ -37,7 +44,6 @@ class _Samples(Scheduler):
         for word, span in ({"start": BIT, "odd": BIT} | sideband).items():
             self.add_input(word, span)
         self.add_adders(self.lags)
-        span = Range.spanning(graph.output_ranges)
         low, high = (self.value(n, end, lag) for n in graph.outputs)
         self.add_output("data", "y", span, self.by_parity(end, lag, low, high), end)
 
@@ -59,9 +65,11 @@ class _Samples(Scheduler):
             return self._ready(reader, self.lags[reader])
         return self._ready(source, self.lags[reader])
 
-    def slowness(self, node: Adder) -> int:
-        """The multiplexer for a line's ends is about as slow as an adder."""
-        return 1 + any(map(self._is_tap, operands(node)))
+    def slowness(self, node: Adder) -> float:
+        """With the multiplexer for a line's ends, and the carries that a right shift waits for."""
+        dropped = max(lowest for _, lowest in lowest_bits_read(self.graph, node))
+        tapped = any(map(self._is_tap, operands(node)))
+        return self.delays.adder + dropped * self.delays.carry + tapped * self._multiplexer
 
     def delayed(self, number: int, node: Delay, stage: int, lag: int) -> Operand:
         def read(offset: int) -> Operand:
@@ -121,8 +129,8 @@ class _Samples(Scheduler):
 class _Rows(_Samples):
     """An earlier sample is in a later stage."""
 
-    def __init__(self, graph: Graph, adders_per_stage: int) -> None:
-        super().__init__(graph, adders_per_stage, {"joined": BIT})
+    def __init__(self, graph: Graph, pace: int | Clock) -> None:
+        super().__init__(graph, pace, {"joined": BIT})
         self.pass_along("start", "start", self.schedule.latency + self.schedule.lag)
 
     def recalled(self, number: int, back: int) -> int:
@@ -144,9 +152,9 @@ class _Columns(_Samples):
     A buffer is read one stage before it is written, so the two never meet at one address.
     """
 
-    def __init__(self, graph: Graph, adders_per_stage: int, columns: int) -> None:
+    def __init__(self, graph: Graph, pace: int | Clock, columns: int) -> None:
         sideband = {"column": Range(0, max(columns - 1, 1)), "write_even": BIT, "write_odd": BIT}
-        super().__init__(graph, adders_per_stage, sideband)
+        super().__init__(graph, pace, sideband)
         self.schedule.resets.update(["write_even", "write_odd"])
         self.pass_along("start", "start", self.schedule.latency - 1)
 

@@ -2,24 +2,19 @@
 
 from collections.abc import Callable
 
+from fbhw.bundle.core_settings import Clock
 from fbhw.errors import InputError
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
+from rtl_gen.schedule.delays import delays_at
 from rtl_gen.schedule.edges import Choice, Reading
 from rtl_gen.schedule.schedule import AdderUse, Operand, Place, Register, Schedule, Shifted
 
 # Wires and pipeline registers in one pass of a core. So many take minutes and gigabytes to write.
 MAX_SIGNALS = 100_000
 
-# A stage, and the adders passed within it.
-Time = tuple[int, int]
-
-
-def after_logic(ready: Time, adders_per_stage: int, adders: int = 1) -> Time:
-    """When logic as slow as so many adders is done. It is never split between stages."""
-    stage, passed = ready
-    fits = not passed or passed + adders <= adders_per_stage
-    return (stage, passed + adders) if fits else (stage + 1, adders)
+# A stage, and the time passed within it.
+Time = tuple[int, float]
 
 
 class Scheduler:
@@ -30,23 +25,28 @@ class Scheduler:
 
     schedule: Schedule
 
-    def __init__(self, graph: Graph, adders_per_stage: int) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, pace: int | Clock) -> None:
+        self.graph, self.delays = graph, delays_at(pace)
         self.times: list[Time] = []
         self._origins: dict[str, tuple[int, Operand]] = {}
         for number, node in enumerate(graph.nodes):
             time = max((self.ready(source, number) for source in operands(node)), default=(0, 0))
             if isinstance(node, Adder):
-                time = after_logic(time, adders_per_stage, self.slowness(node))
+                time = self.after_logic(time, self.slowness(node), graph.ranges[number].width)
             self.times.append(time)
+
+    def after_logic(self, ready: Time, slowness: float, width: int) -> Time:
+        """When logic that makes so wide a word is done. It is never split between stages."""
+        stage, passed = ready
+        fits = not passed or self.delays.fits(passed + slowness, width)
+        return (stage, passed + slowness) if fits else (stage + 1, slowness)
 
     def ready(self, source: int, reader: int) -> Time:
         """When the reader can have that operand."""
         raise NotImplementedError
 
-    def slowness(self, node: Adder) -> int:
-        """Its delay, in plain adders."""
-        return 1
+    def slowness(self, node: Adder) -> float:
+        return self.delays.adder
 
     def stored(self, number: int, stage: int, lag: int) -> Operand:
         """An input's or an adder's value."""

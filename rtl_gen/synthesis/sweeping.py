@@ -8,7 +8,7 @@ from pathlib import Path
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.sweep import Sweep, SweepPoint
 from fbhw.bundle.blueprint import blueprint_of
-from fbhw.bundle.core_settings import DEFAULT_CLOCK_MHZ, CoreSettings, adders_per_stage_at
+from fbhw.bundle.core_settings import CoreSettings
 from fbhw.bundle.spec import Spec
 from fbhw.errors import ToolError, require_type
 from fbhw.files.folder import check_folder, write_folder
@@ -50,14 +50,16 @@ def synthesise_sweep(
     """
     require_type(sweep, Sweep, "the sweep")
     tools, folder = check_run(flow, jobs, timeout), as_path(logs, "the folder for logs")
-    if adders_per_stage is None:
-        adders_per_stage = adders_per_stage_at(flow.clock_mhz or DEFAULT_CLOCK_MHZ)
+    core = CoreSettings().changed(
+        "auto" if adders_per_stage is None else adders_per_stage, clock_mhz=flow.clock_mhz
+    )
+    pace = f"--clock-mhz {core.clock_mhz:g}" if core.by_time else f"--adders-per-stage {core.pace}"
     columns = (_FPGA_COLUMNS if flow.family else _ASIC_COLUMNS) + (_CLOCK,) * (flow.timer in tools)
 
     def measure(points: Sequence[SweepPoint]) -> list[Figures]:
         names = [f"{point.search}-{point.budget}" for point in points]
         check_folder(folder, [f"{name}/{log}" for name in names for log in LOGS])
-        work = [_job(sweep, point, flow, adders_per_stage) for point in tracked(points, "Verilog")]
+        work = [_job(sweep, point, flow, core) for point in tracked(points, "Verilog")]
         runs = dict(zip(names, run_all(work, jobs, timeout, keep=LOGS), strict=True))
         kept = {f"{name}/{log}": text for name in runs for log, text in runs[name].files.items()}
         write_folder(folder, kept, "sweep")
@@ -70,7 +72,7 @@ def synthesise_sweep(
 
     timed = flow.timing_method(flow.times_ports(combinational=False))
     method = [
-        f"Each forward core, with --adders-per-stage {adders_per_stage}, on {flow.title}.",
+        f"Each forward core, with {pace}, on {flow.title}.",
         *([f"Logic is {flow.family.logic_meaning}."] if flow.family else []),
         *([f"The clock rate is {timed}."] if _CLOCK in columns else []),
         f"Tools: {', '.join(f'{name} {version}' for name, version in tools.items())}.",
@@ -80,9 +82,9 @@ def synthesise_sweep(
     return sweep.measured(measurement, measure)
 
 
-def _job(sweep: Sweep, point: SweepPoint, flow: Flow, adders_per_stage: int) -> Job:
+def _job(sweep: Sweep, point: SweepPoint, flow: Flow, core: CoreSettings) -> Job:
     """The very Verilog that `fbhw build` would write, so `fbhw synth` gives the same figures."""
-    spec = Spec(words=sweep.words, core=CoreSettings(adders_per_stage=adders_per_stage))
+    spec = Spec(words=sweep.words, core=core)
     blueprint = blueprint_of(point.design, spec)
     verilog = core_text(blueprint, "forward", core_of(blueprint, "forward"))
     return job_for(flow, blueprint.core, module_name(blueprint, "forward"), verilog.encode())

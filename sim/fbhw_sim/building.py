@@ -27,6 +27,7 @@ def build(
     from fbhw import driver  # only now, since it imports this package
 
     require_type(design, Design, "the design")
-    options |= {"name": name, "adders_per_stage": adders_per_stage, "clock_mhz": clock_mhz}
+    asked = None if clock_mhz == DEFAULT_CLOCK_MHZ else clock_mhz  # the default places no register
+    options |= {"name": name, "adders_per_stage": adders_per_stage, "clock_mhz": asked}
     simulator = simulator and by_language(simulator)
     return driver.build(design, folder, words=words, image=image, simulator=simulator, **options)

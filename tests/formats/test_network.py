@@ -32,7 +32,9 @@ def test_nothing_that_decides_the_cores_is_lost_or_changed(shape):
     assert stored["core"].items() <= (spec["core"] | {"name": written["module_name"]}).items()
     for key in design.keys() & written["design"].keys() - {"errors", "reconstruction_error"}:
         assert written["design"][key] == design[key]
-    assert sorted(opened(shape).command.split()) == sorted(design["command"].split())
+    # A clock alone would now place the registers by time, so the command gives the count too.
+    count = ["--adders-per-stage", "1"] * ("--clock-mhz" in design["command"])
+    assert sorted(opened(shape).command.split()) == sorted(design["command"].split() + count)
     assert str(opened(shape).spec.search.covariance) == design["input_model"]
 
 
@@ -83,7 +85,9 @@ def test_video_is_two_levels_of_jpeg_2000():
 
 def test_version_2_keeps_its_spec_and_its_symmetric_filters():
     blueprint = read_blueprint(Path(__file__).with_name("network-v2-gains.json"))
-    options = "--rounding floor --keep linear-phase --name si10 --clock-mhz 200"
+    options = (
+        "--rounding floor --keep linear-phase --name si10 --adders-per-stage 1 --clock-mhz 200"
+    )
     assert blueprint.command == f"fbhw build si10 --mse 0.0001 {options}"
     low, high = (np.trim_zeros(np.round(taps, 12)) for taps in blueprint.record.achieved)
     assert np.array_equal(low, low[::-1]) and np.array_equal(high, -high[::-1])

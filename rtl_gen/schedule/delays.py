@@ -1,0 +1,44 @@
+"""How slow logic is, and how much of it a stage may hold.
+
+The figures are nanoseconds on a Lattice ECP5 of speed grade 6. The cells' are nextpnr's own, and
+the wires' are fitted to the worst of several of its placements.
+
+A sum's bits settle from the lowest up, one carry apart, and the next adder starts on each as it
+comes. So a word's *time* is that of its bit 0, and a chain of adders pays for its carries once,
+in its last word. Only a right shift makes an adder wait for its operand's carries.
+"""
+
+from dataclasses import dataclass
+
+from fbhw.bundle.core_settings import Clock
+
+# From the clock to a register's output, into the next register, and the slack of one long wire.
+REGISTER_NS = 0.95
+# The wire to an adder, and the ways into its carry chain and out of it.
+ADDER_NS = 2.1
+CARRY_NS = 0.0355
+# A look-up table, and the wire to it.
+MULTIPLEXER_NS = 1.25
+
+
+@dataclass(frozen=True)
+class Delays:
+    """What each kind of logic takes of a stage's `room`."""
+
+    room: float
+    adder: float
+    carry: float
+    multiplexer: float
+
+    def shifted(self, time: float, bits: int) -> float:
+        """The time of a word after a left shift. A register's is 0, and all its bits have that."""
+        return time and max(time - bits * self.carry, self.carry)
+
+    def fits(self, time: float, width: int) -> bool:
+        return time + width * self.carry <= self.room
+
+
+def delays_at(pace: int | Clock) -> Delays:
+    if isinstance(pace, Clock):
+        return Delays(1000 / pace.mhz - REGISTER_NS, ADDER_NS, CARRY_NS, MULTIPLEXER_NS)
+    return Delays(room=pace, adder=1, carry=0, multiplexer=0)

@@ -1,0 +1,88 @@
+"""The clock rate that a schedule should reach on an ECP5, and the register bits that it keeps."""
+
+from typing import NamedTuple, cast
+
+from fbhw.network.nodes import Adder
+from rtl_gen.schedule.bits import low_zeros
+from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, MULTIPLEXER_NS, REGISTER_NS
+from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
+
+
+class ClockLimit(NamedTuple):
+    """`cause` names what is slowest, such as "2 adders to the 14 bits of s3_n17"."""
+
+    mhz: float
+    cause: str
+
+
+class _Path(NamedTuple):
+    time: float = 0
+    adders: int = 0
+    multiplexers: int = 0
+
+
+def clock_limit(schedule: Schedule) -> ClockLimit:
+    """Of its slowest path of data, taking the inputs to come from registers."""
+    paths: dict[Place, _Path] = {}
+
+    def path(operand: Operand, dropped: int = 0) -> _Path:
+        if isinstance(operand, Shifted):
+            return path(operand.source, dropped - operand.bits)
+        if isinstance(operand, Selected):
+            time, adders, multiplexers = max(path(arm) for arm in operand)
+            found = _Path(time + MULTIPLEXER_NS, adders, multiplexers + 1)
+        else:
+            found = _Path() if operand == 0 else driven(operand)
+        return _Path(max(found.time + dropped * CARRY_NS, 0), *found[1:]) if found.time else found
+
+    def driven(place: Place) -> _Path:
+        if place not in paths:
+            if use := schedule.adders.get(place):
+                rounded = cast(Adder, schedule.graph.nodes[use.node]).rounded_bits
+                time, adders, multiplexers = max(path(use.left), path(use.right, rounded))
+                paths[place] = _Path(time + ADDER_NS, adders + 1, multiplexers)
+            else:
+                paths[place] = path(schedule.wires.get(place, 0))
+        return paths[place]
+
+    ends = {place: driven(place) for place in (*schedule.adders, *schedule.wires)}
+    ends |= {place: path(register.source) for place, register in schedule.registers.items()}
+
+    def slowness(place: Place) -> float:
+        carries = schedule.spans[place.word].width if ends[place].adders else 0
+        return REGISTER_NS + max(ends[place].time + carries * CARRY_NS, MULTIPLEXER_NS)
+
+    end = max(ends, key=slowness)
+    counts = {"adder": ends[end].adders, "multiplexer": ends[end].multiplexers}
+    logic = " and ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in counts.items() if n)
+    width = schedule.spans[end.word].width
+    return ClockLimit(
+        1000 / slowness(end), f"{logic or 'the wire'} to the {width} bits of {end.name}"
+    )
+
+
+def register_bits(schedule: Schedule) -> int:
+    """Without low bits that are always zero or never read, which synthesis removes."""
+    lowest: dict[Place, int] = {}
+    waiting: list[tuple[Operand, int]] = [(place, 0) for place in schedule.outputs.values()]
+    for use in schedule.adders.values():
+        rounded = cast(Adder, schedule.graph.nodes[use.node]).rounded_bits
+        waiting += (use.left, 0), (use.right, max(rounded - 1, 0))
+    while waiting:
+        operand, bit = waiting.pop()
+        if isinstance(operand, Shifted):
+            waiting.append((operand.source, max(bit - operand.bits, 0)))
+        elif isinstance(operand, Selected):
+            waiting += (operand.flag, 0), (operand.if_set, bit), (operand.otherwise, bit)
+        elif operand != 0 and bit < lowest.get(operand, bit + 1):
+            lowest[operand] = bit
+            register = schedule.registers.get(operand)
+            waiting.append((register.source if register else schedule.wires.get(operand, 0), bit))
+    graph, known = schedule.graph, low_zeros(schedule.graph)
+    zeros = {f"n{number}": count for number, count in enumerate(known)}
+    zeros |= {f"y{channel}": known[output] for channel, output in enumerate(graph.outputs)}
+    return sum(
+        max(schedule.spans[place.word].width - max(lowest[place], zeros.get(place.word, 0)), 0)
+        for place in schedule.registers
+        if place in lowest
+    )
