@@ -20,6 +20,7 @@ from fbhw.errors import InputError, VerificationError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.files.layout import Layout
 from fbhw.files.lock import locked
+from fbhw.network.output_stage import OutputFormat
 from fbhw.network.proof import prove
 from fbhw.network.words import WordFormat
 from fbhw.report.bundle_report import BundleReport
@@ -47,6 +48,8 @@ def build(
     direct: bool = False,
     layout: Layout | None = None,
     words: WordFormat | None = None,
+    output_bits: int | None = None,
+    output_shift: int | None = None,
     image: ImageSettings | None = None,
     name: str | None = None,
     adders_per_stage: StageSize = "auto",
@@ -79,11 +82,13 @@ def build(
         "realign": realign,
         "hdl": hdl,
     }
+    output = OutputFormat(bits=output_bits, shift=output_shift)
     spec = Spec(
         adders=adders,
         mse=mse,
         search=search_options(options),
         words=WordFormat() if words is None else words,
+        output=None if output == OutputFormat() else output,
         core=CoreSettings().changed(**cores),
         image=image,
     )
@@ -96,7 +101,7 @@ def build(
         spec = replace(old.spec, core=old.spec.core.changed(**cores))
         blueprint = replace(old, spec=spec, module_name=module_name_for(spec, old.network))
     elif isinstance(source, Design):
-        searched = design_arguments(replace(spec, words=WordFormat()))
+        searched = design_arguments(replace(spec, words=WordFormat(), output=None))
         _require_none([*reading, *searched], f"this design of {source.source.name}")
         blueprint = blueprint_of(source, spec)
     else:
@@ -117,7 +122,7 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
     proof = prove(blueprint.model)
     if proof.counterexample:
         raise VerificationError(f"{proof}; this is a bug in fbhw")
-    checked = check_round_trip(blueprint) if blueprint.network.reversible else 0
+    checked = check_round_trip(blueprint) if blueprint.model.reversible else 0
     cores = cores_of(blueprint)
     facts = core_facts(blueprint, cores)
     vectors = golden_vectors(blueprint, facts)

@@ -10,6 +10,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.budget.design import Design
 from fbhw.bundle.network_file import is_network_file, read_blueprint
 from fbhw.catalogue import SourceLike, open_bank, source_names
+from fbhw.errors import InputError
 from fbhw.files.layout import Layout
 from fbhw.network.network import ShiftAddNetwork
 
@@ -26,12 +27,20 @@ def open_transform(given: TransformLike, *, layout: Layout | None = None) -> Tra
     >>> type(open_transform("db2")).__name__
     'FilterBank'
     """
-    if isinstance(given, ShiftAddNetwork):
-        return given
     if isinstance(given, Design):
         return given.network()
-    path = network_path(given)
-    return read_blueprint(path).network if path else open_bank(given, layout=layout)
+    if isinstance(given, ShiftAddNetwork):
+        network = given
+    elif path := network_path(given):
+        network = read_blueprint(path).network
+    else:
+        return open_bank(given, layout=layout)
+    if network.output_stage:
+        raise InputError(
+            f"{network.name} has an output stage, which ends one pass, and this takes several; "
+            "build it without --output-bits and --output-shift"
+        )
+    return network
 
 
 def title_of(transform: Transform) -> str:

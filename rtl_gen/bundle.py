@@ -12,6 +12,7 @@ from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.network_file import network_text
 from fbhw.bundle.tables import image_figures, table_files
 from fbhw.network.nodes import Range
+from fbhw.report.figures import stage_figures
 from fbhw.report.render import render
 from rtl_gen.constraints import constraint_files
 from rtl_gen.cores.raster import SHORTEST_LINE
@@ -34,6 +35,7 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         "cores": core_facts(blueprint, cores),
         "ports": {direction: _ports(core) for direction, core in cores.items()},
         "figures": image_figures(blueprint),
+        "inexact_because": stage_figures(blueprint.model)["inexact_because"],
         "supports": _supports(blueprint),
         "description": _MARKUP.sub(r"\\\g<0>", _one_line(blueprint.record.description).strip()),
         "command": _one_line(blueprint.command),

@@ -46,6 +46,7 @@ class CoreFacts:
     input_lanes: tuple[Lane, ...]
     output_lanes: tuple[Lane, ...]
     has_tuser: bool
+    can_saturate: bool = False
     delay_registers: int = 0
     delay_register_bits: int = 0
     ram_bits: int = 0
@@ -83,6 +84,7 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
             input_lanes=core.input_lanes,
             output_lanes=core.output_lanes,
             has_tuser=any(name in core.signature.members for name in ("s_axis_tuser", "odd_in")),
+            can_saturate=core.can_saturate,
             rams=ram_facts(core, module_name(blueprint, direction)),
             **core.counts(),
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -85,6 +85,8 @@ class Approximation:
             more = guard - words.guard_bits  # they are only zeros on the input, so needn't be built
             wider = samples.astype(np.int64 if words.input_bits + more < 63 else object) << more
             outputs = run(network.forward_graph, wider).reshape(_LINES, kept + 2 * margin, -1)
+            if stage := network.output_stage:  # which rounds the added guard bits away too
+                outputs, more = replace(stage, shift=stage.shift + more).apply(outputs), 0
             scaled = outputs[:, margin:-margin].astype(float) * np.ldexp(network.scale, -more)
             rounding, total = (
                 float(((scaled - real) ** 2).mean()) / variance for real in references
@@ -130,12 +132,12 @@ def ideal_coding_gain(taps: LaurentMatrix, covariance: Covariance) -> float | No
 
 def reconstruction_error(network: ShiftAddNetwork, covariance: Covariance) -> float | None:
     """The relative mean squared error of forward then inverse, away from a frame's ends."""
-    if network.reversible or not network.synthesis_graph:
+    if network.reversible or "inverse" not in network.graphs:
         return 0.0 if network.reversible else None
     margin = network.channels * sum(sum(graph.reach) for graph in network.graphs.values())
     length = _LINE_LENGTH // network.channels * network.channels + 2 * margin
     samples = _test_signal(covariance, network.words.input_range, length)
-    restored = run(network.synthesis_graph, run(network.forward_graph, samples))
+    restored = network.inverse(network.forward(samples))
     error = (restored - samples)[:, margin : length - margin].astype(float)
     return float((error**2).mean()) / _variance(samples)
 

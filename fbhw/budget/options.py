@@ -35,6 +35,9 @@ class SearchOptions:
     keep: `linear-phase` keeps every filter's symmetry, and `regularity` up to two vanishing
         moments, at every budget. Give one, or a list.
     irreversible: structures that aren't lifting, and so have no exact inverse, compete too.
+    unit_scale: the network applies its own scales, up to one common power of two.
+    passes: how often a sample goes through the network, twice for each level of a 2-D core. With
+        `unit_scale`, it is all the passes together whose scale is a power of two.
     """
 
     search: Search = "best"
@@ -47,6 +50,8 @@ class SearchOptions:
     no_dc_leakage: bool = False
     keep: Collection[Keep] = ()
     irreversible: bool = False
+    unit_scale: bool = False
+    passes: int | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("search", get_args(Search)), ("objective", get_args(Objective))):
@@ -64,8 +69,17 @@ class SearchOptions:
                 raise InputError(
                     f"a depth limit can be up to {MAX_DEPTH}; lower or drop --max-depth"
                 )
-        for name in ("fit_scale", "no_dc_leakage", "irreversible"):
+        for name in ("fit_scale", "no_dc_leakage", "irreversible", "unit_scale"):
             object.__setattr__(self, name, bool(getattr(self, name)))
+        if self.unit_scale and self.objective != "mse":
+            raise InputError(
+                "scales don't change the coding gain, so it can't share adders with them; drop "
+                "--unit-scale or --objective"
+            )
+        if self.passes is not None:
+            require_whole(self.passes, "passes")
+            if self.passes < 1:
+                raise InputError(f"a sample can't make {self.passes} passes; give 1 or more")
         if not isinstance(self.structure, str | None):
             raise InputError(f"the structure is {self.structure!r}; give its name")
         if not isinstance(self.fixed, Mapping) or not all(isinstance(n, str) for n in self.fixed):

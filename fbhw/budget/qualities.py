@@ -135,6 +135,7 @@ def _qualities(
 
 def _impulse_error(network: ShiftAddNetwork) -> float | None:
     """The largest error in the round trip of a unit impulse, rounding left out."""
+    network = network.unstaged
     if network.reversible or not network.synthesis_graph:
         return 0.0 if network.reversible else None
     forward, back = (

@@ -103,4 +103,6 @@ def _rounding_warnings(noise: float, words: WordFormat) -> tuple[str, ...]:
 def expansion_bits(steps: Sequence[Step], network: ShiftAddNetwork) -> float:
     doublings = sum(isinstance(step, Butterfly | Double) for step in steps)
     gains = (1 + Fraction(step.terms[0].multiplier) for step in steps if isinstance(step, Gain))
-    return (doublings + sum(map(math.log2, gains))) / network.channels + network.words.guard_bits
+    growth = sum(map(math.log2, (*gains, *map(abs, network.applied_scale or ()))))
+    dropped = network.output_stage.shift if network.output_stage else 0
+    return (doublings + growth) / network.channels + network.words.guard_bits - dropped

@@ -16,6 +16,7 @@ from fbhw.budget.front import Front
 from fbhw.budget.group import whole
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.problems import problems_of
+from fbhw.budget.unit_scale import front_of
 from fbhw.errors import InputError, require_whole
 from fbhw.lifting.source import Source
 
@@ -34,7 +35,7 @@ def find_design(
         raise InputError("--adders and --mse both set the budget; give one of them")
     if adders is not None:
         adders = as_budget(adders)
-        front = Front(source, options, adders)
+        front = front_of(source, options, adders)
         design = front.within(adders) or refuse(source, options, adders)
         return replace(design, request=Request(adders, None, Adviser(front).warnings))
     if mse is None:
@@ -129,7 +130,7 @@ def _growing_fronts(
         min(MAX_BUDGET, *(fixed + each * (count + 2) for fixed, count in sizes))
         for each in adders_each
     )
-    yield (front := Front(source, options, first, goal))
+    yield (front := front_of(source, options, first, goal))
     for limit in others:
         front.extend(limit, goal)
         yield front

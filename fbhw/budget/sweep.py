@@ -6,11 +6,11 @@ from itertools import islice
 
 from fbhw.budget.advice import Adviser
 from fbhw.budget.design import Design, Request
-from fbhw.budget.front import Front
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.record import DesignRecord, record_of
 from fbhw.budget.search import as_budget, refuse
+from fbhw.budget.unit_scale import front_of
 from fbhw.errors import InputError, require_type
 from fbhw.lifting.source import Source
 from fbhw.network.network import ShiftAddNetwork
@@ -124,7 +124,7 @@ def run_sweep(
     settings = [replace(options, search=search) for search in searches]
     points: dict[Search, list[SweepPoint]] = {}
     for each in settings[:1] if source.direct else settings:
-        search, front = each.search, Front(source, each, max(budgets))
+        search, front = each.search, front_of(source, each, max(budgets))
         found: list[SweepPoint] = []
         warnings, before = Adviser(front).warnings, None
         for budget in tracked(sorted(budgets), search):

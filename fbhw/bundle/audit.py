@@ -69,6 +69,15 @@ def check_structure(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) 
         raise ValueError(f"the edges of such a network are {rule!r}")
 
 
+def check_second_pass(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) -> None:
+    graph = network.forward_graph
+    if not spec.image or len(network.scale) != len(record.achieved):
+        raise ValueError("its second_pass has no place in such a core")
+    built = np.array(network.scale)[:, None] * filters_of(graph)
+    if not _are_achieved(built, graph.reach[0], record, network.channels):
+        raise ValueError("its second_pass doesn't compute the filters in design.achieved")
+
+
 def remeasured(record: DesignRecord, network: ShiftAddNetwork, stated: Covariance) -> DesignRecord:
     """The record with true figures, provided that its own are near them."""
     found = with_figures(record, network, stated)
@@ -160,13 +169,12 @@ def _scheme(record: DesignRecord, network: ShiftAddNetwork) -> LiftingScheme | N
         return None
     if len(network.scale) != network.channels or any(isinstance(s, Delay) for s in record.steps):
         raise ValueError("its nodes don't compute design.steps")
-    scale = tuple(factor * 2**network.words.guard_bits for factor in network.scale)
+    scale = network.structure_scale
     return LiftingScheme(name="design.steps", steps=record.steps, multipliers={}, scale=scale)
 
 
 def _direct_taps(record: DesignRecord, network: ShiftAddNetwork) -> FloatArray:
-    scale = np.ldexp(network.scale, network.words.guard_bits)
-    return np.array(record.achieved) / scale[:, None]
+    return np.array(record.achieved) / np.array(network.structure_scale)[:, None]
 
 
 def _are_achieved(rows: FloatArray, past_beats: int, record: DesignRecord, channels: int) -> bool:

@@ -17,12 +17,16 @@ from fbhw.network.network import ShiftAddNetwork
 
 @dataclass(frozen=True)
 class Blueprint:
-    """`module_name` begins the name of each module."""
+    """`module_name` begins the name of each module.
+
+    For 2-D cores, `network` is the pass on samples, and `second_pass` is as in `ImageNetwork`.
+    """
 
     spec: Spec
     network: ShiftAddNetwork
     record: DesignRecord
     module_name: str
+    second_pass: ShiftAddNetwork | None = None
 
     def __post_init__(self) -> None:
         require_module_name(self.module_name)
@@ -56,7 +60,7 @@ class Blueprint:
 
     @cached_property
     def image_model(self) -> ImageNetwork:
-        return ImageNetwork(self.network, self.image.levels if self.image else 1)
+        return _image_model(self.spec, self.network, self.second_pass)
 
     @property
     def video_size(self) -> tuple[int, int] | None:
@@ -67,17 +71,28 @@ class Blueprint:
         return width, height
 
     def template_values(self) -> dict[str, object]:
-        names = "spec", "network", "record", "core", "image"
+        names = "spec", "network", "model", "record", "core", "image"
         return {name: getattr(self, name) for name in names}
 
 
 def blueprint_of(design: Design, spec: Spec) -> Blueprint:
     spec, network = spec.answered_by(design), design.network(spec.words)
+    second_pass = None
     if spec.image:
         network = as_wavelet(network)
-        spec.image.require_fit(ImageNetwork(network, spec.image.levels))  # before the slow record
+        if spec.words.guard_bits and not network.reversible:
+            second_pass = as_wavelet(design.network(replace(spec.words, guard_bits=0)))
+        spec.image.require_fit(_image_model(spec, network, second_pass))  # before the slow record
+    else:
+        network = network.staged(spec.output)
     record = record_of(design, network, more_guard_bits=MORE_GUARD_BITS)
-    return Blueprint(spec, network, record, module_name_for(spec, network))
+    return Blueprint(spec, network, record, module_name_for(spec, network), second_pass)
+
+
+def _image_model(
+    spec: Spec, network: ShiftAddNetwork, second_pass: ShiftAddNetwork | None
+) -> ImageNetwork:
+    return ImageNetwork(network, spec.image.levels if spec.image else 1, spec.output, second_pass)
 
 
 def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
@@ -86,7 +101,8 @@ def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
     if core.name:
         return core.name
     shape = (image.levels, image.size, image.serial) if image else ()
-    hardware = repr((network.graphs, *core.digested(shape)))
+    output = [spec.output] if spec.output else []
+    hardware = repr((network.graphs, *core.digested(shape), *output))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
     stem = stem if stem[:1].isalpha() else "bank" + stem
     return f"{stem}_{hashlib.sha256(hardware.encode()).hexdigest()[:6]}"

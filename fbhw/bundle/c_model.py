@@ -15,8 +15,14 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
     passes, inputs = _passes(blueprint), _input_ranges(blueprint)
     spans = [span for each in passes for span in each.graph.ranges]
     widest = Range.spanning(spans + [span for way in inputs.values() for span in way]).signed_width
+    if blueprint.image:
+        model = blueprint.image_model
+        widest = max(widest, model.coefficient_range.width + model.entry_shift)
     statements = "".join(line for each in passes for loop in each.loops for line in loop)
-    name = blueprint.core.name
+    name, stage = blueprint.core.name, blueprint.model.output_stage
+    # Each function, with the direction whose words it takes.
+    calls = {way: way for way in inputs}
+    calls |= {"saturated": "forward"} if stage and stage.saturates else {}
     values = {
         "name": name,
         "version": __version__,
@@ -25,6 +31,9 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "plan": blueprint.image_model.plan if blueprint.image else (),
         "passes": passes,
         "inputs": inputs,
+        "calls": calls,
+        "stage": stage,
+        "entry_shift": blueprint.image_model.entry_shift if blueprint.image else 0,
         "work": max(len(each.stored) for each in passes),
         "uses": {word for word in ("floored", "rounded", "delayed") if word in statements},
         "widest": widest,

@@ -7,6 +7,7 @@ from fbhw.banks.covariance import AR1
 from fbhw.budget.options import SearchOptions
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.bundle.spec import ImageSettings, Spec
+from fbhw.network.output_stage import OutputFormat
 from fbhw.network.words import WordFormat
 
 FILE_NAME = "network.json"
@@ -26,7 +27,7 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     search, covariance = spec.search, spec.search.covariance
     yield from _changed(spec, None, "adders", "mse")
     names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
-    yield from _changed(search, SearchOptions(), *names, "irreversible")
+    yield from _changed(search, SearchOptions(), *names, "irreversible", "unit_scale")
     yield from _changed(spec.words, WordFormat(), "input_bits", "guard_bits", "rounding")
     for name in search.keep:
         yield from ("--keep", name)
@@ -37,6 +38,8 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     elif covariance != AR1():
         yield f"--rho={covariance.rho}"
     yield from ["--unsigned"] * (not spec.words.signed)
+    for part, value in vars(spec.output or OutputFormat()).items():
+        yield from [f"--output-{part}", str(value)] * (value is not None)
 
 
 def image_arguments(image: ImageSettings | None) -> Iterator[str]:

@@ -8,13 +8,14 @@ import json
 import os
 from collections import Counter
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fbhw.budget.record import DesignRecord
-from fbhw.bundle.audit import check_structure, remeasured, with_figures
+from fbhw.bundle.audit import check_second_pass, check_structure, remeasured, with_figures
 from fbhw.bundle.blueprint import Blueprint, module_name_for
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.spec import Spec
@@ -51,6 +52,14 @@ class _StoredGraph:
 
 
 @dataclass(frozen=True)
+class _StoredPass:
+    scale: tuple[float, ...]
+    forward: _StoredGraph
+    synthesis: _StoredGraph | None
+    applied_scale: tuple[Fraction, ...] | None = None
+
+
+@dataclass(frozen=True)
 class _Stored:
     name: str
     module_name: str
@@ -60,19 +69,23 @@ class _Stored:
     forward: _StoredGraph
     synthesis: _StoredGraph | None
     design: DesignRecord
+    second_pass: _StoredPass | None = None
+    applied_scale: tuple[Fraction, ...] | None = None
 
 
 def network_text(blueprint: Blueprint) -> str:
-    network = blueprint.network
+    network, own = blueprint.network, _stored_pass(blueprint.network)
     stored = _Stored(
         network.name,
         blueprint.module_name,
         blueprint.spec,
-        network.scale,
+        own.scale,
         network.reversible,
-        _stored(network.forward_graph),
-        _stored(network.synthesis_graph) if network.synthesis_graph else None,
+        own.forward,
+        own.synthesis,
         blueprint.record,
+        _stored_pass(blueprint.second_pass) if blueprint.second_pass else None,
+        own.applied_scale,
     )
     return _dumps({"format": FORMAT, "version": VERSION} | encode(stored, _Stored)) + "\n"
 
@@ -135,6 +148,14 @@ def _cause(error: Exception) -> str:
     return str(error).rpartition("; ")[0][:200] or str(error)[:200]
 
 
+def _stored_pass(network: ShiftAddNetwork) -> _StoredPass:
+    """The scale is that of the adders' results. The output stage follows from the spec."""
+    synthesis = _stored(network.synthesis_graph) if network.synthesis_graph else None
+    return _StoredPass(
+        network.unstaged.scale, _stored(network.forward_graph), synthesis, network.applied_scale
+    )
+
+
 def _stored(graph: Graph) -> _StoredGraph:
     return _StoredGraph(
         graph.edges, graph.nodes, graph.ranges, graph.outputs, graph.channel_parities, graph.notes
@@ -158,26 +179,45 @@ def _checked(stored: _Stored, has_figures: bool = True) -> Blueprint:
     spec, words = stored.spec, stored.spec.words
     if spec.core.name not in ("", stored.module_name):
         raise ValueError("its module_name isn't spec.core.name")
-    channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
-    forward = _graph(stored.forward, [words.input_range] * channels, words)
-    if len(stored.scale) != len(forward.outputs) or not all(stored.scale):
-        raise ValueError("it needs one scale for each output, and none of them zero")
-    network = ShiftAddNetwork(
-        name=stored.name, forward_graph=forward, scale=stored.scale, words=words
-    )
+    own = _StoredPass(stored.scale, stored.forward, stored.synthesis, stored.applied_scale)
+    network = _forward(own, stored.name, words)
     check_structure(spec, stored.design, network)  # first, because it is quick for any delays
-    _check_ranges(stored.forward, forward)
-    if stored.synthesis:
-        synthesis = _graph(stored.synthesis, coefficient_ranges(forward), words)
-        if len(synthesis.outputs) != channels or synthesis.edges != "hold":
-            raise ValueError("its synthesis needs an output for each input, and held edges")
-        _check_ranges(stored.synthesis, synthesis)
-        network = replace(network, synthesis_graph=synthesis)
+    network = _completed(own, network).staged(None if spec.image else spec.output)
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
+    second_pass = None
+    if stored.second_pass:
+        second_pass = _forward(stored.second_pass, stored.name, replace(words, guard_bits=0))
+        check_second_pass(spec, stored.design, second_pass)
+        second_pass = _completed(stored.second_pass, second_pass)
     measure = remeasured if has_figures else with_figures
     record = measure(stored.design, network, spec.search.covariance)
-    return Blueprint(spec, network, record, stored.module_name)
+    return Blueprint(spec, network, record, stored.module_name, second_pass)
+
+
+def _forward(stored: _StoredPass, name: str, words: WordFormat) -> ShiftAddNetwork:
+    channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
+    forward = _graph(stored.forward, [words.input_range] * channels, words)
+    scale, applied = stored.scale, stored.applied_scale
+    for factors in (scale, scale if applied is None else applied):
+        if len(factors) != len(forward.outputs) or not all(factors):
+            raise ValueError("it needs one scale for each output, and none of them zero")
+    return ShiftAddNetwork(
+        name=name, forward_graph=forward, scale=scale, words=words, applied_scale=applied
+    )
+
+
+def _completed(stored: _StoredPass, network: ShiftAddNetwork) -> ShiftAddNetwork:
+    """With its ranges checked, and any synthesis."""
+    forward = network.forward_graph
+    _check_ranges(stored.forward, forward)
+    if not stored.synthesis:
+        return network
+    synthesis = _graph(stored.synthesis, coefficient_ranges(forward), network.words)
+    if len(synthesis.outputs) != network.channels or synthesis.edges != forward.edges:
+        raise ValueError("its synthesis needs an output for each input, and the same edges")
+    _check_ranges(stored.synthesis, synthesis)
+    return replace(network, synthesis_graph=synthesis)
 
 
 def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -> Graph:

@@ -12,6 +12,7 @@ from fbhw.bundle.core_settings import CoreSettings
 from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames
 from fbhw.network.image import ImageNetwork
+from fbhw.network.output_stage import OutputFormat
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
 from fbhw.network.words import WordFormat
 
@@ -102,6 +103,7 @@ class Spec:
     mse: float | None = None
     search: SearchOptions = field(default_factory=SearchOptions)
     words: WordFormat = field(default_factory=WordFormat)
+    output: OutputFormat | None = None
     core: CoreSettings = field(default_factory=CoreSettings)
     image: ImageSettings | None = None
 
@@ -109,6 +111,9 @@ class Spec:
         require_type(self.words, WordFormat, "the word format")
         if self.image is not None:
             require_type(self.image, ImageSettings, "image")
+        passes = 2 * self.image.levels if self.image else None
+        if self.search.unit_scale and self.search.passes is None:
+            object.__setattr__(self, "search", replace(self.search, passes=passes))
 
     def answered_by(self, design: Design) -> Spec:
         """With the source, the options and the request that a design was searched for."""

@@ -1,5 +1,6 @@
 """`fbhw build`."""
 
+import math
 from argparse import Namespace
 from typing import Any
 
@@ -16,7 +17,7 @@ from rtl_gen.synthesis.bundles import stale_results
 
 _MOST_CONSTANTS = 32
 _KEYWORDS = (
-    *("adders", "mse", "search", "orthonormal", "direct", "layout"),
+    *("adders", "mse", "search", "orthonormal", "direct", "layout", "output_bits", "output_shift"),
     *("name", "clock_mhz", "interface", "register_ready", "realign", "hdl"),
 )
 
@@ -52,6 +53,18 @@ def _image_settings(options: Namespace) -> ImageSettings | None:
     return ImageSettings(**given)
 
 
+def _common_scale(report: dict[str, Any]) -> float:
+    if not (image := report["image"]):
+        return report["scale"][0]
+    return image["bands"][0]["scale"] if "bands" in image else image["scale"][0][0]
+
+
+def _some(constants: list[str]) -> str:
+    shown = len(constants) if len(constants) <= _MOST_CONSTANTS else _MOST_CONSTANTS - 8
+    more = f" and {len(constants) - shown} more in the report"
+    return " ".join(constants[:shown]) + more * (shown < len(constants))
+
+
 def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     adders, gain = str(report["adders"]), report["coding_gain_db"]
     if report["image"]:
@@ -65,14 +78,12 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         reversible = "no; a direct form with no inverse"
     else:
         reversible = f"no; the reconstruction error is {error_text(report['reconstruction_error'])}"
+    if cause := report["inexact_because"]:
+        reversible = reversible.replace("no;", f"no, because {cause};")
     constants = [f"{name}={value}" for name, value in report["multipliers"].items()]
-    if len(constants) > _MOST_CONSTANTS:
-        constants[_MOST_CONSTANTS - 8 :] = [
-            f"and {len(constants) - _MOST_CONSTANTS + 8} more in the report"
-        ]
     words = fbhw.WordFormat(**report["words"])
     values = {
-        "multipliers": " ".join(constants) or "all fixed",
+        "multipliers": _some(constants) or "all fixed",
         "adders": adders,
         "depth": str(report["depth"]),
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
@@ -90,6 +101,10 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     if report["tap_adjustment"]:
         distance = error_text(report["tap_adjustment"])
         values["taps"] = f"moved by up to {distance}, to the nearest bank that reconstructs"
+    if report["applied_scale"]:
+        values["scales inside"] = _some(report["applied_scale"])
+    if report["output_stage"]:
+        values["outputs"] = report["output_stage"]["text"]
     values["reversible"] = reversible
     values["proof"] = report["proof"]["verdict"]
     for direction, core in report["cores"].items():
@@ -100,7 +115,9 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         }
         more = "".join(f", {name} {count}" for name, count in counts.items() if count)
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
-    if report["image"]:
+    if report["unit_scale"]:
+        values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
+    elif report["image"]:
         values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
     if stale := stale_results(options.output, (core["file"] for core in report["cores"].values())):

@@ -45,6 +45,7 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     add("--max-depth", type=int, metavar="D", help="the most adders on any path")
     add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
     add("--irreversible", action="store_true", help="structures with no exact inverse compete too")
+    add("--unit-scale", action="store_true", help="apply the scales inside the core, with adders")
     add("--no-dc-leakage", action="store_true", help="a constant reaches only the first output")
     add(
         "--keep",

@@ -58,4 +58,5 @@ def search_settings(options: Namespace) -> dict[str, Any]:
         "no_dc_leakage": options.no_dc_leakage,
         "keep": options.keep,
         "irreversible": options.irreversible,
+        "unit_scale": options.unit_scale,
     }

@@ -89,6 +89,16 @@ class GraphBuilder:
         self.note = graph.note(number)
         return self.add(node)
 
+    def include(self, graph: Graph, inputs: Sequence[int]) -> list[int]:
+        """Add all of another graph, reading these nodes as its inputs. Gives its outputs."""
+        numbers: list[int] = []
+        for number, node in enumerate(graph.nodes):
+            is_input = isinstance(node, Input)
+            numbers.append(
+                inputs[number] if is_input else self.copy(graph, number, numbers.__getitem__)
+            )
+        return [numbers[output] for output in graph.outputs]
+
     def shifted(self, node: int, bits: int) -> int:
         return self.add(Shift(node, bits)) if bits else node
 
@@ -137,3 +147,10 @@ class GraphBuilder:
         )
         parities = possible_parities(kept, places)
         return Graph(kept, places, tuple(input_ranges), edges, parities, notes)
+
+
+def with_shifted_inputs(graph: Graph, bits: int, input_ranges: Sequence[Range]) -> Graph:
+    """The graph for words that have lost so many low bits, which it puts back as zeros."""
+    builder = GraphBuilder(len(input_ranges))
+    outputs = builder.include(graph, [builder.shifted(node, bits) for node in builder.inputs])
+    return builder.finish(outputs, input_ranges, graph.edges)

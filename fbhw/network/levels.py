@@ -34,7 +34,7 @@ def analyse(
     for level, region in enumerate(regions):
         part = _passes(graph, values[region], axes, bands_in=False, bands_out=bands)
         values = _replaced(values, region, part) if level else part
-    return values
+    return network.output_stage.apply(values) if network.output_stage else values
 
 
 def synthesise(
@@ -119,6 +119,17 @@ def _low_bands(
         raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
     if len(network.forward_graph.outputs) != network.channels:
         raise InputError(f"{network.name} changes a signal's length; use its `forward` method")
+    if network.output_stage and len(axes) * levels > 1:
+        raise InputError(
+            f"{network.name} has an output stage, which ends one pass; use --dims 1 and one level, "
+            "or a bundle built with --dims 2"
+        )
+    has_leftover = shape[axes[0]] % network.channels and not network.forward_graph.lanes
+    if network.output_stage and has_leftover:
+        raise InputError(
+            f"{network.name} has an output stage, so it takes whole beats of {network.channels}, "
+            f"and the length is {shape[axes[0]]}; pad it"
+        )
     regions, lengths = [], list(shape)
     for _ in range(levels + 1):
         regions.append(tuple(slice(length) for length in lengths))

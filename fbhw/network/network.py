@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
+from fbhw.network.builder import with_shifted_inputs
 from fbhw.network.gains import gain_excess
 from fbhw.network.graph import Graph
-from fbhw.network.inverse import derive_inverse
+from fbhw.network.inverse import coefficient_ranges, derive_inverse
 from fbhw.network.model import run
+from fbhw.network.nodes import Range
+from fbhw.network.output_stage import OutputFormat, OutputStage
 from fbhw.network.samples import as_integers, require_within
 from fbhw.network.words import WordFormat
 
@@ -23,8 +28,10 @@ class ShiftAddNetwork:
     """An integer transform of adders and shifts, and the bit-true model of its cores.
 
     `scale` × output ≈ the real transform.
-    Its inverse is derived from `forward_graph`. A direct form has none to derive; it may bring a
-    `synthesis_graph`, which reconstructs only nearly.
+    Its inverse is derived from `forward_graph`. Where there is none to derive, it may bring a
+    `synthesis_graph`, which reconstructs only nearly. An `output_stage` rounds and saturates the
+    forward graph's results, and the inverse then takes its words. `applied_scale` has the constants
+    by which the graph's last adders multiply each output, if it applies its own scales.
     """
 
     name: str
@@ -32,6 +39,8 @@ class ShiftAddNetwork:
     scale: tuple[float, ...]
     words: WordFormat
     synthesis_graph: Graph | None = None
+    output_stage: OutputStage | None = None
+    applied_scale: tuple[Fraction, ...] | None = None
 
     @property
     def channels(self) -> int:
@@ -56,17 +65,46 @@ class ShiftAddNetwork:
     @property
     def reversible(self) -> bool:
         """Whether `inverse(forward(x))` is x for every x. This is proved, never declared."""
-        return self._derived_inverse is not None
+        is_lossless = self.output_stage is None or self.output_stage.is_lossless
+        return is_lossless and self.unstaged._derived_inverse is not None
 
-    @property
+    @cached_property
     def graphs(self) -> dict[str, Graph]:
         """The `forward` graph, and the `inverse` one if there is any."""
-        inverse = self._derived_inverse or self.synthesis_graph
+        inverse = self.unstaged._derived_inverse or self.synthesis_graph
+        if inverse and (stage := self.output_stage):
+            inverse = with_shifted_inputs(inverse, stage.shift, stage.words)
         return {"forward": self.forward_graph} | ({"inverse": inverse} if inverse else {})
 
     @property
+    def output_words(self) -> tuple[Range, ...]:
+        """The word in which each channel leaves the forward core."""
+        stage = self.output_stage
+        return stage.words if stage else tuple(coefficient_ranges(self.forward_graph))
+
+    @property
+    def structure_scale(self) -> tuple[float, ...]:
+        """The scale of the structure itself: before `applied_scale`, and with no guard bits."""
+        applied = self.applied_scale or (Fraction(1),) * len(self.scale)
+        pairs = zip(self.unstaged.scale, applied, strict=True)
+        return tuple(math.ldexp(scale * factor, self.words.guard_bits) for scale, factor in pairs)
+
+    def staged(self, output: OutputFormat | None) -> ShiftAddNetwork:
+        """The same adders, with the output stage that gives this format."""
+        bare = self.unstaged
+        if not (output and (stage := output.stage_for(bare.forward_graph.output_ranges))):
+            return bare
+        scale = tuple(math.ldexp(factor, stage.shift) for factor in bare.scale)
+        return replace(bare, output_stage=stage, scale=scale)
+
+    @property
+    def unstaged(self) -> ShiftAddNetwork:
+        """The adders alone, with the scale of their own results."""
+        return self._without_stage if self.output_stage else self
+
+    @property
     def inverse_graph(self) -> Graph:
-        """The derived inverse, or else a direct form's synthesis."""
+        """The derived inverse, or else the synthesis."""
         if "inverse" not in self.graphs:
             raise InputError(f"{self.name} has no inverse; it can only be run forwards")
         return self.graphs["inverse"]
@@ -93,11 +131,26 @@ class ShiftAddNetwork:
         any length, one frame each, and gives coefficient n of channel i at position M·n + i. The
         result is int64, or Python integers if that is too narrow.
         """
-        return self._run(self.forward_graph, samples, "sample")
+        values = self._run(self.forward_graph, samples, "sample")
+        return self.output_stage.apply(values) if self.output_stage else values
+
+    def saturated(self, samples: ArrayLike) -> NDArray[np.bool_]:
+        """Which of `forward`'s results the output stage has limited.
+
+        A core's port `saturated` is high with each beat that holds one.
+        """
+        values, stage = self._run(self.forward_graph, samples, "sample"), self.output_stage
+        return stage.saturated(values) if stage else np.zeros(values.shape, bool)
 
     def inverse(self, coefficients: ArrayLike) -> IntArray:
         """Undo `forward`. Any coefficients as wide as its outputs are taken, quantised ones too."""
         return self._run(self.inverse_graph, coefficients, "coefficient")
+
+    @cached_property
+    def _without_stage(self) -> ShiftAddNetwork:
+        shift = self.output_stage.shift if self.output_stage else 0
+        scale = tuple(math.ldexp(factor, -shift) for factor in self.scale)
+        return replace(self, output_stage=None, scale=scale)
 
     @cached_property
     def _has_gains(self) -> bool:

@@ -55,14 +55,19 @@ class Wiring:
             for node in self.nodes
         )
 
-    @cached_property
+    @property
     def depth(self) -> int:
         """The most adders on any path from an input to an output."""
+        return max(self.depths[output] for output in self.outputs)
+
+    @cached_property
+    def depths(self) -> list[int]:
+        """The most adders on any path to each node, its own included."""
         depths: list[int] = []
         for node in self.nodes:
             before = max((depths[operand] for operand in operands(node)), default=0)
             depths.append(before + isinstance(node, Adder))
-        return max(depths[output] for output in self.outputs)
+        return depths
 
     @cached_property
     def has_delays(self) -> bool:

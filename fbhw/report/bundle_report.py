@@ -6,10 +6,17 @@ from typing import Any
 
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.files.strict_json import strict_json
+from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.proof import Proof
 from fbhw.report.adder_graph import BOX_HEIGHT, BOX_WIDTH, PassFacts, laid_out
 from fbhw.report.diagram import flow_diagram
-from fbhw.report.figures import RANKED_ALONE, REPORT_VERSION, design_figures, quality_rows
+from fbhw.report.figures import (
+    RANKED_ALONE,
+    REPORT_VERSION,
+    design_figures,
+    quality_rows,
+    stage_figures,
+)
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
 
@@ -29,9 +36,10 @@ class BundleReport:
         self._passes = {path: laid_out(facts) for path, facts in passes.items()}
         self._blueprint, self._hardware = blueprint, hardware
         self._samples_checked, self._proof = samples_checked, proof
-        self._diagram = flow_diagram(blueprint.record.steps, blueprint.network.scale)
+        self._diagram = flow_diagram(blueprint.record.steps, _diagram_scale(blueprint.network))
         self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
         self._design = design_figures(blueprint.spec, blueprint.network, blueprint.record)
+        self._design |= stage_figures(blueprint.model)
         self.simulation: Mapping[str, Any] | None = None
 
     def figures(self) -> dict[str, Any]:
@@ -60,3 +68,8 @@ class BundleReport:
             responses=self._responses,
         )
         return {"report.json": strict_json(figures), "report.html": page}
+
+
+def _diagram_scale(network: ShiftAddNetwork) -> tuple[float, ...]:
+    """What the last step's results are to be multiplied by, whether in the core or outside it."""
+    return tuple(factor / 2**network.words.guard_bits for factor in network.structure_scale)

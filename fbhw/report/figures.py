@@ -9,6 +9,7 @@ from fbhw.budget.qualities import QUALITIES, Qualities, compared, lost_qualities
 from fbhw.budget.record import DesignRecord
 from fbhw.bundle.command import command_of
 from fbhw.bundle.spec import Spec
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 
 REPORT_VERSION = 1
@@ -21,7 +22,7 @@ RANKED_ALONE = (
 def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -> dict[str, Any]:
     graph, covariance = network.forward_graph, spec.search.covariance
     rows = np.array(record.exact), np.array(record.achieved)
-    error = 0.0 if network.reversible else record.designed_impulse_error
+    error = 0.0 if network.unstaged.reversible else record.designed_impulse_error
     designed, built = compared(*rows, network, covariance, error)
     return {
         "source": record.source,
@@ -40,13 +41,15 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
         "input_model": str(covariance),
         "dc_leakage": record.dc_leakage,
         "tap_adjustment": record.tap_adjustment,
-        "reversible": network.reversible,
+        "unit_scale": spec.search.unit_scale,
+        "applied_scale": network.applied_scale and list(map(str, network.applied_scale)),
+        **stage_figures(network),
         "reconstruction_error": record.reconstruction_error,
         "expansion_bits": record.expansion_bits,
         "scale": list(network.scale),
         "multipliers": {name: str(value) for name, value in record.multipliers.items()},
         "words": asdict(network.words),
-        "output_bits": [span.signed_width for span in graph.output_ranges],
+        "output_bits": [word.width for word in network.output_words],
         "widest_word_bits": max(span.width for span in graph.ranges),
         "rounding_mse": record.errors[0].rounding,
         "bit_true_mse": record.errors[0].total,
@@ -57,6 +60,21 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
         "lost": [quality.field for quality in lost_qualities(designed, built)],
         "warnings": list(record.warnings or ()),
     }
+
+
+def stage_figures(model: ShiftAddNetwork | ImageNetwork) -> dict[str, Any]:
+    """The output stage, and whether it or the scales end an inverse that was exact without them."""
+    network = model.network if isinstance(model, ImageNetwork) else model.unstaged
+    stage, ended_by = model.output_stage, None
+    if stage and network.reversible and not model.reversible:
+        ended_by = "the output stage " + ("rounds bits away" if stage.shift else "saturates")
+    elif network.applied_scale and not network.reversible:
+        ended_by = "the scales' multipliers round their products"
+    facts: dict[str, Any] | None = None
+    if stage:
+        facts = {"shift": stage.shift, "bits": stage.bits, "saturates": stage.saturates}
+        facts |= {"text": str(stage)}
+    return {"reversible": model.reversible, "inexact_because": ended_by, "output_stage": facts}
 
 
 def quality_rows(figures: dict[str, Any]) -> list[tuple[str, str, str, bool]]:

@@ -22,12 +22,18 @@ def saturated(value: Value, span: Range) -> Value:
     shape = shape_of(span)
     if span.covers(Range.of_word(len(value), value.shape().signed)):
         return resized(value, shape)
-    kept = shape.width - shape.signed
     negative = resized(value, Shape(1), len(value))
+    limit = Cat((~negative).replicate(shape.width - shape.signed), negative.replicate(shape.signed))
+    return Mux(overflows(value, span), resized(limit, shape), resized(value, shape))
+
+
+def overflows(value: Value, span: Range) -> Value:
+    """Whether it lies outside `span`, which is a whole word."""
+    if span.covers(Range.of_word(len(value), value.shape().signed)):
+        return Const(0, 1)
+    kept, negative = span.width - span.signed, resized(value, Shape(1), len(value))
     excess = Cat(value[min(kept, len(value)) : len(value) - value.shape().signed], negative)
-    beyond = (excess.any() & ~excess.all()) if span.signed else excess.any()
-    limit = Cat((~negative).replicate(kept), negative.replicate(shape.signed))
-    return Mux(beyond, resized(limit, shape), resized(value, shape))
+    return (excess.any() & ~excess.all()) if span.signed else excess.any()
 
 
 def adder(node: Adder, left: Value, right: Value, width: int) -> Value:

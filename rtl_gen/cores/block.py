@@ -80,7 +80,10 @@ class BlockCore(ImageCore):
         if serial:
             # Gathering a beat, and waiting for the strobe, each take up to a beat's time.
             self.latency, self.latency_spread = (self.latency + 2) * self._size, self._size - 1
-        self.latency += Realignment.latency * self._realign
+        self.latency += Realignment.latency * self._realign + self._output_stage_ticks
+        # The word that the passes' results are limited to, or that an output stage takes.
+        stage = None if inverse else model.output_stage
+        self._sums = Range.of_word(stage.given[0].signed_width) if stage else self._result
         self.latency += OUTPUT_CLOCKS if interface == "axis" else 1
         super().__init__(self._stream_members(has_tuser=False))
 
@@ -102,17 +105,20 @@ class BlockCore(ImageCore):
             out = self._once_a_beat(m, tick, entry["deserialiser"])
         else:
             out = in_series(m, tick, out, self._parts)
-        words = [saturated(word, self._result) for word in words_of(out)]
+        words = [saturated(word, self._sums) for word in words_of(out)]
+        words, named = self._finished(m, tick, words, valid=out.valid, last=out.last)
+        valid, *marks = named.values()
 
         if source.ready is None:
             with m.If(tick):
-                m.d.sync += sink.valid.eq(out.valid)
-            with m.If(tick & out.valid):  # only real beats, so that no unknown value leaves
-                m.d.sync += sink.last.eq(out.last)
+                m.d.sync += sink.valid.eq(valid)
+            with m.If(tick & valid):  # only real beats, so that no unknown value leaves
+                ports = zip(sink.flags().values(), marks, strict=True)
+                m.d.sync += [port.eq(mark) for port, mark in ports]
                 words = [registered(m, w, f"result{n}", reset=True) for n, w in enumerate(words)]
             m.d.comb += sink.data.eq(self._packed(words))
         else:
-            m.d.sync += tick.eq(self._send(m, tick & out.valid, words, out.last))
+            m.d.sync += tick.eq(self._send(m, tick & valid, words, *marks))
             takes = tick & ~entry["realignment"].padding if self._realign else tick
             m.d.comb += source.ready.eq(ready_after_reset(takes))
         return m
@@ -126,8 +132,8 @@ class BlockCore(ImageCore):
             m.d.sync += strobe.eq(~phase.any())
         m.d.comb += beat_tick.eq(tick & strobe)
         out = in_series(m, beat_tick, deserialiser.o, self._parts)
-        serialiser = Serialiser(shape_of(self._result), self._size)
-        put_words(m, serialiser.i, (saturated(word, self._result) for word in words_of(out)))
+        serialiser = Serialiser(shape_of(self._sums), self._size)
+        put_words(m, serialiser.i, (saturated(word, self._sums) for word in words_of(out)))
         m.d.comb += [serialiser.i.valid.eq(out.valid), serialiser.i.last.eq(out.last)]
         m.d.comb += [deserialiser.strobe.eq(strobe), serialiser.strobe.eq(strobe)]
         return in_series(m, tick, None, {"serialiser": serialiser})

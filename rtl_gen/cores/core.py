@@ -12,6 +12,7 @@ from fbhw.bundle.core_settings import Interface
 from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
+from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.lanes import Lane, bus_width
 
 # The names of a `Side`'s ports, going in and coming out.
@@ -31,6 +32,12 @@ class Side(NamedTuple):
     ready: Value | None
     last: Value
     user: Value | None
+    saturated: Value | None = None
+
+    def flags(self) -> dict[str, Value]:
+        """Those of its one-bit ports that travel with a beat."""
+        ports = {"last": self.last, "user": self.user, "saturated": self.saturated}
+        return {name: port for name, port in ports.items() if port is not None}
 
 
 def ready_after_reset(ready: Value) -> Value:
@@ -44,6 +51,7 @@ class Core(wiring.Component):
     latency: int
     latency_lines = latency_spread = 0
     interface: Interface = "axis"
+    can_saturate = False
     input_lanes: tuple[Lane, ...]
     output_lanes: tuple[Lane, ...]
 
@@ -58,7 +66,8 @@ class Core(wiring.Component):
         ]
         clocked = [f.statements["sync"] for f in self._fragments.values() if "sync" in f.statements]
         return {
-            "adders": sum(len(schedule.adders) for schedule in schedules),
+            "adders": sum(len(schedule.adders) for schedule in schedules)
+            + sum(stage.adders for stage in self.parts(OutputStage).values()),
             "register_bits": sum(len(s) for logic in clocked for s in logic._lhs_signals()),
             "delay_registers": len(history),
             "delay_register_bits": sum(history),
@@ -87,10 +96,15 @@ class Core(wiring.Component):
         for names, (lanes, way) in zip(_PORTS[self.interface], sides, strict=True):
             ports = way(bus_width(lanes)), way(1), way(1).flip(), way(1), has_tuser and way(1)
             members |= {n: port for n, port in zip(names, ports, strict=True) if n and port}
-        return members
+        return members | self._flag_members()
+
+    def _flag_members(self) -> dict[str, wiring.Member]:
+        return {"saturated": Out(1)} if self.can_saturate else {}
 
     def _sides(self) -> list[Side]:
-        return [Side(*(getattr(self, n, None) for n in names)) for names in _PORTS[self.interface]]
+        source, sink = _PORTS[self.interface]
+        sides = source, [*sink, "saturated"]
+        return [Side(*(getattr(self, name, None) for name in names)) for names in sides]
 
     def _unpacked(self, bus: Value) -> list[Value]:
         return [resized(bus, Shape(n.width, n.signed), n.offset) for n in self.input_lanes]

@@ -1,12 +1,16 @@
+# amaranth: UnusedElaboratable=no
 """What the 2-D cores share: their lanes, and an output that stalls them without a long path."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from amaranth.hdl import Cat, Module, Value
 
 from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import resized, shape_of
 from rtl_gen.cores.core import Core
+from rtl_gen.cores.links import in_series, put_words, words_of
+from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.skid import add_skid
 from rtl_gen.lanes import lanes_of
 
@@ -21,9 +25,30 @@ class ImageCore(Core):
         self._given, self._result = words[::-1] if inverse else words
         self.input_lanes = lanes_of([self._given] * count)
         self.output_lanes = lanes_of([self._result] * count)
+        self._output_stage: OutputStage | None = None
+        if not inverse and (stage := model.output_stage):
+            flags = ["valid", "last"] if model.is_block else ["start"]
+            self._output_stage = OutputStage(replace(stage, given=stage.given * count), flags)
+            self.can_saturate = stage.saturates
+
+    @property
+    def _output_stage_ticks(self) -> int:
+        return self._output_stage.latency if self._output_stage else 0
+
+    def _finished(
+        self, m: Module, tick: Value, words: Sequence[Value], **flags: Value
+    ) -> tuple[list[Value], dict[str, Value]]:
+        """The words and flags behind any output stage, which may add `saturated` as the last."""
+        if not (stage := self._output_stage):
+            return list(words), flags
+        put_words(m, stage.i, words)
+        m.d.comb += [getattr(stage.i, name).eq(flag) for name, flag in flags.items()]
+        out = in_series(m, tick, None, {"output_stage": stage})
+        names = [*flags, *["saturated"] * self.can_saturate]
+        return words_of(out), {name: getattr(out, name) for name in names}
 
     def _send(self, m: Module, valid: Value, words: Sequence[Value], *flags: Value) -> Value:
-        """Drive the output, with `tlast` and any `tuser` as `flags`. Gives whether it has room."""
+        """Drive the output, with the `flags` of a `Side`. Gives whether it has room."""
         shape, (_, sink) = shape_of(self._result), self._sides()
         beat = [*flags, *(resized(word, shape) for word in words)]
         # The first buffer takes the beat of the tick that a stall comes too late to stop.
@@ -33,7 +58,7 @@ class ImageCore(Core):
             overrun.o.ready.eq(output.i.ready),
             output.o.ready.eq(sink.ready),
             sink.valid.eq(output.o.valid),
-            Cat([sink.last, sink.user][: len(flags)]).eq(Cat(beat[: len(flags)])),
+            Cat(sink.flags().values()).eq(Cat(beat[: len(flags)])),
             sink.data.eq(self._packed(beat[len(flags) :])),
         ]
         return output.i.ready

@@ -39,11 +39,12 @@ def link(m: Module, source: Any, sink: Any) -> None:
     m.d.comb += [getattr(sink, n).eq(getattr(source, n)) for n in source.signature.members]
 
 
-def in_series(m: Module, enable: Value, source: Any, parts: dict[str, Any]) -> Any:
+def in_series(m: Module, enable: Value | None, source: Any, parts: dict[str, Any]) -> Any:
     """Add each part behind the one before it, and give the last one's output."""
     for name, part in parts.items():
         m.submodules[name] = part
-        m.d.comb += part.enable.eq(enable)
+        if "enable" in part.signature.members:  # bare logic has none
+            m.d.comb += part.enable.eq(enable)
         if source is not None:
             link(m, source, part.i)
         source = part.o

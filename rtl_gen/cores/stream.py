@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The 1-D cores, to instantiate in a design or to export as Verilog."""
 
 from collections.abc import Sequence
@@ -17,10 +18,13 @@ from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.cores.core import Core, Side, ready_after_reset
 from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.links import put_words, words_of
+from rtl_gen.cores.links import in_series, put_words, words_of
+from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.skid import add_skid
-from rtl_gen.lanes import Lane, bus_width, input_lanes, output_lanes
+from rtl_gen.lanes import Lane, bus_width, input_lanes, lanes_of, output_lanes
 from rtl_gen.schedule.beats import beat_schedule
+
+_FLAGS = "last", "odd", "saturated"
 
 
 class _NetworkCore(Core):
@@ -40,8 +44,14 @@ class _NetworkCore(Core):
         self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
         self.schedule = beat_schedule(graph, pace)
+        self._output_stage: OutputStage | None = None
+        if not inverse and (stage := network.output_stage):
+            flags = [port for port in self.schedule.outputs if not port.startswith("data")]
+            self._output_stage = OutputStage(stage, flags, clocked=bool(self.schedule.latency))
+            self.output_lanes, self.can_saturate = lanes_of(stage.words), stage.saturates
         self._register_ready = bool(register_ready)
         self.latency = self.schedule.latency + self._register_ready
+        self.latency += self._output_stage.latency if self._output_stage else 0
         super().__init__(self._members())
 
     def _members(self) -> dict[str, wiring.Member]:
@@ -54,10 +64,11 @@ class _NetworkCore(Core):
         m.submodules.datapath = path = Datapath(self.schedule)
         put_words(m, path.i, words)
         m.d.comb += [path.i.valid.eq(source.valid), path.i.last.eq(source.last)]
-        results, flags, valid = [*words_of(path.o), path.o.last], [sink.last], path.o.valid
         if sink.user is not None:
             m.d.comb += path.i.odd.eq(source.user)
-            results, flags = [*results, path.o.odd], [*flags, sink.user]
+        out, flags = self._staged(m, path), list(sink.flags().values())
+        results, valid = words_of(out), out.valid
+        results += [getattr(out, "odd" if name == "user" else name) for name in sink.flags()]
 
         if source.ready is None:
             m.d.comb += path.enable.eq(self.enable)
@@ -72,12 +83,18 @@ class _NetworkCore(Core):
         m.d.comb += [sink.valid.eq(valid), Cat(flags).eq(Cat(results[-len(flags) :]))]
         return results[: -len(flags)]
 
+    def _staged(self, m: Module, path: Datapath) -> Any:
+        """The datapath's output, or that of an output stage behind it."""
+        parts = {"output_stage": self._output_stage} if self._output_stage else {}
+        return in_series(m, getattr(path, "enable", None), path.o, parts)
+
 
 class StreamCore(_NetworkCore):
     """A pipelined core with Amaranth streams `i` and `o`: one beat a clock, `latency` clocks deep.
 
     A payload has `data[channel]`, and `last`, which ends a frame. For a two-channel bank it also
     has `odd`: set with `last`, it says that the frame has no sample in channel 1 of this beat.
+    Where the network's output stage can saturate, `o` has `saturated`, set if it did in this beat.
     `i.ready` is low in a reset. It follows `o.ready` in the same clock, unless `register_ready`
     puts a skid buffer between them, which adds a clock of latency.
 
@@ -91,16 +108,17 @@ class StreamCore(_NetworkCore):
 
     def _members(self) -> dict[str, wiring.Member]:
         flags = {"last": 1} | ({"odd": 1} if self.graph.lanes else {})
+        limited = {"saturated": 1} if self.can_saturate else {}
         source, sink = (
-            stream.Signature(data.StructLayout({"data": _layout(lanes), **flags}))
-            for lanes in (self.input_lanes, self.output_lanes)
+            stream.Signature(data.StructLayout({"data": _layout(lanes), **flags, **more}))
+            for lanes, more in ((self.input_lanes, {}), (self.output_lanes, limited))
         )
         return {"i": In(source), "o": Out(sink)}
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         source, sink = (
-            Side(s.payload.data, s.valid, s.ready, s.payload.last, getattr(s.payload, "odd", None))
+            Side(s.payload.data, s.valid, s.ready, *(getattr(s.payload, n, None) for n in _FLAGS))
             for s in (self.i, self.o)
         )
         words = [source.data[lane] for lane in range(len(self.input_lanes))]
@@ -154,13 +172,17 @@ class CombinationalCore(_NetworkCore):
 
     def _members(self) -> dict[str, wiring.Member]:
         lanes = self.input_lanes, self.output_lanes
-        return {"data_in": In(bus_width(lanes[0])), "data_out": Out(bus_width(lanes[1]))}
+        buses = {"data_in": In(bus_width(lanes[0])), "data_out": Out(bus_width(lanes[1]))}
+        return buses | self._flag_members()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.datapath = path = Datapath(self.schedule)
         put_words(m, path.i, self._unpacked(self.data_in))
-        m.d.comb += self.data_out.eq(self._packed(words_of(path.o)))
+        out = self._staged(m, path)
+        m.d.comb += self.data_out.eq(self._packed(words_of(out)))
+        if self.can_saturate:
+            m.d.comb += self.saturated.eq(out.saturated)
         return m
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import Module
+from amaranth.hdl import Module, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -68,13 +68,15 @@ class WaveletCore(ImageCore):
         width, height = ImageSettings(size=size).size
         self._set_lanes(model, inverse, 1)
         self._levels: list[WaveletLevel] = []
-        taken = shape_of(self._given) if inverse else None
+        self._entry_shift = model.entry_shift * inverse
+        taken = signed(self._given.width + self._entry_shift) if inverse else None
         for number, level in reversed(list(enumerate(model.plan))):
             deeper = self._levels[0] if self._levels else None
             self._geometry = geometry = Geometry(width, height, model.levels, halvings=number)
             self._levels.insert(0, WaveletLevel(level, deeper, geometry, pace, taken))
         self.latency_lines = self._levels[0].lines
         self.latency_clocks = _INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
+        self.latency_clocks += self._output_stage_ticks
         self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks
 
         sizes = {"frame_width": In(width.bit_length()), "frame_height": In(height.bit_length())}
@@ -95,7 +97,8 @@ class WaveletCore(ImageCore):
         m.submodules.framer = framer = Framer(shape_of(self._given), geometry, most_frames)
         wiring.connect(m, entry.o, framer.i)
 
-        link(m, framer.o, top.i)
+        m.d.comb += top.i.data.eq(framer.o.data.shift_left(self._entry_shift))
+        m.d.comb += top.i.start.eq(framer.o.start)
         for number, level in enumerate(self._levels, 1):
             m.submodules[f"level{number}"] = level
             link(m, framer.size, level.size)
@@ -104,10 +107,12 @@ class WaveletCore(ImageCore):
             link(m, deeper.o, level.low_i)
             m.d.comb += deeper.next_tick.eq(level.low_next_tick)
 
-        out = add_raster(m, "output_raster", geometry, framer.size, top.tick, top.o.start)
+        words, named = self._finished(m, top.tick, [top.o.data], start=top.o.start)
+        start, *limited = named.values()
+        out = add_raster(m, "output_raster", geometry, framer.size, top.tick, start)
         valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
         m.d.comb += [
-            framer.enable.eq(self._send(m, valid, [top.o.data], out.last_column, first)),
+            framer.enable.eq(self._send(m, valid, words, out.last_column, first, *limited)),
             framer.frame_left.eq(top.tick & out.in_frame & out.line_ends & out.last_row),
             framer.width.eq(self.frame_width),
             framer.height.eq(self.frame_height),

@@ -118,7 +118,8 @@ def _there_and_back(cores: VerilatedCores, samples: IntArray) -> None:
     coefficients, network = _compare(cores, "forward", samples), cores.blueprint.network
     if "inverse" in network.graphs:
         # A reversible pair is held to its inputs, not to the model.
-        _compare(cores, "inverse", coefficients, samples if network.reversible else None)
+        wanted = samples if cores.blueprint.model.reversible else None
+        _compare(cores, "inverse", coefficients, wanted)
 
 
 def _compare(

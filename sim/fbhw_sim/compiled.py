@@ -19,7 +19,7 @@ from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
 from fbhw_sim.simulation import RESULTS, as_tool_errors
 from fbhw_sim.standalone import run
-from fbhw_sim.streams import Stream, harness_defines
+from fbhw_sim.streams import Stream, harness_defines, harness_lanes
 from rtl_gen.checks import require_timeout
 from rtl_gen.facts import CoreFacts, core_facts, cores_of
 from rtl_gen.lanes import bus_width
@@ -58,8 +58,9 @@ def verilated(
 class VerilatedCores:
     """A bundle's compiled Verilog, whose `forward` and `inverse` are called like the model's.
 
-    A core that breaks the rules of its stream raises `VerificationError`. `beats`, `clocks` and
-    `seconds` add up over all calls, from arrays to arrays.
+    A core that breaks the rules of its stream, or sets `saturated` wrongly, raises
+    `VerificationError`. `beats`, `clocks` and `seconds` add up over all calls, from arrays to
+    arrays.
     """
 
     def __init__(
@@ -100,7 +101,7 @@ class VerilatedCores:
         data = source.packed(values)
         flags = np.tile(source.last + 2 * source.user, len(data) // source.beats).astype(np.uint8)
         (self._scratch / "in.bin").write_bytes(np.column_stack([data, flags]).tobytes())
-        out_bytes = bus_width(core.output_lanes) // 8
+        out_bytes = bus_width(harness_lanes(core)) // 8
         size = source.shape[::-1] if self.blueprint.video_size else (0, 0)
         patience = 200 * (core.latency + 10)
         numbers = inverse, len(data), data.shape[1], out_bytes, *size, self._pause_percent, patience
@@ -113,6 +114,10 @@ class VerilatedCores:
         if (wrong := np.flatnonzero(out[:, -1] != flags)).size:
             raise VerificationError(f"{direction}: tlast or tuser is wrong, at beat {wrong[0]}")
         result = sink.unpacked(out[:, :-1])
+        if core.can_saturate:
+            limited = sink.any_in_beat(self.blueprint.model.saturated(values))
+            if (wrong := np.flatnonzero(out[:, -2] != limited)).size:
+                raise VerificationError(f"{direction}: `saturated` is wrong, at beat {wrong[0]}")
         self.beats, self.clocks = self.beats + len(data), self.clocks + int(said)
         self.seconds += time.perf_counter() - started
         return result.reshape(*values.shape[: -len(sink.shape)], *sink.shape)

@@ -14,6 +14,7 @@ from rtl_gen.facts import CoreFacts
 from rtl_gen.lanes import Lane, bus_width
 
 Bytes = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,10 @@ class Stream:
                 data[:, (lane.offset + low) // 8] = values >> low & 0xFF
         return data
 
+    def any_in_beat(self, flags: Flags) -> Bytes:
+        """For each beat, whether any of its words has its flag set."""
+        return np.array(self.packed(flags.astype(np.int64)).any(axis=1), np.uint8)
+
     def unpacked(self, data: Bytes) -> IntArray:
         """Frames from `tdata`. A lane's padding counts, so it must extend its word."""
         words = np.empty((len(self.lanes), len(data)), self._word_type)
@@ -82,16 +87,23 @@ class Stream:
         )
 
 
+def harness_lanes(core: CoreFacts) -> tuple[Lane, ...]:
+    """The harness gives the port `saturated` as one more lane, above the core's own."""
+    flag = Lane(bus_width(core.output_lanes), 1, signed=False)
+    return (*core.output_lanes, flag) if core.can_saturate else core.output_lanes
+
+
 def harness_defines(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[str, int | str]:
     """What `harness.v` must be told about a bundle's cores."""
     widths = {
         f"{direction.upper()}_{side}_BITS": bus_width(lanes)
         for direction, core in ({"inverse": cores["forward"]} | cores).items()
-        for side, lanes in (("IN", core.input_lanes), ("OUT", core.output_lanes))
+        for side, lanes in (("IN", core.input_lanes), ("OUT", harness_lanes(core)))
     }
     defines: dict[str, int | str] = {**widths, "BUS_BITS": max(widths.values())}
     defines |= {direction.upper(): core.module for direction, core in cores.items()}
     defines |= {"HAS_TUSER": 1} if cores["forward"].has_tuser else {}
+    defines |= {"HAS_SATURATED": 1} if cores["forward"].can_saturate else {}
     defines |= {"COMBINATIONAL": 1} if blueprint.core.adders_per_stage is None else {}
     defines |= {"ENABLE": 1} if blueprint.core.interface == "enable" else {}
     defines |= {"REGISTER_READY": 1} if blueprint.core.register_ready else {}

@@ -12,7 +12,7 @@ from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import VerificationError
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
-from fbhw_sim.streams import Stream, harness_defines
+from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
 from rtl_gen.cores.raster import SHORTEST_LINE
 from rtl_gen.facts import CoreFacts
 
@@ -77,25 +77,26 @@ class _Route:
             "latency_lines": lines,
             "latency_spread": sum(core.latency_spread for core in cores),
             "input_lanes": [asdict(lane) for lane in cores[0].input_lanes],
-            "output_lanes": [asdict(lane) for lane in cores[-1].output_lanes],
+            "output_lanes": [asdict(lane) for lane in harness_lanes(cores[-1])],
             "frames": frames,
         }
 
     def _frame(self, stimulus: Stimulus) -> dict[str, Any]:
-        given, answer = stimulus.values, stimulus.values
+        given, answer, model = stimulus.values, stimulus.values, self.blueprint.model
         # A reversible pair is held to its inputs, not to the model.
-        if len(self.directions) == 1 or not self.blueprint.network.reversible:
+        if len(self.directions) == 1 or not model.reversible:
             for direction in self.directions:
-                answer = getattr(self.blueprint.model, direction)(answer)
+                answer = getattr(model, direction)(answer)
         last = self.directions[-1]
         out = Stream(self.blueprint, self.cores[last].output_lanes, answer.shape, last == "forward")
+        saturated = model.saturated(given) if self.cores[last].can_saturate else None
         return {
             "name": stimulus.name,
             "size": given.shape[::-1] if self.blueprint.video_size else (0, 0),
             "steady": stimulus.steady,
             "faulty": False,
             "in": _packets(self._input(given), given),
-            "out": _packets(out, answer),
+            "out": _packets(out, answer, saturated),
         }
 
     def _input(self, given: IntArray) -> Stream:
@@ -135,8 +136,11 @@ class _Route:
                 yield from (self._frame(taken_as) | {"in": packets, "faulty": True}, good)
 
 
-def _packets(stream: Stream, frame: IntArray) -> _Packets:
-    words = [f"{int.from_bytes(beat.tobytes(), 'little'):x}" for beat in stream.packed(frame)]
+def _packets(stream: Stream, frame: IntArray, saturated: Flags | None = None) -> _Packets:
+    data = stream.packed(frame)
+    if saturated is not None:
+        data = np.column_stack([data, stream.any_in_beat(saturated)])
+    words = [f"{int.from_bytes(beat.tobytes(), 'little'):x}" for beat in data]
     length, users = int(stream.last.argmax()) + 1, stream.user
     return [
         {

@@ -8,7 +8,7 @@
 {% endif %}
  */
 #include "{{ name }}_model.h"
-{% if "floored" in uses or "rounded" in uses %}
+{% if "floored" in uses or "rounded" in uses or (stage and stage.shift) %}
 
 /* floor(value / 2^bits). C leaves the right shift of a negative number to the compiler. */
 static int64_t floored(int64_t value, int bits)
@@ -56,7 +56,19 @@ static int within(const int64_t *words, size_t count, const int64_t (*ranges)[2]
     }
     return 1;
 }
-{% if plan %}
+{% if stage and stage.shift %}
+
+/* The output stage drops {{ stage.shift }} low bits: to nearest, and a tie to the even neighbour. */
+static void round_to_even(int64_t *words, size_t count)
+{
+    for (size_t at = 0; at < count; at++) {
+        const int64_t whole = floored(words[at], {{ stage.shift }});
+        const uint64_t rest = (uint64_t)words[at] & UINT64_C({{ 2 ** stage.shift - 1 }});
+        words[at] = whole + (rest + (whole % 2 != 0) > UINT64_C({{ 2 ** (stage.shift - 1) }}));
+    }
+}
+{% endif %}
+{% if plan or (stage and stage.saturates) %}
 
 static void saturate(int64_t *line, size_t length, size_t step, int64_t low, int64_t high)
 {
@@ -121,9 +133,10 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
         for (int64_t *line = block; line < block + {{ size * size }}; line += {{ size }})
             {{ function }}(line, {{ size }}, 1, line, work);
 {%- endmacro %}
+{% macro results() %}length{{ " / %d * %d" % (size, network.scale | length) if size != network.scale | length else "" }}{% endmacro %}
 {% for way, spans in inputs.items() %}
 
-int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work)
+{{ "static int sums" if stage and way == "forward" else "int %s_model_%s" % (name, way) }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work)
 {
     static const int64_t ranges[{{ spans | length }}][2] = {
 {% for span in spans %}
@@ -143,7 +156,7 @@ int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, int64_t *out, int
 {% if kind == "lines" %}
     {{ way }}_line(in, length, 1, out, work);
 {% else %}
-    for (size_t at = 0; at < length; at++) out[at] = in[at];
+    for (size_t at = 0; at < length; at++) out[at] = in[at]{{ " * " ~ (2 ** entry_shift) | literal if entry_shift and way == "inverse" else "" }};
 {% endif %}
 {% if kind == "blocks" %}
     for (int64_t *block = out; block < out + length; block += {{ size * size }}) {
@@ -173,5 +186,26 @@ int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, int64_t *out, int
 {% endfor %}
 {% endif %}
     return {{ name }}_MODEL_OK;
+}
+{% endfor %}
+{% for call, way in calls.items() if stage and way == "forward" %}
+
+int {{ name }}_model_{{ call }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work)
+{
+    const int status = sums(in, {{ "width, height" if kind == "video" else "length" }}, out, work);
+{% if not stage.is_lossless %}
+    const size_t count = {{ "width * height" if kind == "video" else results() }};
+
+    if (status != {{ name }}_MODEL_OK) return status;
+{% endif %}
+{% if stage.shift %}
+    round_to_even(out, count);
+{% endif %}
+{% if call == "saturated" %}
+    for (size_t at = 0; at < count; at++) out[at] = out[at] < {{ stage.words[0].low | literal }} || out[at] > {{ stage.words[0].high | literal }};
+{% elif stage.saturates %}
+    saturate(out, count, 1, {{ limits(stage.words[0]) }});
+{% endif %}
+    return status;
 }
 {% endfor %}

@@ -40,6 +40,11 @@ enum {
 {% endif %}
 int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work);
 {% endfor %}
+{% if "saturated" in calls %}
+
+/* Like the forward transform, but each word is 1 if the output stage limits it, and otherwise 0. */
+int {{ name }}_model_saturated(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work);
+{% endif %}
 
 #ifdef __cplusplus
 }

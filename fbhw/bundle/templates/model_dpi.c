@@ -35,7 +35,7 @@ long long {{ name }}_dpi_get(void *buffer, long long at)
 {
     return ((const int64_t *)buffer)[at];
 }
-{% for way in inputs %}
+{% for way in calls %}
 
 int {{ name }}_dpi_{{ way }}(void *buffer, long long words, {{ "int width, int height" if video else "int length" }})
 {

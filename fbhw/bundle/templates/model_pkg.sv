@@ -14,11 +14,11 @@ package {{ name }}_model_pkg;
   import "DPI-C" function void {{ name }}_dpi_close(chandle buffer);
   import "DPI-C" function void {{ name }}_dpi_put(chandle buffer, longint at, longint word);
   import "DPI-C" function longint {{ name }}_dpi_get(chandle buffer, longint at);
-{% for way in inputs %}
+{% for way in calls %}
   import "DPI-C" function int {{ name }}_dpi_{{ way }}(chandle buffer, longint words, {{ sizes }});
 {% endfor %}
-{% for way in inputs %}
-{% set takes, gives = network.graphs[way].input_ranges | length, network.graphs[way].outputs | length %}
+{% for way, direction in calls.items() %}
+{% set takes, gives = network.graphs[direction].input_ranges | length, network.graphs[direction].outputs | length %}
 
   function automatic status_t {{ way }}(input words_t in, {{ "input int width, input int height, " if video else "" }}output words_t out);
     int length = in.size();

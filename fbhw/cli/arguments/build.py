@@ -14,6 +14,9 @@ def add_arguments(command: ArgumentParser) -> None:
     add_shared(command, "--mse", help="instead, the fewest adders that reach this MSE")
     add_search(command)
     add_words(command)
+    add = command.add_argument_group("outputs").add_argument
+    add("--output-bits", type=int, metavar="B", help="round low bits away until B bits hold all")
+    add("--output-shift", type=int, metavar="S", help="round S bits away, and saturate to B")
     cores = command.add_argument_group("cores")
     add = cores.add_argument
     add("--name", help="the start of each module's name (default: the source and a digest)")

@@ -37,24 +37,24 @@ module harness (
   assign frame_error = |error;
 
 `ifdef COMBINATIONAL
-  `define PORTS(i) (.data_in(in_data), .data_out(out_data)); \
+  `define PORTS(i) .data_in(in_data), .data_out(out_words)); \
       assign {in_ready, out_valid, out_last} = {ready[i+1], valid[i], last[i]};
 `elsif ENABLE
   // The sink's ready is the enable. An empty output moves on too, though only every other clock.
   reg odd_clock;
   always @(posedge clk) odd_clock <= ~rst & ~odd_clock;
-  `define PORTS(i) ( \
+  `define PORTS(i) \
       .clk(`CLOCK), .rst(rst), .enable(enable), `ODD(i) \
       .data_in(in_data), .valid_in(valid[i] & used), .last_in(last[i]), \
-      .data_out(out_data), .valid_out(out_valid), .last_out(out_last)); \
+      .data_out(out_words), .valid_out(out_valid), .last_out(out_last)); \
       assign enable = ready[i+1] | (~out_valid & odd_clock); \
       assign in_ready = enable & ~rst;
 `else
-  `define PORTS(i) ( \
+  `define PORTS(i) \
       .clk(`CLOCK), .rst(rst), \
       .s_axis_tdata(in_data), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
       .s_axis_tlast(last[i]), `TUSER(i) `SIZE \
-      .m_axis_tdata(out_data), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
+      .m_axis_tdata(out_words), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
       .m_axis_tlast(out_last));
 `endif
 `ifdef HAS_TUSER
@@ -76,6 +76,13 @@ module harness (
   `define CLOCK clk
 `endif
 
+  // The forward core's `saturated` travels as one more byte of its data.
+`ifdef HAS_SATURATED
+  localparam FLAG_BITS = 8;
+`else
+  localparam FLAG_BITS = 0;
+`endif
+
   genvar link;
   generate
     for (link = 0; link < 2; link = link + 1) begin : slot
@@ -84,14 +91,23 @@ module harness (
       wire used = link == 0 ? use_forward : use_inverse;
       wire [IN_BITS-1:0] in_data = data[link*`BUS_BITS+:IN_BITS];
       wire [OUT_BITS-1:0] out_data;
+      wire [OUT_BITS-1-(link == 0 ? FLAG_BITS : 0):0] out_words;
       wire enable, in_ready, out_valid, out_last, out_user, out_error;
 
       if (link == 0) begin : forward
-        `FORWARD core `PORTS(link)
+`ifdef HAS_SATURATED
+        wire saturated;
+        assign out_data = {7'b0, saturated, out_words};
+        `FORWARD core (.saturated(saturated), `PORTS(link)
+`else
+        assign out_data = out_words;
+        `FORWARD core (`PORTS(link)
+`endif
       end
 `ifdef INVERSE
       if (link == 1) begin : inverse
-        `INVERSE core `PORTS(link)
+        assign out_data = out_words;
+        `INVERSE core (`PORTS(link)
       end
 `endif
 `ifndef HAS_TUSER

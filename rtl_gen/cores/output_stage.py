@@ -1,0 +1,77 @@
+"""Rounding and saturation behind a forward core's adders."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from fbhw.network import output_stage
+from fbhw.network.nodes import Range
+from rtl_gen.cores.arithmetic import overflows, resized, saturated, shape_of
+from rtl_gen.cores.links import put_words, words_of
+
+
+class OutputStage(wiring.Component):
+    """A clock to round, with ties to even, and a clock to saturate, where there is need of each.
+
+    `i` has a word for each lane of the `stage`, and one-bit `flags`, which `o` has `latency` ticks
+    later. If the stage can saturate, `o.saturated` says that a word of this beat did. Unless it is
+    `clocked`, it is bare logic.
+    """
+
+    def __init__(
+        self, stage: output_stage.OutputStage, flags: Sequence[str], *, clocked: bool = True
+    ) -> None:
+        self.stage, self._flags = stage, flags
+        self.latency = clocked * (bool(stage.shift) + stage.saturates)
+        self.adders = bool(stage.shift) * len(stage.given)
+        i = _signature([Range.of_word(span.signed_width) for span in stage.given], flags)
+        o = _signature(stage.words, [*flags, *["saturated"] * stage.saturates])
+        super().__init__(({"enable": In(1)} if self.latency else {}) | {"i": In(i), "o": Out(o)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m, stage, words = Module(), self.stage, words_of(self.i)
+        flags = {name: getattr(self.i, name) for name in self._flags}
+        if stage.shift:
+            words = [self._rounded(m, lane, word) for lane, word in enumerate(words)]
+            words, flags = self._registered(m, "rounded", words, flags)
+        if stage.saturates:
+            lanes = list(zip(words, stage.words, strict=True))
+            flags["saturated"] = Cat(overflows(word, span) for word, span in lanes).any()
+            words = [saturated(word, span) for word, span in lanes]
+            words, flags = self._registered(m, "limited", words, flags)
+        put_words(m, self.o, words)
+        m.d.comb += [getattr(self.o, name).eq(flag) for name, flag in flags.items()]
+        return m
+
+    def _rounded(self, m: Module, lane: int, word: Value) -> Value:
+        shift, span = self.stage.shift, self.stage.rounded[lane]
+        shape = shape_of(Range.of_word(span.signed_width))
+        word = resized(word, shape_of(Range.of_word(max(len(word), shift + 1))))
+        note = "a half or more goes up, but for a tie whose whole part is even"
+        up = Signal(name=f"up{lane}", attrs={"comment": note})
+        note = f"output {lane} without its low {shift} bits; range {span}"
+        total = Signal(shape, name=f"sum{lane}", attrs={"comment": note})
+        m.d.comb += up.eq(word[shift - 1] & Cat(word[: shift - 1], word[shift]).any())
+        m.d.comb += total.eq(resized(word, shape, shift) + up)
+        return total
+
+    def _registered(
+        self, m: Module, step: str, words: list[Value], flags: dict[str, Value]
+    ) -> tuple[list[Value], dict[str, Value]]:
+        """All are reset, so that no unknown value leaves a core."""
+        if not self.latency:
+            return words, flags
+        held = [Signal(word.shape(), name=f"{step}{lane}") for lane, word in enumerate(words)]
+        held_flags = {name: Signal(name=f"{step}_{name}") for name in flags}
+        with m.If(self.enable):
+            m.d.sync += [register.eq(word) for register, word in zip(held, words, strict=True)]
+            m.d.sync += [held_flags[name].eq(flag) for name, flag in flags.items()]
+        return [*held], {**held_flags}
+
+
+def _signature(words: Sequence[Range], flags: Sequence[str]) -> wiring.Signature:
+    data = {f"data{lane}": Out(shape_of(span)) for lane, span in enumerate(words)}
+    return wiring.Signature(data | dict.fromkeys(flags, Out(1)))
