@@ -41,8 +41,8 @@ class _Samples(Scheduler):
         self.schedule.resets.add("start")
 
         self.add_input("data", Range.spanning(graph.input_ranges), "x")
-        for word, span in ({"start": BIT, "odd": BIT} | sideband).items():
-            self.add_input(word, span)
+        for word, values in ({"start": BIT, "odd": BIT} | sideband).items():
+            self.add_input(word, values)
         self.add_adders(self.lags)
         low, high = (self.value(n, end, lag) for n in graph.outputs)
         self.add_output("data", "y", span, self.by_parity(end, lag, low, high), end)
