@@ -35,6 +35,7 @@ from rtl_gen.emit.expressions import (
 from rtl_gen.emit.statements import Assign, Statement, branch
 
 _REDUCTIONS = {"b": "any", "r|": "any", "r&": "all", "r^": "parity"}
+_INTEGER_BITS = 31  # of VHDL's integers, in which it counts a shift's places
 
 
 class UnprintableError(InputError):
@@ -284,4 +285,8 @@ class Lowering:
 
 
 def _shifted(operator: str, source: Expr, places: Expr, signed: bool) -> Expr:
+    if places.width > _INTEGER_BITS:  # any higher bit shifts everything out
+        low = source.width.bit_length()
+        is_far = reduction("any", select(places, low, places.width - low))
+        places = concat([select(places, 0, low), is_far])
     return Op(operator, (source, places), source.width, signed) if places.width else source

@@ -58,8 +58,8 @@ def connect_children(scope: Scope) -> Connections:
             clock: [_retargeted(statement, taken) for statement in body]
             for clock, body in scope.clocked.items()
         }
-        for new in takers:
-            new.has_reset = False  # it may now be a RAM's own register
+        for old, new in taken.items():  # it may now be a register
+            new.has_reset, new.init = old.has_reset, old.init
         aliases |= renamed
     change = substitution(aliases)
     return {child: {net: change(whole(net)) for net in child.ports} for child in scope.children}

@@ -179,7 +179,7 @@ class _Printer:
             case Ref(net):
                 return self._names[net] + _range(value)
             case Word(net, address):
-                index = self._text(address) if address.width else "0"
+                index = self._unsigned(address) if address.width else "0"
                 return f"{self._names[net]}[{index}]{_range(value)}"
         operator, operands = value.operator, value.operands
         if operator == "cat":
@@ -208,17 +208,22 @@ class _Printer:
             # Braces keep an unsigned neighbour from taking the sign away again.
             text = f"{first} {symbol} {second}"
             return text if symbol in COMPARISONS else f"{{{text}}}"
-        if symbol in ("<", "<=", ">", ">=", "/", "%") and any(
-            read.net.signed for read in reads([left])
-        ):
-            first = f"$unsigned({self._text(left)})"
+        if symbol in ("<", "<=", ">", ">=", "/", "%") and _may_be_signed(left):
+            first = self._unsigned(left)
         elif value.operator in ("+", "&", "|", "^") and is_op(left, value.operator):
             first = self._text(left)
         return f"{first} {symbol} {second}"
 
+    def _unsigned(self, value: Expr) -> str:
+        return f"$unsigned({self._text(value)})" if _may_be_signed(value) else self._text(value)
+
     def _operand(self, value: Expr) -> str:
         is_bare = not isinstance(value, Op) or value.operator in ("cat", "repeat", "~")
         return self._text(value) if is_bare else f"({self._text(value)})"
+
+
+def _may_be_signed(value: Expr) -> bool:
+    return any(read.net.signed for read in reads([value]))
 
 
 def _shape(net: Net) -> str:

@@ -68,7 +68,10 @@ class _Printer:
                 return ["", f"-- Stage {stage} ".ljust(96, "-"), ""]
             case Assign(target):
                 comment = "" if target.net in self._module.ports else target.net.comment
-                return commented(self._assignment(item, 1), comment, "--")
+                lines = self._assignment(item, 1)
+                if (guarded := self._within_ram(item, lines)) != lines:
+                    lines = ["process (all)", "begin", *indented(guarded), "end process;"]
+                return commented(lines, comment, "--")
             case Block():
                 return ["", *self._process(item), ""]
         pins = [(f"{p.port} => {self._values.text(p.value, VECTOR)}", "") for p in item.connections]

@@ -31,7 +31,8 @@ class Simulator:
             if read := circuit.read.get(bit):
                 cell = read.memory, self.number(read.address), read.place
                 return self._stored.setdefault(cell, self.random())
-            return known[bit] if bit in known else self.random()
+            # Python 3.12 deprecates inverting a bool.
+            return int(known[bit]) if bit in known else self.random()
 
         circuit.gates.evaluate(circuit.nodes, values, variable)
         self.state = {bit: values[load] & self.mask for bit, load in circuit.next.items()}

@@ -176,6 +176,49 @@ def _rams(m, ports):
     m.d.comb += ports.o.eq(Cat(results))
 
 
+class Table(wiring.Component):
+    """Four words, at a signed address."""
+
+    address: In(signed(2))
+    given: In(4)
+    writes: In(1)
+    held: Out(4)
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.words = words = Memory(shape=4, depth=4, init=[])
+        writer, reader = words.write_port(), words.read_port()
+        m.d.comb += [writer.addr.eq(self.address), reader.addr.eq(self.address)]
+        m.d.comb += [writer.data.eq(self.given), writer.en.eq(self.writes)]
+        m.d.comb += self.held.eq(reader.data)
+        return m
+
+
+def _ram_addresses(m, ports):
+    """A signed one, and one that is a register with a reset, which a wire copies."""
+    m.submodules.table = table = Table()
+    m.d.comb += Cat(table.address, table.given, table.writes).eq(ports.i)
+    m.submodules.ring = ring = Memory(shape=4, depth=4, init=[])
+    writer, reader, place = ring.write_port(), ring.read_port(), Signal(2)
+    m.d.sync += writer.addr.eq(writer.addr + 1)
+    m.d.comb += [place.eq(writer.addr), Cat(writer.data, writer.en, reader.addr).eq(ports.i)]
+    m.d.comb += ports.o.eq(Cat(table.held, reader.data, place))
+
+
+def _odd_ram(m, ports):
+    """Its address passes the last word, at which the output ignores it."""
+    m.submodules.words = words = Memory(shape=4, depth=3, init=[])
+    writer, reader = words.write_port(), words.read_port(domain="comb")
+    m.d.comb += [Cat(writer.data, writer.addr, reader.addr).eq(ports.i), writer.en.eq(1)]
+    m.d.comb += ports.o.eq(Mux(reader.addr == 3, 0, reader.data))
+
+
+def _long_shifts(m, ports):
+    """By more places than a VHDL integer can count."""
+    places = Cat(ports.i[:2], Const(0, 30), ports.i[8:].all())
+    m.d.sync += ports.o.eq(Cat(ports.i >> places, ports.i.as_signed() >> places))
+
+
 def _queue(m, ports):
     queue = fifo.SyncFIFOBuffered(width=3, depth=5)
     m.submodules.queue = ResetInserter(ports.i[6:].all())(EnableInserter(ports.i[5])(queue))
@@ -245,7 +288,18 @@ def _domains(m, ports):
 
 FEATURES = {
     describe.__name__[1:]: describe
-    for describe in (_rams, _queue, _machine, _mixed_drivers, _chain, _never_loaded, _domains)
+    for describe in (
+        _rams,
+        _ram_addresses,
+        _odd_ram,
+        _long_shifts,
+        _queue,
+        _machine,
+        _mixed_drivers,
+        _chain,
+        _never_loaded,
+        _domains,
+    )
 }
 
 
