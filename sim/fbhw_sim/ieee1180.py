@@ -6,7 +6,6 @@ from dataclasses import dataclass, fields
 from itertools import product
 
 import numpy as np
-from scipy.fft import dct, dctn, idctn
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
@@ -14,7 +13,6 @@ from fbhw.network.scaling import dequantiser
 from fbhw_sim.compiled import verilated
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
 
-_DCT = dct(np.eye(8), axis=0, norm="ortho")
 _BLOCKS = 10_000
 _RANGES = (-256, 255), (-5, 5), (-300, 300)
 
@@ -51,10 +49,13 @@ def check_ieee1180(
 
     Coefficients are multiplied by the bundle's fixed-point scales, outside the core.
     """
+    from scipy.fft import dct
+
+    ideal = dct(np.eye(8), axis=0, norm="ortho")
     with verilated(bundle, timeout=timeout) as cores:
         image, network = cores.blueprint.image, cores.blueprint.network
         exact = np.array(cores.blueprint.record.exact)
-        is_dct = exact.shape == (8, 8) and np.allclose(exact, _DCT, atol=1e-3)
+        is_dct = exact.shape == (8, 8) and np.allclose(exact, ideal, atol=1e-3)
         if not (image and is_dct and network.words.input_range.low <= -256):
             raise InputError(
                 "IEEE 1180 tests an 8×8 inverse DCT of 9-bit signed samples; "
@@ -69,6 +70,8 @@ def check_ieee1180(
 
 def conformance(inverse: Callable[[IntArray], IntArray]) -> Conformance:
     """Of any function from blocks of whole DCT coefficients to blocks of whole pixels."""
+    from scipy.fft import dctn, idctn
+
     runs, failures = {}, []
     for (low, high), sign in product(_RANGES, (1, -1)):
         pixels = sign * random_blocks(low, high)

@@ -28,6 +28,7 @@ VECTORS = json.loads(Path(os.environ["BENCH_VECTORS"]).read_text())
 ROUTES = list(VECTORS["routes"])
 # The first release's cores are ready in a reset, and on video they take a few clocks longer.
 OLD_CORES = VECTORS.get("cores_version", 1) == 1
+IS_VIDEO = "WIDTH_BITS" in VECTORS["defines"]
 PERIOD_NS = 10
 SHORTEST_LINE = 2  # the clocks that a video core takes for a line of one pixel
 
@@ -130,25 +131,30 @@ class Bench:
         """Note each transfer, and hold the output to AXI4-Stream's rules at every clock."""
         dut, stalled, flagged, was_reset = self.dut, None, False, False
         outputs = [dut.m_axis_tvalid, dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tuser]
+        # Finding and reading ports is most of the bench's time, so each is done once.
+        edge, reset, frame_error = RisingEdge(dut.clk), dut.rst, dut.frame_error
+        source_valid, core_ready = dut.s_axis_tvalid, dut.s_axis_tready
+        sink_ready = dut.m_axis_tready
         for clock in itertools.count():
-            await RisingEdge(dut.clk)
+            await edge
             if was_reset and self.route["latency"]:
                 assert str(dut.m_axis_tvalid.value) == "0", f"{self.name}: a reset left tvalid high"
-            if was_reset := bool(dut.rst.value):
+            if was_reset := bool(reset.get()):
                 stalled = None
                 continue
-            offered = [str(port.value) for port in outputs]
+            offered, ready = [str(port.get()) for port in outputs], str(core_ready.get())
             if self.route["latency"]:
-                known = set("".join(offered) + str(dut.s_axis_tready.value)) <= {"0", "1"}
+                known = set("".join(offered) + ready) <= {"0", "1"}
                 assert known, f"{self.name}: an output is unknown after reset"
             assert stalled in (None, offered), f"{self.name}: a stalled output changed"
-            stalled = offered if offered[0] == "1" and not dut.m_axis_tready.value else None
-            if dut.s_axis_tvalid.value and dut.s_axis_tready.value:
+            stalled = offered if offered[0] == "1" and not sink_ready.get() else None
+            if ready == "1" and source_valid.get():
                 self.entries.append(clock)
             if offered[0] == "1" and stalled is None:
                 self.exits.append(clock)
-            self.frame_errors += bool(dut.frame_error.value) and not flagged
-            flagged = bool(dut.frame_error.value)
+            if IS_VIDEO:
+                was_flagged, flagged = flagged, bool(frame_error.get())
+                self.frame_errors += flagged and not was_flagged
 
     async def _toggle_ready(self) -> None:
         """Between two clock edges, `m_axis_tready` must not reach `s_axis_tready`."""
@@ -200,8 +206,7 @@ async def every_vector_at_full_rate(dut: Any, route: str) -> None:
     assert entries[-1] - entries[0] + 1 == len(entries), f"{route}: less than a beat a clock"
     taken, *others = {out - into for into, out in zip(entries, bench.exits, strict=True)}
     in_time = latency - bench.route["latency_spread"] <= taken <= latency
-    is_old_video = OLD_CORES and "WIDTH_BITS" in VECTORS["defines"]
-    assert not others and (in_time or is_old_video), f"{route}: latency isn't {latency}"
+    assert not others and (in_time or (OLD_CORES and IS_VIDEO)), f"{route}: latency isn't {latency}"
     await bench.check([frame for frame in bench.frames if not frame["steady"]])
 
 

@@ -33,6 +33,20 @@ _PLAIN_PATH = r"[\w/.+-]+"
 _OLDEST_VERILATOR, _OLDEST_ICARUS, _OLDEST_GHDL = "5.036", "11.0", "2.0"  # for cocotb 2
 # Less Verilog than this compiles sooner as one C++ file than as many, which each read the headers.
 _ONE_UNIT_BYTES = 1_000_000
+# Read before Verilator's makefile. Its headers take longer to compile than a small core does.
+# GCC passes over a precompiled header that doesn't suit it, where Clang would stop.
+_PRECOMPILING = """\
+ifneq ($(findstring Free Software Foundation,$(shell c++ --version)),)
+HEADER_READERS := verilator.o Vtop__ALL.o bulk.o Vharness__ALL.o
+CPPFLAGS += $(if $(filter $@,$(HEADER_READERS)),-include verilated_headers.h)
+$(HEADER_READERS): verilated_headers.h.gch
+verilated_headers.h.gch: verilated_headers.h
+\t$(CXX) $(OPT_FAST) $(CXXFLAGS) $(CPPFLAGS) -x c++-header $< -o $@
+verilated_headers.h:
+\techo '#include "verilated.h"' > $@
+endif
+"""
+_RUNTIME_FILES = "verilated*.o", "verilated*.gch"
 # Each file that is kept, and where the tools leave it.
 _RESULTS = {
     "junit.xml": "junit.xml",
@@ -170,7 +184,7 @@ def first_error(log: Path) -> str | None:
 
 
 def runtime_cache(kind: str) -> Path | None:
-    """Where Verilator's own objects are kept between runs. They take most of a build's time."""
+    """Where Verilator's objects and headers are kept once compiled, which takes most of a build."""
     try:
         own = _own_verilator()
         build = (own, banner_of(own, "--version")) if own else metadata.version("verilator")
@@ -190,7 +204,7 @@ def restore_runtime(cache: Path, build: Path) -> None:
     build.mkdir()
     # Dated ahead, or make would find them older than the makefile that Verilator is about to write.
     ahead = time.time() + 86_400
-    for file in cache.glob("*.o"):
+    for file in _runtime_files(cache):
         with contextlib.suppress(OSError):
             digest, _, content = file.read_bytes().partition(b"\n")
             if digest == _digest(content):
@@ -202,11 +216,15 @@ def restore_runtime(cache: Path, build: Path) -> None:
 def keep_runtime(build: Path, cache: Path) -> None:
     with contextlib.suppress(OSError):
         cache.mkdir(parents=True, exist_ok=True)
-        for file in build.glob("verilated*.o"):
+        for file in _runtime_files(build):
             if file.stat().st_mtime < time.time() + 3600:  # not one that was restored
                 content = file.read_bytes()
                 with _replacing(cache / file.name) as draft:
                     draft.write_bytes(_digest(content) + b"\n" + content)
+
+
+def _runtime_files(folder: Path) -> list[Path]:
+    return [file for pattern in _RUNTIME_FILES for file in folder.glob(pattern)]
 
 
 def _digest(content: bytes) -> bytes:
@@ -237,6 +255,8 @@ def environment_for(simulator: str, scratch: Path, verilog_bytes: int) -> dict[s
         for name, value in os.environ.items()
         if name not in inherited and not name.startswith("COCOTB_")
     }
+    # The bench words its own failures, and pytest would parse every module that it imports.
+    environment["COCOTB_REWRITE_ASSERTION_FILES"] = ""
     if simulator == "icarus":
         _require("iverilog", "install Icarus Verilog, or use --simulator verilator")
         _require_version("Icarus Verilog", _OLDEST_ICARUS, "iverilog", "-V")
@@ -271,6 +291,8 @@ def environment_for(simulator: str, scratch: Path, verilog_bytes: int) -> dict[s
     )
     if verilog_bytes < _ONE_UNIT_BYTES:
         environment["MAKEFLAGS"] += " VM_PARALLEL_BUILDS=0"
+        (scratch / "headers.mk").write_text(_PRECOMPILING)
+        environment["MAKEFILES"] = str(scratch / "headers.mk")
     return environment
 
 
