@@ -102,7 +102,7 @@ def test_a_wrong_angle_is_caught_by_the_check_against_the_taps(monkeypatch):
     true = modulated.rotation
     monkeypatch.setattr(modulated, "rotation", lambda angle: true(angle + 0.01))
     with pytest.raises(fbhw.InputError):
-        fbhw.open_source("mdct8")
+        fbhw.open_source(fbhw.open_bank("mdct8"))  # by its name, it might be factored already
 
 
 def test_the_structure_needs_both_the_origin_and_the_taps(tmp_path):
