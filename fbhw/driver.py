@@ -6,9 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from fbhw.api import search_options
+from fbhw.budget.area import Area
 from fbhw.budget.design import Design
 from fbhw.budget.search import find_design
-from fbhw.bundle.blueprint import Blueprint, blueprint_of, module_name_for
+from fbhw.budget.wordlengths.fitting import Demand
+from fbhw.budget.wordlengths.goal import ErrorGoal
+from fbhw.budget.wordlengths.search import cheapest_core, cheapest_words
+from fbhw.bundle.blueprint import Blueprint, blueprint_of, fitted_blueprint, module_name_for
 from fbhw.bundle.c_model import model_files
 from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
 from fbhw.bundle.core_settings import CoreSettings, Hdl, Interface, StageSize
@@ -32,7 +36,9 @@ from fbhw_sim.standalone.run import scratch_folder
 from fbhw_sim.vectors import check_round_trip, golden_vectors
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
-from rtl_gen.facts import CoreFacts, core_facts, cores_of, pass_facts
+from rtl_gen.cores.datapath import Datapath
+from rtl_gen.facts import Core, CoreFacts, core_facts, cores_of, pass_facts
+from rtl_gen.schedule.area import area_of, estimator
 from rtl_gen.stored import Bundle, open_bundle
 
 _FULL_WIDTH_LINES = 64
@@ -44,6 +50,9 @@ def build(
     *,
     adders: int | None = None,
     mse: float | None = None,
+    bit_true_mse: float | None = None,
+    snr: float | None = None,
+    fix_guard_bits: bool = False,
     orthonormal: bool = False,
     direct: bool = False,
     layout: Layout | None = None,
@@ -66,6 +75,9 @@ def build(
     The keywords are the options of `fbhw build`, and `options` the fields of `SearchOptions`. None
     for `adders_per_stage` makes combinational cores, and for `simulator` skips the simulation. A
     mismatch is in the report's `simulation["failures"]`.
+
+    With `bit_true_mse` or `snr` the search chooses the guard bits, unless `words` has some or
+    `fix_guard_bits` is set.
 
     The source may also be a `Design`, or a bundle or its `network.json`, whose cores keep each
     setting that isn't given.
@@ -92,6 +104,10 @@ def build(
         core=CoreSettings().changed(**cores),
         image=image,
     )
+    if bit_true_mse is not None or snr is not None:
+        fixed = fix_guard_bits or spec.words.guard_bits > 0
+        goal = ErrorGoal(bit_true_mse=bit_true_mse, snr=snr, fixed_guard_bits=fixed)
+        spec = replace(spec, goal=goal)
     check_folder(path, [FILE_NAME, "README.md", "report.html"])  # before a long search
     reading = ["--orthonormal"] * orthonormal + ["--direct"] * direct + ["--layout"] * bool(layout)
 
@@ -101,13 +117,29 @@ def build(
         spec = replace(old.spec, core=old.spec.core.changed(**cores))
         blueprint = replace(old, spec=spec, module_name=module_name_for(spec, old.network))
     elif isinstance(source, Design):
-        searched = design_arguments(replace(spec, words=WordFormat(), output=None))
+        searched = design_arguments(replace(spec, words=WordFormat(), output=None, goal=None))
         _require_none([*reading, *searched], f"this design of {source.source.name}")
-        blueprint = blueprint_of(source, spec)
+        blueprint = _blueprint(source, spec)
     else:
         opened = open_source(source, orthonormal=orthonormal, direct=direct, layout=layout)
-        blueprint = blueprint_of(find_design(opened, spec.search, adders, mse), spec)
+        if spec.goal and adders is None and mse is None:
+            fitted = cheapest_core(opened, spec.search, _demand(spec, spec.goal))
+            blueprint = fitted_blueprint(fitted, spec)
+        else:
+            blueprint = _blueprint(find_design(opened, spec.search, adders, mse), spec)
     return _write_bundle(blueprint, path, simulator)
+
+
+def _blueprint(design: Design, spec: Spec) -> Blueprint:
+    if spec.goal:
+        return fitted_blueprint(cheapest_words(design, _demand(spec, spec.goal)), spec)
+    return blueprint_of(design, spec)
+
+
+def _demand(spec: Spec, goal: ErrorGoal) -> Demand:
+    if spec.image or spec.output or spec.search.unit_scale:
+        raise InputError("--bit-true-mse and --snr are for plain 1-D cores; drop the other options")
+    return Demand(goal, spec.words, estimator(spec.core))
 
 
 def _require_none(arguments: list[str], finished: object) -> None:
@@ -132,7 +164,10 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
         | bench_files(vectors, blueprint.core.hdl)
     )
     hardware = {
-        "cores": {direction: asdict(core) for direction, core in facts.items()},
+        "cores": {
+            direction: asdict(facts[direction]) | {"estimate": _estimated(core)}
+            for direction, core in cores.items()
+        },
         "image": image_figures(blueprint),
     }
     passes = {
@@ -149,6 +184,12 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
                 report.simulation = _simulated(bundle, facts, vectors, simulator)
             write_folder(folder, files | report.files(), "build")
     return report.figures()
+
+
+def _estimated(core: Core) -> dict[str, int]:
+    """Of its passes of arithmetic, which are all that a 1-D core has."""
+    areas = [area_of(part.schedule) for part in core.parts(Datapath).values()]
+    return Area(*map(sum, zip(*areas, strict=True)))._asdict()
 
 
 def _simulated(

@@ -55,45 +55,62 @@ class Approximation:
 
     @property
     def relative_mse(self) -> float:
-        return self.mse / float(variances(self.exact, self.covariance).mean())
+        return self.mse / self.power
 
     @property
     def dc_leakage(self) -> float | None:
         leakage = dc_leakage_of(self.achieved)
         return None if math.isinf(leakage) else leakage * (leakage > 1e-13)
 
+    @property
+    def power(self) -> float:
+        """The real outputs' mean variance, over the input's."""
+        return float(variances(self.exact, self.covariance).mean())
+
     def bit_true_errors(
         self, network: ShiftAddNetwork, guard_bits: Sequence[int]
     ) -> tuple[BitTrueError, ...]:
-        """With each number of guard bits, none below the network's own.
-
-        They are measured on seeded Gaussian lines, with ±4σ filling the input range.
-        """
-        channels, taps, words = network.channels, self.exact.shape[1], network.words
-        future_beats = taps // channels - 1 - self.past_beats
-        margin = max(*network.forward_graph.reach, taps // channels, self.past_beats, future_beats)
-        kept = max(_LINE_LENGTH // channels, 1)
-        samples = _test_signal(self.covariance, words.input_range, (kept + 2 * margin) * channels)
-        windows = sliding_window_view(samples.astype(float), taps, axis=1)[:, ::channels]
-        windows = windows[:, margin - self.past_beats :][:, :kept]
-        references, variance = (
-            (windows @ self.achieved.T, windows @ self.exact.T),
-            _variance(samples),
-        )
+        """With each number of guard bits, none below the network's own."""
+        trial = LineTrial(self, network)
 
         def error(guard: int) -> BitTrueError:
-            more = guard - words.guard_bits  # they are only zeros on the input, so needn't be built
-            wider = samples.astype(np.int64 if words.input_bits + more < 63 else object) << more
-            outputs = run(network.forward_graph, wider).reshape(_LINES, kept + 2 * margin, -1)
-            if stage := network.output_stage:  # which rounds the added guard bits away too
-                outputs, more = replace(stage, shift=stage.shift + more).apply(outputs), 0
-            scaled = outputs[:, margin:-margin].astype(float) * np.ldexp(network.scale, -more)
+            scaled = trial.outputs(network, guard - network.words.guard_bits)
             rounding, total = (
-                float(((scaled - real) ** 2).mean()) / variance for real in references
+                float(((scaled - real) ** 2).mean()) / trial.variance
+                for real in (trial.achieved, trial.exact)
             )
-            return BitTrueError(guard, rounding, total, variance)
+            return BitTrueError(guard, rounding, total, trial.variance)
 
         return tuple(map(error, guard_bits))
+
+
+class LineTrial:
+    """Seeded Gaussian lines, with ±4σ filling the input range, and their real outputs.
+
+    `exact` and `achieved` go by line, beat and output, and leave out the ends of each line. The
+    trial serves any network with the input words and the reach of the one given.
+    """
+
+    def __init__(self, filters: Approximation, network: ShiftAddNetwork, seed: int = 0) -> None:
+        channels, taps, past = network.channels, filters.exact.shape[1], filters.past_beats
+        beats, kept = taps // channels, max(_LINE_LENGTH // channels, 1)
+        self._margin = margin = max(*network.forward_graph.reach, beats, past, beats - 1 - past)
+        length = (kept + 2 * margin) * channels
+        self._samples = _test_signal(filters.covariance, network.words.input_range, length, seed)
+        windows = sliding_window_view(self._samples.astype(float), taps, axis=1)[:, ::channels]
+        windows = windows[:, margin - past :][:, :kept]
+        self.achieved, self.exact = windows @ filters.achieved.T, windows @ filters.exact.T
+        self.variance = variance_of(self._samples)
+
+    def outputs(self, network: ShiftAddNetwork, more_guard_bits: int = 0) -> FloatArray:
+        """Scaled. Guard bits are only zeros on the input, so more of them needn't be built."""
+        more, margin = more_guard_bits, self._margin
+        kind = np.int64 if network.words.input_bits + more < 63 else object
+        outputs = run(network.forward_graph, self._samples.astype(kind) << more)
+        kept = outputs.reshape(_LINES, -1, len(network.scale))[:, margin:-margin]
+        if stage := network.output_stage:  # which rounds the added guard bits away too
+            kept, more = replace(stage, shift=stage.shift + more).apply(kept), 0
+        return kept.astype(float) * np.ldexp(network.scale, -more)
 
 
 def variances(rows: FloatArray, covariance: Covariance) -> FloatArray:
@@ -139,21 +156,30 @@ def reconstruction_error(network: ShiftAddNetwork, covariance: Covariance) -> fl
     samples = _test_signal(covariance, network.words.input_range, length)
     restored = network.inverse(network.forward(samples))
     error = (restored - samples)[:, margin : length - margin].astype(float)
-    return float((error**2).mean()) / _variance(samples)
+    return float((error**2).mean()) / variance_of(samples)
 
 
-def _variance(samples: IntArray) -> float:
+def variance_of(samples: IntArray) -> float:
     return max(float(samples.var()), 1e-3)
 
 
-@lru_cache(maxsize=4)
-def _test_signal(covariance: Covariance, span: Range, length: int) -> IntArray:
+def nominal_variance(span: Range) -> float:
+    """Of the test signal, before it is rounded to words."""
+    return ((span.high - span.low + 1) / _DEVIATIONS_IN_RANGE) ** 2
+
+
+def as_samples(signal: FloatArray, span: Range) -> IntArray:
+    """A signal of zero mean, scaled and rounded to the test signal's words."""
+    scaled = signal * (math.sqrt(nominal_variance(span)) / signal.std())
+    rounded = np.rint(scaled + (span.low + span.high) / 2)
+    return np.clip(rounded, span.low, span.high).astype(np.int64)
+
+
+@lru_cache(maxsize=8)
+def _test_signal(covariance: Covariance, span: Range, length: int, seed: int = 0) -> IntArray:
     lags = covariance.correlation(SIGNAL_LAGS)
     circular = np.zeros(length + len(lags))
     circular[: len(lags)], circular[: -len(lags) : -1] = lags, lags[1:]
     colour = np.sqrt(np.maximum(np.fft.rfft(circular).real, 0))
-    white = np.random.default_rng(0).standard_normal((_LINES, len(circular)))
-    lines = np.fft.irfft(np.fft.rfft(white) * colour, len(circular))[:, :length]
-    lines *= (span.high - span.low + 1) / _DEVIATIONS_IN_RANGE / lines.std()
-    rounded = np.rint(lines + (span.low + span.high) / 2)
-    return np.clip(rounded, span.low, span.high).astype(np.int64)
+    white = np.random.default_rng(seed).standard_normal((_LINES, len(circular)))
+    return as_samples(np.fft.irfft(np.fft.rfft(white) * colour, len(circular))[:, :length], span)

@@ -30,7 +30,8 @@ class DesignRecord:
 
     `errors` are measured at the network's own guard bits, and then with more. `expansion_bits` is
     log₂|det| a sample: what lossless coding of the outputs would waste. `steps` are as built.
-    The last three are None in a record of version 1.
+    A network that was trimmed for a whole error may give each output its own `fraction_bits`, in
+    place of guard bits. The three fields before that are None in a record of version 1.
     """
 
     source: str
@@ -53,12 +54,14 @@ class DesignRecord:
     designed_impulse_error: float | None = None
     ranked_alone: bool | None = None
     warnings: tuple[str, ...] | None = None
+    fraction_bits: tuple[int, ...] | None = None
 
 
 def record_of(
     design: Design,
     network: ShiftAddNetwork,
     more_guard_bits: Sequence[int] = (),
+    fraction_bits: tuple[int, ...] | None = None,
 ) -> DesignRecord:
     words, covariance = network.words, design.options.covariance
     guards = (words.guard_bits + more for more in (0, *more_guard_bits))
@@ -78,7 +81,7 @@ def record_of(
         dc_leakage=design.dc_leakage,
         tap_adjustment=design.source.bank.adjustment if design.source.bank else 0.0,
         reconstruction_error=reconstruction_error(network, covariance),
-        expansion_bits=expansion_bits(steps, network) if design.scheme else None,
+        expansion_bits=expansion_bits(steps, network, fraction_bits) if design.scheme else None,
         errors=errors,
         exact=tuple(map(tuple, design.exact.tolist())),
         achieved=tuple(map(tuple, design.achieved.tolist())),
@@ -87,6 +90,7 @@ def record_of(
         designed_impulse_error=design.source.impulse_error,
         ranked_alone=design.ranked_alone,
         warnings=design.warnings + _rounding_warnings(noise, words),
+        fraction_bits=fraction_bits,
     )
 
 
@@ -100,9 +104,12 @@ def _rounding_warnings(noise: float, words: WordFormat) -> tuple[str, ...]:
     )
 
 
-def expansion_bits(steps: Sequence[Step], network: ShiftAddNetwork) -> float:
+def expansion_bits(
+    steps: Sequence[Step], network: ShiftAddNetwork, fraction_bits: Sequence[int] | None
+) -> float:
     doublings = sum(isinstance(step, Butterfly | Double) for step in steps)
     gains = (1 + Fraction(step.terms[0].multiplier) for step in steps if isinstance(step, Gain))
     growth = sum(map(math.log2, (*gains, *map(abs, network.applied_scale or ()))))
+    growth += sum(fraction_bits or ())
     dropped = network.output_stage.shift if network.output_stage else 0
     return (doublings + growth) / network.channels + network.words.guard_bits - dropped

@@ -29,7 +29,7 @@ from fbhw.bundle.spec import Spec
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import Delay, LiftingScheme
 from fbhw.network.affine import filters_of
-from fbhw.network.limits import MAX_SPAN
+from fbhw.network.limits import MAX_SPAN, MAX_WORD_BITS
 from fbhw.network.lower import edge_rule
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import MAX_GUARD_BITS
@@ -39,6 +39,7 @@ _SAME_FILTER = 1e-11
 _SAME_FIGURE = 1e-6
 # Another NumPy may draw another test signal, so a measured error need only be of the right size.
 _SAME_MEASUREMENT = 0.5
+_WITHIN_GOAL = 1.05
 
 
 def check_structure(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) -> None:
@@ -102,6 +103,14 @@ def remeasured(record: DesignRecord, network: ShiftAddNetwork, stated: Covarianc
     return replace(record, errors=errors, **_settled(record, found, doubts, "design"))
 
 
+def check_goal(spec: Spec, record: DesignRecord) -> None:
+    """For a record with true figures. They are those of one pass, so 2-D goals aren't checked."""
+    if spec.goal and not spec.image:
+        power = float(variances(np.array(record.exact), spec.search.covariance).mean())
+        if (total := record.errors[0].total) > spec.goal.mse(power) * _WITHIN_GOAL:
+            raise ValueError(f"its bit-true MSE is {total:.3g}, more than its design allows")
+
+
 def with_figures(
     record: DesignRecord, network: ShiftAddNetwork, covariance: Covariance
 ) -> DesignRecord:
@@ -119,7 +128,9 @@ def with_figures(
         relative_mse=approximation.relative_mse,
         coding_gain_db=gain,
         dc_leakage=approximation.dc_leakage,
-        expansion_bits=expansion_bits(record.steps, network) if scheme else None,
+        expansion_bits=expansion_bits(record.steps, network, record.fraction_bits)
+        if scheme
+        else None,
         reconstruction_error=reconstruction_error(network, covariance),
         errors=approximation.bit_true_errors(network, [e.guard_bits for e in record.errors]),
     )
@@ -138,6 +149,9 @@ def _check_shapes(record: DesignRecord, network: ShiftAddNetwork) -> None:
     rising = guards == sorted(set(guards))
     if guards[:1] != [network.words.guard_bits] or not rising or guards[-1] > MAX_GUARD_BITS:
         raise ValueError("design.errors must start at its own guard bits, and rise")
+    bits = record.fraction_bits
+    if bits is not None and (len(bits) != outputs or max(map(abs, bits)) > MAX_WORD_BITS):
+        raise ValueError("design.fraction_bits needs a possible number for each output")
     if record.tap_adjustment < 0:
         raise ValueError("design.tap_adjustment is negative")
     if (record.designed_impulse_error or 0) < 0:
@@ -169,12 +183,17 @@ def _scheme(record: DesignRecord, network: ShiftAddNetwork) -> LiftingScheme | N
         return None
     if len(network.scale) != network.channels or any(isinstance(s, Delay) for s in record.steps):
         raise ValueError("its nodes don't compute design.steps")
-    scale = network.structure_scale
+    scale = tuple(_design_scale(record, network).tolist())
     return LiftingScheme(name="design.steps", steps=record.steps, multipliers={}, scale=scale)
 
 
 def _direct_taps(record: DesignRecord, network: ShiftAddNetwork) -> FloatArray:
-    return np.array(record.achieved) / np.array(network.structure_scale)[:, None]
+    return np.array(record.achieved) / _design_scale(record, network)[:, None]
+
+
+def _design_scale(record: DesignRecord, network: ShiftAddNetwork) -> FloatArray:
+    """That of outputs with no guard bits or fraction bits."""
+    return np.ldexp(network.structure_scale, record.fraction_bits or 0)
 
 
 def _are_achieved(rows: FloatArray, past_beats: int, record: DesignRecord, channels: int) -> bool:

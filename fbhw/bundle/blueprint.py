@@ -7,6 +7,7 @@ from functools import cached_property
 
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, DesignRecord, record_of
+from fbhw.budget.wordlengths.fitting import Fitted
 from fbhw.bundle.command import command_of
 from fbhw.bundle.core_settings import CoreSettings, require_module_name
 from fbhw.bundle.spec import ImageSettings, Spec
@@ -95,6 +96,15 @@ def _image_model(
     return ImageNetwork(network, spec.image.levels if spec.image else 1, spec.output, second_pass)
 
 
+def fitted_blueprint(fitted: Fitted, spec: Spec) -> Blueprint:
+    """Of a core that was trimmed for the spec's goal. Its rounding is as coarse as was asked."""
+    design, network = fitted.design, fitted.network
+    spec = replace(spec.answered_by(design), words=network.words)
+    record = record_of(design, network, fraction_bits=fitted.fraction_bits)
+    record = replace(record, warnings=design.warnings)
+    return Blueprint(spec, network, record, module_name_for(spec, network))
+
+
 def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
     """By default the source's name and a digest of the hardware, so two bundles never clash."""
     core, image = spec.core, spec.image
@@ -104,5 +114,6 @@ def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
     output = [spec.output] if spec.output else []
     hardware = repr((network.graphs, *core.digested(shape), *output))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
+    stem = stem.rstrip("_") if core.hdl == "vhdl" else stem  # VHDL forbids two in a row
     stem = stem if stem[:1].isalpha() else "bank" + stem
     return f"{stem}_{hashlib.sha256(hardware.encode()).hexdigest()[:6]}"

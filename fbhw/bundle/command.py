@@ -26,9 +26,13 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     """Those that decide the network."""
     search, covariance = spec.search, spec.search.covariance
     yield from _changed(spec, None, "adders", "mse")
+    yield from _changed(spec.goal, None, "bit_true_mse", "snr") if spec.goal else ()
     names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
     yield from _changed(search, SearchOptions(), *names, "irreversible", "unit_scale")
-    yield from _changed(spec.words, WordFormat(), "input_bits", "guard_bits", "rounding")
+    yield from _changed(spec.words, WordFormat(), "input_bits")
+    if spec.goal.fixed_guard_bits if spec.goal else spec.words.guard_bits:
+        yield from _changed(spec.words, None, "guard_bits")
+    yield from _changed(spec.words, WordFormat(), "rounding")
     for name in search.keep:
         yield from ("--keep", name)
     for multiplier, fraction in search.fixed.items():
@@ -53,11 +57,11 @@ def image_arguments(image: ImageSettings | None) -> Iterator[str]:
 
 
 def _core(core: CoreSettings) -> Iterator[str]:
-    usual = core.plain
+    usual = CoreSettings()
     yield from _changed(core, usual, "name")
-    is_bare = core.adders_per_stage is None
-    yield from ["--combinational"] if is_bare else _changed(core, usual, "adders_per_stage")
-    yield from _changed(core, usual, "clock_mhz", "interface", "register_ready", "realign", "hdl")
+    yield from ["--combinational"] * (core.pace is None)
+    yield from _changed(core, None, *core.stated)
+    yield from _changed(core, usual, "interface", "register_ready", "realign", "hdl")
 
 
 def _changed(settings: object, usual: object, *names: str) -> Iterator[str]:

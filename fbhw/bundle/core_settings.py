@@ -130,11 +130,6 @@ class CoreSettings:
         is_implied = self.by_time or (self.pace == DEFAULT_ADDERS_PER_STAGE and not clock)
         return clock if is_implied else ("adders_per_stage", *clock)
 
-    @property
-    def plain(self) -> CoreSettings:
-        """What a command line gives that names nothing."""
-        return CoreSettings()
-
     def digested(self, shape: tuple[object, ...]) -> tuple[object, ...]:
         """What tells this hardware from other hardware for the same network and image `shape`.
 

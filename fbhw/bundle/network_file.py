@@ -15,7 +15,13 @@ from typing import Any
 import numpy as np
 
 from fbhw.budget.record import DesignRecord
-from fbhw.bundle.audit import check_second_pass, check_structure, remeasured, with_figures
+from fbhw.bundle.audit import (
+    check_goal,
+    check_second_pass,
+    check_structure,
+    remeasured,
+    with_figures,
+)
 from fbhw.bundle.blueprint import Blueprint, module_name_for
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.spec import Spec
@@ -180,24 +186,25 @@ def _checked(stored: _Stored, has_figures: bool = True) -> Blueprint:
     if spec.core.name not in ("", stored.module_name):
         raise ValueError("its module_name isn't spec.core.name")
     own = _StoredPass(stored.scale, stored.forward, stored.synthesis, stored.applied_scale)
-    network = _forward(own, stored.name, words)
+    network = _forward(own, stored.name, words, spec)
     check_structure(spec, stored.design, network)  # first, because it is quick for any delays
-    network = _completed(own, network).staged(None if spec.image else spec.output)
+    network = _completed(own, network, spec).staged(None if spec.image else spec.output)
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
     second_pass = None
     if stored.second_pass:
-        second_pass = _forward(stored.second_pass, stored.name, replace(words, guard_bits=0))
+        second_pass = _forward(stored.second_pass, stored.name, replace(words, guard_bits=0), spec)
         check_second_pass(spec, stored.design, second_pass)
-        second_pass = _completed(stored.second_pass, second_pass)
+        second_pass = _completed(stored.second_pass, second_pass, spec)
     measure = remeasured if has_figures else with_figures
     record = measure(stored.design, network, spec.search.covariance)
+    check_goal(spec, record)
     return Blueprint(spec, network, record, stored.module_name, second_pass)
 
 
-def _forward(stored: _StoredPass, name: str, words: WordFormat) -> ShiftAddNetwork:
+def _forward(stored: _StoredPass, name: str, words: WordFormat, spec: Spec) -> ShiftAddNetwork:
     channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
-    forward = _graph(stored.forward, [words.input_range] * channels, words)
+    forward = _graph(stored.forward, [words.input_range] * channels, spec)
     scale, applied = stored.scale, stored.applied_scale
     for factors in (scale, scale if applied is None else applied):
         if len(factors) != len(forward.outputs) or not all(factors):
@@ -207,27 +214,27 @@ def _forward(stored: _StoredPass, name: str, words: WordFormat) -> ShiftAddNetwo
     )
 
 
-def _completed(stored: _StoredPass, network: ShiftAddNetwork) -> ShiftAddNetwork:
+def _completed(stored: _StoredPass, network: ShiftAddNetwork, spec: Spec) -> ShiftAddNetwork:
     """With its ranges checked, and any synthesis."""
     forward = network.forward_graph
     _check_ranges(stored.forward, forward)
     if not stored.synthesis:
         return network
-    synthesis = _graph(stored.synthesis, coefficient_ranges(forward), network.words)
+    synthesis = _graph(stored.synthesis, coefficient_ranges(forward), spec)
     if len(synthesis.outputs) != network.channels or synthesis.edges != forward.edges:
         raise ValueError("its synthesis needs an output for each input, and the same edges")
     _check_ranges(stored.synthesis, synthesis)
     return replace(network, synthesis_graph=synthesis)
 
 
-def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -> Graph:
+def _graph(stored: _StoredGraph, input_ranges: list[Range], spec: Spec) -> Graph:
     nodes, inputs = stored.nodes, tuple(map(Input, range(len(input_ranges))))
     if not inputs or nodes[: len(inputs)] != inputs or len(set(nodes)) != len(nodes):
         raise ValueError("its nodes must be distinct, and start with the inputs in order")
     for number, node in enumerate(nodes[len(inputs) :], len(inputs)):
         if isinstance(node, Input) or not all(0 <= operand < number for operand in operands(node)):
             raise ValueError(f"node {number} reads something that isn't an earlier node")
-        if fault := _shift_fault(node, words, is_gain=bool(gain_excess(nodes, number))):
+        if fault := _shift_fault(node, spec, is_gain=bool(gain_excess(nodes, number))):
             raise ValueError(f"node {number} {fault}")
     if not stored.outputs or not all(0 <= output < len(nodes) for output in stored.outputs):
         raise ValueError("an output isn't one of its nodes")
@@ -244,7 +251,8 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range], words: WordFormat) -
     )
 
 
-def _shift_fault(node: Node, words: WordFormat, is_gain: bool) -> str | None:
+def _shift_fault(node: Node, spec: Spec, is_gain: bool) -> str | None:
+    words = spec.words
     if isinstance(node, Shift):
         possible, as_ruled = 0 < abs(node.bits) <= MAX_WORD_BITS, not words.carries(-node.bits)
     elif isinstance(node, Adder) and node.rounded_bits:
@@ -256,6 +264,8 @@ def _shift_fault(node: Node, words: WordFormat, is_gain: bool) -> str | None:
         return None
     if not possible:
         return "has an impossible shift"
+    if spec.goal and words.rounding == "nearest":  # the search chooses each rounding
+        return None
     return None if as_ruled else f"doesn't round by the rule {words.rounding!r}"
 
 

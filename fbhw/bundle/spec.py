@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from fbhw.budget.design import Design
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.record import Rows
+from fbhw.budget.wordlengths.goal import ErrorGoal
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames
@@ -96,11 +97,15 @@ class ImageSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Spec:
-    """All that a build was asked for. `source` is None if it was an object of Python's."""
+    """All that a build was asked for. `source` is None if it was an object of Python's.
+
+    Under a `goal` that leaves them free, the guard bits of `words` are those that were chosen.
+    """
 
     source: SourceNames | None = None
     adders: int | None = None
     mse: float | None = None
+    goal: ErrorGoal | None = None
     search: SearchOptions = field(default_factory=SearchOptions)
     words: WordFormat = field(default_factory=WordFormat)
     output: OutputFormat | None = None

@@ -18,6 +18,7 @@ from rtl_gen.synthesis.bundles import stale_results
 _MOST_CONSTANTS = 32
 _KEYWORDS = (
     *("adders", "mse", "search", "orthonormal", "direct", "layout", "output_bits", "output_shift"),
+    *("bit_true_mse", "snr"),
     *("name", "clock_mhz", "interface", "register_ready", "realign", "hdl"),
 )
 
@@ -65,6 +66,20 @@ def _some(constants: list[str]) -> str:
     return " ".join(constants[:shown]) + more * (shown < len(constants))
 
 
+def _areas(report: dict[str, Any]) -> str:
+    areas = (
+        "{} about {logic} LUTs and {flip_flops} flip-flops".format(direction, **core["estimate"])
+        for direction, core in report["cores"].items()
+    )
+    return "; ".join(areas) + ", in the arithmetic alone" * bool(report["image"])
+
+
+def _whole_error(report: dict[str, Any]) -> str:
+    ratio = f", or an SNR of {report['snr_db']:.1f} dB" if report["snr_db"] is not None else ""
+    bias, worst = (error_text(max(map(abs, report[key]))) for key in ("bias", "worst_error"))
+    return f"{error_text(report['bit_true_mse'])}{ratio}; bias up to {bias}, never beyond {worst}"
+
+
 def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     adders, gain = str(report["adders"]), report["coding_gain_db"]
     if report["image"]:
@@ -88,12 +103,15 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         "depth": str(report["depth"]),
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
         "rounding": f"{error_text(report['rounding_mse'])} more, for {words}",
+        "whole error": _whole_error(report),
         "coding gain": "none" if gain is None else f"{round(gain, 4) + 0:.4f} dB",
         "DC leakage": error_text(report["dc_leakage"]),
     }
     relative = report["relative_mse"]
     if relative and not 0.25 < relative / report["mse"] < 4:
         values["MSE"] += f"; {error_text(relative)} of the outputs' variance"
+    if report["fraction_bits"]:
+        values["fraction bits"] = " ".join(map(str, report["fraction_bits"])) + ", in the scales"
     if report["ranked_alone"]:
         values["descent"] = RANKED_ALONE
     if report["expansion_bits"] is not None:
@@ -115,6 +133,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         }
         more = "".join(f", {name} {count}" for name, count in counts.items() if count)
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
+    values["area"] = _areas(report)
     if report["unit_scale"]:
         values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
     elif report["image"]:

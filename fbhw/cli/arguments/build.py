@@ -12,6 +12,9 @@ def add_arguments(command: ArgumentParser) -> None:
     add_output(command, "DIR", "the bundle's folder")
     add_shared(command, "--adders", help="the budget; a dyadic source needs none")
     add_shared(command, "--mse", help="instead, the fewest adders that reach this MSE")
+    add = command.add_argument
+    add("--bit-true-mse", type=float, metavar="X", help="the cheapest core with this whole error")
+    add("--snr", type=float, metavar="DB", help="the same, as a signal-to-noise ratio")
     add_search(command)
     add_words(command)
     add = command.add_argument_group("outputs").add_argument
@@ -22,7 +25,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--name", help="the start of each module's name (default: the source and a digest)")
     add_shared(cores, "--adders-per-stage")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
-    add_shared(cores, "--clock-mhz", help="for the constraints (default 100)")
+    add_shared(cores, "--clock-mhz", help="place the registers for this clock, and constrain it")
     add("--interface", choices=("axis", "enable"), help="AXI4-Stream (default), or a clock enable")
     add("--register-ready", action="store_true", default=None, help="no path between the treadys")
     add("--hdl", choices=("verilog", "vhdl"), help="the language of rtl/ (default verilog)")
