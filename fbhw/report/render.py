@@ -1,5 +1,6 @@
 """Filling a package's templates. HTML is escaped unless a template says otherwise."""
 
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,12 @@ def render(package: str, template: str, **values: Any) -> str:
 
 
 def render_from(folder: Path, template: str, **values: Any) -> str:
+    return _environment(folder).get_template(template).render(values)
+
+
+@cache
+def _environment(folder: Path) -> jinja2.Environment:
+    """It keeps each template once that is compiled, which takes longer than filling it."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folder),
         autoescape=jinja2.select_autoescape(["html"]),
@@ -20,7 +27,7 @@ def render_from(folder: Path, template: str, **values: Any) -> str:
         keep_trailing_newline=True,
     )
     environment.filters |= {"sentence": _sentence, "error": error_text}
-    return environment.get_template(template).render(values)
+    return environment
 
 
 def error_text(value: float | None) -> str:
