@@ -78,6 +78,8 @@ class Adviser:
         if quality.field == "asymmetry":
             return self._option("linear-phase", "holds it at 0")
         if quality.field == "reconstruction_error" and not designed.reconstruction_error:
+            if self._options.unit_scale and not self._source.direct:
+                return "--orthonormal keeps it, with no scales either"
             return "only lifting reconstructs exactly, so drop --direct"
         if quality.field != "vanishing_moments":
             return None

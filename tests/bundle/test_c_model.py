@@ -52,10 +52,11 @@ def written(blueprint, folder):
     return folder / "model"
 
 
-def answers(blueprint, model, calls):
+def answers(blueprint, model, calls, forward="forward"):
     """The status and words of each call: a direction, rows of words, and a count of results."""
     name = blueprint.core.name
     main = MAIN.replace("SIZES", "width, height" if blueprint.video_size else "length")
+    main = main.replace("_forward", f"_{forward}")
     main = main.replace("BACK", list(blueprint.network.graphs)[-1]).replace("NAME", name)
     lines = [
         [int(way == "inverse"), len(rows[0]), len(rows), results, *np.array(rows, object).ravel()]
@@ -123,6 +124,11 @@ def plain():
         "wht4 --dims 2",
         "cdf53 --dims 2 --levels 3 --size 40x40",
         slow("cdf97 --adders 16 --rounding floor --input-bits 1"),
+        "cdf53 --output-bits 6 --output-shift 2",
+        slow("wht4 --dims 2 --output-bits 8 --output-shift 3"),
+        slow("wht4 --input-bits 32 --guard-bits 30 --output-shift 62"),
+        slow("cdf53 --dims 2 --levels 2 --size 16x8 --output-bits 7 --output-shift 1"),
+        slow("dct4 --adders 11 --unit-scale --guard-bits 2 --dims 2 --serial --output-shift 3"),
         slow("db3 --direct --adders 30"),
         slow("pu4x8 --mse 1e-4 --search qcd"),
         slow("si10 --mse 1e-4 --keep linear-phase"),
@@ -134,6 +140,14 @@ def plain():
 def test_a_bundles_c_model_equals_the_python_model(built, arguments):
     folder = built(arguments)
     assert not mismatches(read_blueprint(folder), folder / "model")
+
+
+def test_the_c_model_says_which_words_saturate(built):
+    folder = built("cdf53 --output-bits 6 --output-shift 2")
+    line = [127, -128, 127, 127, 127, 0, 0]  # a high-pass word reaches -255, which is -64 here
+    wanted = fbhw.load(folder).saturated(line).astype(int).tolist()
+    got = answers(read_blueprint(folder), folder / "model", [("forward", [line], 7)], "saturated")
+    assert got == [[0, *wanted]] and wanted[1] and not all(wanted)
 
 
 def test_a_lone_filter_has_a_forward_model_only(fbhw_command, tmp_path):
