@@ -53,6 +53,7 @@ from .network.levels import analyse as analyse
 from .network.levels import low_band as low_band
 from .network.levels import synthesise as synthesise
 from .network.network import ShiftAddNetwork as ShiftAddNetwork
+from .network.output_stage import OutputFormat as OutputFormat
 from .network.proof import Counterexample as Counterexample
 from .network.proof import Proof as Proof
 from .network.proof import prove as prove

@@ -32,7 +32,7 @@ def is_power_of_two(value):
     [
         ("dct4", 12, {}),
         ("cdf97", 20, {}),
-        ("dct4", 16, {"max_depth": 6}),
+        slow("dct4", 16, {"max_depth": 6}),
         slow("dct8", 40, {}),
         slow("dct8", 44, {"irreversible": True}),
         slow("bindct", 44, {"search": "qcd"}),
@@ -83,7 +83,9 @@ def test_two_passes_may_each_leave_a_root_of_two():
 
 
 def test_a_2d_inverse_takes_true_coefficients(built):
-    model = fbhw.load(built("dct4 --mse 1e-7 --dims 2 --unit-scale --guard-bits 5 --output-bits 11"))
+    model = fbhw.load(
+        built("dct4 --mse 1e-7 --dims 2 --unit-scale --guard-bits 5 --output-bits 11")
+    )
     blocks = np.random.default_rng(0).integers(-128, 128, (300, 4, 4))
     (scale,) = set(model.scale().ravel())
     real = dctn(blocks, axes=(1, 2), norm="ortho") / scale

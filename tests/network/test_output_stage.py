@@ -38,7 +38,9 @@ def test_outputs_are_the_sums_rounded_to_even_and_then_limited(scheme, words, ou
     top = 2 ** ((output.bits or 200) - 1)
     limited = [min(max(value, -top), top - 1) for value in wanted]
     assert network.forward(frame).tolist() == limited
-    assert network.saturated(frame).tolist() == [a != b for a, b in zip(wanted, limited, strict=True)]
+    assert network.saturated(frame).tolist() == [
+        a != b for a, b in zip(wanted, limited, strict=True)
+    ]
     assert network.scale == tuple(scale * 2**shift for scale in bare.scale)
     if output.shift is None:
         assert wanted == limited
