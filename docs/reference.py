@@ -24,7 +24,7 @@ MEMBERS = {
     "FbhwError": "exit_code",
     "FilterBank": "from_analysis from_matrix from_polyphase from_wavelet channels is_block "
     "polyphase synthesis_polyphase reconstruction_error is_perfect defect",
-    "ImageNetwork": "forward inverse scale sample_order coefficient_order",
+    "ImageNetwork": "forward inverse saturated reversible scale sample_order coefficient_order",
     "Ladder": "shear rotate gain delay scheme",
     "LaurentMatrix": "from_rows shape order determinant inverse",
     "LiftingScheme": "channels has_delays",
@@ -32,7 +32,7 @@ MEMBERS = {
     "Node": "scaled",
     "Proof": "proved",
     "Recording": "samples write_like",
-    "ShiftAddNetwork": "forward inverse channels adders depth is_block reversible",
+    "ShiftAddNetwork": "forward inverse saturated staged channels adders depth is_block reversible",
     "Source": "scheme",
     "StreamCore": "latency",
     "Subbands": "shift ordered reconstruct",
