@@ -44,6 +44,9 @@ class Adviser:
     def _warnings(self, design: Design) -> Iterator[str]:
         designed, built = design.qualities
         lost = list(lost_qualities(designed, built))
+        if self._options.irreversible and (built.reconstruction_error or 0) <= USELESS:
+            # A small one is what --irreversible asks for.
+            lost = [quality for quality in lost if quality.field != "reconstruction_error"]
         remedies = {quality.field: self._option_for(quality, designed, built) for quality in lost}
         tests: dict[str, Test] = {
             q.field: partial(_keeps, q) for q in lost if remedies[q.field] is None
@@ -78,9 +81,10 @@ class Adviser:
         if quality.field == "asymmetry":
             return self._option("linear-phase", "holds it at 0")
         if quality.field == "reconstruction_error" and not designed.reconstruction_error:
-            if self._options.unit_scale and not self._source.direct:
+            if self._options.unit_scale and not (self._source.direct or self._options.irreversible):
                 return "--orthonormal keeps it, with no scales either"
-            return "only lifting reconstructs exactly, so drop --direct"
+            option = "--direct" if self._source.direct else "--irreversible"
+            return f"only lifting reconstructs exactly, so drop {option}"
         if quality.field != "vanishing_moments":
             return None
         if (built.vanishing_moments or 0) >= 2:

@@ -21,12 +21,15 @@ from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
 from fbhw.network.builder import AdderGraphs
+from fbhw.network.graph import Graph
 from fbhw.network.lower import lower
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
 
 # An MSE this small is floating-point error in a design that is exact.
 EXACT_MSE = 1e-26
+
+BareSynthesis = tuple[Graph, tuple[float, ...]]
 
 
 class Request(NamedTuple):
@@ -62,6 +65,7 @@ class Design:
     _lower: Callable[[WordFormat], ShiftAddNetwork] = field(repr=False)
     ranked_alone: bool = False
     request: Request | None = field(default=None, repr=False)
+    _bare_synthesis: Callable[[WordFormat], BareSynthesis] | None = field(default=None, repr=False)
 
     @property
     def adders(self) -> int:
@@ -109,6 +113,14 @@ class Design:
             return self._default_network
         require_type(words, WordFormat, "the word format")
         return self._lower(words)
+
+    def bare_synthesis(self, words: WordFormat) -> BareSynthesis | None:
+        """The transposed graph of plain rotations, with factors f; None for other designs.
+
+        It takes f × the true coefficients × 2^guard_bits, keeps that precision inside, and gives
+        the samples as integers.
+        """
+        return self._bare_synthesis(words) if self._bare_synthesis else None
 
     @cached_property
     def _approximation(self) -> Approximation:

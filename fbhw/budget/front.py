@@ -17,6 +17,7 @@ from fbhw.budget.cost import Sharing
 from fbhw.budget.descent import Rule
 from fbhw.budget.design import Candidate, Design
 from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
+from fbhw.budget.irreversible import irreversible_paths
 from fbhw.budget.joint import MUCH_WORK
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better
@@ -57,6 +58,11 @@ class Front:
         if source.direct:
             self._series = [
                 _Series(DIRECT_SHARING, _resumed(direct_candidates(source, options)), True)
+            ]
+        elif options.irreversible and options.search == "best":
+            self._series += [
+                _Series(sharing, _resumed(path), True)
+                for sharing, path in irreversible_paths(source, self.problems[0].target, options)
             ]
         self.extend(limit, goal)
 

@@ -35,6 +35,7 @@ class SearchOptions:
     keep: `linear-phase` keeps every filter's symmetry, and `regularity` up to two vanishing
         moments, at every budget. Give one, or a list.
     irreversible: structures that aren't lifting, and so have no exact inverse, compete too.
+    transpose_inverse: a direct form's inverse core computes the transposed matrix, gain and all.
     unit_scale: the network applies its own scales, up to one common power of two.
     passes: how often a sample goes through the network, twice for each level of a 2-D core. With
         `unit_scale`, it is all the passes together whose scale is a power of two.
@@ -50,6 +51,7 @@ class SearchOptions:
     no_dc_leakage: bool = False
     keep: Collection[Keep] = ()
     irreversible: bool = False
+    transpose_inverse: bool = False
     unit_scale: bool = False
     passes: int | None = None
 
@@ -69,7 +71,13 @@ class SearchOptions:
                 raise InputError(
                     f"a depth limit can be up to {MAX_DEPTH}; lower or drop --max-depth"
                 )
-        for name in ("fit_scale", "no_dc_leakage", "irreversible", "unit_scale"):
+        for name in (
+            "fit_scale",
+            "no_dc_leakage",
+            "irreversible",
+            "unit_scale",
+            "transpose_inverse",
+        ):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.unit_scale and self.objective != "mse":
             raise InputError(

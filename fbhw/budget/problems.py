@@ -44,6 +44,11 @@ def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
     """None for a direct form."""
     if source.direct:
         return []
+    if options.transpose_inverse:
+        raise InputError(
+            f"{source.name} is lifted, and has an exact inverse; add --direct, or drop "
+            "--transpose-inverse"
+        )
     if source.orthonormal and options.fit_scale:
         raise InputError(
             "--fit-scale would bring back the scales that --orthonormal removes; drop one"

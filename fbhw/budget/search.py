@@ -46,7 +46,7 @@ def find_design(
         raise InputError("a search for coding gain doesn't aim at an MSE; give --adders N")
 
     wanted = float(min(mse or 0, 1e300))
-    for front in _growing_fronts(source, options, (3, 5, 1000), wanted):
+    for front in growing_fronts(source, options, (3, 5, 1000), wanted):
         if first := front.cheapest(lambda candidate: candidate.reaches(wanted)):
             # Then the budget that it names gives the same design.
             best = front.best(first.adders)
@@ -76,7 +76,7 @@ def refuse(source: Source, options: SearchOptions, adders: int) -> NoReturn:
             f"{source.name} can't be built at depth {options.max_depth}; the least is {least}, "
             "so raise --max-depth"
         )
-    for front in _growing_fronts(source, options, (0, 3, 1000)):
+    for front in growing_fronts(source, options, (0, 3, 1000)):
         if smallest := front.cheapest(lambda _: True):
             raise InputError(
                 f"{source.name} needs at least {smallest.adders} adders"
@@ -114,7 +114,7 @@ def _least_depth(source: Source, options: SearchOptions) -> int:
     return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
 
 
-def _growing_fronts(
+def growing_fronts(
     source: Source, options: SearchOptions, adders_each: tuple[int, ...], goal: float | None = None
 ) -> Iterator[Front]:
     """Fronts that reach as far as so many adders a multiplier, for a search with no budget."""

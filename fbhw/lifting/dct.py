@@ -17,7 +17,7 @@ Each method takes the channels that hold its input, and returns those of its out
 
 from collections.abc import Sequence
 from math import cos, isclose, pi, sin, sqrt
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -90,12 +90,12 @@ class _Scaled:
         if len(channels) % 2:
             return _odd_dct(self._graph, sums, channels[len(sums)], differences)
         odd = self.dctiv(differences, turn, mirrored)
-        return _interleaved(self.dct(sums, turn, mirrored), odd)
+        return interleaved(self.dct(sums, turn, mirrored), odd)
 
     def wht(self, channels: list[int], turn: int = 0) -> list[int]:
         if len(channels) == 1:
             return channels
-        return _interleaved(*map(self.wht, self._fold(channels)))
+        return interleaved(*map(self.wht, self._fold(channels)))
 
     def dctiv(self, channels: list[int], turn: int, mirrored: bool = False) -> list[int]:
         graph, size = self._graph, len(channels)
@@ -104,23 +104,23 @@ class _Scaled:
         if size <= 2:
             return channels
         if size % 2:
-            graph.mix(channels, _dctiv_matrix(size), [graph.gains[channels[0]]] * size)
+            graph.mix(channels, dctiv_matrix(size), [graph.gains[channels[0]]] * size)
             return channels
-        for index, (first, second) in enumerate(zip(*_halves(channels), strict=True)):
+        for index, (first, second) in enumerate(zip(*halves(channels), strict=True)):
             gain = sqrt(graph.gains[first] * graph.gains[second])
             graph.rotate(first, second, twiddle(index, size, turn), gain)
         return self.after_twiddles(channels, turn, mirrored)
 
     def after_twiddles(self, channels: list[int], turn: int, mirrored: bool = False) -> list[int]:
-        upper, lower = _halves(channels)
+        upper, lower = halves(channels)
         cosines, sines = self.dct(upper, 0, mirrored), self.dct(lower, 0, not mirrored)
-        return _merge(self._graph, cosines, sines, turn, [None] * len(channels))
+        return merge(self._graph, cosines, sines, turn, [None] * len(channels))
 
     def _fold(self, channels: list[int]) -> tuple[list[int], list[int]]:
-        halves = _halves(channels)
-        for first, second in zip(*halves, strict=True):
+        pairs = halves(channels)
+        for first, second in zip(*pairs, strict=True):
             self._graph.butterfly(first, second)
-        return halves
+        return pairs
 
 
 class _Orthonormal:
@@ -142,13 +142,13 @@ class _Orthonormal:
         if len(channels) % 2:
             return _odd_dct(self._graph, sums, channels[len(sums)], differences, gain=1.0)
         odd = self.dctiv(differences, wanted[1::2], turn)
-        return _interleaved(self.dct(sums, wanted[::2], turn), odd)
+        return interleaved(self.dct(sums, wanted[::2], turn), odd)
 
     def wht(self, channels: list[int], wanted: list[int], turn: int = 0) -> list[int]:
         if len(channels) == 1:
             return channels
         sums, differences = self._fold(channels, wanted)
-        return _interleaved(self.wht(sums, wanted[::2]), self.wht(differences, wanted[1::2]))
+        return interleaved(self.wht(sums, wanted[::2]), self.wht(differences, wanted[1::2]))
 
     def dctiv(self, channels: list[int], wanted: list[int], turn: int = 0) -> list[int]:
         graph, size, half = self._graph, len(channels), len(channels) // 2
@@ -157,9 +157,9 @@ class _Orthonormal:
         if size <= 2:
             return channels
         if size % 2:
-            graph.mix(channels, _dctiv_matrix(size), [1.0] * size)
+            graph.mix(channels, dctiv_matrix(size), [1.0] * size)
             return channels
-        upper, lower = _halves(channels)
+        upper, lower = halves(channels)
         is_power_of_two = size.bit_count() == 1
         tilted = (wanted[0] + half.bit_length() - 1) % 2 if is_power_of_two else 0
         for index, (first, second) in enumerate(zip(upper, lower, strict=True)):
@@ -173,11 +173,11 @@ class _Orthonormal:
         if not is_power_of_two:
             for_cosines = for_sines = [0] * half
         cosines, sines = self.dct(upper, for_cosines), self.dct(lower, for_sines)
-        return _merge(graph, cosines, sines, turn, [ROOT_TWO**power for power in wanted])
+        return merge(graph, cosines, sines, turn, [ROOT_TWO**power for power in wanted])
 
     def _fold(self, channels: list[int], wanted: list[int]) -> tuple[list[int], list[int]]:
-        halves = _halves(channels)
-        for index, (first, second) in enumerate(zip(*halves, strict=True)):
+        pairs = halves(channels)
+        for index, (first, second) in enumerate(zip(*pairs, strict=True)):
             if len(channels) == 2:
                 gain = ROOT_TWO ** wanted[0]
             elif isclose(self._graph.gains[first], 1):
@@ -185,7 +185,7 @@ class _Orthonormal:
             else:
                 gain = 1
             self._graph.butterfly(first, second, gain)
-        return halves
+        return pairs
 
 
 def _tilt(index: int, count: int) -> float:
@@ -203,7 +203,7 @@ def _odd_dct(
     gains = [gain or graph.gains[sums[0]]] * len(sums)
     graph.mix([*sums, middle], even[::-1], [*gains, graph.gains[middle]])
     graph.mix(differences, odd, gains)
-    return [middle, *_interleaved(differences, sums[::-1])]
+    return [middle, *interleaved(differences, sums[::-1])]
 
 
 def _folded_dct(size: int) -> tuple[FloatArray, FloatArray]:
@@ -215,9 +215,9 @@ def _folded_dct(size: int) -> tuple[FloatArray, FloatArray]:
     return rows[::2], rows[1::2, :-1]
 
 
-def _dctiv_matrix(size: int) -> FloatArray:
-    halves = np.arange(size) + 0.5
-    return sqrt(2 / size) * np.cos(np.outer(halves, halves) * pi / size)
+def dctiv_matrix(size: int) -> FloatArray:
+    centres = np.arange(size) + 0.5
+    return sqrt(2 / size) * np.cos(np.outer(centres, centres) * pi / size)
 
 
 def twiddle(index: int, size: int, turn: int = 0) -> FloatArray:
@@ -227,8 +227,14 @@ def twiddle(index: int, size: int, turn: int = 0) -> FloatArray:
     return np.array([[cos(angle), sin(angle)], [sign * sin(angle), -sign * cos(angle)]])
 
 
-def _merge(
-    graph: FlowGraph,
+class Butterflies(Protocol):
+    def butterfly(self, first: int, second: int, gain: float | None = None) -> None: ...
+
+    def negate(self, channel: int) -> None: ...
+
+
+def merge(
+    graph: Butterflies,
     cosines: list[int],
     sines: list[int],
     turn: int,
@@ -250,11 +256,11 @@ def _merge(
     return outputs
 
 
-def _halves(channels: list[int]) -> tuple[list[int], list[int]]:
+def halves(channels: list[int]) -> tuple[list[int], list[int]]:
     """The first half, and its mirror image in the second."""
     half = len(channels) // 2
     return channels[:half], channels[::-1][:half]
 
 
-def _interleaved(even: list[int], odd: list[int]) -> list[int]:
+def interleaved(even: list[int], odd: list[int]) -> list[int]:
     return [channel for pair in zip(even, odd, strict=True) for channel in pair]

@@ -16,8 +16,7 @@ from fbhw.budget.advice import Adviser
 from fbhw.budget.design import Candidate, Design, Request
 from fbhw.budget.front import Front
 from fbhw.budget.options import SearchOptions
-from fbhw.budget.search import _growing_fronts as growing_fronts
-from fbhw.budget.search import refuse
+from fbhw.budget.search import growing_fronts, refuse
 from fbhw.budget.wordlengths.fitting import Demand, Fitted, Fitter
 from fbhw.errors import InputError
 from fbhw.lifting.response import response

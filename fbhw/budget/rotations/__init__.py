@@ -1,0 +1,1 @@
+"""DCTs of plain rotations, which have no exact inverse and need fewer adders than lifting."""
