@@ -45,11 +45,11 @@ def descent_candidates(
     graphs = adder_graphs_of(options)
 
     @cache
-    def graph_adders(value: Fraction) -> int:
-        return len(set(graphs(odd_part(value)[0]))) if value else -1
+    def graph_adders(numerator: int) -> int:  # a Fraction is slow to hash
+        return len(set(graphs(odd_part(numerator)[0]))) if numerator else -1
 
     for step in descend(group, options.search != "qcd-plain", rule):
-        adders = np.array(list(map(graph_adders, step.values.values())), dtype=int)
+        adders = np.array([graph_adders(v.numerator) for v in step.values.values()], dtype=int)
         price = (
             step.adders if by_digits else group.prices.cost(np.arange(len(adders)), adders).sum()
         )

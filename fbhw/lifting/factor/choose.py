@@ -70,7 +70,7 @@ def _by_taps(bank: FilterBank, orthonormal: bool) -> list[LiftingScheme]:
     return select(bank, rounds, orthonormal, 1.0 if is_orthogonal_pair else LARGE_CONSTANT)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def factor_without_dc_leakage(bank: FilterBank | pywt.Wavelet) -> list[LiftingScheme]:
     """Checked schemes whose outputs 1 and up ignore DC, whatever values the multipliers take."""
     bank = _perfect(bank)
