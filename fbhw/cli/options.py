@@ -41,7 +41,7 @@ def _switch(text: str) -> dict[str, object]:
 
 _SHARED: dict[str, dict[str, object]] = {
     "--adders": _valued(int, "N"),
-    "--adders-per-stage": _valued(int, "N", help="default 2, or 1 above 150 MHz"),
+    "--adders-per-stage": _valued(int, "N", help="default 2, or what fits in --clock-mhz"),
     "--clock-mhz": _valued(float, "F"),
     "--dims": {"type": int, "choices": (1, 2), "help": "default: 2 for an image, 1 for a signal"},
     "--direct": _switch("a direct form: any filters, but not reversible"),

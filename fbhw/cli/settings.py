@@ -36,7 +36,7 @@ def words_of(options: Namespace) -> fbhw.WordFormat:
     return fbhw.WordFormat(
         input_bits=options.input_bits,
         signed=not options.unsigned,
-        guard_bits=options.guard_bits,
+        guard_bits=options.guard_bits or 0,
         rounding=options.rounding,
     )
 
