@@ -7,7 +7,7 @@ suggests; no gate is replaced without a proof.
 
 import random
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 
 from rtl_gen.formal.gates import FALSE, TRUE, Bit
@@ -62,6 +62,18 @@ class _Sweep:
         self._simulate(_FIRST_PATTERNS, {})
 
     def run(self) -> None:
+        """Queries that reach back to the inputs come last, since few cores need any.
+
+        They are slow at a saturation, whose gates simulate like others until a word overflows.
+        """
+        if not self._unmatched(self._match_nearby):
+            return
+        for bit, expected in self._unmatched(self._match):
+            if (inputs := self._sat.example(self._gates.differ(bit, expected))) is not None:
+                raise _DifferenceError(inputs)
+
+    def _unmatched(self, match: Callable[[Bit, Bit], Bit | None]) -> list[tuple[Bit, Bit]]:
+        """The pairs that may still differ, once each gate has been replaced by its match."""
         gates, replaced = self._gates, {0: FALSE}
         for node in gates.cone(self._actual):
             kind, *operands = gates.nodes[node]
@@ -69,26 +81,29 @@ class _Sweep:
                 replaced[node] = 2 * node
                 continue
             bit = gates.build(kind, [replaced[bit >> 1] ^ bit & 1 for bit in operands])
-            replaced[node] = bit if bit >> 1 in self._specified else self._match(2 * node, bit)
-        for own, expected in self._pairs:
-            bit = replaced[own >> 1] ^ own & 1
-            if bit == expected or self._equal_nearby(bit, expected):
-                continue
-            if (inputs := self._sat.example(gates.differ(bit, expected))) is not None:
-                raise _DifferenceError(inputs)
+            found = None if bit >> 1 in self._specified else match(2 * node, bit)
+            replaced[node] = bit if found is None else found
+        pairs = ((replaced[own >> 1] ^ own & 1, expected) for own, expected in self._pairs)
+        return [pair for pair in pairs if not self._equal_nearby(*pair)]
 
-    def _match(self, original: Bit, bit: Bit) -> Bit:
-        """The specification's bit that equals this one, or else the bit itself."""
-        if not (alike := self._classes.get(self._signature(original))):
-            return bit
-        self._sat.seconds_left()
-        leaves = self._sums_behind(bit)
-        for target in alike:
+    def _match_nearby(self, original: Bit, bit: Bit) -> Bit | None:
+        """The specification's bit that equals this one, by the nearest sums alone."""
+        for target in self._classes.get(self._signature(original), ()):
+            self._sat.seconds_left()
+            leaves = self._sums_behind(bit)
             near = target >> 1 in leaves or not leaves.isdisjoint(self._sums_behind(target))
             if near and self._equal_nearby(bit, target):
                 return target
+        return None
+
+    def _match(self, original: Bit, bit: Bit) -> Bit | None:
+        """The specification's bit that equals this one."""
+        if not (alike := self._classes.get(self._signature(original))):
+            return None
+        if (target := self._match_nearby(original, bit)) is not None:
+            return target
         if self._signature(original) in map(self._signature, (FALSE, TRUE)):
-            return bit  # too many bits are nearly constant to try them all in full
+            return None  # too many bits are nearly constant to try them all in full
         if (inputs := self._sat.example(self._gates.differ(bit, alike[0]))) is None:
             return alike[0]
         if self._patterns >= _MOST_PATTERNS:
@@ -98,7 +113,8 @@ class _Sweep:
 
     def _equal_nearby(self, bit: Bit, target: Bit) -> bool:
         """Whether they are equal whatever the nearest sums behind them hold."""
-        differ = self._gates.differ(bit, target)
+        if (differ := self._gates.differ(bit, target)) == FALSE:
+            return True
         free = (self._sums_behind(bit) | self._sums_behind(target)) - {bit >> 1, target >> 1}
         with suppress(UndecidedError):
             return self._sat.example(differ, free, LOCAL_EFFORT) is None

@@ -16,7 +16,7 @@ from fbhw.network.graph import Graph
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.equivalence import difference
 from rtl_gen.formal.gates import FALSE, TRUE, Bit
-from rtl_gen.formal.ports import Beat, Lanes, Ports
+from rtl_gen.formal.ports import Beat, Lanes, Ports, stage_of
 from rtl_gen.formal.rare import rare_openings
 from rtl_gen.formal.replay import QUIET_CLOCKS, Stimulus, replay
 from rtl_gen.formal.rules import prove_rules
@@ -42,6 +42,7 @@ class ImageProof:
     ) -> None:
         self._circuit, self._ports, self._sat, self._direction = circuit, ports, sat, direction
         self._model, self._specification = blueprint.image_model, Specification(circuit.gates)
+        self._stage = stage_of(blueprint, direction)
         self._doubted: list[Stimulus] = []
         if size := blueprint.video_size:
             # The deepest level has five samples along one side of each frame.
@@ -59,7 +60,11 @@ class ImageProof:
             self._cases = [_Case(2 * side, side, pause) for pause in (0, _PAUSE)]
             self._covered = "the first two blocks, at full rate and under"
             others = "later blocks" + ", realignment" * blueprint.core.realign
-        self.left = (others, "that no other pattern of stalls loses, repeats or alters a beat")
+        self.left = (
+            others,
+            "that no other pattern of stalls loses, repeats or alters a beat",
+            *["that no RAM reads and writes one address in one clock"] * bool(circuit.read),
+        )
 
     def claims(self) -> Iterator[str]:
         """Each claim, once it is proved."""
@@ -102,9 +107,11 @@ class ImageProof:
             for at, beat in enumerate(beats)
         ]
 
-    def _packed(self, case: _Case, words: list[Integer] | list[int]) -> list[Beat]:
-        sink, lanes = self._ports.sink, len(self._ports.sink.words)
-        beats = [sink.packed(words[at : at + lanes], FALSE) for at in range(0, len(words), lanes)]
+    def _packed(self, case: _Case, words: list[Integer]) -> list[Beat]:
+        sink, lanes, beats = self._ports.sink, len(self._ports.sink.words), []
+        for at in range(0, len(words), lanes):
+            results, saturated = self._specification.staged(self._stage, words[at : at + lanes])
+            beats.append(sink.packed(results, FALSE, saturated=saturated))
         return self._framed(sink, case, beats)
 
     def _specified(self, case: _Case, words: list[Integer]) -> list[Beat]:
@@ -129,6 +136,8 @@ class ImageProof:
             words = words if forward else [specification.saturated(w, level.samples) for w in words]
             return self._packed(case, words)
 
+        if not forward:
+            words = [Integer([FALSE] * model.entry_shift + bits, signed) for bits, signed in words]
         for number, level in list(enumerate(model.plan))[:: 1 if forward else -1]:
             step, width = 1 << number, case.width
             rows = [slice(at, at + width, step) for at in range(0, len(words), step * width)]
@@ -191,8 +200,10 @@ class ImageProof:
         given, taken = orders if self._direction == "forward" else orders[::-1]
         image = np.zeros(given.size, object)
         image[given] = [word for beat in beats for word in self._ports.source.values(beat)]
-        results = getattr(model, self._direction)(image.reshape(shape))
-        return self._packed(case, results.ravel()[taken].tolist())
+        image, sink = image.reshape(shape), self._ports.sink
+        results = getattr(model, self._direction)(image).ravel()[taken]
+        limited = model.saturated(image).ravel()[taken] if sink.can_saturate else None
+        return self._framed(sink, case, sink.beats_of(results, limited))
 
     def _patience(self, case: _Case) -> int:
         """Several times the latency of any such core."""

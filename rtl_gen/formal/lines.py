@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fbhw.network.graph import Graph
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.model import run
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.equivalence import difference
 from rtl_gen.formal.gates import FALSE, TRUE, Bit
 from rtl_gen.formal.induction import Induction
 from rtl_gen.formal.layout import guess_layout
-from rtl_gen.formal.ports import Beat, Ports
+from rtl_gen.formal.ports import Beat, Ports, stage_of
 from rtl_gen.formal.rare import rare_openings
 from rtl_gen.formal.replay import Stimulus, replay
 from rtl_gen.formal.rules import prove_rules
@@ -25,7 +25,10 @@ from rtl_gen.formal.twin import Twin
 class LineProof:
     left: tuple[str, ...] = ()
 
-    def __init__(self, circuit: Circuit, ports: Ports, sat: Sat, graph: Graph) -> None:
+    def __init__(
+        self, circuit: Circuit, ports: Ports, sat: Sat, blueprint: Blueprint, direction: str
+    ) -> None:
+        graph, self._stage = blueprint.network.graphs[direction], stage_of(blueprint, direction)
         self._circuit, self._ports, self._sat, self._graph = circuit, ports, sat, graph
         # More than the stages of any pipeline, and the beats that it must remember.
         self._memory = graph.depth + 2 * sum(graph.reach) + 16
@@ -81,9 +84,10 @@ class LineProof:
         odd = gates.both(stream.last(0), stream.odd(0))
         if self._graph.lanes:
             words[1] = Integer([gates.both(odd ^ 1, bit) for bit in words[1].bits], words[1].signed)
+        words, saturated = specification.staged(self._stage, words)
         last, user = sink.flags(actual)
         actual = sink.flagged(actual, last, gates.both(last, user))
-        expected = sink.packed(words, stream.last(0), odd)
+        expected = sink.packed(words, stream.last(0), odd, saturated)
         ends = {source.flags(bits)[0] for bits in (beats or {}).values()}
         return difference(self._sat, specification, actual, expected, ends)
 
@@ -111,8 +115,9 @@ class LineProof:
             if last or not self._graph.has_delays:
                 samples = np.array(frame[: len(frame) - (odd := last & user)], object)
                 results = np.array([*run(self._graph, samples).tolist(), *[0] * odd], object)
-                *others, final = results.reshape(-1, len(sink.words)).tolist()
-                answers += [sink.packed(words, FALSE) for words in others]
-                answers.append(sink.packed(final, last, odd))
+                limited = self._stage.saturated(results) if self._stage else None
+                results = self._stage.apply(results) if self._stage else results
+                *others, final = sink.beats_of(results, limited)
+                answers += [*others, sink.flagged(final, last, odd)]
                 frame = []
         return answers

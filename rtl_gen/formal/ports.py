@@ -1,13 +1,18 @@
 """A core's ports as the documentation gives them, found in its circuit.
 
-A beat is a list of bits: `tdata`, then `tlast` and `tuser` where there are such ports.
+A beat is a list of bits: `tdata`, then `tlast`, `tuser` and `saturated` where there are such ports.
 """
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
+import numpy as np
+from numpy.typing import NDArray
+
+from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.nodes import Range
+from fbhw.network.output_stage import OutputStage
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.gates import FALSE, TRUE, Bit, constant, number
 from rtl_gen.formal.sat import UndecidedError
@@ -17,10 +22,10 @@ Beat = list[Bit]
 
 
 class Lanes:
-    """Words that each start on a byte, with flags after them."""
+    """Words that each start on a byte, with `flags` of framing after them, and then `saturated`."""
 
-    def __init__(self, words: Sequence[Range], flags: int) -> None:
-        self.words, self._flags = words, flags
+    def __init__(self, words: Sequence[Range], flags: int, can_saturate: bool = False) -> None:
+        self.words, self._flags, self.can_saturate = words, flags, can_saturate
         self._widths = [-(-word.width // 8) * 8 for word in words]
         *self._offsets, self.width = accumulate(self._widths, initial=0)
 
@@ -33,17 +38,26 @@ class Lanes:
         words = self.unpacked(beat)
         return [number(bits) - (signed * bits[-1] << len(bits)) for bits, signed in words]
 
-    def packed(self, words: Iterable[Integer | int], last: Bit, user: Bit = FALSE) -> Beat:
+    def packed(
+        self, words: Iterable[Integer | int], last: Bit, user: Bit = FALSE, saturated: Bit = FALSE
+    ) -> Beat:
         data: Beat = []
         for word, width in zip(words, self._widths, strict=True):
             data += word.part(0, width) if isinstance(word, Integer) else constant(word, width)
-        return self.flagged(data, last, user)
+        return self.flagged(data, last, user) + [saturated] * self.can_saturate
+
+    def beats_of(self, words: IntArray, limited: NDArray[np.bool_] | None) -> list[Beat]:
+        """The model's words, and which of them it has `limited`, as beats that end no frame."""
+        rows = words.reshape(-1, len(self.words))
+        flags = np.zeros(rows.shape, bool) if limited is None else limited.reshape(rows.shape)
+        beats = zip(rows.tolist(), flags.any(axis=1), strict=True)
+        return [self.packed(row, FALSE, saturated=int(flag)) for row, flag in beats]
 
     def flagged(self, beat: Beat, last: Bit, user: Bit = FALSE) -> Beat:
-        return beat[: self.width] + [last, user][: self._flags]
+        return beat[: self.width] + [last, user][: self._flags] + beat[self.width + self._flags :]
 
     def flags(self, beat: Beat) -> tuple[Bit, Bit]:
-        last, user, *_ = *beat[self.width :], FALSE, FALSE
+        last, user, *_ = *beat[self.width :][: self._flags], FALSE, FALSE
         return last, user
 
 
@@ -54,7 +68,10 @@ class Ports:
         self.clocked = blueprint.core.adders_per_stage is not None
         self.axis = self.clocked and blueprint.core.interface == "axis"
         flags = self.clocked * (1 + bool(blueprint.network.forward_graph.lanes))
-        self.source, self.sink = (Lanes(words, flags) for words in _words(blueprint, direction))
+        stage = stage_of(blueprint, direction)
+        given, results = _words(blueprint, direction)
+        self.source = Lanes(given, flags)
+        self.sink = Lanes(results, flags, bool(stage and stage.saturates))
         inputs, outputs = dict(circuit.inputs), dict(circuit.outputs)
 
         def take(ports: dict[str, Beat], name: str, width: int = 1) -> Beat:
@@ -72,6 +89,8 @@ class Ports:
         patterns = ("s_axis_t{}", "m_axis_t{}") if self.axis else ("{}_in", "{}_out")
         self.beat_in, self.valid_in = side(inputs, self.source, patterns[0])
         self.beat_out, self.valid_out = side(outputs, self.sink, patterns[1])
+        if self.sink.can_saturate:
+            self.beat_out += take(outputs, "saturated")
         self.reset = take(inputs, "rst")[0] if self.clocked else FALSE
         if self.axis:
             (self.ready_in,) = take(outputs, "s_axis_tready")
@@ -92,6 +111,10 @@ class Ports:
         return {bit: value >> at & 1 for port, value in ports for at, bit in enumerate(port)}
 
 
+def stage_of(blueprint: Blueprint, direction: str) -> OutputStage | None:
+    return blueprint.model.output_stage if direction == "forward" else None
+
+
 def _words(blueprint: Blueprint, direction: str) -> tuple[list[Range], list[Range]]:
     if blueprint.image:
         lanes = 1 if blueprint.video_size or blueprint.image.serial else blueprint.network.channels
@@ -99,7 +122,7 @@ def _words(blueprint: Blueprint, direction: str) -> tuple[list[Range], list[Rang
         coefficients = [blueprint.image_model.coefficient_range] * lanes
         return (samples, coefficients) if direction == "forward" else (coefficients, samples)
     graph = blueprint.network.graphs[direction]
-    return (
-        [Range.of_word(span.width, span.signed) for span in graph.input_ranges],
-        [Range.of_word(span.signed_width) for span in graph.output_ranges],
-    )
+    given = [Range.of_word(span.width, span.signed) for span in graph.input_ranges]
+    if stage := stage_of(blueprint, direction):
+        return given, list(stage.words)
+    return given, [Range.of_word(span.signed_width) for span in graph.output_ranges]

@@ -69,11 +69,8 @@ def prove_core(
     except UndecidedError as doubt:
         return CoreProof(module=module, undecided=str(doubt)), None
     sat = Sat(circuit.gates, deadline)
-    attempt = (
-        ImageProof(circuit, ports, sat, blueprint, direction)
-        if blueprint.image
-        else LineProof(circuit, ports, sat, blueprint.network.graphs[direction])
-    )
+    kind = ImageProof if blueprint.image else LineProof
+    attempt: ImageProof | LineProof = kind(circuit, ports, sat, blueprint, direction)
     try:
         try:
             claims = tuple(attempt.claims())

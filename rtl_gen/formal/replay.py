@@ -112,6 +112,8 @@ def _mismatch(ports: Ports, beat: Beat, right: Beat) -> str | None:
             return f"{got} in lane {lane}, where the model has {wanted}"
     if beat[: sink.width] != right[: sink.width]:
         return "padding that isn't sign extension"
+    if sink.can_saturate and beat[-1] != right[-1]:
+        return "the wrong `saturated`"
     (last, user), (right_last, right_user) = sink.flags(beat), sink.flags(right)
     if last != right_last:
         return "the wrong tlast"

@@ -1,17 +1,19 @@
 """What a graph computes, as gates. It knows the nodes' meaning, and nothing of any core.
 
 Each node is kept in the word of its range. That is its exact value, since `fbhw.prove` shows that
-no node overflows.
+no node overflows, and that an output stage gets no more than it is made for.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import cycle, starmap
 from typing import NamedTuple
 
 from fbhw.network.edges import EdgeRule, Frame, source_beat
 from fbhw.network.graph import Graph
-from fbhw.network.nodes import Add, Adder, Delay, Input, Range, Shift, operands
+from fbhw.network.nodes import Add, Adder, Delay, Input, Range, Shift, Zero, operands
+from fbhw.network.output_stage import OutputStage
 from rtl_gen.formal.gates import FALSE, TRUE, Bit, Gates, inverted, resized
 
 
@@ -89,18 +91,45 @@ class Specification:
         results = self.outputs(graph, beats, range(count))
         return [word for beat in results for word in beat][: len(samples)]
 
+    def staged(
+        self, stage: OutputStage | None, beat: Sequence[Integer]
+    ) -> tuple[list[Integer], Bit]:
+        """Its words rounded and then limited, and whether any had to be limited."""
+        if not stage:
+            return list(beat), FALSE
+        # A 2-D model's stage has one lane, which stands for all.
+        lanes = zip(beat, cycle(stage.rounded), cycle(stage.words))
+        pairs = [(self._rounded(value, stage.shift, span), word) for value, span, word in lanes]
+        flag = self.gates.any(starmap(self._exceeds, pairs))
+        return list(starmap(self.saturated, pairs)), flag
+
     def saturated(self, value: Integer, word: Range) -> Integer:
         if word.covers(Range.of_word(len(value.bits), value.signed)):
             return value
         self._note_given(value)
-        gates, kept = self.gates, word.width - word.signed
-        *bits, negative = value.part(0, max(len(value.bits), word.width) + 1)
-        fill = negative if word.signed else FALSE
-        beyond = gates.any(gates.differ(bit, fill) for bit in [*bits[kept:], negative])
-        result = [gates.choose(beyond, negative ^ 1, bit) for bit in bits[:kept]]
+        beyond = self._exceeds(value, word)
+        (negative,) = value.part(len(value.bits), 1)
+        kept = value.part(0, word.width - word.signed)
+        result = [self.gates.choose(beyond, negative ^ 1, bit) for bit in kept]
         result += [negative] * word.signed
         self.choices.update(result)
         return Integer(result, word.signed)
+
+    def _rounded(self, value: Integer, bits: int, span: Range) -> Integer:
+        """To nearest, with ties to even."""
+        gates, whole = self.gates, value.part(bits, span.signed_width)
+        if bits:
+            *below, half, is_odd = value.part(0, bits + 1)
+            goes_up = gates.both(half, gates.any([*below, is_odd]))
+            whole = gates.add(whole, [FALSE] * len(whole), goes_up)
+            self.sums.update(whole)
+        return Integer(whole, True)
+
+    def _exceeds(self, value: Integer, word: Range) -> Bit:
+        bits = value.part(0, max(len(value.bits), word.width) + 1)
+        fill = bits[-1] if word.signed else FALSE
+        excess = bits[word.width - word.signed :]
+        return self.gates.any(self.gates.differ(bit, fill) for bit in excess)
 
     def _note_given(self, value: Integer) -> None:
         self.sums.update(bit for bit in value.bits if bit not in self.choices)
@@ -129,7 +158,7 @@ class Specification:
             total = gates.add(left.part(0, span.width), second, half)
             self.sums.update(total)
             return Integer(total, span.signed)
-        if not isinstance(node, Delay):
+        if isinstance(node, Zero):
             return ZERO
         source, word = node.source, graph.ranges[node.source]
 
