@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
 from typing import Literal
 
 import numpy as np
 
-from fbhw.arrays import FloatArray
+from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.digits import approximations
 from fbhw.budget.group import Group
 from fbhw.budget.trials import Trials
@@ -18,6 +19,10 @@ from fbhw.budget.trials import Trials
 Rule = Literal["published", "alone"]
 
 _PROBE = 1e-4
+_STATES_A_BATCH = 32
+
+# Each multiplier's digits, their adders, the loss, and whether the limits allow it.
+_State = tuple[IntArray, int, float, bool]
 
 
 @dataclass(frozen=True)
@@ -44,27 +49,56 @@ def descend(
     table = np.zeros((len(ladders), heights.max(initial=0) + 1))
     for row, ladder in zip(table, ladders, strict=True):
         row[: len(ladder)], row[len(ladder) :] = ladder, ladder[-1]
-    everyone = np.arange(len(ladders))
-    digits = np.minimum(0 if from_zero else 1, heights)
-    alone = _changes_alone(group, table) if rule == "alone" else None
+    start = np.minimum(0 if from_zero else 1, heights)
+    walk = _published_path if rule == "published" else _path_alone
+    for digits, adders, loss, allowed in walk(group, table, start, heights):
+        chosen = zip(group.names, ladders, digits.tolist(), strict=True)
+        values = {name: ladder[count] for name, ladder, count in chosen}
+        yield DescentStep(int(adders), values, loss, allowed)
 
+
+def _published_path(
+    group: Group, table: FloatArray, digits: IntArray, heights: IntArray
+) -> Iterator[_State]:
     while True:
         growing = np.flatnonzero(digits < heights)
-        moves = growing if alone is None else growing[:0]
-        tried = np.vstack([digits, digits + (moves[:, None] == everyone)])
-        trials = Trials(table[everyone, tried], tried - 1, np.zeros((len(tried), 0), np.int8))
+        tried = np.vstack([digits, digits + (growing[:, None] == np.arange(len(digits)))])
+        trials = _trials(table, tried)
         costs, losses = group.cost(trials), group.loss(trials)
-        chosen = zip(group.names, ladders, digits, strict=True)
-        values = {name: ladder[count] for name, ladder, count in chosen}
-        yield DescentStep(int(costs[0]), values, losses[0], group.allowed(trials[:1])[0])
+        yield digits, costs[0], losses[0], group.allowed(trials[:1])[0]
         if not len(growing):
             return
-        if alone is None:
-            change = (losses[1:] - losses[0]) / (costs[1:] - costs[0])
-        else:
-            change = alone[growing, digits[growing]]
-        # Symmetric multipliers tie but for rounding error; the first of them wins.
-        digits[growing[np.argmax(change <= change.min() + 1e-9 * abs(change.min()))]] += 1
+        digits = tried[1 + _first_least((losses[1:] - losses[0]) / (costs[1:] - costs[0]))]
+
+
+def _path_alone(
+    group: Group, table: FloatArray, digits: IntArray, heights: IntArray
+) -> Iterator[_State]:
+    """No choice waits for a loss, so the states are evaluated in batches."""
+    changes = _changes_alone(group, table)
+
+    def states(digits: IntArray) -> Iterator[IntArray]:
+        yield digits
+        while len(growing := np.flatnonzero(digits < heights)):
+            digits = digits.copy()
+            digits[growing[_first_least(changes[growing, digits[growing]])]] += 1
+            yield digits
+
+    path = states(digits)
+    while batch := list(islice(path, _STATES_A_BATCH)):
+        trials = _trials(table, np.array(batch))
+        figures = group.cost(trials), group.loss(trials), group.allowed(trials)
+        yield from zip(batch, *figures, strict=True)
+
+
+def _trials(table: FloatArray, digits: IntArray) -> Trials:
+    values = table[np.arange(len(table)), digits]
+    return Trials(values, digits - 1, np.zeros((len(digits), 0), np.int8))
+
+
+def _first_least(changes: FloatArray) -> int:
+    """Symmetric multipliers tie but for rounding error; the first of them wins."""
+    return int(np.argmax(changes <= changes.min() + 1e-9 * abs(changes.min())))
 
 
 def _changes_alone(group: Group, table: FloatArray) -> FloatArray:

@@ -87,7 +87,7 @@ class Group:
     def rows(self, trials: Trials, dual: bool = False) -> FloatArray:
         """The scaled analysis filters, or with `dual` the synthesis filters, of each trial."""
         values = dict.fromkeys(self.scheme.multipliers, np.zeros(()))
-        values |= {name: trials.values[:, [place]] for name, place in self._places.items()}
+        values |= zip(self.names, np.ascontiguousarray(trials.values.T)[..., None], strict=True)
         rows = list(self._dual_start if dual else self._start)
         for piece in self._dual_pieces if dual else self._pieces:
             if isinstance(piece, Rotation):

@@ -1,5 +1,7 @@
 """A bundle's `model` folder: the network printed as C99, with a SystemVerilog DPI import."""
 
+from functools import cache
+
 import jinja2
 
 from fbhw._version import __version__
@@ -39,6 +41,17 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "widest": widest,
         "word_bits": WORD_BITS,
     }
+    templates = {"README.md": "model.md"}
+    if widest <= WORD_BITS:
+        templates |= {f"{name}_{file}": file for file in _FILES}
+    return {
+        f"model/{file}": _environment().get_template(template).render(values)
+        for file, template in templates.items()
+    }
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fbhw.bundle"),
         undefined=jinja2.StrictUndefined,
@@ -47,13 +60,7 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         keep_trailing_newline=True,
     )
     environment.filters["literal"] = literal
-    templates = {"README.md": "model.md"}
-    if widest <= WORD_BITS:
-        templates |= {f"{name}_{file}": file for file in _FILES}
-    return {
-        f"model/{file}": environment.get_template(template).render(values)
-        for file, template in templates.items()
-    }
+    return environment
 
 
 def _passes(blueprint: Blueprint) -> list[Pass]:

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import dsymv, dsyr2
-from scipy.optimize import minimize
 
 from fbhw.arrays import FloatArray
 from fbhw.design.autodiff import Variable, value_and_gradient
@@ -45,7 +43,11 @@ def descend(loss: Loss, point: FloatArray, iterations: int) -> Place:
     SciPy's multiplies whole matrices in each iteration, and its limited-memory version needs
     several times the iterations on these ill-conditioned losses.
     """
+    from scipy.linalg.blas import dsymv, dsyr2
+
     if len(point) > _DENSE:
+        from scipy.optimize import minimize
+
         options = {"maxiter": iterations, "maxcor": 30, "ftol": _NEGLIGIBLE, "gtol": 0}
         found = minimize(
             lambda at: evaluate(loss, at), point, jac=True, method="L-BFGS-B", options=options

@@ -24,8 +24,7 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 @contextmanager
 def mapping(jobs: int) -> Iterator[Map]:
     """A `map` that runs in so many processes, with the same results in the same order."""
-    # Threads only slow matrices as small as a design's, and change the last bits of their sums.
-    with threadpool_limits(1):
+    with _one_thread():
         if jobs == 1:
             yield map
             return
@@ -74,7 +73,7 @@ def _mapped(
 def _serve(pipe: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     # A terminal signals the whole group. The parent ends its workers, then saves what it has.
-    with uninterrupted(), threadpool_limits(1), suppress(EOFError, OSError):
+    with uninterrupted(), _one_thread(), suppress(EOFError, OSError):
         while True:
             number, function, item = pipe.recv()
             try:
@@ -88,3 +87,10 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+def _one_thread() -> threadpool_limits:
+    """Threads only slow matrices as small as a design's, and change the last bits of their sums."""
+    import scipy.linalg  # noqa: F401 - it has a BLAS of its own, which must be loaded to be limited
+
+    return threadpool_limits(1)
