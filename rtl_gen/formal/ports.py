@@ -50,8 +50,8 @@ class Lanes:
         """The model's words, and which of them it has `limited`, as beats that end no frame."""
         rows = words.reshape(-1, len(self.words))
         flags = np.zeros(rows.shape, bool) if limited is None else limited.reshape(rows.shape)
-        beats = zip(rows.tolist(), flags.any(axis=1), strict=True)
-        return [self.packed(row, FALSE, saturated=int(flag)) for row, flag in beats]
+        beats = zip(rows.tolist(), flags.tolist(), strict=True)
+        return [self.packed(row, FALSE, saturated=int(any(own))) for row, own in beats]
 
     def flagged(self, beat: Beat, last: Bit, user: Bit = FALSE) -> Beat:
         return beat[: self.width] + [last, user][: self._flags] + beat[self.width + self._flags :]
