@@ -99,6 +99,9 @@ class GraphBuilder:
             )
         return [numbers[output] for output in graph.outputs]
 
+    def depth(self, node: int) -> int:
+        return self._depths[node]
+
     def shifted(self, node: int, bits: int) -> int:
         return self.add(Shift(node, bits)) if bits else node
 

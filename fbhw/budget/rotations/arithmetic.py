@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from fbhw.budget.constants import minimum_graph
+from fbhw.budget.digits import irreducible_form
 from fbhw.budget.rotations.pairs import pair_graph
 from fbhw.network.builder import AdderGraph, GraphBuilder, Scaled, odd_part
 from fbhw.network.graph import Graph
@@ -29,6 +30,9 @@ class Arithmetic:
     def plus(self, first: Any, second: Any) -> Any:
         return first + second
 
+    def lifted(self, first: Any, second: Any, constant: Any) -> Any:
+        return first + second * constant
+
 
 class Adders(Arithmetic):
     """On the nodes of an exact graph. None stands for zero. Each note begins with the `subject`."""
@@ -50,8 +54,10 @@ class Adders(Arithmetic):
         return _both(self.builder, value, one, other)
 
     def dot(self, first: Scaled, one: float, second: Scaled, other: float) -> Scaled | None:
-        if not (one and other) or 1 in (_odd(one), _odd(other)):
-            return self.plus(self.product(first, one), self.product(second, other))
+        if not one or _odd(one) == 1:
+            return self.lifted(self.product(first, one), second, other)
+        if not other or _odd(other) == 1:
+            return self.lifted(self.product(second, other), first, one)
         self.builder.note = f"{self.subject}, a sum weighted by {_pair_text(one, other)}"
         graph = _pair_as_graph(_odd(one), _odd(other))
         return add_transposed(self.builder, graph, [_placed(first, one), _placed(second, other)])[0]
@@ -60,6 +66,18 @@ class Adders(Arithmetic):
         self.builder.note = self.subject
         return self.builder.total([first, second]) if first and second else first or second
 
+    def lifted(self, first: Scaled | None, second: Scaled, constant: float) -> Scaled | None:
+        """The terms of the product join the sum one by one, which may save a level."""
+        if not (first and constant) or _odd(constant) == 1:
+            return self.plus(first, self.product(second, constant))
+        odd, unit = _odd(constant), _placed(second, constant)
+        graph, terms = minimum_graph(odd), irreducible_form(odd)
+        if len(terms) > len(graph) + 1:
+            terms = [graph[-1].left, graph[-1].right]
+        self.builder.note = f"{self.subject}, constant {Fraction(abs(constant))}"
+        parts = [_times(self.builder, unit, term, graph) for term in terms]
+        return self.builder.total([first, *parts])
+
     def graph(self, outputs: Sequence[Scaled]) -> Graph:
         """Of the outputs' nodes, without their signs and shifts."""
         ranges = [Range(0, 1)] * len(self.inputs)
@@ -67,7 +85,7 @@ class Adders(Arithmetic):
 
 
 def _odd(constant: float) -> int:
-    return odd_part(Fraction(constant))[0]
+    return odd_part(constant.as_integer_ratio()[0])[0]
 
 
 def _pair_text(one: float, other: float) -> str:

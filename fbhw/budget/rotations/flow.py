@@ -5,7 +5,7 @@ half mirrored, so the gains that meet in its last butterflies agree whatever the
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import atan2, pi
 from typing import Any, Literal, NamedTuple
@@ -98,18 +98,6 @@ def dctiv_flow(size: int, turn: int, power: int | None = None) -> Flow:
     outputs = recorder.dctiv(list(range(size)), (), turn, power, mirrored=False)
     scales = tuple(recorder.scales[channel] for channel in outputs)
     return Flow(tuple(recorder.steps), tuple(outputs), tuple(recorder.slots.values()), scales)
-
-
-def rotations_last(size: int, turn: int) -> Flow:
-    """The transposed flow, which is a DCT-IV too. Only its last rotations have free gains."""
-    flow = dctiv_flow(size, turn, size.bit_length() - 2)
-    slots = [replace(slot, matrix=slot.matrix.T) for slot in flow.slots]
-    for number in range(size // 2):
-        slots[number] = replace(slots[number], gain="rows", group=(0, number))
-    places = {channel: place for place, channel in enumerate(flow.outputs)}
-    steps = (Step(tuple(places[c] for c in channels), slot) for channels, slot in flow.steps[::-1])
-    outputs = tuple(places[channel] for channel in range(size))
-    return Flow(tuple(steps), outputs, tuple(slots), tuple((output,) for output in outputs))
 
 
 def butterfly_flow(power: int) -> Flow:

@@ -33,14 +33,14 @@ def three_products(
 ) -> Pair:
     """One product serves both outputs. `before` and `after` are signed powers of two."""
     shared = on.product(on.plus(x, on.product(y, before)), common)
-    return on.plus(shared, on.product(y, p)), on.plus(on.product(shared, after), on.product(x, q))
+    return on.lifted(shared, y, p), on.lifted(on.product(shared, after), x, q)
 
 
 def three_lifts(on: Arithmetic, x: Any, y: Any, u: Any, p: Any, q: Any, a: Any, s: Any) -> Pair:
     """The branches are scaled by `a` and `s`, whose product is the determinant."""
-    x = on.plus(on.product(x, a), on.product(y, p))
-    y = on.plus(on.product(y, s), on.product(x, u))
-    return on.plus(x, on.product(y, q)), y
+    x = on.lifted(on.product(x, a), y, p)
+    y = on.lifted(on.product(y, s), x, u)
+    return on.lifted(x, y, q), y
 
 
 class Form(NamedTuple):
@@ -65,4 +65,5 @@ class Rotator:
     @cached_property
     def depth(self) -> int:
         adders = Adders(2)
-        return adders.graph(self.apply(adders, (adders.inputs[0], adders.inputs[1]))).depth
+        outputs = self.apply(adders, (adders.inputs[0], adders.inputs[1]))
+        return max(adders.builder.depth(output.node) for output in outputs)

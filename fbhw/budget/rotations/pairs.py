@@ -99,8 +99,10 @@ def _table() -> tuple[IntArray, list[IntArray]]:
     for adders in range(1, MOST_PAIR_ADDERS + 1):
         levels.append(graphs)
         grown = []
-        for rows, values, depth in _successors(graphs, depths):
-            for other, its_depth in [*zip(graphs[rows].T, depths[rows].T, strict=True)]:
+        for newest_read, rows, values, depth in _successors(graphs, depths):
+            # The newest constant must be read or be wanted, or else a smaller graph would do.
+            for column in range(0 if newest_read == adders - 1 else adders - 1, adders):
+                other, its_depth = graphs[rows, column], depths[rows, column]
                 entries = adders << _ADDERS | np.maximum(depth, its_depth) << _DEPTH | rows
                 places = _place(np.maximum(values, other), np.minimum(values, other))
                 np.minimum.at(table, places, entries)
@@ -112,8 +114,8 @@ def _table() -> tuple[IntArray, list[IntArray]]:
     return table, levels
 
 
-def _successors(graphs: IntArray, depths: IntArray) -> Iterator[tuple[IntArray, ...]]:
-    """Rows of `graphs`, each with a constant that one more adder makes, and its depth."""
+def _successors(graphs: IntArray, depths: IntArray) -> Iterator[tuple[Any, ...]]:
+    """The later column that one more adder reads, rows of `graphs`, its constants and depths."""
     for one, other in combinations_with_replacement(range(graphs.shape[1]), 2):
         depth = np.maximum(depths[:, one], depths[:, other]) + 1
         for shifted, plain in {(one, other): 0, (other, one): 0}:
@@ -123,7 +125,7 @@ def _successors(graphs: IntArray, depths: IntArray) -> Iterator[tuple[IntArray, 
                 for sign in (1, -1):
                     values = np.abs((graphs[rows, shifted] << shift) + sign * graphs[rows, plain])
                     fits = values < _LIMIT
-                    yield rows[fits], values[fits], depth[rows[fits]]
+                    yield other, rows[fits], values[fits], depth[rows[fits]]
 
 
 def _distinct(graphs: IntArray, depths: IntArray) -> tuple[IntArray, IntArray]:

@@ -13,7 +13,7 @@ import numpy as np
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.rotations.arithmetic import Adders
 from fbhw.budget.rotations.coarse import coarse_parts
-from fbhw.budget.rotations.flow import butterfly_flow, dctiv_flow, rotations_last
+from fbhw.budget.rotations.flow import butterfly_flow, dctiv_flow
 from fbhw.budget.rotations.pareto import undominated
 from fbhw.budget.rotations.parts import Goal, Part, butterfly, parts_of
 from fbhw.budget.rotations.rounding import ExactSums
@@ -132,8 +132,6 @@ def _dctiv_parts(goal: Goal, power: int | None) -> Iterator[Part]:
     for flow in flows[: 2 if size <= _LARGEST_TURNED else 1]:
         yield from parts_of(flow, goal)
     if power is None:
-        if size > 2:
-            yield from parts_of(rotations_last(size, 1), goal)
         yield from coarse_parts(goal, 2 * flows[0].butterflies + size)
 
 

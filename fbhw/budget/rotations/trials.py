@@ -86,12 +86,12 @@ def trials_of_free_rows(matrix: FloatArray) -> Iterator[Trials]:
             constants,
             0,
             2 + adders + more,
-            2 + depth + deeper,
+            _row_depth(a, b, depth) + _row_depth(c, d, deeper),
         )
         if inputs == outputs == 1:
             c, d, more, deeper = _directions(second[None], 1)
             constants = a, b, c * _unit(np.hypot(c, d)), d * _unit(np.hypot(c, d))
-            deepest = 1 + np.maximum(depth, deeper)
+            deepest = np.maximum(_row_depth(a, b, depth), _row_depth(c, d, deeper))
             yield Trials(Form(forms.shared_outputs), constants, 0, 2 + adders + more, deepest)
             constants = a, b, np.copysign(b, second[0]), np.copysign(a, second[1])
             yield Trials(Form(forms.shared_inputs), constants, 0, 2 + 2 * adders, 1 + depth)
@@ -124,33 +124,48 @@ def _plain(matrix: FloatArray, gains: FloatArray) -> Iterator[Trials]:
     # A rotation by a small angle may be left out.
     power = np.broadcast_to(1 / _unit(gains)[:, None], (len(gains), 1))
     found = [Pairs(power * (wanted.argmax() == 0), power * wanted.argmax(), 0 * power - 1)]
+    costs = [-1]
     for count in range(MOST_PAIR_ADDERS + 1):
-        tree, pairs = _around(float(wanted[1] / wanted[0]), count)
-        places = tree.query(points, _PAIRS_TRIED)[1]
-        found.append(Pairs(*(each[places] for each in pairs)))
+        for tree, pairs, tried in _pools(float(wanted[1] / wanted[0]), count):
+            places = tree.query(points, range(1, tried + 1))[1]
+            found.append(Pairs(*(each[places] for each in pairs)))
+            costs += [count] * tried
     cosines, sines, depth = map(np.hstack, zip(*found, strict=True))
-    counts = np.repeat(np.arange(-1, MOST_PAIR_ADDERS + 1), _PAIRS_TRIED)[_PAIRS_TRIED - 1 :]
-    one, other = np.nonzero(np.abs(counts[:, None] - counts) <= 2)
+    counts = np.array(costs)
+    one, other = np.nonzero(np.abs(counts[:, None] - counts) <= 1 + (counts[:, None] * counts <= 3))
     adders = 2 + counts[one] + counts[other]
-    deepest = 1 + np.maximum(depth[:, one], depth[:, other]).astype(int)
-    for function, (upper, lower) in (
-        (forms.shared_inputs, (other, one)),
-        (forms.shared_outputs, (one, other)),
+    for function, (upper, lower), own in (
+        (forms.shared_inputs, (other, one), 1 + depth.astype(int)),
+        (forms.shared_outputs, (one, other), _row_depth(cosines, sines, depth.astype(int))),
     ):
+        deepest = np.maximum(own[:, one], own[:, other])
         sizes = cosines[:, one], sines[:, upper], sines[:, lower], cosines[:, other]
         constants = [size * sign for size, sign in zip(sizes, np.sign(matrix).flat, strict=True)]
         yield Trials(Form(function), constants, np.arange(len(gains))[:, None], adders, deepest)
 
 
 @cache
-def _around(ratio: float, adders: int) -> tuple[Any, Pairs]:
-    """The pairs near an angle, in three octaves, and a tree to find the nearest of them."""
+def _pools(ratio: float, adders: int) -> list[tuple[Any, Pairs, int]]:
+    """The pairs near an angle, in three octaves, and apart from them the shallow ones.
+
+    Each pool has a tree to find the nearest, and the number to try.
+    """
     from scipy.spatial import KDTree
 
     first, second, depth = pairs_near(np.array([ratio]), adders, _NEAR_AN_ANGLE)
     units = _unit(np.hypot(first, second)) * [[0.5], [1], [2]]
     pairs = Pairs((first * units).ravel(), (second * units).ravel(), np.tile(depth[0], 3))
-    return KDTree(np.column_stack(pairs[:2])), pairs
+    shallow = _row_depth(*pairs) <= 2 + (adders > 2)
+    pools = [(shallow, 1 + (adders <= 2)), (~shallow, _PAIRS_TRIED)]
+    parts = [(Pairs(*(each[pool] for each in pairs)), tried) for pool, tried in pools if pool.any()]
+    return [(KDTree(np.column_stack(own[:2])), own, tried) for own, tried in parts]
+
+
+def _row_depth(one: FloatArray, other: FloatArray, depth: IntArray) -> IntArray:
+    """Of two products' sum, given the depth of the constants. Four digits take two levels."""
+    whole = np.ldexp(np.nan_to_num(np.frexp(np.abs([one, other]))[0]), 40).astype(np.int64)
+    digits = np.bitwise_count(whole ^ 3 * whole).sum(axis=0)
+    return np.where(digits <= 4, np.minimum(1 + depth, 2), 1 + depth)
 
 
 def _three_products(matrix: FloatArray, gains: FloatArray, inputs: int, before: float) -> Trials:
