@@ -5,10 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+import numpy as np
 
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.dyadic import printed_fraction_bits
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.named import bank_names, named_bank
@@ -17,6 +21,7 @@ from fbhw.bundle.command import FILE_NAME
 from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files import taps
 from fbhw.files.layout import Layout
+from fbhw.files.raw_taps import RawTaps
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
@@ -53,9 +58,9 @@ def open_source(
     """The lifting schemes of a name, a file or several, a bank, a scheme or a `pywt.Wavelet`.
 
     `orthonormal` asks for structures with no scale factors. `direct` asks for a direct form,
-    which any filters have but which isn't reversible; a lone filter, a `LaurentMatrix` and a
-    bank that was designed to reconstruct only nearly always get one. `layout` settles whether a
-    file holds a filter a row or a column.
+    which any filters have but which isn't reversible; a lone filter, a matrix that isn't square, a
+    `LaurentMatrix` and a bank that was designed to reconstruct only nearly always get one.
+    `layout` settles whether a file holds a filter a row or a column, or a matrix.
 
     >>> [scheme.name for scheme in open_source("bindct").schemes]
     ['bindct']
@@ -65,20 +70,32 @@ def open_source(
     if isinstance(given, Source) and not (direct or orthonormal):
         return given
     names = _names(given)
-    source = _as_source(_named(names, orthonormal, layout) if names else given, orthonormal, direct)
-    named = SourceNames(tuple(map(_argument, names)), bool(orthonormal), bool(direct), layout)
+    if len(names) == 1 and isinstance(names[0], str) and names[0].lower() in source_names():
+        source = _built_in(names[0], bool(orthonormal), bool(direct))
+    else:
+        found = _named(names, orthonormal, direct, layout) if names else given
+        source = _as_source(found, orthonormal, direct)
+    named = SourceNames(
+        tuple(map(_argument, names)), bool(orthonormal), bool(direct), cast("Any", layout)
+    )
     return replace(source, named=named if names else None)
 
 
 def open_bank(given: SourceLike, *, layout: Layout | None = None) -> FilterBank:
     """The real filters of any source, whether or not they reconstruct."""
-    found = _named(names, False, layout) if (names := _names(given)) else given
+    found = _named(names, False, False, layout) if (names := _names(given)) else given
     return found if isinstance(found, FilterBank) else bank_of(open_source(found, direct=True))
+
+
+@lru_cache(maxsize=256)
+def _built_in(name: str, orthonormal: bool, direct: bool) -> Source:
+    """Factoring may take seconds, and unlike a file, what a name stands for can't change."""
+    return _as_source(_named([name], orthonormal, direct, None), orthonormal, direct)
 
 
 def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
     if hasattr(found, "filter_bank"):
-        found = as_bank(found)
+        found = as_bank(found, keep_dyadic=direct)
     if isinstance(found, LaurentMatrix):
         return Source(name="fir", description="FIR matrix", direct=FirMatrix(found))
     if isinstance(found, LiftingScheme):
@@ -92,10 +109,8 @@ def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
             f"a {type(found).__name__} isn't a source; give a name, a path, a pywt.Wavelet or a "
             "FilterBank, such as FilterBank.from_matrix(A)"
         )
-    description = describe(found)
     if direct or (found.origin and found.origin.direct and not orthonormal):
-        form = FirMatrix(found.polyphase(), found.synthesis_polyphase())
-        return Source(name=found.name, description=description, direct=form, bank=found)
+        return _direct_source(found)
     if not found.is_perfect:
         raise NotReversibleError(
             f"{found.name} {found.defect}; add --direct for a direct form, which isn't reversible"
@@ -104,11 +119,16 @@ def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
 
     return Source(
         name=found.name,
-        description=description,
+        description=describe(found),
         schemes=tuple(factor(found, orthonormal=orthonormal)),
         bank=found,
         orthonormal=orthonormal,
     )
+
+
+def _direct_source(bank: FilterBank, remark: str = "") -> Source:
+    form = FirMatrix(bank.polyphase(), bank.synthesis_polyphase())
+    return Source(name=bank.name, description=describe(bank) + remark, direct=form, bank=bank)
 
 
 def bank_of(source: Source) -> FilterBank:
@@ -116,6 +136,11 @@ def bank_of(source: Source) -> FilterBank:
     if source.bank:
         return source.bank
     matrix = source.direct.analysis if source.direct else transfer_matrix(source.schemes[0])
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"{source.name} is {matrix.shape[0]}×{matrix.shape[1]}, and a bank has as many outputs "
+            "as inputs; it can only be shown, swept or built"
+        )
     if matrix.shape[0] == 1:
         raise InputError(
             f"{source.name} is one filter, not a bank; name a file for each filter, as in "
@@ -142,7 +167,9 @@ def _argument(name: Name) -> str:
     return f"./{last}" if is_mistakable else last
 
 
-def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Source | FilterBank:
+def _named(
+    names: list[Name], orthonormal: bool, direct: bool, layout: Layout | None
+) -> Source | FilterBank:
     if len(names) == 1 and isinstance(name := names[0], str):
         if name.lower() in BLOCK_TRANSFORMS:
             return block_source(name.lower(), orthonormal)
@@ -156,18 +183,32 @@ def _named(names: list[Name], orthonormal: bool, layout: Layout | None) -> Sourc
                 f"{name!r} is neither a source nor a file; {suggestion(name, source_names())}"
                 "`fbhw list` shows the names"
             )
-    return _read([Path(name) for name in names], layout)
+    return _read([Path(name) for name in names], direct, layout)
 
 
-def _read(paths: list[Path], layout: Layout | None) -> Source | FilterBank:
+def _read(paths: list[Path], direct: bool, layout: Layout | None) -> Source | FilterBank:
     if (paths[0] / FILE_NAME).is_file():
         raise InputError(f"{paths[0]} is a bundle; name the source that its README.md gives")
     found = taps.read_taps(paths, layout=layout)
-    if len(found.analysis) > 1:
+    rows, columns = len(found.analysis), len(found.analysis[0])
+    is_bank = rows > 1 and (rows == columns or not found.is_matrix)
+    if is_bank and not direct:
         return taps.aligned_bank(found)
-    (kernel,) = found.analysis
-    return Source(
-        name=found.name,
-        description=f"{len(kernel)}-tap FIR filter",
-        direct=FirMatrix(LaurentMatrix(kernel[:, None, None])),
-    )
+    found, remark = _in_q_format(found)
+    if is_bank:
+        return _direct_source(taps.aligned_bank(found, keep_dyadic=True), remark)
+    if found.is_matrix:
+        description, matrix = f"{rows}×{columns} matrix", LaurentMatrix.constant(found.analysis)
+    else:
+        (kernel,) = found.analysis
+        description, matrix = f"{columns}-tap FIR filter", LaurentMatrix(kernel[:, None, None])
+    return Source(name=found.name, description=description + remark, direct=FirMatrix(matrix))
+
+
+def _in_q_format(found: RawTaps) -> tuple[RawTaps, str]:
+    """Decimals that were printed from a Q format become exact, with words that say so."""
+    bits = None if found.is_aligned else printed_fraction_bits(np.concatenate(found.analysis))
+    if bits is None:
+        return found, ""
+    exact = tuple(np.ldexp(np.rint(np.ldexp(row, bits)), -bits) for row in found.analysis)
+    return replace(found, analysis=exact), f", with decimals read as Q{bits} (over {1 << bits})"

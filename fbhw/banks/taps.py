@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import NEARLY_PERFECT, FilterBank, polyphase_of, round_trip, synthesis_of
+from fbhw.banks.dyadic import are_dyadic
 from fbhw.banks.limits import filter_taps, require_size
 from fbhw.banks.nearest import nearest_perfect, rounding_steps
 from fbhw.errors import InputError
@@ -35,6 +36,17 @@ def bank_from_taps(
     >>> bank.is_perfect, bank.adjustment
     (True, 0.0)
     """
+    return aligned_taps(analysis, synthesis, name, keep_dyadic=False)
+
+
+def aligned_taps(
+    analysis: Iterable[ArrayLike],
+    synthesis: Iterable[ArrayLike] | None,
+    name: str,
+    *,
+    keep_dyadic: bool,
+) -> FilterBank:
+    """As `bank_from_taps`. With `keep_dyadic`, taps that adders can make exactly never move."""
     rows = _filters(analysis, "analysis")
     partners = None if synthesis is None else _filters(synthesis, "synthesis")
     if partners is not None and len(partners) != len(rows):
@@ -46,8 +58,9 @@ def bank_from_taps(
     shifts = _best_shifts(rows)
     given = _placed(rows, shifts)
     bank = FilterBank.from_analysis(given, name)
+    may_move = not (keep_dyadic and are_dyadic(given)) and bank.reconstruction_error > 1e-14
     # Below this the determinant's other terms are the noise of computing it.
-    if 1e-14 < _residual(given) <= NEARLY_PERFECT and bank.reconstruction_error > 1e-14:
+    if may_move and 1e-14 < _residual(given) <= NEARLY_PERFECT:
         typed = _placed([np.ones(len(row)) for row in rows], shifts)
         if (moved := nearest_perfect(given, rounding_steps(given), typed)) is not None:
             derived = FilterBank.from_analysis(moved).synthesis
@@ -59,12 +72,14 @@ def bank_from_taps(
     return FilterBank(name, given, _fitted_synthesis(given, partners))
 
 
-def as_bank(source: FilterBank | pywt.Wavelet) -> FilterBank:
+def as_bank(source: FilterBank | pywt.Wavelet, *, keep_dyadic: bool = False) -> FilterBank:
     """A bank as it is, or a wavelet's bank, adjusted if the wavelet's taps were rounded."""
     if isinstance(source, FilterBank):
         return source
     bank = FilterBank.from_wavelet(source)
-    return bank if bank.is_perfect else bank_from_taps(bank.analysis, bank.synthesis, bank.name)
+    if bank.is_perfect:
+        return bank
+    return aligned_taps(bank.analysis, bank.synthesis, bank.name, keep_dyadic=keep_dyadic)
 
 
 def _filters(given: Iterable[ArrayLike], side: str) -> list[FloatArray]:

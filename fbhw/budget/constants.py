@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from fbhw.arrays import FloatArray, IntArray
-from fbhw.budget.digits import MAX_FRACTION_BITS, digit_graph
+from fbhw.budget.digits import MAX_FRACTION_BITS, digit_counts, digit_graph
 from fbhw.network.builder import AdderGraph, Fundamental, odd_part
 
 _BITS = 20
@@ -55,6 +55,14 @@ def minimum_graph(odd: int) -> AdderGraph:
         *_applied_to(first, minimum_graph(factor)),
         *_joined(odd, first * factor, second),
     )
+
+
+def known_adders(numbers: IntArray) -> IntArray:
+    """Adders that are enough for each integer alone, by the table or its digits; −1 for zero."""
+    sizes = np.abs(numbers)
+    odd = sizes // np.maximum(sizes & -sizes, 1)
+    tabulated = np.where(odd < _LIMIT, _table().take(odd >> 1, mode="clip"), _UNKNOWN) >> _ADDERS
+    return np.minimum(tabulated, digit_counts(odd) - 1)
 
 
 def graph_depth(graph: AdderGraph) -> int:

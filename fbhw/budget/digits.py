@@ -1,7 +1,11 @@
 """Signed-digit forms of constants, as in section 7.2 of Chen's thesis."""
 
 from fractions import Fraction
+from random import Random
 
+import numpy as np
+
+from fbhw.arrays import IntArray
 from fbhw.network.builder import AdderGraph, Fundamental, odd_part
 
 # No constant is finer than this. It puts the least MSE that a budget can buy near 1e-20.
@@ -28,6 +32,32 @@ def irreducible_form(number: int) -> list[int]:
         rest >>= 1
         place <<= 1
     return digits[::-1]
+
+
+def minimal_form(number: int, chance: Random | None = None) -> list[int]:
+    """The fewest signed powers of two that add up to `number`: canonical, or else any of them.
+
+    >>> minimal_form(107)
+    [128, -16, -4, -1]
+    """
+    digits = []
+    while number:
+        place = number & -number
+        digit = -place if number & 2 * place else place
+        is_open = chance and _digit_count(number + digit) == _digit_count(number - digit)
+        digits.append(-digit if chance and is_open and chance.random() < 0.5 else digit)
+        number -= digits[-1]
+    return digits[::-1]
+
+
+def _digit_count(number: int) -> int:
+    return (3 * abs(number) ^ abs(number)).bit_count()
+
+
+def digit_counts(numbers: IntArray) -> IntArray:
+    """The length of each one's `minimal_form`."""
+    sizes = np.abs(numbers)
+    return np.bitwise_count(3 * sizes ^ sizes).astype(np.int64)
 
 
 def approximations(value: float) -> list[Fraction]:

@@ -49,7 +49,10 @@ _SHARED: dict[str, dict[str, object]] = {
     "--image": _valued(path, "FILE"),
     "--jobs": _valued(int, "N"),
     "--json": _switch("print JSON, for scripts"),
-    "--layout": {"choices": ("rows", "columns"), "help": "how the filters lie in a table"},
+    "--layout": {
+        "choices": ("rows", "columns", "matrix"),
+        "help": "how the filters lie in a table, or that it is A of y = A x",
+    },
     "--levels": _valued(int, "K"),
     "--mse": _valued(float, "X"),
     "--orthonormal": _switch("no scale factors, and determinant 1 or -1"),

@@ -65,9 +65,14 @@ def read_json_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
         raise InputError(f'{path} holds no filters; write {{"analysis": [[…], […]]}}')
     if isinstance(document.get("matrix"), list) and "analysis" not in document:
         rows = _rows(path, text, "matrix", document["matrix"])
-        if any(len(row.taps) != len(rows) for row in rows):
-            raise InputError(f'{path}: the matrix isn\'t square; give filters under "analysis"')
-        return taps_of_array(path, np.array([row.taps for row in rows]), layout)
+        if len({len(row.taps) for row in rows}) > 1:
+            raise InputError(
+                f'{path}: the matrix has rows of different lengths; give filters under "analysis"'
+            )
+        table = np.array([row.taps for row in rows])
+        if len(table) == table.shape[1]:
+            return taps_of_array(path, table, layout)
+        return taps_of_array(path, table.T if layout == "columns" else table, "matrix")
 
     named = {key: value for key, value in document.items() if role_of(key) and value is not None}
     check_table(path, (len(named), 1))

@@ -14,9 +14,9 @@ from fbhw.banks.limits import MAX_CHANNELS, MAX_TAPS
 from fbhw.banks.taps import bank_from_taps
 from fbhw.errors import InputError
 from fbhw.files.filter_names import role_of
-from fbhw.files.raw_taps import Filter, RawTaps, assembled, fir_of
+from fbhw.files.raw_taps import Filter, RawTaps, assembled, checked, fir_of
 
-Layout = Literal["rows", "columns"]
+Layout = Literal["rows", "columns", "matrix"]
 
 # Nobody means four times as many filters as each has taps.
 _CLEARLY_TALL = 4
@@ -31,6 +31,8 @@ def taps_of_table(
     """`filters_in` cuts the table either way; `layout` is the way that the user or names chose."""
     height, width = shape
     check_table(path, shape)
+    if layout == "matrix":
+        return RawTaps(path.stem, tuple(map(checked, filters_in("rows"))), is_matrix=True)
     if min(shape) == 1:
         # A layout that is meant for several files mustn't cut one filter into single taps.
         return assembled(path, filters_in("rows" if height == 1 else "columns"))
@@ -69,7 +71,7 @@ def check_table(path: Path, shape: tuple[int, ...]) -> None:
 
 
 def taps_of_array(path: Path, array: FloatArray, layout: Layout | None) -> RawTaps:
-    array = np.atleast_2d(array.squeeze())
+    array = array if layout == "matrix" and array.ndim == 2 else np.atleast_2d(array.squeeze())
     if array.ndim > 2 or not array.size:
         raise InputError(f"{path} has shape {array.shape}; save a matrix with one filter a row")
 

@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
-from fbhw.banks.taps import bank_from_taps
+from fbhw.banks.taps import aligned_taps
 from fbhw.errors import InputError
 from fbhw.files.array_taps import read_matlab_taps, read_numpy_taps
 from fbhw.files.bank_file import read_json_taps
@@ -33,13 +34,16 @@ Paths = Sequence[Path | str] | Path | str
 def read_taps(paths: Paths, *, layout: Layout | None = None) -> RawTaps:
     """The filters of one file, or of several files with one filter each, as they were given.
 
-    `layout` says whether a table's rows or columns are the filters, where its shape doesn't.
+    `layout` says whether a table's rows or columns are the filters, where its shape doesn't, or
+    that it is the matrix of y = A·x.
     """
-    if layout not in (None, "rows", "columns"):
-        raise InputError(f"there is no layout {layout!r}; give --layout rows or --layout columns")
+    if layout not in (None, *get_args(Layout)):
+        raise InputError(f"there is no layout {layout!r}; give --layout rows, columns or matrix")
     files = [Path(paths)] if isinstance(paths, Path | str) else [Path(path) for path in paths]
     if not files:
         raise InputError("no file of taps was named; give one, or one for each filter")
+    if layout == "matrix":
+        return _matrix(files)
     if len(files) == 1:
         return _read_file(files[0], layout)
 
@@ -66,7 +70,7 @@ def read_bank(paths: Paths, *, layout: Layout | None = None) -> FilterBank:
     return aligned_bank(read_taps(paths, layout=layout))
 
 
-def aligned_bank(taps: RawTaps) -> FilterBank:
+def aligned_bank(taps: RawTaps, *, keep_dyadic: bool = False) -> FilterBank:
     """The bank of taps that were already read."""
     if len(taps.analysis) < 2:
         raise InputError(
@@ -76,12 +80,23 @@ def aligned_bank(taps: RawTaps) -> FilterBank:
     if taps.is_matrix:
         return FilterBank.from_matrix(taps.analysis, taps.name)
     if not taps.is_aligned:
-        return bank_from_taps(taps.analysis, taps.synthesis, name=taps.name)
+        return aligned_taps(taps.analysis, taps.synthesis, taps.name, keep_dyadic=keep_dyadic)
     if taps.synthesis is None:
         bank = FilterBank.from_analysis(_padded(taps.analysis), taps.name)
     else:
         bank = FilterBank(taps.name, _padded(taps.analysis), _padded(taps.synthesis))
     return replace(bank, origin=taps.origin)
+
+
+def _matrix(files: Sequence[Path]) -> RawTaps:
+    if len(files) > 1:
+        raise InputError("a matrix is one file; name only that, or drop --layout matrix")
+    taps = _read_file(files[0], "matrix")
+    if taps.synthesis or taps.is_aligned or len({len(row) for row in taps.analysis}) > 1:
+        raise InputError(
+            f"{files[0]} holds filters, not rows of one length; correct it, or drop --layout matrix"
+        )
+    return replace(taps, is_matrix=True)
 
 
 def _padded(filters: Sequence[FloatArray]) -> FloatArray:

@@ -10,7 +10,7 @@ import fbhw
 from fbhw.budget.accuracy import reconstruction_error
 from fbhw.budget.digits import irreducible_form
 from fbhw.budget.front import Front
-from fbhw.budget.subexpressions import SharedSums
+from fbhw.budget.matrix.forms import plain_form
 from fbhw.network.model import run
 from fbhw.network.nodes import Range
 from tests.strategies import seeds
@@ -25,7 +25,7 @@ def test_shared_sums_compute_the_matrix_exactly(seed):
     chance = np.random.default_rng(seed)
     taps = chance.integers(-99, 100, chance.integers(1, 5, 3))
     ages, _, inputs = taps.shape
-    graph = SharedSums(fbhw.LaurentMatrix(taps / 8)).graph([Range(-99, 99)] * inputs, 3, True)
+    graph = plain_form(fbhw.LaurentMatrix(taps / 8)).graph([Range(-99, 99)] * inputs, 3, True)
     beats = chance.integers(-99, 100, (7, inputs))
     expected = [sum(taps[k] @ beats[max(n - k, 0)] for k in range(ages)) for n in range(7)]
     assert run(graph, beats.ravel()).tolist() == np.ravel(expected).tolist()

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import fbhw
-from fbhw.budget.subexpressions import SharedSums
+from fbhw.budget.matrix.forms import plain_form
 from fbhw.network import ranges
 from fbhw.network.extremes import extreme_frames
 from fbhw.network.graph import Graph
@@ -101,7 +101,7 @@ def test_the_dc_of_eight_points_grows_by_exactly_three_bits(bits):
 
 def test_a_direct_form_that_looks_both_ways_needs_no_short_frames():
     taps = np.random.default_rng(0).integers(-9, 10, (4, 1, 1)) / 8
-    graph = SharedSums(fbhw.LaurentMatrix(taps, -2)).graph([Range(0, 7)], 3, nearest=True)
+    graph = plain_form(fbhw.LaurentMatrix(taps, -2)).graph([Range(0, 7)], 3, nearest=True)
     every_frame = [attained(graph, list(product((0, 7), repeat=n))) for n in range(1, 7)]
     assert graph.reach == (1, 2)
     assert graph.ranges == tuple(map(Range.spanning, zip(*every_frame, strict=True)))

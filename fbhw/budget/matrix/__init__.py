@@ -1,0 +1,1 @@
+"""The product of a constant matrix and a vector, exactly and in few adders."""
