@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from fbhw.api import search_options
-from fbhw.budget.area import Area
+from fbhw.budget.area import stage_area, total, transposition_area
 from fbhw.budget.design import Design
 from fbhw.budget.search import find_design
-from fbhw.budget.wordlengths.fitting import Demand
 from fbhw.budget.wordlengths.goal import ErrorGoal
+from fbhw.budget.wordlengths.passes import Demand
 from fbhw.budget.wordlengths.search import cheapest_core, cheapest_words
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, fitted_blueprint, module_name_for
 from fbhw.bundle.c_model import model_files
@@ -37,6 +37,9 @@ from fbhw_sim.vectors import check_round_trip, golden_vectors
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
 from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.links import words_of
+from rtl_gen.cores.output_stage import OutputStage
+from rtl_gen.cores.transposition import Transposition
 from rtl_gen.facts import Core, CoreFacts, core_facts, cores_of, pass_facts
 from rtl_gen.schedule.area import area_of, estimator
 from rtl_gen.stored import Bundle, open_bundle
@@ -115,7 +118,8 @@ def build(
         _require_none([*reading, *design_arguments(spec), *image_arguments(image)], stored)
         old = read_blueprint(stored)
         spec = replace(old.spec, core=old.spec.core.changed(**cores))
-        blueprint = replace(old, spec=spec, module_name=module_name_for(spec, old.network))
+        module_name = module_name_for(spec, old.network, old.second_pass)
+        blueprint = replace(old, spec=spec, module_name=module_name)
     elif isinstance(source, Design):
         searched = design_arguments(replace(spec, words=WordFormat(), output=None, goal=None))
         _require_none([*reading, *searched], f"this design of {source.source.name}")
@@ -137,9 +141,8 @@ def _blueprint(design: Design, spec: Spec) -> Blueprint:
 
 
 def _demand(spec: Spec, goal: ErrorGoal) -> Demand:
-    if spec.image or spec.output or spec.search.unit_scale:
-        raise InputError("--bit-true-mse and --snr are for plain 1-D cores; drop the other options")
-    return Demand(goal, spec.words, estimator(spec.core))
+    levels = spec.image.levels if spec.image else None
+    return Demand(goal, spec.words, estimator(spec.core), spec.output, levels)
 
 
 def _require_none(arguments: list[str], finished: object) -> None:
@@ -187,9 +190,13 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
 
 
 def _estimated(core: Core) -> dict[str, int]:
-    """Of its passes of arithmetic, which are all that a 1-D core has."""
+    """Of its arithmetic and its transposition. Line buffers and a 2-D core's ports are left out."""
     areas = [area_of(part.schedule) for part in core.parts(Datapath).values()]
-    return Area(*map(sum, zip(*areas, strict=True)))._asdict()
+    areas += [stage_area(part.stage, part.latency > 0) for part in core.parts(OutputStage).values()]
+    for part in core.parts(Transposition).values():
+        words = words_of(part.i)
+        areas.append(transposition_area(len(words[0]), len(words)))
+    return total(areas)._asdict()
 
 
 def _simulated(

@@ -1,39 +1,70 @@
-"""Each output's bias and worst error against the real transform, in that transform's units."""
+"""Bounds on each output's error against the real transform, in that transform's units.
+
+They hold for every input in range, away from a frame's ends. The error is linear in the samples
+and in the roundings, and each of those has an interval.
+"""
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.budget.accuracy import Approximation, LineTrial
+from fbhw.budget.accuracy import Approximation
 from fbhw.network.affine import AffineGraph
 from fbhw.network.graph import Graph
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.output_stage import OutputStage
 
 # The sums are in doubles. This share of an output's full scale is 512 times their precision.
 _MARGIN = 2.0**-44
 
 
-def biases(filters: Approximation, network: ShiftAddNetwork) -> list[float]:
-    """The mean error on the test signal."""
-    trial = LineTrial(filters, network)
-    return (trial.outputs(network) - trial.exact).mean(axis=(0, 1)).tolist()
-
-
-def worst_errors(filters: Approximation, network: ShiftAddNetwork) -> list[float]:
-    """A bound for every input in range, away from a frame's ends.
-
-    The error is linear in the samples and in the roundings, each of which has an interval.
-    """
-    span, scale = network.words.input_range, np.array(network.scale)
+def worst_errors(filters: Approximation, network: ShiftAddNetwork) -> FloatArray:
+    """One for each output."""
+    span, scale = network.words.input_range, np.array(network.unstaged.scale)
     residue = filters.achieved - filters.exact
-    centre, radius = rounding_intervals(network.forward_graph)
+    centre, radius = _rounding_intervals(network.forward_graph)
     centre = scale * centre + residue.sum(axis=1) * (span.high + span.low) / 2
-    radius = np.abs(scale) * radius + np.abs(residue).sum(axis=1) * (span.high - span.low) / 2
-    full_scale = np.abs(filters.exact).sum(axis=1) * max(span.high, -span.low)
-    bound = np.abs(centre) + radius
-    return (bound + _MARGIN * full_scale * (bound > 0)).tolist()
+    radius = np.abs(scale) * radius + _norms(residue) * (span.high - span.low) / 2
+    radius += np.abs(network.scale) * _stage_errors(network.output_stage)
+    return _bound(centre, radius, _norms(filters.exact) * max(span.high, -span.low))
 
 
-def rounding_intervals(graph: Graph) -> tuple[FloatArray, FloatArray]:
+def worst_image_errors(filters: Approximation, model: ImageNetwork) -> FloatArray:
+    """By level, and by vertical and then horizontal channel."""
+    span, stage, rows = model.network.words.input_range, model.output_stage, filters.achieved
+    sums, norms, bounds = rows.sum(axis=1), _norms(rows), []
+    first, second = np.array(model.network.scale), model.second_pass
+    later = np.array(second.scale) if second else np.ldexp(first, model.network.words.guard_bits)
+    built, real = rows, filters.exact  # from the samples to this level, along one axis
+    centre, radius, word_scale = np.zeros((1, 1)), np.zeros((1, 1)), np.ones((1, 1))
+    for number, level in enumerate(model.plan):
+        centre, radius, word_scale = centre[0, 0], radius[0, 0], word_scale[0, 0]
+        for graph in level.forward:
+            is_first = not number and not np.ndim(centre)
+            own = first if is_first else later
+            added, spread = _rounding_intervals(graph)
+            word_scale, outer = np.multiply.outer(word_scale, own), np.multiply.outer
+            centre = outer(centre, sums) + word_scale * added
+            radius = outer(radius, norms) + np.abs(word_scale) * spread
+        if number:
+            built, real = (
+                _cascaded(built[0], rows, number),
+                _cascaded(real[0], filters.exact, number),
+            )
+        gains = [np.outer(taps.sum(axis=1), taps.sum(axis=1)) for taps in (built, real)]
+        off = _norms(built - real)
+        residue = np.outer(off, _norms(built)) + np.outer(_norms(real), off)
+        found = _bound(
+            centre + (gains[0] - gains[1]) * (span.high + span.low) / 2,
+            radius + residue * (span.high - span.low) / 2,
+            np.outer(_norms(real), _norms(real)) * max(span.high, -span.low),
+        )
+        found = found.T if model.is_block else found  # whose first pass is along the rows
+        bounds.append(found + np.abs(model.scale(number + 1)) * _stage_errors(stage))
+    return np.array(bounds)
+
+
+def _rounding_intervals(graph: Graph) -> tuple[FloatArray, FloatArray]:
     """The centre and the radius of what its roundings can add to each output."""
     affine, channels = AffineGraph(graph), len(graph.input_ranges)
     low, high = np.array([(unknown.low, unknown.high) for unknown in affine.unknowns]).T
@@ -44,5 +75,30 @@ def rounding_intervals(graph: Graph) -> tuple[FloatArray, FloatArray]:
     for base, factor in (affine.multiples[output] for output in graph.outputs):
         form = float(factor) * forms[base]
         centres.append(form.sum(axis=1) @ (high + low)[: len(form)] / 2)
-        radii.append(np.abs(form).sum(axis=1) @ (high - low)[: len(form)] / 2)
+        radii.append(_norms(form) @ (high - low)[: len(form)] / 2)
     return np.array(centres), np.array(radii)
+
+
+def _stage_errors(stage: OutputStage | None) -> FloatArray:
+    """In steps of each lane: half of one for rounding, and all that saturation can take."""
+    if stage is None:
+        return np.zeros(1)
+    pairs = zip(stage.rounded, stage.words, strict=True)
+    lost = [max(span.high - word.high, word.low - span.low, 0) for span, word in pairs]
+    return np.array(lost, float) + bool(stage.shift) / 2
+
+
+def _cascaded(lowpass: FloatArray, rows: FloatArray, levels: int) -> FloatArray:
+    """Two channels' filters after so many levels, whose low band has this filter."""
+    spread = np.zeros((len(rows), (rows.shape[1] - 1 << levels) + 1))
+    spread[:, :: 1 << levels] = rows
+    return np.array([np.convolve(lowpass, taps) for taps in spread])
+
+
+def _norms(rows: FloatArray) -> FloatArray:
+    return np.abs(rows).sum(axis=1)
+
+
+def _bound(centre: FloatArray, radius: FloatArray, full_scale: FloatArray) -> FloatArray:
+    bound = np.abs(centre) + radius
+    return bound + _MARGIN * full_scale * (bound > 0)

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
+from fbhw.banks.covariance import Covariance
 from fbhw.budget.accuracy import (
     USEFUL,
     USELESS,
@@ -55,6 +58,10 @@ class DesignRecord:
     ranked_alone: bool | None = None
     warnings: tuple[str, ...] | None = None
     fraction_bits: tuple[int, ...] | None = None
+
+    def filters(self, covariance: Covariance) -> Approximation:
+        exact, achieved = np.array(self.exact), np.array(self.achieved)
+        return Approximation(exact, achieved, self.past_beats, covariance)
 
 
 def record_of(

@@ -17,7 +17,6 @@ from fbhw.banks.covariance import Covariance, MeasuredCovariance
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.budget.accuracy import (
     SIGNAL_LAGS,
-    Approximation,
     ideal_coding_gain,
     reconstruction_error,
     variances,
@@ -106,7 +105,7 @@ def remeasured(record: DesignRecord, network: ShiftAddNetwork, stated: Covarianc
 def check_goal(spec: Spec, record: DesignRecord) -> None:
     """For a record with true figures. They are those of one pass, so 2-D goals aren't checked."""
     if spec.goal and not spec.image:
-        power = float(variances(np.array(record.exact), spec.search.covariance).mean())
+        power = record.filters(spec.search.covariance).power
         if (total := record.errors[0].total) > spec.goal.mse(power) * _WITHIN_GOAL:
             raise ValueError(f"its bit-true MSE is {total:.3g}, more than its design allows")
 
@@ -114,8 +113,7 @@ def check_goal(spec: Spec, record: DesignRecord) -> None:
 def with_figures(
     record: DesignRecord, network: ShiftAddNetwork, covariance: Covariance
 ) -> DesignRecord:
-    exact, achieved = np.array(record.exact), np.array(record.achieved)
-    approximation = Approximation(exact, achieved, record.past_beats, covariance)
+    approximation = record.filters(covariance)
     gain: float | None
     if scheme := _scheme(record, network):
         gain = lifted_coding_gain(scheme, covariance)

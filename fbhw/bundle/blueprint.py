@@ -7,7 +7,7 @@ from functools import cached_property
 
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, DesignRecord, record_of
-from fbhw.budget.wordlengths.fitting import Fitted
+from fbhw.budget.wordlengths.passes import Fitted
 from fbhw.bundle.command import command_of
 from fbhw.bundle.core_settings import CoreSettings, require_module_name
 from fbhw.bundle.spec import ImageSettings, Spec
@@ -98,21 +98,27 @@ def _image_model(
 
 def fitted_blueprint(fitted: Fitted, spec: Spec) -> Blueprint:
     """Of a core that was trimmed for the spec's goal. Its rounding is as coarse as was asked."""
-    design, network = fitted.design, fitted.network
-    spec = replace(spec.answered_by(design), words=network.words)
+    design, model = fitted.design, fitted.model
+    network, second = (
+        (model.network, model.second_pass) if isinstance(model, ImageNetwork) else (model, None)
+    )
+    spec = replace(spec.answered_by(design), words=network.words, output=fitted.output)
     record = record_of(design, network, fraction_bits=fitted.fraction_bits)
     record = replace(record, warnings=design.warnings)
-    return Blueprint(spec, network, record, module_name_for(spec, network))
+    return Blueprint(spec, network, record, module_name_for(spec, network, second), second)
 
 
-def module_name_for(spec: Spec, network: ShiftAddNetwork) -> str:
+def module_name_for(
+    spec: Spec, network: ShiftAddNetwork, second_pass: ShiftAddNetwork | None = None
+) -> str:
     """By default the source's name and a digest of the hardware, so two bundles never clash."""
     core, image = spec.core, spec.image
     if core.name:
         return core.name
     shape = (image.levels, image.size, image.serial) if image else ()
     output = [spec.output] if spec.output else []
-    hardware = repr((network.graphs, *core.digested(shape), *output))
+    trimmed = [second_pass.graphs] if second_pass and spec.goal else []
+    hardware = repr((network.graphs, *core.digested(shape), *output, *trimmed))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
     stem = stem.rstrip("_") if core.hdl == "vhdl" else stem  # VHDL forbids two in a row
     stem = stem if stem[:1].isalpha() else "bank" + stem

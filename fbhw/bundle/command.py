@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 
 from fbhw.banks.covariance import AR1
 from fbhw.budget.options import SearchOptions
@@ -42,7 +43,10 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     elif covariance != AR1():
         yield f"--rho={covariance.rho}"
     yield from ["--unsigned"] * (not spec.words.signed)
-    for part, value in vars(spec.output or OutputFormat()).items():
+    output = spec.output or OutputFormat()
+    if output.shift and spec.goal and not spec.goal.fixed_guard_bits:
+        output = replace(output, shift=output.shift - spec.words.guard_bits)
+    for part, value in vars(output).items():
         yield from [f"--output-{part}", str(value)] * (value is not None)
 
 

@@ -99,7 +99,8 @@ class ImageSettings:
 class Spec:
     """All that a build was asked for. `source` is None if it was an object of Python's.
 
-    Under a `goal` that leaves them free, the guard bits of `words` are those that were chosen.
+    Under a `goal` that leaves them free, the guard bits of `words` are those that were chosen,
+    and the `output`'s shift includes them.
     """
 
     source: SourceNames | None = None

@@ -31,6 +31,7 @@ def execute(options: Namespace) -> Output:
         names_of(options),
         options.output,
         words=words_of(options),
+        fix_guard_bits=options.guard_bits is not None,
         image=_image_settings(options),
         adders_per_stage="auto" if per_stage is None and not options.combinational else per_stage,
         simulator=None if options.no_sim else options.simulator,
@@ -71,7 +72,7 @@ def _areas(report: dict[str, Any]) -> str:
         "{} about {logic} LUTs and {flip_flops} flip-flops".format(direction, **core["estimate"])
         for direction, core in report["cores"].items()
     )
-    return "; ".join(areas) + ", in the arithmetic alone" * bool(report["image"])
+    return "; ".join(areas) + ", without ports and line buffers" * bool(report["image"])
 
 
 def _whole_error(report: dict[str, Any]) -> str:
@@ -103,7 +104,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         "depth": str(report["depth"]),
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
         "rounding": f"{error_text(report['rounding_mse'])} more, for {words}",
-        "whole error": _whole_error(report),
+        "2-D error" if report["image"] else "whole error": _whole_error(report),
         "coding gain": "none" if gain is None else f"{round(gain, 4) + 0:.4f} dB",
         "DC leakage": error_text(report["dc_leakage"]),
     }

@@ -10,6 +10,7 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.proof import Proof
 from fbhw.report.adder_graph import BOX_HEIGHT, BOX_WIDTH, PassFacts, laid_out
 from fbhw.report.diagram import flow_diagram
+from fbhw.report.error_figures import image_error_figures
 from fbhw.report.figures import (
     RANKED_ALONE,
     REPORT_VERSION,
@@ -40,6 +41,9 @@ class BundleReport:
         self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
         self._design = design_figures(blueprint.spec, blueprint.network, blueprint.record)
         self._design |= stage_figures(blueprint.model)
+        if blueprint.image:
+            filters = blueprint.record.filters(blueprint.spec.search.covariance)
+            self._design |= image_error_figures(filters, blueprint.image_model)
         self.simulation: Mapping[str, Any] | None = None
 
     def figures(self) -> dict[str, Any]:

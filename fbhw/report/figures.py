@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fbhw.budget.accuracy import Approximation
-from fbhw.budget.output_errors import biases, worst_errors
 from fbhw.budget.qualities import QUALITIES, Qualities, compared, lost_qualities
 from fbhw.budget.record import DesignRecord
-from fbhw.budget.wordlengths.goal import LEAST_MSE, snr_db
 from fbhw.bundle.command import command_of
 from fbhw.bundle.spec import Spec
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.report.error_figures import error_figures
 
 REPORT_VERSION = 1
 RANKED_ALONE = (
@@ -27,7 +25,6 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
     rows = np.array(record.exact), np.array(record.achieved)
     error = 0.0 if network.unstaged.reversible else record.designed_impulse_error
     designed, built = compared(*rows, network, covariance, error)
-    filters, total = Approximation(*rows, record.past_beats, covariance), record.errors[0].total
     return {
         "source": record.source,
         "description": record.description,
@@ -56,10 +53,7 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
         "output_bits": [word.width for word in network.output_words],
         "widest_word_bits": max(span.width for span in graph.ranges),
         "rounding_mse": record.errors[0].rounding,
-        "bit_true_mse": record.errors[0].total,
-        "snr_db": snr_db(total, filters.power) if total >= LEAST_MSE else None,
-        "bias": biases(filters, network),
-        "worst_error": worst_errors(filters, network),
+        **error_figures(record.filters(covariance), network, record.errors[0].total),
         "fraction_bits": record.fraction_bits and list(record.fraction_bits),
         "errors_by_guard_bits": [asdict(error) for error in record.errors],
         "ranked_alone": bool(record.ranked_alone),
@@ -76,7 +70,7 @@ def stage_figures(model: ShiftAddNetwork | ImageNetwork) -> dict[str, Any]:
     stage, ended_by = model.output_stage, None
     if stage and network.reversible and not model.reversible:
         ended_by = "the output stage " + ("rounds bits away" if stage.shift else "saturates")
-    elif network.applied_scale and not network.reversible:
+    elif any(abs(s) != 1 for s in network.applied_scale or ()) and not network.reversible:
         ended_by = "the scales' multipliers round their products"
     facts: dict[str, Any] | None = None
     if stage:

@@ -1,56 +1,63 @@
 """One design's cheapest network for a whole error: the model searches, and measurement confirms."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fbhw.arrays import FloatArray
-from fbhw.budget.accuracy import Approximation, LineTrial, nominal_variance
-from fbhw.budget.area import Area, Estimator
-from fbhw.budget.design import Design
-from fbhw.budget.wordlengths.goal import ErrorGoal
-from fbhw.budget.wordlengths.trimming import Choice, Trimmed, Trimmer, Trimming, trim
-from fbhw.network.graph import Graph
-from fbhw.network.inverse import coefficient_ranges
-from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.words import MAX_GUARD_BITS, WordFormat
+from fbhw.budget.accuracy import Approximation, LineTrial
+from fbhw.budget.design import EXACT_MSE, Design
+from fbhw.budget.image_trial import ImageTrial
+from fbhw.budget.wordlengths.passes import Demand, Fitted, Model, Passes
+from fbhw.budget.wordlengths.trimming import Choice, Trimmed, Trimmer
+from fbhw.network.image import ImageNetwork
+from fbhw.network.nodes import Range
+from fbhw.network.words import MAX_GUARD_BITS
 
 # The error is measured on so many test signals, the first of which is the report's. The goal
 # must hold for one more, with so many standard deviations to spare.
 _SEEDS, _DEVIATIONS = 4, 3.0
 # That margin's usual share of the noise.
 _USUAL_MARGIN = 0.015
-_MEASURED_CHOICES, _ATTEMPTS = 6, 8
-_INVERSE_MOVES = 6000
+# The model may be off either way, so the choices within these shares of its allowance are measured.
+_SHARES = 1.08, 1.04, 1.02, 1.0, 0.98, 0.95, 0.9
+_ATTEMPTS = 8
+# With so many guard bits, the adders' roundings are nothing beside an output stage's.
+_AMPLE_GUARD_BITS = 12
 
 
-@dataclass(frozen=True)
-class Demand:
-    """What the cheapest core must do, and what prices it."""
+class Floors(NamedTuple):
+    """The error with no rounding at all, and with that of the output stage alone."""
 
-    goal: ErrorGoal
-    words: WordFormat
-    estimate: Estimator
+    constants: float
+    staged: float
 
 
-class Fitted(NamedTuple):
-    """`area` is the forward core's. Outputs that have guard bits have no `fraction_bits`."""
+def fitters_of(design: Design, demand: Demand) -> list["Fitter"]:
+    """In 2-D, one for the fewest guard bits that may do and one for a bit more."""
+    floors = _bench(design, demand).floors
+    first = Fitter(design, demand, demand.words.guard_bits, floors)
+    if not demand.levels or demand.goal.fixed_guard_bits or first.allowance <= 0:
+        return [first]
+    while first.least_noise > first.allowance and first.guard_bits < MAX_GUARD_BITS - 1:
+        more = max(int(math.log(first.least_noise / first.allowance, 4)), 1)
+        first = Fitter(design, demand, min(first.guard_bits + more, MAX_GUARD_BITS - 1), floors)
+    more_bits = [first.guard_bits + 1] * (first.least_noise > first.allowance / 16)
+    return [first, *(Fitter(design, demand, bits, floors) for bits in more_bits)]
 
-    design: Design
-    network: ShiftAddNetwork
-    fraction_bits: tuple[int, ...] | None
-    area: Area
 
+def room_for_constants(design: Design, demand: Demand) -> float | None:
+    """The MSE at which constants like this design's would take all that the goal leaves them.
 
-def assured(errors: Sequence[FloatArray]) -> float:
-    """What a fresh test signal's error stays within, from the errors of these signals' parts."""
-    parts = np.array(errors)
-    spread = parts.std(ddof=1) * math.sqrt(1 / parts.shape[1] + 1 / parts.size)
-    return float(max(parts[0].mean(), parts.mean() + _DEVIATIONS * spread))
+    It allows for further passes, an input's mean, and an output stage. None if that can't be told.
+    """
+    bench = _bench(design, demand)
+    constants, staged = bench.floors
+    room = demand.goal.mse(bench.power) - (staged - constants)
+    return design.mse * room / constants if design.mse > EXACT_MSE and room > 0 else None
 
 
 class Fitter:
@@ -59,119 +66,124 @@ class Fitter:
     `cost` is the estimate for those, and infinite while none are within the goal by the model.
     """
 
-    def __init__(self, design: Design, demand: Demand) -> None:
-        self.design, self._demand = design, demand
-        options, words = design.options, demand.words
-        self._filters = Approximation(
-            design.exact, design.achieved, design.past_beats, options.covariance
-        )
-        self.power = self._filters.power
+    def __init__(self, design: Design, demand: Demand, guard_bits: int, floors: Floors) -> None:
+        self.design, self._demand, self.guard_bits = design, demand, guard_bits
+        self._passes = Passes(design, demand, guard_bits)
+        self._trimmers = [Trimmer(task, demand.estimate) for task in self._passes.tasks]
+        self._choices: list[list[Choice]] = [[] for _ in self._trimmers]
+        self.floors, self.power = floors, _bench(design, demand).power
         self._goal = demand.goal.mse(self.power)
-        self._base = base = design.network(words)
-        self._unit = math.sqrt(len(base.scale) * nominal_variance(words.input_range))
-        self._task = Trimming(
-            graph=base.forward_graph,
-            weights=[factor / self._unit for factor in base.scale],
-            reversible=base.reversible and not options.irreversible,
-            nearest=words.rounding == "nearest",
-            fixed_outputs=demand.goal.fixed_guard_bits,
-            common_outputs=design.source.orthonormal,
-        )
-        self._trimmer = Trimmer(self._task, demand.estimate)
-        self._choices: list[Choice] = []
+        self.allowance = (self._goal - floors.staged) * (1 - _USUAL_MARGIN)
+        self.least_noise = sum(trimmer.least_noise for trimmer in self._trimmers)
+        self.size = max(trimmer.size for trimmer in self._trimmers)
         self.cost = math.inf
-
-    @property
-    def size(self) -> int:
-        return self._trimmer.size
-
-    @cached_property
-    def constant_error(self) -> float:
-        """What the goal must allow for with no rounding at all."""
-        return assured([_line_errors(trial, trial.achieved) for trial in self._trials])
 
     @cached_property
     def least_error(self) -> float:
         """With the finest words that are allowed."""
-        if not self._task.fixed_outputs:
-            return self.constant_error * (1 + _USUAL_MARGIN)
-        return self._measured(self._trimmer.built(self._trimmer.finest))
+        if not self._demand.goal.fixed_guard_bits:
+            return self.floors.staged * (1 + _USUAL_MARGIN)
+        return self._measured(self._finest())
 
     def improve(self, moves: int) -> None:
-        if self._allowance > 0:
-            self._anneal(self._allowance, moves)
-            if best := self._within(self._allowance):
-                self.cost = self._trimmer.built(best).area.cost
+        if self.allowance > self.least_noise:
+            self._anneal(self.allowance, moves)
+            if best := self._within(self.allowance):
+                self.cost = self._passes.area(self._built(best)).cost
 
     def confirmed(self, moves: int) -> Fitted | None:
         """The cheapest of the choices met that measures within the goal, with its inverse."""
-        allowance, room = self._allowance, self._goal - self.constant_error
-        for _ in range(_ATTEMPTS if self.least_error <= self._goal else 0):
+        if self.least_error > self._goal:
+            return None
+        allowance, room = self.allowance, self._goal - self.floors.staged
+        passed: list[list[Trimmed]] = []
+        for _ in range(_ATTEMPTS):
+            if passed or allowance <= self.least_noise:
+                break
             self._anneal(allowance, moves)
-            near = [choice for choice in self._choices if choice.noise <= 1.06 * allowance]
-            passed, excess = [], 1.0
-            for choice in near[:_MEASURED_CHOICES]:
-                error = self._measured(found := self._trimmer.built(choice))
-                excess = (error - self.constant_error) / room
-                passed += [found] * (error <= self._goal)
-                if len(passed) == 2:
-                    break
-            if passed:
-                return self._fitted(min(passed, key=lambda found: found.area.cost))
-            allowance, moves = allowance / min(max(excess, 1.05), 16), moves // 2
-        if self._task.fixed_outputs and self.least_error <= self._goal:
-            return self._fitted(self._trimmer.built(self._trimmer.finest))
-        return None
+            error = self._goal
+            for choices in dict.fromkeys(self._within(share * allowance) for share in _SHARES):
+                if choices and len(passed) < 2:
+                    error = self._measured(found := self._built(choices))
+                    passed += [found] * (error <= self._goal)
+            excess = (error - self.floors.staged) / room
+            allowance, moves = allowance / min(max(excess, 1.1), 16), moves // 2
+        if not passed and self.least_noise and self._measured(self._finest()) <= self._goal:
+            passed.append(self._finest())
+        if not passed:
+            return None
+        best = min(passed, key=lambda found: self._passes.area(found).cost)
+        return self._passes.fitted(best, (room + self.floors.constants) / self.power)
 
-    @property
-    def _allowance(self) -> float:
-        return (self._goal - self.constant_error) * (1 - _USUAL_MARGIN)
+    def _shares(self, allowance: float) -> Iterator[float]:
+        """Each pass gets what it must have, and of the rest as much as its hardware is."""
+        copies, spare = self._passes.copies, allowance - self.least_noise
+        for trimmer, count in zip(self._trimmers, copies, strict=True):
+            yield trimmer.least_noise + spare * count / sum(copies)
 
-    @cached_property
-    def _trials(self) -> list[LineTrial]:
-        return [LineTrial(self._filters, self._base, seed) for seed in range(_SEEDS)]
-
-    def _within(self, allowance: float) -> Choice | None:
-        return next((choice for choice in self._choices if choice.noise <= allowance), None)
+    def _within(self, allowance: float) -> tuple[Choice, ...] | None:
+        pairs = zip(self._choices, self._shares(allowance), strict=True)
+        found = tuple(filter(None, (_first_within(*pair) for pair in pairs)))
+        return found if len(found) == len(self._choices) else None
 
     def _anneal(self, allowance: float, moves: int) -> None:
-        start = self._within(allowance) or self._trimmer.balanced(allowance)
-        self._choices = self._trimmer.annealed(start, allowance, moves)
+        for number, share in enumerate(self._shares(allowance)):
+            trimmer = self._trimmers[number]
+            start = _first_within(self._choices[number], share) or trimmer.balanced(share)
+            self._choices[number] = trimmer.annealed(start, share, moves)
 
-    def _measured(self, found: Trimmed) -> float:
-        network = self._network(found)
-        return assured([_line_errors(trial, trial.outputs(network)) for trial in self._trials])
+    def _built(self, choices: Sequence[Choice]) -> list[Trimmed]:
+        return list(map(Trimmer.built, self._trimmers, choices))
 
-    def _network(self, found: Trimmed) -> ShiftAddNetwork:
-        base, bits = self._base, found.fraction_bits
-        scale = tuple(math.ldexp(s, -n) for s, n in zip(base.scale, bits, strict=True))
-        words = base.words
-        if self._task.common_outputs and 0 < bits[0] <= MAX_GUARD_BITS:
-            words = replace(words, guard_bits=bits[0])
-        return replace(
-            base, forward_graph=found.graph, scale=scale, words=words, synthesis_graph=None
-        )
+    def _finest(self) -> list[Trimmed]:
+        return self._built([trimmer.finest for trimmer in self._trimmers])
 
-    def _fitted(self, found: Trimmed) -> Fitted:
-        network, inverse = self._network(found), self._base.graphs.get("inverse")
-        if inverse and not network.reversible:
-            network = replace(network, synthesis_graph=self._inverse(inverse, found))
-        is_guarded = network.words != self._base.words or not any(found.fraction_bits)
-        return Fitted(self.design, network, None if is_guarded else found.fraction_bits, found.area)
-
-    def _inverse(self, graph: Graph, forward: Trimmed) -> Graph:
-        """Before its outputs are rounded to samples, it adds no more noise than the goal."""
-        task = Trimming(
-            graph=graph,
-            weights=[1 / self._unit] * len(graph.outputs),
-            nearest=self._task.nearest,
-            fixed_outputs=True,
-            input_fraction_bits=forward.fraction_bits,
-            input_ranges=coefficient_ranges(forward.graph),
-        )
-        allowance = self._goal / self.power
-        return trim(task, allowance, self._demand.estimate, _INVERSE_MOVES, beyond_least=True).graph
+    def _measured(self, found: Sequence[Trimmed]) -> float:
+        return _bench(self.design, self._demand).error(self._passes.model(found))
 
 
-def _line_errors(trial: LineTrial, outputs: FloatArray) -> FloatArray:
-    return ((outputs - trial.exact) ** 2).mean(axis=(1, 2)) / trial.variance
+class _Bench:
+    """The test signals for one design."""
+
+    def __init__(self, design: Design, demand: Demand) -> None:
+        covariance = design.options.covariance
+        filters = Approximation(design.exact, design.achieved, design.past_beats, covariance)
+        is_ample = demand.output and not demand.goal.fixed_guard_bits
+        guard_bits = _AMPLE_GUARD_BITS if is_ample else demand.words.guard_bits
+        self._plain = plain = Passes(design, demand, guard_bits).plain
+        self._trials: list[Any]
+        if isinstance(plain, ImageNetwork):
+            self._trials = [ImageTrial(filters, plain, seed) for seed in range(_SEEDS)]
+            self.power = self._trials[0].power
+        else:
+            self._trials = [LineTrial(filters, plain, seed) for seed in range(_SEEDS)]
+            self.power = filters.power
+
+    @cached_property
+    def floors(self) -> Floors:
+        plain, reals = self._plain, [trial.achieved for trial in self._trials]
+        constants = self._assured(reals)
+        if not (stage := plain.output_stage) or stage.is_lossless:
+            return Floors(constants, constants)
+        steps = self._trials[0].scales(plain) if isinstance(plain, ImageNetwork) else plain.scale
+        word = Range.spanning(stage.words)
+        rounded = [np.clip(np.rint(real / steps), word.low, word.high) * steps for real in reals]
+        return Floors(constants, self._assured(rounded))
+
+    def error(self, model: Model) -> float:
+        return self._assured([trial.outputs(model) for trial in self._trials])
+
+    def _assured(self, outputs: Sequence[FloatArray]) -> float:
+        """What the error on a fresh test signal stays within. Lines and images are independent."""
+        pairs = zip(outputs, self._trials, strict=True)
+        parts = np.array([((y - t.exact) ** 2).mean(axis=(1, 2)) / t.variance for y, t in pairs])
+        spread = parts.std(ddof=1) * math.sqrt(1 / parts.shape[1] + 1 / parts.size)
+        return float(max(parts[0].mean(), parts.mean() + _DEVIATIONS * spread))
+
+
+# A search has dozens of designs, and their signals together would take hundreds of megabytes.
+_bench = lru_cache(maxsize=1)(_Bench)
+
+
+def _first_within(choices: Sequence[Choice], allowance: float) -> Choice | None:
+    return next((choice for choice in choices if choice.noise <= allowance), None)

@@ -17,6 +17,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--snr", type=float, metavar="DB", help="the same, as a signal-to-noise ratio")
     add_search(command)
     add_words(command)
+    command.set_defaults(guard_bits=None)  # even a 0 fixes them, which the search would choose
     add = command.add_argument_group("outputs").add_argument
     add("--output-bits", type=int, metavar="B", help="round low bits away until B bits hold all")
     add("--output-shift", type=int, metavar="S", help="round S bits away, and saturate to B")
