@@ -1,16 +1,64 @@
 """What competes with lifting when no exact inverse is needed: plain rotations, and direct forms."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
-from fbhw.arrays import FloatArray
+import numpy as np
+
+from fbhw.banks.bank import FilterBank
 from fbhw.budget.cost import Sharing
-from fbhw.budget.design import Candidate
-from fbhw.budget.options import SearchOptions
+from fbhw.budget.design import Candidate, Design
+from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
+from fbhw.budget.options import DIRECT, ROTATIONS, SearchOptions
 from fbhw.budget.rotations.candidates import rotation_candidates
-from fbhw.lifting.source import Source
+from fbhw.budget.rotations.transform import kind_of
+from fbhw.errors import InputError
+from fbhw.lifting.response import response, transfer_matrix
+from fbhw.lifting.source import FirMatrix, Source
+
+# Beyond this, a direct form is slow to search, and far dearer than lifting.
+_MOST_DIRECT_TAPS = 256
 
 
 def irreversible_paths(
-    source: Source, target: FloatArray, options: SearchOptions
-) -> list[tuple[Sharing, Iterator[Candidate]]]:
-    return [(Sharing(), rotation_candidates(source, target, options))]
+    source: Source, options: SearchOptions
+) -> Iterator[tuple[Sharing, Iterator[Candidate]]]:
+    """For a source that has lifting schemes; none unless the options ask for them."""
+    if not options.irreversible or options.search != "best":
+        return
+    rows, wanted = response(source.schemes[0]), options.structure
+    is_dct = kind_of(rows) is not None
+    for option, is_given in {
+        "--fix": bool(options.fixed),
+        f"--objective {options.objective}": options.objective != "mse",
+        f"--structure {wanted}": wanted is not None and options.lifts,
+    }.items():
+        if is_given:
+            raise InputError(f"{option} is for lifting alone; drop it, or drop --irreversible")
+    if wanted == ROTATIONS and not is_dct:
+        raise InputError(
+            f"{source.name} has no structure of rotations, which is for DCTs whose size is a power "
+            "of two; drop --structure"
+        )
+    if is_dct and wanted != DIRECT:
+        yield Sharing(), rotation_candidates(source, rows, options)
+    # A DCT's direct form can win only by being shallower.
+    may_win = np.count_nonzero(rows) <= _MOST_DIRECT_TAPS and not (is_dct and not options.max_depth)
+    if wanted == DIRECT or (wanted is None and may_win):
+        yield DIRECT_SHARING, _direct_candidates(source, options)
+
+
+def _direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candidate]:
+    def as_asked(found: Candidate, budget: int) -> Design:
+        return replace(found.build(budget), source=source, options=options)
+
+    with suppress(InputError):  # it may not keep what was asked for, and lifting may
+        bank = source.bank or FilterBank.from_polyphase(
+            transfer_matrix(source.schemes[0]), source.name
+        )
+        form = FirMatrix(bank.polyphase(), bank.synthesis_polyphase())
+        twin = replace(source, schemes=(), direct=form, bank=bank)
+        for found in direct_candidates(twin, replace(options, structure=None)):
+            yield replace(found, build=partial(as_asked, found))

@@ -14,6 +14,9 @@ Search = Literal["best", "qcd", "qcd-plain"]
 Objective = Literal["mse", "coding-gain"]
 Keep = Literal["linear-phase", "regularity"]
 
+# The structures that compete with lifting if a design may be irreversible.
+ROTATIONS, DIRECT = "rotations", "direct"
+
 MAX_FIXED = 4096
 # The search counts depths as powers of two in doubles.
 MAX_DEPTH = 900
@@ -99,6 +102,11 @@ class SearchOptions:
         if unknown := [name for name in kept if name not in get_args(Keep)]:
             raise InputError(f"{unknown[0]!r} can't be kept; use {' or '.join(get_args(Keep))}")
         object.__setattr__(self, "keep", tuple(sorted(set(kept))))
+
+    @property
+    def lifts(self) -> bool:
+        """Whether lifting competes: not if another structure is named."""
+        return not (self.irreversible and self.structure in (ROTATIONS, DIRECT))
 
     @property
     def keeps_dc(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fbhw.arrays import FloatArray
 from fbhw.budget.corrections import Corrected, Correction
 from fbhw.budget.keeping import stricter_structures, structures_of
-from fbhw.budget.options import SearchOptions
+from fbhw.budget.options import ROTATIONS, SearchOptions
 from fbhw.errors import InputError
 from fbhw.lifting.factor.check import keeps_dc
 from fbhw.lifting.response import response, window_of
@@ -53,6 +53,10 @@ def problems_of(source: Source, options: SearchOptions) -> list[Problem]:
         raise InputError(
             "--fit-scale would bring back the scales that --orthonormal removes; drop one"
         )
+    if not options.lifts:
+        options = replace(options, structure=None)
+    elif options.structure == ROTATIONS and all(s.name != ROTATIONS for s in source.schemes):
+        raise InputError("plain rotations have no exact inverse; add --irreversible")
     structures = structures_of(source, options)
     if options.structure is not None:
         if options.structure not in (each.scheme.name for each in structures):

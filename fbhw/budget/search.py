@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from numbers import Real
 from typing import NoReturn
 
@@ -14,7 +15,8 @@ from fbhw.budget.design import Design, Request
 from fbhw.budget.direct import direct_candidates
 from fbhw.budget.front import Front
 from fbhw.budget.group import whole
-from fbhw.budget.options import SearchOptions
+from fbhw.budget.irreversible import irreversible_paths
+from fbhw.budget.options import MAX_DEPTH, SearchOptions
 from fbhw.budget.problems import problems_of
 from fbhw.budget.unit_scale import front_of
 from fbhw.errors import InputError, require_whole
@@ -33,6 +35,10 @@ def find_design(
     """
     if adders is not None and mse is not None:
         raise InputError("--adders and --mse both set the budget; give one of them")
+    if options.irreversible and options.search != "best" and not source.direct:
+        raise InputError(
+            f"--search {options.search} is for lifting alone; drop it, or drop --irreversible"
+        )
     if adders is not None:
         adders = as_budget(adders)
         front = front_of(source, options, adders)
@@ -98,7 +104,9 @@ def _require_dyadic(source: Source, options: SearchOptions) -> None:
         return
     if any(dyadic([*scheme.multipliers.values()]) for scheme in schemes):
         return
-    least = min(map(fixed_adders, schemes), default=0)
+    if options.irreversible and source.bank and dyadic(source.bank.analysis):
+        return
+    least = min(map(fixed_adders, schemes), default=0) * (not options.irreversible)
     remedy = "give --adders N" + f" (at least {least})" * (least > 0) + " or --mse X"
     if schemes and source.bank and dyadic(source.bank.analysis):
         remedy += ", or --direct for an exact form that isn't reversible"
@@ -111,7 +119,10 @@ def _least_depth(source: Source, options: SearchOptions) -> int:
         coarsest = next(direct_candidates(source, replace(options, max_depth=None)))
         return coarsest.depth
     groups = [whole(p.scheme, p.target, p.options) for p in problems_of(source, options)]
-    return min(int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups)
+    lifted = [int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups]
+    paths = irreversible_paths(source, replace(options, max_depth=MAX_DEPTH))
+    others = [coarsest.depth for _, path in paths for coarsest in islice(path, 1)]
+    return min(others + lifted * (options.lifts or not others))
 
 
 def growing_fronts(

@@ -71,6 +71,17 @@ PUBLISHED = (
     PublishedSeries(
         "ISO/IEC 23002-2", "dct8", _UNIT_NORM, False, (PublishedDesign(44, 1.4e-9, "ISO"),)
     ),
+    PublishedSeries(
+        "Bayer and Cintra", "dct8", _UNIT_NORM, False, (PublishedDesign(14, 5.9e-2, "BC12"),)
+    ),
+    # With a = 0, and its last three rows in the order that suits the DCT. As printed it has 7.1e-2.
+    PublishedSeries(
+        "Bouguezel, Ahmad and Swamy",
+        "dct8",
+        _UNIT_NORM,
+        False,
+        (PublishedDesign(16, 2.8e-2, "BAS11"),),
+    ),
     _alkaid(8, False, (28, 34, 38, 45)),
     _alkaid(16, False, (93, 130, 141, 157)),
     _alkaid(32, False, (330, 423, 482, 587)),

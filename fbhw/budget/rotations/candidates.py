@@ -11,7 +11,7 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.budget.accuracy import ideal_coding_gain, variances
 from fbhw.budget.design import Candidate, Design
 from fbhw.budget.direct import named_taps
-from fbhw.budget.options import SearchOptions
+from fbhw.budget.options import ROTATIONS, SearchOptions
 from fbhw.budget.rotations.rounding import Rounded
 from fbhw.budget.rotations.synthesis import bare_synthesis, cheapest_within, synthesis_graph
 from fbhw.budget.rotations.transform import Scaling, Transform, kind_of, transforms
@@ -20,7 +20,6 @@ from fbhw.network.affine import filters_of
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.words import WordFormat
 
-STRUCTURE = "rotations"
 # However coarse a design is, its rows may be orthogonal, so its inverse is at least this accurate.
 _COARSEST_FACTOR = 2.0**-9
 
@@ -78,7 +77,7 @@ def _design(
         source=source,
         options=options,
         budget=budget,
-        structure=STRUCTURE,
+        structure=ROTATIONS,
         multipliers={name: Fraction(taps.get(name, 0)) for name in real},
         real_multipliers=real,
         exact=exact,
