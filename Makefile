@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-slow lint reference results
+.PHONY: demo test test-slow test-all lint reference results
 
 demo: .venv/.plain
 	$(BIN)/fbhw build dct8 --adders 36 -o out/dct8
@@ -14,6 +14,9 @@ test: .venv/.test
 
 test-slow: .venv/.test
 	$(PYTEST) -m slow
+
+test-all: .venv/.test
+	$(PYTEST)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

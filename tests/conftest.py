@@ -1,3 +1,5 @@
+import gc
+import hashlib
 import io
 import os
 import shutil
@@ -10,6 +12,12 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """The garbage collector would go through every module and test again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -54,12 +62,18 @@ def fbhw_command(capsys, tmp_path, monkeypatch):
 def built(tmp_path_factory):
     """Bundles that tests share and must not change, by the arguments of `fbhw build`."""
     from fbhw.cli import main
+    from fbhw.files.lock import locked
+
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own  # by all workers of a run
 
     @cache
     def bundle(arguments):
-        folder = tmp_path_factory.mktemp("bundle")
-        with redirect_stdout(io.StringIO()):
-            assert main(["build", *arguments.split(), "--no-sim", "-o", str(folder)]) == 0
+        home = shared / f"built-{hashlib.sha256(arguments.encode()).hexdigest()[:12]}"
+        home.mkdir(exist_ok=True)
+        with locked(home), redirect_stdout(io.StringIO()):
+            if not (folder := home / "bundle").exists():
+                assert main(["build", *arguments.split(), "--no-sim", "-o", str(folder)]) == 0
         return folder
 
     return bundle
