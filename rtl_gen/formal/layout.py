@@ -170,7 +170,9 @@ def _slots(twin: list[_Clock], actual: list[_Clock], steady: dict[Bit, Bit]) -> 
     ]
     stages = [flag for flag in flags if twin[-1].has(flag)]
     stages.sort(key=lambda flag: next(at for at, clock in enumerate(twin) if clock.has(flag)))
-    spares = [flag for flag in flags if flag not in stages][:_MOST_SPARES]
+    # A large core has copies of the spare flag, which the clauses tie together.
+    traces = {tuple(c.has(flag) for c in actual): flag for flag in flags if flag not in stages}
+    spares = list(traces.values())[:_MOST_SPARES]
     for places in product(reversed(range(len(stages))), repeat=len(spares)):
         full = list(stages)
         for place, spare in sorted(zip(places, spares, strict=True), reverse=True):
