@@ -95,6 +95,11 @@ class CoreSettings:
         for name, choices in (("interface", get_args(Interface)), ("hdl", get_args(Hdl))):
             if (given := getattr(self, name)) not in choices:
                 raise InputError(f"there is no {name} {given!r}; use {' or '.join(choices)}")
+        if self.hdl == "vhdl" and "__" in f"{self.name}_":
+            raise InputError(
+                f"{self.name!r} can't name a VHDL entity; use no underscore at its end, and no two "
+                "in a row"
+            )
         for name, kind in (("clock_mhz", float), ("register_ready", bool), ("realign", bool)):
             object.__setattr__(self, name, kind(getattr(self, name)))
         if self.interface == "enable" and (self.register_ready or self.realign):

@@ -111,3 +111,9 @@ def test_the_harness_is_preprocessed_as_icarus_would(defines, system_tool, tmp_p
     command = [system_tool("iverilog"), "-E", *options, "-o", "out.v", "in.v"]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert preprocessed(text, defines).split() == (tmp_path / "out.v").read_text().split()
+
+
+@pytest.mark.parametrize("name", ["a__b", "a_"])
+def test_a_name_that_vhdl_forbids_is_refused_before_the_source_is_read(fbhw_command, name):
+    code, _, error = fbhw_command("build missing.csv --hdl vhdl -o out --name", name)
+    assert (code, f"{name!r} can't name a VHDL entity" in error) == (2, True)
