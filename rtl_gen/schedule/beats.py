@@ -6,6 +6,7 @@ from fbhw.bundle.core_settings import Clock, Pace
 from fbhw.errors import InputError
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Delay, Range
+from rtl_gen.schedule.delays import look_up_tables
 from rtl_gen.schedule.edges import Choice, Reading, levels_of, offsets_of, reading_of
 from rtl_gen.schedule.retiming import Tap, retimed
 from rtl_gen.schedule.schedule import BIT, Operand, Place, Register, Schedule, Selected
@@ -73,7 +74,9 @@ class _Beats(Scheduler):
         first, later = (self._reading(node.source, hop, count) for count in (1, 2))
         wait = max(0, *offsets_of(first)) + max(0, *offsets_of(later)) * (hops - 1)
         in_series = hops - 1 if hop < 0 else min(hops - 1, 1)
-        return Tap(wait, levels_of(first) + levels_of(later) * in_series)
+        return Tap(
+            wait, look_up_tables(levels_of(first)) + look_up_tables(levels_of(later)) * in_series
+        )
 
     def delayed(self, number: int, node: Delay, stage: int, lag: int) -> Operand:
         (hop, hops), own = self._hops(node), self.schedule.stages[number]

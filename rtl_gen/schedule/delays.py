@@ -18,7 +18,14 @@ REGISTER_NS = 0.95
 ADDER_NS = 2.1
 CARRY_NS = 0.0355
 # A look-up table, and the wire to it.
-MULTIPLEXER_NS = 1.25
+MULTIPLEXER_NS = 1.2
+# Synthesis flattens a tree of multiplexers, so that each level after the second adds only so much.
+_DEEPER_LEVEL = 0.35
+
+
+def look_up_tables(levels: int) -> float:
+    """How many are in series in a tree of multiplexers that is so deep."""
+    return min(levels, 2) + _DEEPER_LEVEL * max(levels - 2, 0)
 
 
 @dataclass(frozen=True)

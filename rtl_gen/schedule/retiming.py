@@ -21,10 +21,10 @@ _FLAG_BITS = 2  # `valid` and `last`, in every stage
 
 
 class Tap(NamedTuple):
-    """A delay comes `wait` stages after its source at least, through so many `multiplexers`."""
+    """A delay comes `wait` stages after its source at least, through so many look-up `tables`."""
 
     wait: int
-    multiplexers: int
+    tables: float
 
 
 class _Gap(NamedTuple):
@@ -88,7 +88,7 @@ def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Ga
             slowness = delays.adder
         elif isinstance(node, Delay):
             own, dropped = taps[number], (0, 0)
-            slowness = own.multiplexers * delays.multiplexer
+            slowness = own.tables * delays.multiplexer
         else:
             continue
         longest: dict[int, tuple[int, float]] = {}
@@ -102,6 +102,11 @@ def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Ga
             else:
                 yield _Gap(start, number, wait + 1)
         here[number] = 0, slowness
+    if graph.lanes:  # An odd frame's last beat has a zero in place of this output.
+        width = graph.output_ranges[1].width
+        for start, (wait, time) in paths[graph.outputs[1]].items():
+            if not delays.fits(time + delays.multiplexer, width):
+                yield _Gap(start, len(graph.nodes), wait + 1)
 
 
 def _shared_lines(graph: Graph) -> Iterator[_Gap]:

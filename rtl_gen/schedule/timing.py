@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 from fbhw.network.nodes import Adder
 from rtl_gen.schedule.bits import low_zeros
-from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, MULTIPLEXER_NS, REGISTER_NS
+from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, MULTIPLEXER_NS, REGISTER_NS, look_up_tables
 from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
 
 
@@ -29,8 +29,9 @@ def clock_limit(schedule: Schedule) -> ClockLimit:
         if isinstance(operand, Shifted):
             return path(operand.source, dropped - operand.bits)
         if isinstance(operand, Selected):
-            time, adders, multiplexers = max(path(arm) for arm in operand)
-            found = _Path(time + MULTIPLEXER_NS, adders, multiplexers + 1)
+            time, adders, multiplexers = max(map(path, _leaves(operand)))
+            tables = look_up_tables(_levels(operand))
+            found = _Path(time + tables * MULTIPLEXER_NS, adders, multiplexers + 1)
         else:
             found = _Path() if operand == 0 else driven(operand)
         return _Path(max(found.time + dropped * CARRY_NS, 0), *found[1:]) if found.time else found
@@ -59,6 +60,16 @@ def clock_limit(schedule: Schedule) -> ClockLimit:
     return ClockLimit(
         1000 / slowness(end), f"{logic or 'the wire'} to the {width} bits of {end.name}"
     )
+
+
+def _leaves(operand: Operand) -> list[Operand]:
+    if isinstance(operand, Selected):
+        return [leaf for arm in operand for leaf in _leaves(arm)]
+    return [operand]
+
+
+def _levels(operand: Operand) -> int:
+    return 1 + max(map(_levels, operand[1:])) if isinstance(operand, Selected) else 0
 
 
 def register_bits(schedule: Schedule) -> int:
