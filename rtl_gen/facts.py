@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """A blueprint's cores, and what a user must know to connect them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -35,7 +36,8 @@ class CoreFacts:
     """Bits are counted before synthesis trims any.
 
     `latency` is in clocks. On video it includes `latency_lines` of the widest frame; a serial
-    core may answer up to `latency_spread` sooner.
+    core may answer up to `latency_spread` sooner. `estimated_mhz` is for an ECP5 of speed grade 6,
+    and `limited_by` names what is slowest.
     """
 
     module: str
@@ -53,6 +55,8 @@ class CoreFacts:
     latency_lines: int = 0
     latency_spread: int = 0
     rams: tuple[RamFacts, ...] = ()
+    estimated_mhz: int = 0
+    limited_by: str = ""
 
 
 def core_of(blueprint: Blueprint, direction: str) -> Core:
@@ -86,10 +90,30 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
             has_tuser=any(name in core.signature.members for name in ("s_axis_tuser", "odd_in")),
             can_saturate=core.can_saturate,
             rams=ram_facts(core, module_name(blueprint, direction)),
+            estimated_mhz=math.floor((limit := min(core.clock_limits())).mhz),
+            limited_by=limit.cause,
             **core.counts(),
         )
         for direction, core in cores.items()
     }
+
+
+def clock_warnings(blueprint: Blueprint, facts: Mapping[str, CoreFacts]) -> list[str]:
+    """One line if a core may miss the clock that was asked for. Other chips may well meet it."""
+    core = blueprint.core
+    direction, slowest = min(facts.items(), key=lambda each: each[1].estimated_mhz)
+    is_asked = core.pace is not None and "clock_mhz" in core.stated
+    if not is_asked or slowest.estimated_mhz >= math.floor(core.clock_mhz):
+        return []
+    remedy = (
+        "more stages wouldn't help, so lower --clock-mhz or use a faster chip"
+        if core.by_time
+        else "give --clock-mhz without --adders-per-stage, and it places the registers"
+    )
+    return [
+        f"{core.clock_mhz:g} MHz may be missed: on an ECP5 the {direction} core should reach "
+        f"{slowest.estimated_mhz} MHz, limited by {slowest.limited_by}; {remedy}"
+    ]
 
 
 def ram_facts(core: Core, top: str) -> tuple[RamFacts, ...]:

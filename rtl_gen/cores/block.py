@@ -24,6 +24,8 @@ from rtl_gen.cores.realignment import Realignment
 from rtl_gen.cores.serial import Deserialiser, Serialiser
 from rtl_gen.cores.transposition import Transposition
 from rtl_gen.schedule.beats import beat_schedule
+from rtl_gen.schedule.stalls import BITS_PER_ENABLE, fanout_limit
+from rtl_gen.schedule.timing import ClockLimit, register_bits
 
 
 class BlockCore(ImageCore):
@@ -68,11 +70,14 @@ class BlockCore(ImageCore):
         self.interface, self._realign = interface, bool(realign)
         self._size, self._serial, (level,) = model.network.channels, serial, model.plan
         self._set_lanes(model, inverse, 1 if serial else self._size)
-        first, second = (
-            Datapath(beat_schedule(graph, pace, at_ports=False))
-            for graph in (level.inverse if inverse else level.forward)
-        )
-        between = shape_of(Range.spanning(first.schedule.graph.output_ranges))
+        graphs = level.inverse if inverse else level.forward
+        schedules = [beat_schedule(graph, pace, at_ports=False) for graph in graphs]
+        between = shape_of(Range.spanning(graphs[0].output_ranges))
+        cells = between.width * self._size**2
+        bits = sum(map(register_bits, schedules)) + cells
+        self._is_large = interface == "axis" and bits > 2 * BITS_PER_ENABLE
+        self._enabled_bits = cells if self._is_large else bits
+        first, second = (Datapath(schedule, spread=self._is_large) for schedule in schedules)
         names = ["rows", "transposition", "columns"][:: -1 if inverse else 1]
         parts = first, Transposition(between, self._size), second
         self._parts: dict[str, Any] = dict(zip(names, parts, strict=True))
@@ -86,6 +91,9 @@ class BlockCore(ImageCore):
         self._sums = Range.of_word(stage.given[0].signed_width) if stage else self._result
         self.latency += OUTPUT_CLOCKS if interface == "axis" else 1
         super().__init__(self._stream_members(has_tuser=False))
+
+    def clock_limits(self) -> list[ClockLimit]:
+        return [*super().clock_limits(), fanout_limit(self._enabled_bits, tables=1)]
 
     def elaborate(self, platform: Any) -> Module:
         m, size, (source, sink) = Module(), self._size, self._sides()
@@ -101,10 +109,20 @@ class BlockCore(ImageCore):
         put_words(m, first, self._unpacked(source.data))
         m.d.comb += [first.valid.eq(source.valid), first.last.eq(source.last)]
         out = in_series(m, tick, None, entry)
+        # A large core's passes have ticks of their own, each near the registers that it enables.
+        copies = sum(len(part.enable) for part in self._parts.values()) * self._is_large
+        rooms, ticks = (Signal(copies, name=name) for name in ("rooms", "ticks"))
         if self._serial:
-            out = self._once_a_beat(m, tick, entry["deserialiser"])
+            strobe, next_strobe = self._strobes(m, tick)
+            if copies:
+                m.d.sync += ticks.eq(rooms & next_strobe.replicate(copies))
+            beat_tick = ticks if copies else tick & strobe
+            out = self._serialised(m, tick, strobe, in_series(m, beat_tick, out, self._parts))
+            m.d.comb += entry["deserialiser"].strobe.eq(strobe)
         else:
-            out = in_series(m, tick, out, self._parts)
+            if copies:
+                m.d.sync += ticks.eq(rooms)
+            out = in_series(m, ticks if copies else tick, out, self._parts)
         words = [saturated(word, self._sums) for word in words_of(out)]
         words, named = self._finished(m, tick, words, valid=out.valid, last=out.last)
         valid, *marks = named.values()
@@ -118,22 +136,27 @@ class BlockCore(ImageCore):
                 words = [registered(m, w, f"result{n}", reset=True) for n, w in enumerate(words)]
             m.d.comb += sink.data.eq(self._packed(words))
         else:
-            m.d.sync += tick.eq(self._send(m, tick & valid, words, *marks))
+            output = self._send(m, tick & valid, words, *marks, copies=copies)
+            m.d.sync += tick.eq(output.i.ready)
+            if copies:
+                m.d.comb += rooms.eq(output.rooms)
             takes = tick & ~entry["realignment"].padding if self._realign else tick
             m.d.comb += source.ready.eq(ready_after_reset(takes))
         return m
 
-    def _once_a_beat(self, m: Module, tick: Value, deserialiser: Deserialiser) -> Any:
-        """The passes move once for each beat's worth of ticks. Gives their words one at a time."""
+    def _strobes(self, m: Module, tick: Value) -> tuple[Value, Value]:
+        """The passes move once in a beat's worth of ticks: whether in this one, and in the next."""
         phase = Signal(range(self._size))
-        strobe, beat_tick = flags("strobe", "beat_tick")
+        strobe, next_strobe = flags("strobe", "next_strobe")
         with m.If(tick):
             m.d.sync += phase.eq(Mux(phase == self._size - 1, 0, phase + 1))
-            m.d.sync += strobe.eq(~phase.any())
-        m.d.comb += beat_tick.eq(tick & strobe)
-        out = in_series(m, beat_tick, deserialiser.o, self._parts)
+        m.d.comb += next_strobe.eq(Mux(tick, ~phase.any(), strobe))
+        m.d.sync += strobe.eq(next_strobe)
+        return strobe, next_strobe
+
+    def _serialised(self, m: Module, tick: Value, strobe: Value, out: Any) -> Any:
         serialiser = Serialiser(shape_of(self._sums), self._size)
         put_words(m, serialiser.i, (saturated(word, self._sums) for word in words_of(out)))
         m.d.comb += [serialiser.i.valid.eq(out.valid), serialiser.i.last.eq(out.last)]
-        m.d.comb += [deserialiser.strobe.eq(strobe), serialiser.strobe.eq(strobe)]
+        m.d.comb += serialiser.strobe.eq(strobe)
         return in_series(m, tick, None, {"serialiser": serialiser})

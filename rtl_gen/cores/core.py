@@ -14,6 +14,7 @@ from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.lanes import Lane, bus_width
+from rtl_gen.schedule.timing import ClockLimit, clock_limit
 
 # The names of a `Side`'s ports, going in and coming out.
 _PORTS = {
@@ -75,6 +76,11 @@ class Core(wiring.Component):
             "latency_lines": self.latency_lines,
             "latency_spread": self.latency_spread,
         }
+
+    def clock_limits(self) -> list[ClockLimit]:
+        """The clock rates that its parts should reach on an ECP5."""
+        paths = [clock_limit(part.schedule) for part in self.parts(Datapath).values()]
+        return paths + [part.clock_limit for part in self.parts(OutputStage).values()]
 
     def parts(self, kind: type) -> dict[tuple[str, ...], Any]:
         """The submodules of one kind, by their paths."""

@@ -10,22 +10,30 @@ from amaranth.lib.wiring import In, Out
 from fbhw.network.nodes import Adder
 from rtl_gen.cores.arithmetic import adder, shape_of
 from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
+from rtl_gen.schedule.stalls import enable_groups
 
 
 class Datapath(wiring.Component):
     """The adders of one pass, and the registers between them. Signal s2_n17 is node 17 in stage 2.
     Nothing moves while `enable` is low.
 
-    `i` and `o` have the schedule's inputs and outputs, which `rtl_gen.schedule` describes.
+    `i` and `o` have the schedule's inputs and outputs, which `rtl_gen.schedule` describes. If it is
+    `spread`, `enable` has a bit for each few stages, and all must be equal. With `output_enable`,
+    the last stage's gate takes a port of that name, which equals `enable` outside a reset.
     """
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(
+        self, schedule: Schedule, *, spread: bool = False, output_enable: bool = False
+    ) -> None:
         self.schedule, self.latency = schedule, schedule.latency
         i, o = (
             wiring.Signature({port: Out(shape_of(schedule.spans[p.word])) for port, p in ports})
             for ports in (schedule.inputs.items(), schedule.outputs.items())
         )
-        super().__init__(({"enable": In(1)} if self.latency else {}) | {"i": In(i), "o": Out(o)})
+        self._groups = enable_groups(schedule) if spread else [0]
+        enables = {"enable": In(self._groups[-1] + 1)} if self.latency else {}
+        enables |= {"output_enable": In(1)} if output_enable else {}
+        super().__init__(enables | {"i": In(i), "o": Out(o)})
 
     def elaborate(self, platform: Any) -> Module:
         m, schedule = Module(), self.schedule
@@ -58,11 +66,14 @@ class Datapath(wiring.Component):
         for place in sorted(loads, key=lambda place: place.stage):
             gate = schedule.registers[place].gate
             groups[place.stage, gate].append(values[place].eq(loads[place]))
-        for (_, gate), statements in groups.items():
-            with m.If(self.enable if gate is None else moves[gate]):
+        for (stage, gate), statements in groups.items():
+            with m.If(self._enable_of(stage) if gate is None else moves[gate]):
                 m.d.sync += statements
         m.d.comb += [getattr(self.o, port).eq(values[p]) for port, p in schedule.outputs.items()]
         return m
+
+    def _enable_of(self, stage: int) -> Value:
+        return self.enable[self._groups[min(stage, len(self._groups) - 1)]]
 
     def _signal(self, place: Place) -> Signal:
         schedule, span = self.schedule, self.schedule.spans[place.word]
@@ -92,7 +103,11 @@ class Datapath(wiring.Component):
             loads[Place("valid", stage)] = arriving
         gates = {r.gate for r in self.schedule.registers.values() if r.gate is not None}
         moves = {stage: _flag("moves", stage) for stage in sorted(gates)}
-        m.d.comb += [signal.eq(self.enable & leaving[stage]) for stage, signal in moves.items()]
+        for stage, signal in moves.items():
+            enable = self._enable_of(stage + 1)
+            if stage + 1 == self.latency:
+                enable = getattr(self, "output_enable", enable)
+            m.d.comb += signal.eq(enable & leaving[stage])
         return moves
 
 

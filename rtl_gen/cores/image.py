@@ -11,7 +11,7 @@ from rtl_gen.cores.arithmetic import resized, shape_of
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.output_stage import OutputStage
-from rtl_gen.cores.skid import add_skid
+from rtl_gen.cores.skid import SkidBuffer, add_skid
 from rtl_gen.lanes import lanes_of
 
 OUTPUT_CLOCKS = 2  # one in each of the two buffers
@@ -47,13 +47,15 @@ class ImageCore(Core):
         names = [*flags, *["saturated"] * self.can_saturate]
         return words_of(out), {name: getattr(out, name) for name in names}
 
-    def _send(self, m: Module, valid: Value, words: Sequence[Value], *flags: Value) -> Value:
-        """Drive the output, with the `flags` of a `Side`. Gives whether it has room."""
+    def _send(
+        self, m: Module, valid: Value, words: Sequence[Value], *flags: Value, copies: int = 0
+    ) -> SkidBuffer:
+        """Drive the output, with the `flags` of a `Side`. Gives the buffer whose room counts."""
         shape, (_, sink) = shape_of(self._result), self._sides()
         beat = [*flags, *(resized(word, shape) for word in words)]
         # The first buffer takes the beat of the tick that a stall comes too late to stop.
         overrun, beat = add_skid(m, "overrun_skid", valid, beat)
-        output, beat = add_skid(m, "output_skid", overrun.o.valid, beat)
+        output, beat = add_skid(m, "output_skid", overrun.o.valid, beat, copies)
         m.d.comb += [
             overrun.o.ready.eq(output.i.ready),
             output.o.ready.eq(sink.ready),
@@ -61,4 +63,4 @@ class ImageCore(Core):
             Cat(sink.flags().values()).eq(Cat(beat[: len(flags)])),
             sink.data.eq(self._packed(beat[len(flags) :])),
         ]
-        return output.i.ready
+        return output

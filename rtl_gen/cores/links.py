@@ -7,7 +7,7 @@ number of ticks and lines, so nothing can deadlock or overflow, and a stall is o
 from collections.abc import Iterable
 from typing import Any
 
-from amaranth.hdl import Module, Shape, Signal, Value
+from amaranth.hdl import Cat, Module, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
@@ -40,11 +40,14 @@ def link(m: Module, source: Any, sink: Any) -> None:
 
 
 def in_series(m: Module, enable: Value | None, source: Any, parts: dict[str, Any]) -> Any:
-    """Add each part behind the one before it, and give the last one's output."""
+    """Add each part behind the one before it, and give the last one's output.
+
+    `enable` is one bit for all, or has a copy for each bit of each part's. Bare logic has none.
+    """
+    if enable is not None and len(ports := Cat(part.enable for part in parts.values())):
+        m.d.comb += ports.eq(enable.replicate(len(ports)) if len(enable) == 1 else enable)
     for name, part in parts.items():
         m.submodules[name] = part
-        if "enable" in part.signature.members:  # bare logic has none
-            m.d.comb += part.enable.eq(enable)
         if source is not None:
             link(m, source, part.i)
         source = part.o

@@ -11,6 +11,8 @@ from fbhw.network import output_stage
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import overflows, resized, saturated, shape_of
 from rtl_gen.cores.links import put_words, words_of
+from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, MULTIPLEXER_NS, REGISTER_NS
+from rtl_gen.schedule.timing import ClockLimit
 
 
 class OutputStage(wiring.Component):
@@ -30,6 +32,13 @@ class OutputStage(wiring.Component):
         i = _signature([Range.of_word(span.signed_width) for span in stage.given], flags)
         o = _signature(stage.words, [*flags, *["saturated"] * stage.saturates])
         super().__init__(({"enable": In(1)} if self.latency else {}) | {"i": In(i), "o": Out(o)})
+
+    @property
+    def clock_limit(self) -> ClockLimit:
+        """Rounding is a look-up table and an adder, and saturation two such tables."""
+        width = max(span.width for span in self.stage.rounded)
+        second = ADDER_NS + width * CARRY_NS if self.stage.shift else MULTIPLEXER_NS
+        return ClockLimit(1000 / (REGISTER_NS + MULTIPLEXER_NS + second), "the output stage")
 
     def elaborate(self, platform: Any) -> Module:
         m, stage, words = Module(), self.stage, words_of(self.i)

@@ -13,10 +13,15 @@ from rtl_gen.cores.links import flags
 
 
 class SkidBuffer(wiring.Component):
-    """A word a clock from `i` to `o`, a clock later. `i.ready` and all of `o` are registers."""
+    """A word a clock from `i` to `o`, a clock later. `i.ready` and all of `o` are registers.
 
-    def __init__(self, width: int) -> None:
-        super().__init__({"i": In(stream.Signature(width)), "o": Out(stream.Signature(width))})
+    `rooms` has so many `copies` of `i.ready`, to stall a large core. Each is a register that
+    follows its own last value, so synthesis can't merge them.
+    """
+
+    def __init__(self, width: int, copies: int = 0) -> None:
+        ports = {"i": In(stream.Signature(width)), "o": Out(stream.Signature(width))}
+        super().__init__(ports | ({"rooms": Out(copies, init=2**copies - 1)} if copies else {}))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -26,6 +31,9 @@ class SkidBuffer(wiring.Component):
         m.d.comb += [free.eq(~self.o.valid | self.o.ready), offered.eq(~room | self.i.valid)]
         m.d.comb += self.i.ready.eq(room)
         m.d.sync += room.eq(free | ~offered)
+        if (rooms := getattr(self, "rooms", None)) is not None:
+            frees, idles = (flag.replicate(len(rooms)) for flag in (free, ~self.i.valid))
+            m.d.sync += rooms.eq(frees | (rooms & idles))
         with m.If(room):
             m.d.sync += spare.eq(self.i.payload)
         with m.If(free):
@@ -35,11 +43,16 @@ class SkidBuffer(wiring.Component):
         return m
 
 
+def enables_of(skid: SkidBuffer) -> Value:
+    """The copies of `i.ready`, or that alone if it has none."""
+    return getattr(skid, "rooms", skid.i.ready)
+
+
 def add_skid(
-    m: Module, name: str, valid: Value, words: Sequence[Value]
+    m: Module, name: str, valid: Value, words: Sequence[Value], copies: int = 0
 ) -> tuple[SkidBuffer, list[Value]]:
     """A buffer that is offered these words, and the same words at its output."""
-    m.submodules[name] = skid = SkidBuffer(len(Cat(words)))
+    m.submodules[name] = skid = SkidBuffer(len(Cat(words)), copies)
     m.d.comb += [skid.i.valid.eq(valid), skid.i.payload.eq(Cat(words))]
     starts = accumulate(map(len, words), initial=0)
     return skid, [

@@ -10,8 +10,10 @@ from amaranth.lib.wiring import In, Out
 
 from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
+    Clock,
     CoreSettings,
     Interface,
+    Pace,
     pace_of,
 )
 from fbhw.errors import InputError, require_type
@@ -20,9 +22,11 @@ from rtl_gen.cores.core import Core, Side, ready_after_reset
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.output_stage import OutputStage
-from rtl_gen.cores.skid import add_skid
+from rtl_gen.cores.skid import add_skid, enables_of
 from rtl_gen.lanes import Lane, bus_width, input_lanes, lanes_of, output_lanes
 from rtl_gen.schedule.beats import beat_schedule
+from rtl_gen.schedule.stalls import stall_limit
+from rtl_gen.schedule.timing import ClockLimit, clock_limit
 
 _FLAGS = "last", "odd", "saturated"
 
@@ -49,10 +53,26 @@ class _NetworkCore(Core):
             flags = [port for port in self.schedule.outputs if not port.startswith("data")]
             self._output_stage = OutputStage(stage, flags, clocked=bool(self.schedule.latency))
             self.output_lanes, self.can_saturate = lanes_of(stage.words), stage.saturates
-        self._register_ready = bool(register_ready)
+        self._register_ready = bool(register_ready) or self._stall_is_slow(pace)
         self.latency = self.schedule.latency + self._register_ready
         self.latency += self._output_stage.latency if self._output_stage else 0
         super().__init__(self._members())
+
+    def _stall_is_slow(self, pace: Pace) -> bool:
+        """Whether a stall straight from the port would limit the clock that was asked for."""
+        if not isinstance(pace, Clock) or self.interface != "axis":
+            return False
+        wanted = min(pace.mhz, clock_limit(self.schedule).mhz)
+        return self._stall_limit(from_ports=True).mhz < wanted
+
+    def _stall_limit(self, *, from_ports: bool) -> ClockLimit:
+        clocks = self._output_stage.latency if self._output_stage else 0
+        more = clocks * sum(lane.width for lane in self.output_lanes)
+        return stall_limit(self.schedule, from_ports=from_ports, more_bits=more)
+
+    def clock_limits(self) -> list[ClockLimit]:
+        stall = self._stall_limit(from_ports=not self._register_ready)
+        return [*super().clock_limits(), stall]
 
     def _members(self) -> dict[str, wiring.Member]:
         raise NotImplementedError
@@ -61,7 +81,9 @@ class _NetworkCore(Core):
         """From the input's words to the output's. The whole pipeline stalls as one."""
         if not self.schedule.latency:
             raise InputError("a stream needs at least one stage; use CombinationalCore for none")
-        m.submodules.datapath = path = Datapath(self.schedule)
+        is_direct = source.ready is not None and not self._register_ready
+        path = Datapath(self.schedule, spread=self._register_ready, output_enable=is_direct)
+        m.submodules.datapath = path
         put_words(m, path.i, words)
         m.d.comb += [path.i.valid.eq(source.valid), path.i.last.eq(source.last)]
         if sink.user is not None:
@@ -73,20 +95,23 @@ class _NetworkCore(Core):
         if source.ready is None:
             m.d.comb += path.enable.eq(self.enable)
         elif self._register_ready:
-            skid, results = add_skid(m, "output_skid", valid, results)
-            m.d.comb += [path.enable.eq(skid.i.ready), skid.o.ready.eq(sink.ready)]
+            copies = len(path.enable) if len(path.enable) > 1 else 0
+            skid, results = add_skid(m, "output_skid", valid, results, copies)
+            m.d.comb += [path.enable.eq(enables_of(skid)), skid.o.ready.eq(sink.ready)]
+            m.d.comb += source.ready.eq(ready_after_reset(skid.i.ready))
             valid = skid.o.valid
         else:
-            m.d.comb += path.enable.eq(sink.ready | ~valid)
-        if source.ready is not None:
-            m.d.comb += source.ready.eq(ready_after_reset(path.enable))
+            # Neither enable can be made from the other, so each is one look-up table from the port.
+            m.d.comb += path.output_enable.eq(sink.ready | ~valid)
+            m.d.comb += source.ready.eq(ready_after_reset(path.output_enable))
+            m.d.comb += path.enable.eq(source.ready)
         m.d.comb += [sink.valid.eq(valid), Cat(flags).eq(Cat(results[-len(flags) :]))]
         return results[: -len(flags)]
 
     def _staged(self, m: Module, path: Datapath) -> Any:
         """The datapath's output, or that of an output stage behind it."""
         parts = {"output_stage": self._output_stage} if self._output_stage else {}
-        return in_series(m, getattr(path, "enable", None), path.o, parts)
+        return in_series(m, path.enable[-1] if path.latency else None, path.o, parts)
 
 
 class StreamCore(_NetworkCore):

@@ -28,7 +28,8 @@ class Transposition(wiring.Component):
         new, resting, old = (
             Signal(size, name=f"{name}_beats") for name in ("new", "resting", "old")
         )
-        across, full, block_last = flags("across", "full", "block_last")
+        full, block_last = flags("full", "block_last")
+        across = Signal(size)  # a copy for each row, since it steers every bit
         next_new = Signal(size)
         m.d.comb += [next_new.eq(resting | Cat(self.i.valid, new[:-1])), full.eq(next_new.all())]
 
@@ -42,8 +43,8 @@ class Transposition(wiring.Component):
                     row[j - 1] if j else entering[i],
                     cells[i - 1][j] if i else entering[j],
                 )
-                with m.If(self.enable & ~Mux(across, resting[j], resting[i])):
-                    m.d.sync += cell.eq(Mux(across, left, above))
+                with m.If(self.enable & ~Mux(across[i], resting[j], resting[i])):
+                    m.d.sync += cell.eq(Mux(across[i], left, above))
 
         with m.If(self.enable & full):
             m.d.sync += block_last.eq(self.i.last)
@@ -52,11 +53,11 @@ class Transposition(wiring.Component):
                 new.eq(Mux(full, 0, next_new)),
                 resting.eq(Mux(full, 0, Cat(next_new[place:].all() for place in places))),
                 old.eq(full.replicate(size) | (old << 1)),
-                across.eq(across ^ full),
+                across.eq(across ^ full.replicate(size)),
                 self.o.valid.eq(old[-1]),
                 self.o.last.eq(block_last & ~old[-2]),
             ]
-            leaving = [Mux(across, cells[k][-1], cells[-1][k]) for k in reversed(places)]
+            leaving = [Mux(across[k], cells[k][-1], cells[-1][k]) for k in reversed(places)]
             column = [registered(m, word, f"column{lane}") for lane, word in enumerate(leaving)]
         put_words(m, self.o, column)
         return m

@@ -26,9 +26,11 @@ from rtl_gen.cores.level import WaveletLevel
 from rtl_gen.cores.links import link
 from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, add_raster
 from rtl_gen.cores.skid import add_skid
+from rtl_gen.schedule.timing import ClockLimit
 
 MAX_RAM_BITS = 1 << 24
 _INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
+_CONTROL = ClockLimit(165, "the line buffers and their counters")
 
 
 class WaveletCore(ImageCore):
@@ -87,6 +89,9 @@ class WaveletCore(ImageCore):
                 f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
             )
 
+    def clock_limits(self) -> list[ClockLimit]:
+        return [*super().clock_limits(), _CONTROL]
+
     def elaborate(self, platform: Any) -> Module:
         m, (source, _), geometry, top = Module(), self._sides(), self._geometry, self._levels[0]
         most_lines = self.latency_lines + self.latency_clocks // SHORTEST_LINE
@@ -112,7 +117,7 @@ class WaveletCore(ImageCore):
         out = add_raster(m, "output_raster", geometry, framer.size, top.tick, start)
         valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
         m.d.comb += [
-            framer.enable.eq(self._send(m, valid, words, out.last_column, first, *limited)),
+            framer.enable.eq(self._send(m, valid, words, out.last_column, first, *limited).i.ready),
             framer.frame_left.eq(top.tick & out.in_frame & out.line_ends & out.last_row),
             framer.width.eq(self.frame_width),
             framer.height.eq(self.frame_height),

@@ -73,7 +73,11 @@ def _levels(operand: Operand) -> int:
 
 
 def register_bits(schedule: Schedule) -> int:
-    """Without low bits that are always zero or never read, which synthesis removes."""
+    return sum(kept_bits(schedule).values())
+
+
+def kept_bits(schedule: Schedule) -> dict[Place, int]:
+    """Of each register, without low bits that are always zero or never read."""
     lowest: dict[Place, int] = {}
     waiting: list[tuple[Operand, int]] = [(place, 0) for place in schedule.outputs.values()]
     for use in schedule.adders.values():
@@ -92,8 +96,5 @@ def register_bits(schedule: Schedule) -> int:
     graph, known = schedule.graph, low_zeros(schedule.graph)
     zeros = {f"n{number}": count for number, count in enumerate(known)}
     zeros |= {f"y{channel}": known[output] for channel, output in enumerate(graph.outputs)}
-    return sum(
-        max(schedule.spans[place.word].width - max(lowest[place], zeros.get(place.word, 0)), 0)
-        for place in schedule.registers
-        if place in lowest
-    )
+    unused = {p: max(lowest[p], zeros.get(p.word, 0)) for p in schedule.registers if p in lowest}
+    return {p: max(schedule.spans[p.word].width - bits, 0) for p, bits in unused.items()}

@@ -76,8 +76,8 @@ def synthesise(
         write_folder(folder, files, "synth")
         raise ToolError(errors[0])
     digests = {name: hashlib.sha256(job.verilog).hexdigest() for name, job in work.items()}
-    per_stage = blueprint.core.adders_per_stage
-    synthesis = Synthesis(flow, stored.folder, folder, tools, results, digests, per_stage)
+    stages = blueprint.core.adders_per_stage, blueprint.core.by_time
+    synthesis = Synthesis(flow, stored.folder, folder, tools, results, digests, *stages)
     files[REPORT_NAME] = json.dumps(synthesis.figures(), indent=2) + "\n"
     write_folder(folder, files, "synth")
     return synthesis

@@ -76,6 +76,7 @@ class Synthesis:
     cores: dict[str, CoreResult]
     verilog_sha256: dict[str, str]
     adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE
+    by_time: bool = False
 
     @property
     def failures(self) -> list[str]:
@@ -100,6 +101,10 @@ class Synthesis:
     def _way_to_speed(self) -> str:
         if self.adders_per_stage is None:
             return "build it without --combinational"
+        if self.by_time and self.flow.target != "ecp5":
+            return "build it with --adders-per-stage 1, since --clock-mhz suits an ECP5,"
+        if self.by_time:
+            return "build it for a higher --clock-mhz than you synthesise for, try another --seed"
         if self.adders_per_stage > 1:
             return "build it with fewer --adders-per-stage"
         if not (family := self.flow.family):
