@@ -54,7 +54,7 @@ class ImageCore(Core):
         shape, (_, sink) = shape_of(self._result), self._sides()
         beat = [*flags, *(resized(word, shape) for word in words)]
         # The first buffer takes the beat of the tick that a stall comes too late to stop.
-        overrun, beat = add_skid(m, "overrun_skid", valid, beat)
+        overrun, beat = add_skid(m, "overrun_skid", valid, beat, at_port=False)
         output, beat = add_skid(m, "output_skid", overrun.o.valid, beat, copies)
         m.d.comb += [
             overrun.o.ready.eq(output.i.ready),

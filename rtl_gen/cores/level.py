@@ -7,6 +7,7 @@ of its lines, which last as long as two of this level's.
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value, signed, unsigned
@@ -43,11 +44,14 @@ class WaveletLevel(wiring.Component):
         coefficients: Shape | None,
     ) -> None:
         """An inverse level takes `coefficients`, which is None for a forward one."""
-        graphs = level.forward if coefficients is None else level.inverse[::-1]
-        columns = ColumnPass(graphs[0], pace, geometry)
-        rows = RowPass(graphs[1], pace, geometry)
+        is_forward = coefficients is None
+        graphs = level.forward if is_forward else level.inverse[::-1]
+        columns = ColumnPass(graphs[0], pace, geometry, guides=is_forward)
+        rows = RowPass(graphs[1], pace, geometry, guided=is_forward or deeper is not None)
         given = rows.o.data.shape() if coefficients is None else coefficients
-        self._reorder = Reorder(given, level.coefficients, deeper, geometry) if deeper else None
+        self._reorder = None
+        if deeper:
+            self._reorder = Reorder(given, level.coefficients, deeper, geometry, not is_forward)
         parts: dict[str, VideoPart] = {"reorder": self._reorder} if self._reorder else {}
         if coefficients is None:
             parts = {"columns": columns, "rows": rows} | parts
@@ -73,6 +77,9 @@ class WaveletLevel(wiring.Component):
         link(m, in_series(m, self.tick, None, self._parts), self.o)
         for part in self._parts.values():
             link(m, self.size, part.size)
+        for guide, part in pairwise(self._parts.values()):
+            if isinstance(part, RowPass) and part.guided:
+                link(m, guide.place, part.place)
         if self._reorder:
             link(m, self._reorder.low_o, self.low_o)
             link(m, self.low_i, self._reorder.low_i)
@@ -83,7 +90,9 @@ class WaveletLevel(wiring.Component):
 class Reorder(VideoPart):
     """The high bands wait here while the low band goes through the deeper levels."""
 
-    def __init__(self, given: Shape, word: Range, deeper: WaveletLevel, geometry: Geometry) -> None:
+    def __init__(
+        self, given: Shape, word: Range, deeper: WaveletLevel, geometry: Geometry, guides: bool
+    ) -> None:
         self._word, low = word, deeper.o.data.shape()
         # Each of the deeper level's ticks is two of these.
         self.lines, self.ticks = 2 * deeper.lines, 2 * deeper.ticks + 1
@@ -93,7 +102,9 @@ class Reorder(VideoPart):
                 f"limit of {MAX_RAM_WIDTH:,} bits; use fewer --levels or a shorter bank"
             )
         result = signed(max(word.width, low.width + (not low.signed)))
-        super().__init__(geometry, given, result, next_even=Out(1), **_low_ports(given, deeper))
+        super().__init__(
+            geometry, given, result, guides, next_even=Out(1), **_low_ports(given, deeper)
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m, even = Module(), Signal(name="even")
@@ -110,6 +121,7 @@ class Reorder(VideoPart):
         # A level takes more ticks than lines, so it is always the high bands that are early.
         high = delayed(m, self.enable, high, "high_rest", self.ticks - 2 - LINE_DELAY * self.lines)
         raster, low = self._raster(m, start), self.low_i.data
+        self._guide(m, raster, ticks=1)
         with m.If(self.enable):
             merged = registered(m, Mux(raster.x[0] | raster.y[0], high, low), "merged")
         m.d.comb += self.o.data.eq(merged)

@@ -12,6 +12,8 @@ from rtl_gen.schedule.schedule import RAM_LATENCY
 # A line buffer delays its data by this much more than its addresses take to come round.
 LINE_DELAY = RAM_LATENCY - 1
 _LONGEST_SHIFT_REGISTER = 8
+# A small RAM is made of banks of so many words. A few registers are cheaper than one more bank.
+_BANK_WORDS = 16
 
 
 class Ram(wiring.Component):
@@ -77,6 +79,9 @@ def delayed(m: Module, enable: Value, value: Value, name: str, ticks: int) -> Va
                 value = registered(m, value, f"{name}_z{age}")
         return value
     depth = ticks - LINE_DELAY
+    if depth > _BANK_WORDS and depth % _BANK_WORDS <= _BANK_WORDS // 4:
+        value = delayed(m, enable, value, name, depth % _BANK_WORDS)
+        depth -= depth % _BANK_WORDS
     m.submodules[name] = buffer = LineBuffer(value.shape(), depth)
     address = Signal(range(depth), name=f"{name}_address")
     with m.If(enable):

@@ -86,6 +86,11 @@ class Raster(wiring.Component):
             ]
         return m
 
+    @property
+    def line_goes_on(self) -> Value:
+        """Whether the next tick has another pixel of the same line."""
+        return self.in_line & ~self.last_column & ~self.next_line
+
     def moves_on(self, depth: int) -> Value:
         """Whether `x` is another address of such a RAM in the next tick. Between frames, `start`
         can rewind it from any place."""

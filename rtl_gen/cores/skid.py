@@ -16,10 +16,12 @@ class SkidBuffer(wiring.Component):
     """A word a clock from `i` to `o`, a clock later. `i.ready` and all of `o` are registers.
 
     `rooms` has so many `copies` of `i.ready`, to stall a large core. Each is a register that
-    follows its own last value, so synthesis can't merge them.
+    follows its own last value, so synthesis can't merge them. One `at_port` loads only real
+    words, so that no unknown value leaves a core.
     """
 
-    def __init__(self, width: int, copies: int = 0) -> None:
+    def __init__(self, width: int, copies: int = 0, *, at_port: bool = True) -> None:
+        self._at_port = at_port
         ports = {"i": In(stream.Signature(width)), "o": Out(stream.Signature(width))}
         super().__init__(ports | ({"rooms": Out(copies, init=2**copies - 1)} if copies else {}))
 
@@ -38,7 +40,7 @@ class SkidBuffer(wiring.Component):
             m.d.sync += spare.eq(self.i.payload)
         with m.If(free):
             m.d.sync += self.o.valid.eq(offered)
-        with m.If(free & offered):  # only real words, so that no unknown value leaves a core
+        with m.If(free & offered if self._at_port else free):
             m.d.sync += self.o.payload.eq(Mux(room, self.i.payload, spare))
         return m
 
@@ -49,10 +51,16 @@ def enables_of(skid: SkidBuffer) -> Value:
 
 
 def add_skid(
-    m: Module, name: str, valid: Value, words: Sequence[Value], copies: int = 0
+    m: Module,
+    name: str,
+    valid: Value,
+    words: Sequence[Value],
+    copies: int = 0,
+    *,
+    at_port: bool = True,
 ) -> tuple[SkidBuffer, list[Value]]:
     """A buffer that is offered these words, and the same words at its output."""
-    m.submodules[name] = skid = SkidBuffer(len(Cat(words)), copies)
+    m.submodules[name] = skid = SkidBuffer(len(Cat(words)), copies, at_port=at_port)
     m.d.comb += [skid.i.valid.eq(valid), skid.i.payload.eq(Cat(words))]
     starts = accumulate(map(len, words), initial=0)
     return skid, [

@@ -98,7 +98,7 @@ class WaveletCore(ImageCore):
         # A frame takes a group at least. One more may be entering and one leaving; one is spare.
         most_frames = (most_lines >> geometry.levels) + 3
         pixel = [source.user, source.last, *self._unpacked(source.data)]
-        entry, _ = add_skid(m, "input_skid", source.valid, pixel)
+        entry, _ = add_skid(m, "input_skid", source.valid, pixel, at_port=False)
         m.submodules.framer = framer = Framer(shape_of(self._given), geometry, most_frames)
         wiring.connect(m, entry.o, framer.i)
 
@@ -116,8 +116,10 @@ class WaveletCore(ImageCore):
         start, *limited = named.values()
         out = add_raster(m, "output_raster", geometry, framer.size, top.tick, start)
         valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
+        # The framer lies far from the output, so it gets a copy of the flag.
+        output = self._send(m, valid, words, out.last_column, first, *limited, copies=1)
         m.d.comb += [
-            framer.enable.eq(self._send(m, valid, words, out.last_column, first, *limited).i.ready),
+            framer.enable.eq(output.rooms),
             framer.frame_left.eq(top.tick & out.in_frame & out.line_ends & out.last_row),
             framer.width.eq(self.frame_width),
             framer.height.eq(self.frame_height),

@@ -177,8 +177,8 @@ class _Columns(_Samples):
         return self.at(word, stage)
 
     def joined(self, stage: int, lag: int) -> Operand:
-        self.add_input(f"joined{lag}", BIT)
-        return self.at(f"joined{lag}", stage)
+        self.add_input(port := self.schedule.joins.setdefault(lag, f"joined{lag}"), BIT)
+        return self.at(port, stage)
 
     def by_parity(self, stage: int, lag: int, even: Operand, odd: Operand) -> Operand:
         return Selected(self.at("odd", stage), *((even, odd) if lag % 2 else (odd, even)))

@@ -66,6 +66,7 @@ class Schedule:
 
     A result comes `latency` enabled clocks after its input, and `lag` samples or lines later still.
     `line_buffers` are outside: each is read at the input of its name, and has outputs to drive it.
+    `joins` has, by lag, each input that says whether the row so far up follows another.
     """
 
     graph: Graph
@@ -81,3 +82,4 @@ class Schedule:
     resets: set[str] = field(default_factory=set)
     waiting: set[int] = field(default_factory=set)
     line_buffers: list[str] = field(default_factory=list)
+    joins: dict[int, str] = field(default_factory=dict)
