@@ -44,7 +44,7 @@ class Adviser:
     def _warnings(self, design: Design) -> Iterator[str]:
         designed, built = design.qualities
         lost = list(lost_qualities(designed, built))
-        if self._options.irreversible and (built.reconstruction_error or 0) <= USELESS:
+        if self._options.irreversible and (built.reconstruction_error or 0) ** 2 <= USEFUL:
             # A small one is what --irreversible asks for.
             lost = [quality for quality in lost if quality.field != "reconstruction_error"]
         remedies = {quality.field: self._option_for(quality, designed, built) for quality in lost}

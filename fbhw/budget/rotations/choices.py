@@ -28,6 +28,7 @@ _PAIRS_OF_A_COST, _EVEN_STEPS = 200, 256
 _RUNNERS_UP = 3
 # A gain is given up for a budget if another has so many times less error there.
 _HOPELESS = 50
+_MOST_STATES = 20_000
 # A rotator further than this from its rotation may be singular.
 _LARGEST_ERROR = 0.75
 
@@ -63,8 +64,11 @@ class _Options:
         return _rotator(form, tuple(self.constants[place, :count].tolist()))
 
 
-def choices_for(slots: Sequence[Slot], weights: FloatArray) -> Choices:
-    """The error is eᵀ·`weights`·e, where e has the errors of each slot's four entries."""
+def choices_for(slots: Sequence[Slot], weights: FloatArray, spare: int) -> Choices:
+    """The error is eᵀ·`weights`·e, where e has the errors of each slot's four entries.
+
+    Each design brings `spare` runners-up.
+    """
     gains = _gains(slots)
     blocks = [slice(4 * place, 4 * place + 4) for place in range(len(slots))]
     options = [_options(s, gains, weights[b, b]) for s, b in zip(slots, blocks, strict=True)]
@@ -77,17 +81,18 @@ def choices_for(slots: Sequence[Slot], weights: FloatArray) -> Choices:
         loss += 2 * np.einsum("ij,ij->i", slopes[old, block], own.errors[new])
         adders, depth = adders[old] + own.adders[new], np.maximum(depth[old], own.depth[new])
         if own is options[-1]:
-            kept = undominated(loss, adders, depth, spare=_RUNNERS_UP)
+            kept = undominated(loss, adders, depth, spare=spare)
         else:
             kept = undominated(loss, adders, depth, gain[old])
-            kept = kept[_is_hopeful(loss[kept], adders[kept], depth[kept]) | (own is options[0])]
+            if own is not options[0]:
+                kept = kept[_hopeful(loss[kept], adders[kept], depth[kept])]
         old, new = old[kept], new[kept]
         loss, adders, depth = loss[kept], adders[kept], depth[kept]
         gain, chosen = gain[old], np.column_stack([chosen[old], new])
         slopes = slopes[old] + own.errors[new] @ weights[block]
     rotators = np.array([[*map(_Options.rotator, options, row)] for row in chosen])
     entries = np.stack([own.entries[row] for own, row in zip(options, chosen.T, strict=True)], 1)
-    depths = np.array([[rotator.depth for rotator in row] for row in rotators])
+    depths = np.array([[rotator.depth for rotator in row] for row in rotators], np.int16)
     return Choices(adders, loss, rotators, entries, depths)
 
 
@@ -146,7 +151,10 @@ def _matches(gains: IntArray, ordered: IntArray) -> tuple[IntArray, IntArray]:
     return own, np.arange(len(own)) + (stops - counts.cumsum())[own]
 
 
-def _is_hopeful(loss: FloatArray, adders: IntArray, depth: IntArray) -> IntArray:
+def _hopeful(loss: FloatArray, adders: IntArray, depth: IntArray) -> IntArray:
     best = np.full((adders.max() + 1, depth.max() + 1), np.inf)
     np.minimum.at(best, (adders, depth), loss)
-    return loss <= _HOPELESS * np.minimum.accumulate(np.minimum.accumulate(best), 1)[adders, depth]
+    best = np.minimum.accumulate(np.minimum.accumulate(best), 1)[adders, depth]
+    ratios = loss / np.maximum(best, np.finfo(float).eps ** 2)
+    leaders = ratios.argsort(kind="stable")[:_MOST_STATES]
+    return leaders[ratios[leaders] <= _HOPELESS]

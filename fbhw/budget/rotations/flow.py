@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fbhw.arrays import FloatArray
+from fbhw.arrays import FloatArray, IntArray
 from fbhw.lifting.dct import halves, interleaved, merge, twiddle
 from fbhw.lifting.flowgraph import HADAMARD, ROOT_TWO
 
@@ -76,12 +76,12 @@ class Flow:
         units = np.broadcast_to(np.eye(size)[:, None], (size, len(matrices), size))
         return np.stack(self.run(list(units), act), axis=1)
 
-    def depths(self, of_slots: FloatArray) -> FloatArray:
-        def act(slot: int | None, *depths: FloatArray) -> Sequence[FloatArray]:
+    def depths(self, of_slots: IntArray) -> IntArray:
+        def act(slot: int | None, *depths: IntArray) -> Sequence[IntArray]:
             own = 1 if slot is None else of_slots[:, slot]
             return depths if len(depths) == 1 else [np.maximum(*depths) + own] * 2
 
-        return np.max(self.run([np.zeros(len(of_slots), int)] * len(self.outputs), act), axis=0)
+        return np.max(self.run([np.zeros(len(of_slots), of_slots.dtype)] * len(self.outputs), act), axis=0)
 
     @property
     def butterflies(self) -> int:

@@ -15,7 +15,8 @@ from fbhw.budget.rotations.forms import Rotator
 from fbhw.budget.rotations.pareto import undominated
 from fbhw.network.builder import Scaled
 
-_RUNNERS_UP = 3
+# They are judged by their true error, where the flow is small enough to afford it.
+_RUNNERS_UP, _LARGEST_WITH_RUNNERS_UP = 3, 16
 
 
 class Part(NamedTuple):
@@ -49,19 +50,19 @@ def parts_of(flow: Flow, goal: Goal) -> list[Part]:
     known = 1 / np.linalg.norm(flow.rows(exact)[0], axis=1)
     members = _sharing_a_scale(flow, goal.fit_scale)
     weights = _weights(flow, goal, exact, known, members)
-    shape = exact.shape[:2]
+    shape, spare = exact.shape[:2], _RUNNERS_UP * (len(known) <= _LARGEST_WITH_RUNNERS_UP)
     found = Choices(
         np.array([2 * flow.butterflies]),
         np.zeros(1),
         np.empty(shape, object),
         exact,
-        np.zeros(shape, int),
+        np.zeros(shape, np.int16),
     )
     for key in dict.fromkeys((slot.group, flow.uses(n)) for n, slot in enumerate(flow.slots)):
         places = [n for n, slot in enumerate(flow.slots) if (slot.group, flow.uses(n)) == key]
         own = (4 * np.array(places)[:, None] + np.arange(4)).ravel()
-        group = choices_for([flow.slots[place] for place in places], weights[np.ix_(own, own)])
-        found = _joined(flow, found, group, places)
+        group = choices_for([flow.slots[place] for place in places], weights[np.ix_(own, own)], spare)
+        found = _joined(flow, found, group, places, spare)
     rows = known[:, None] * flow.rows(found.entries)
     factors = best_factors(rows, goal, members)
     loss, depth = goal.loss(factors[..., None] * rows), flow.depths(found.depths)
@@ -108,12 +109,12 @@ def _weights(
     return slopes @ slopes.T
 
 
-def _joined(flow: Flow, before: Choices, group: Choices, places: list[int]) -> Choices:
+def _joined(flow: Flow, before: Choices, group: Choices, places: list[int], spare: int) -> Choices:
     old, new = np.indices((len(before.loss), len(group.loss))).reshape(2, -1)
     adders = before.adders[old] + flow.uses(places[0]) * group.adders[new]
     loss, depths = before.loss[old] + group.loss[new], before.depths[old]
     depths[:, places] = group.depths[new]
-    kept = undominated(loss, adders, flow.depths(depths), spare=_RUNNERS_UP)
+    kept = undominated(loss, adders, flow.depths(depths), spare=spare)
     rotators, entries = before.rotators[old[kept]], before.entries[old[kept]]
     rotators[:, places], entries[:, places] = group.rotators[new[kept]], group.entries[new[kept]]
     return Choices(adders[kept], loss[kept], rotators, entries, depths[kept])
