@@ -30,7 +30,7 @@ BUNDLES = [
     "cmfb3 --adders 24",
     "db4 --direct --adders 30",
 ]
-SLOW_BUNDLES = [slow("dct8 --adders 24")]
+SLOW_BUNDLES = [slow("dct8 --adders 24"), slow("dct8 --adders 44 --irreversible --fit-scale")]
 IMAGE_BUNDLES = [
     "wht4 --dims 2 --serial --unsigned",
     "dct4 --adders 12 --dims 2 --guard-bits 2",

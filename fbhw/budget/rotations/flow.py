@@ -81,7 +81,9 @@ class Flow:
             own = 1 if slot is None else of_slots[:, slot]
             return depths if len(depths) == 1 else [np.maximum(*depths) + own] * 2
 
-        return np.max(self.run([np.zeros(len(of_slots), of_slots.dtype)] * len(self.outputs), act), axis=0)
+        return np.max(
+            self.run([np.zeros(len(of_slots), of_slots.dtype)] * len(self.outputs), act), axis=0
+        )
 
     @property
     def butterflies(self) -> int:

@@ -61,7 +61,9 @@ def parts_of(flow: Flow, goal: Goal) -> list[Part]:
     for key in dict.fromkeys((slot.group, flow.uses(n)) for n, slot in enumerate(flow.slots)):
         places = [n for n, slot in enumerate(flow.slots) if (slot.group, flow.uses(n)) == key]
         own = (4 * np.array(places)[:, None] + np.arange(4)).ravel()
-        group = choices_for([flow.slots[place] for place in places], weights[np.ix_(own, own)], spare)
+        group = choices_for(
+            [flow.slots[place] for place in places], weights[np.ix_(own, own)], spare
+        )
         found = _joined(flow, found, group, places, spare)
     rows = known[:, None] * flow.rows(found.entries)
     factors = best_factors(rows, goal, members)
