@@ -58,6 +58,7 @@ from .network.proof import Counterexample as Counterexample
 from .network.proof import Proof as Proof
 from .network.proof import prove as prove
 from .network.words import WordFormat as WordFormat
+from .pricing import price_sweep as price_sweep
 from .report.compression import write_comparison as write_comparison
 from .report.packets_report import write_basis as write_basis
 from .report.sweep_report import write_sweep as write_sweep

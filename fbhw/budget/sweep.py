@@ -1,16 +1,19 @@
 """Designs over a range of budgets, for each search."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Literal
 
 from fbhw.budget.advice import Adviser
+from fbhw.budget.area import Area
 from fbhw.budget.design import Design, Request
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.record import DesignRecord, record_of
 from fbhw.budget.search import as_budget, refuse
 from fbhw.budget.unit_scale import front_of
+from fbhw.budget.wordlengths.goal import ErrorGoal
 from fbhw.errors import InputError, require_type
 from fbhw.lifting.source import Source
 from fbhw.network.network import ShiftAddNetwork
@@ -36,10 +39,33 @@ class SweepPoint:
 
 
 @dataclass(frozen=True)
+class TrimmedPoint:
+    """A point's design with the cheapest words for a goal, and the bit-true MSE that they give."""
+
+    goal: ErrorGoal
+    bit_true_mse: float
+    area: Area
+
+
+Place = tuple[Search, int]
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Estimates for forward cores with these stages or this clock, by search and budget."""
+
+    adders_per_stage: int | Literal["auto"]
+    clock_mhz: float | None
+    areas: Mapping[Place, Area]
+    trimmed: Mapping[Place, TrimmedPoint]
+
+
+@dataclass(frozen=True)
 class Sweep:
     """The designs of a source over a range of budgets, as `fbhw.sweep` finds them.
 
-    `points` has each search's design at every budget where it has one.
+    `points` has each search's design at every budget where it has one. `fbhw.price_sweep` adds
+    the `prices`.
     """
 
     source: Source
@@ -47,6 +73,7 @@ class Sweep:
     words: WordFormat
     points: dict[Search, list[SweepPoint]]
     measurements: tuple[Measurement, ...] = ()
+    prices: Prices | None = None
 
     @property
     def columns(self) -> list[Column]:
@@ -121,7 +148,15 @@ def run_sweep(
     if isinstance(searches, str) or not isinstance(searches, Sequence) or not searches:
         raise InputError(f"the searches are {searches!r}; give a list, such as ['best', 'qcd']")
     require_type(words, WordFormat, "the word format")
-    settings = [replace(options, search=search) for search in searches]
+    if options.irreversible and "best" not in searches and not source.direct:
+        raise InputError(
+            "the descents are for lifting alone; add --search best, or drop --irreversible"
+        )
+    settings = [
+        replace(options, search=search, irreversible=options.irreversible and search == "best")
+        for search in searches
+        if options.lifts or search == "best"
+    ]
     points: dict[Search, list[SweepPoint]] = {}
     for each in settings[:1] if source.direct else settings:
         search, front = each.search, front_of(source, each, max(budgets))

@@ -4,12 +4,14 @@ import textwrap
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import fbhw
 from fbhw.budget.options import Search
 from fbhw.budget.qualities import QUALITIES
 from fbhw.budget.sweep import Sweep
 from fbhw.bundle.command import FILE_NAME
+from fbhw.bundle.core_settings import CoreSettings
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import search_settings, source_of, words_of
 from fbhw.errors import InputError
@@ -17,15 +19,15 @@ from fbhw.files.folder import check_folder
 from fbhw.report.figures import RANKED_ALONE, quality_rows, sweep_warnings
 from fbhw.report.render import error_text
 
-_ONLY_FOR_SYNTHESIS = (
-    *("adders_per_stage", "device", "speed", "seed"),
-    *("clock_mhz", "liberty", "register_ports", "jobs"),
-)
+_ONLY_FOR_SYNTHESIS = ("device", "speed", "seed", "liberty", "register_ports", "jobs")
 
 
 def execute(options: Namespace) -> Output:
     check_folder(options.output, ["sweep.csv", "report.html"])  # before a long search
     measurers = _image_coding(options) + _synthesis(options)
+    pace = {name: vars(options)[name] for name in ("adders_per_stage", "clock_mhz")}
+    # This refuses a bad one before the search too.
+    CoreSettings().changed(**{name: given for name, given in pace.items() if given is not None})
     searches: list[Search] = list(dict.fromkeys(options.search or ("best", "qcd")))
     sweep = fbhw.sweep(
         source_of(options),
@@ -34,6 +36,7 @@ def execute(options: Namespace) -> Output:
         words=words_of(options),
         **search_settings(options),
     )
+    sweep = fbhw.price_sweep(sweep, **pace)
     for measured in measurers:
         sweep = measured(sweep)
     figures = fbhw.write_sweep(sweep, options.output)
@@ -58,6 +61,7 @@ def execute(options: Namespace) -> Output:
         for label, designed, _, _ in ends[leading[-1]["adders"]]
     ]
     lines += ["", *table([["", "designed", *(f"{n} adders" for n in ends)], *properties]), ""]
+    lines += _trimmed_lines(designs)
     lines += [line for text in sweep_warnings(designs) for line in textwrap.wrap(f"{text}.", 100)]
     lines += _measured_lines(sweep)
     if budgets[0] > options.adders[0]:
@@ -113,6 +117,19 @@ def _synthesis(options: Namespace) -> list[Callable[[Sweep], Sweep]]:
         settings["adders_per_stage"] = options.adders_per_stage
     logs = options.output / "synth-logs"
     return [partial(synthesise_sweep, flow=flow, logs=logs, **settings)]
+
+
+def _trimmed_lines(designs: list[dict[str, Any]]) -> list[str]:
+    rows = [
+        [
+            *(row["adders"], error_text(row["trimmed_bit_true_mse"])),
+            *(row["trimmed_logic"], row["trimmed_flip_flops"], row["trimmed_command"]),
+        ]
+        for row in designs
+        if row["trimmed_command"]
+    ]
+    headings = ["adders", "whole error", "LUTs", "flip-flops", "with the cheapest words"]
+    return [*table([headings, *rows]), ""] if rows else []
 
 
 def _measured_lines(sweep: Sweep) -> list[str]:

@@ -4,14 +4,16 @@ import csv
 import io
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from fbhw.banks.covariance import AR1
 from fbhw.budget.qualities import QUALITIES
 from fbhw.budget.record import MORE_GUARD_BITS, record_of
-from fbhw.budget.sweep import Sweep
+from fbhw.budget.sweep import Prices, Sweep, SweepPoint
+from fbhw.bundle.command import command_of
 from fbhw.bundle.spec import Spec
 from fbhw.files.folder import write_folder
 from fbhw.files.strict_json import strict_json
@@ -26,7 +28,7 @@ from fbhw.report.figures import (
 from fbhw.report.published import published_for
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
-from fbhw.report.tradeoff import coding_gain_plot, measured_plot, mse_plot, rounding_plot
+from fbhw.report.tradeoff import coding_gain_plot, cost_plot, measured_plot, mse_plot, rounding_plot
 
 _COLUMNS = (
     *("search", "adders", "mse", "coding_gain_db", "depth"),
@@ -37,15 +39,23 @@ _QUALITY_COLUMNS = (
     *(f"{side}_{quality.field}" for quality in QUALITIES for side in ("designed", "built")),
     *("lost", "ranked_alone"),
 )
+_PRICE_COLUMNS = (
+    *("estimated_logic", "estimated_flip_flops"),
+    *("trimmed_bit_true_mse", "trimmed_logic", "trimmed_flip_flops", "trimmed_command"),
+)
 
 
 def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
     """Write the report into `folder`, and give the figures of its `sweep.json`."""
-    spec = Spec(words=sweep.words)
+    spec, prices = Spec(words=sweep.words), sweep.prices
+    if prices:
+        core = spec.core.changed(prices.adders_per_stage, clock_mhz=prices.clock_mhz)
+        spec = replace(spec, core=core)
     rows = [
         design_figures(spec.answered_by(point.design), point.network, point.record)
         | {"adders": point.budget, "adders_used": point.network.adders}
         | dict(point.measured)
+        | (_price_figures(prices, point, spec) if prices else {})
         for points in sweep.points.values()
         for point in points
     ]
@@ -65,6 +75,7 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
     published = published_for(sweep.source.family, sweep.source.orthonormal) if comparable else []
     plots = {
         "mse": mse_plot(sweep, published),
+        "cost": cost_plot(sweep, prices) if prices else None,
         "gain": None if record.coding_gain_db is None else coding_gain_plot(sweep, published),
         "rounding": rounding_plot(leading, knee),
         "diagram": flow_diagram(record.steps, featured.network.scale),
@@ -86,8 +97,9 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         remedies=sweep_warnings(rows),
         **plots,
     )
+    columns = [*_COLUMNS, *(column.name for column in sweep.columns), *_QUALITY_COLUMNS]
     files: dict[str, str | bytes] = {
-        "sweep.csv": _csv(rows, [*_COLUMNS, *(c.name for c in sweep.columns), *_QUALITY_COLUMNS]),
+        "sweep.csv": _csv(rows, [*columns, *_PRICE_COLUMNS * bool(prices)]),
         "sweep.json": strict_json(figures),
         "report.html": page,
     }
@@ -95,6 +107,15 @@ def write_sweep(sweep: Sweep, folder: str | os.PathLike[str]) -> dict[str, Any]:
         files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}
     write_folder(Path(folder), files, "sweep")
     return figures
+
+
+def _price_figures(prices: Prices, point: SweepPoint, spec: Spec) -> dict[str, Any]:
+    place = point.search, point.budget
+    values: list[object] = [*prices.areas[place]]
+    if trimmed := prices.trimmed.get(place):
+        command = command_of(replace(spec.answered_by(point.design), goal=trimmed.goal))
+        values += [trimmed.bit_true_mse, *trimmed.area, command]
+    return dict(zip_longest(_PRICE_COLUMNS, values))
 
 
 def _csv(rows: list[dict[str, Any]], columns: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from fbhw.budget.measurement import Measurement
 from fbhw.budget.options import Search
-from fbhw.budget.sweep import Sweep, SweepPoint
+from fbhw.budget.sweep import Prices, Sweep, SweepPoint
 from fbhw.report.plot import BLUE, GREEN, GREY, INK, ORANGE, Plot, canvas, finished
 from fbhw.report.published import PublishedSeries
 
@@ -29,6 +29,28 @@ def mse_plot(sweep: Sweep, published: Sequence[PublishedSeries]) -> Plot:
         _error_axis(axes, "MSE against the real transform")
         axes.legend(loc="best")
         return finished(figure, "mse", "Coefficient error against adders")
+
+
+def cost_plot(sweep: Sweep, prices: Prices) -> Plot:
+    with canvas(8.6, 5.0) as figure:
+        axes, guard = figure.subplots(), sweep.words.guard_bits
+        for search, points in sweep.points.items():
+            label, colour = _style(sweep, search)
+            costs = [prices.areas[search, point.budget].cost for point in points]
+            errors = [point.record.errors[0].total or float("nan") for point in points]
+            label += f", {guard or 'no'} guard bit{'s' * (guard != 1)}"
+            axes.plot(costs, errors, ".", color=colour, label=label)
+        shown = {n: point for (_, n), point in prices.trimmed.items() if point.bit_true_mse}
+        places = [(point.area.cost, point.bit_true_mse) for point in shown.values()]
+        if places:
+            label = "trimmed by --bit-true-mse, with each budget"
+            axes.plot(*zip(*places, strict=True), "o-", color=INK, markersize=4, label=label)
+        for budget, place in zip(shown, places, strict=True):
+            axes.annotate(str(budget), place, (-14, -8), textcoords="offset points", fontsize=8)
+        axes.set_xlabel("estimated LUTs + flip-flops of the forward core")
+        _error_axis(axes, "bit-true MSE: constants and rounding")
+        axes.legend(loc="best")
+        return finished(figure, "cost", "Whole error against estimated cost")
 
 
 def coding_gain_plot(sweep: Sweep, published: Sequence[PublishedSeries]) -> Plot:

@@ -29,13 +29,17 @@ _INVERSE_MOVES = 6000
 
 @dataclass(frozen=True)
 class Demand:
-    """What the cheapest core must do, and what prices it. A 2-D core has `levels`."""
+    """What the cheapest core must do, and what prices it. A 2-D core has `levels`.
+
+    If it `has_budget`, trimming may add no adder to a design.
+    """
 
     goal: ErrorGoal
     words: WordFormat
     estimate: Estimator
     output: OutputFormat | None = None
     levels: int | None = None
+    has_budget: bool = False
 
     def output_with(self, guard_bits: int) -> OutputFormat | None:
         """Guard bits that the search chose are rounded away on top of the shift asked for."""
@@ -82,6 +86,7 @@ class Passes:
             reversible=first.reversible and not is_lossy,
             nearest=words.rounding == "nearest",
             fixed_outputs=is_fixed or bool(levels),
+            spare_adders=not demand.has_budget and design.options.max_depth is None,
             common_outputs=is_common,
         )
         self.tasks, self.copies = [task], [1]

@@ -70,7 +70,7 @@ def cheapest_core(source: Source, options: SearchOptions, demand: Demand) -> Fit
 
 def cheapest_words(design: Design, demand: Demand) -> Fitted:
     """For constants that are chosen already."""
-    fitters = _improved(fitters_of(design, demand), _SCREENING)
+    fitters = _improved(fitters_of(design, replace(demand, has_budget=True)), _SCREENING)
     return _best_of(fitters) or _refuse(fitters, demand, is_given=True)
 
 
@@ -124,6 +124,8 @@ def _shallower(front: Front, best: Fitter, goal: float, demand: Demand) -> Itera
         if front.source.direct or front.options.unit_scale or depth < 1:
             return
         options, limit = replace(front.options, max_depth=depth), adders + 4 + adders // 8
+        if best.design.scheme is None:  # lifting is deeper than rotations, and slow to search
+            options = replace(options, structure=best.design.structure)
         shallow = front_of(front.source, options, limit, goal * _FINE_SHARE)
         fitters = _screened(shallow, goal, demand)
         yield from fitters

@@ -28,8 +28,9 @@ class Trimming:
 
     If `reversible`, the graph is, and stays so. Without `nearest`, every cut rounds down. The
     inputs may come with `input_fraction_bits` more than the graph took, and then in new
-    `input_ranges`. With `fixed_outputs`, the outputs keep their units. With `common_outputs`, all
-    get as many fraction bits as the finest, and none loses its unit.
+    `input_ranges`. With `fixed_outputs`, the outputs keep their units, and each may take one more
+    adder to round it if there are `spare_adders`. With `common_outputs`, all get as many fraction
+    bits as the finest, and none loses its unit.
     """
 
     graph: Graph
@@ -37,6 +38,7 @@ class Trimming:
     reversible: bool = False
     nearest: bool = True
     fixed_outputs: bool = False
+    spare_adders: bool = True
     common_outputs: bool = False
     input_fraction_bits: Sequence[int] | None = None
     input_ranges: Sequence[Range] | None = None
@@ -77,11 +79,11 @@ def trim(
 
 
 class Trimmer:
-    """The search on one graph. `least_noise` is what remains with no cut but those it must have."""
+    """The search on one graph. `least_noise` is that of the `finest` cuts that will do."""
 
     def __init__(self, task: Trimming, estimate: Estimator) -> None:
         self._task, self._estimate = task, estimate
-        rounds = task.fixed_outputs and task.nearest and not task.reversible
+        rounds = task.fixed_outputs and task.nearest and task.spare_adders and not task.reversible
         self._sums = sums = sums_of(task.graph, reversible=task.reversible, round_outputs=rounds)
         self._model = NoiseModel(sums, task.weights)
         self._inputs = task.input_fraction_bits or [0] * len(task.graph.input_ranges)
@@ -101,6 +103,9 @@ class Trimmer:
         ]
         self._last_sums = {sums.reads[n].word for n in sums.outputs} if rounds else set()
         self.finest = self._at_level(-math.inf)
+        if task.fixed_outputs and not rounds and not task.reversible:
+            own = self._choice([Cut(read.kept_from, read.nearest) for read in sums.reads])
+            self.finest = min(self.finest, own, key=lambda choice: choice.noise)
         self.least_noise = self.finest.noise
 
     @property
@@ -194,6 +199,9 @@ class Trimmer:
                 ideal = math.floor(level - math.log(power, 4)) if power else NO_BITS
                 position = max(min(ideal, self._coarsest[number]), position)
             cuts[number] = Cut(position, self._task.nearest)
+        return self._choice(cuts)
+
+    def _choice(self, cuts: Sequence[Cut]) -> Choice:
         self._ledger.reset(cuts)
         return Choice(self._ledger.cost, self._ledger.noise, tuple(cuts))
 
@@ -228,7 +236,7 @@ class Trimmer:
         while waiting:
             word, position = waiting.pop()
             for number in self._sums.words[word].reads:
-                source, shift, _ = self._sums.reads[number]
+                source, shift, *_ = self._sums.reads[number]
                 if self._ledger.taken[number][0] + shift >= position:
                     continue
                 if self._is_free(number):

@@ -17,7 +17,7 @@ def add_arguments(command: ArgumentParser) -> None:
     coding = command.add_argument_group("image coding")
     add_shared(coding, "--image", help="also measure each design's PSNR on this image")
     add_shared(coding, "--ratio", help="the raw pixels' bytes over the stream's (default 16)")
-    synthesis = command.add_argument_group("synthesis")
+    synthesis = command.add_argument_group("cores and synthesis")
     synthesis.add_argument(
         "--synth", choices=TARGETS, help="also measure each forward core's area and clock rate"
     )

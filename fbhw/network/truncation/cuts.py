@@ -36,7 +36,7 @@ def operand_cuts(
 ) -> tuple[int, Cut, Cut]:
     """A sum's lowest position, and its cuts as they take effect on words that end at `lowest`."""
     _, _, (first, second), sign = sums.words[word]
-    (left, left_shift, _), (right, right_shift, _) = sums.reads[first], sums.reads[second]
+    (left, left_shift), (right, right_shift) = sums.reads[first][:2], sums.reads[second][:2]
     (left_at, left_nearest), (right_at, right_nearest) = cuts[first], cuts[second]
     if left_at <= lowest[left]:
         left_at, left_nearest = lowest[left], False
@@ -74,7 +74,7 @@ def truncated(
 
     def operand(number: int, kept_from: int, lands_at: int) -> int:
         """The read's bits from one position of its word, in a word that starts at another."""
-        word, shift, delays = sums.reads[number]
+        word, shift, delays, *_ = sums.reads[number]
         node = made[word]
         if lowest[word] > NO_BITS // 2:
             return node
@@ -104,7 +104,7 @@ def truncated(
 
     outputs, fraction_bits = [], []
     for place, number in enumerate(sums.outputs):
-        word, shift, _ = sums.reads[number]
+        word, shift, *_ = sums.reads[number]
         kept_from = max(cuts[number].position, lowest[word])
         bits = -(kept_from + shift) * (kept_from < NO_BITS // 2)
         if output_fraction_bits is not None:

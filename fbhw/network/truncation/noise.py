@@ -34,7 +34,7 @@ class NoiseModel:
         responses: dict[int, FloatArray] = {}
 
         def reach(number: int, response: FloatArray) -> None:
-            _, shift, delays = sums.reads[number]
+            _, shift, delays, *_ = sums.reads[number]
             moved = np.roll(response, sum(delays), axis=1) if delays else response
             responses[number] = np.ldexp(moved, shift)
 

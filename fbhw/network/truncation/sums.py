@@ -17,11 +17,20 @@ NO_BITS = 1 << 20
 
 
 class Read(NamedTuple):
-    """An operand or an output: the `word`, after its `delays` in turn, times 2^`shift`."""
+    """An operand or an output: the `word`, after its `delays` in turn, times 2^`shift`.
+
+    The graph itself keeps its bits from the position `kept_from`, and may round to `nearest`.
+    """
 
     word: int
     shift: int = 0
     delays: tuple[int, ...] = ()
+    kept_from: int = 0
+    nearest: bool = False
+
+    def shifted(self, bits: int, nearest: bool = False) -> "Read":
+        shift = self.shift + bits
+        return self._replace(shift=shift, kept_from=max(self.kept_from, -shift), nearest=nearest)
 
 
 class Word(NamedTuple):
@@ -71,11 +80,11 @@ def sums_of(graph: Graph, *, reversible: bool, round_outputs: bool = False) -> S
     for number, node in enumerate(graph.nodes):
         match node:
             case Shift(source, bits):
-                found.append(found[source]._replace(shift=found[source].shift + bits))
+                found.append(found[source].shifted(bits))
             case Delay(source, beats):
                 found.append(found[source]._replace(delays=(*found[source].delays, beats)))
             case Add(left, right, bits) | Subtract(left, right, bits):
-                parts = found[left], found[right]._replace(shift=found[right].shift - bits)
+                parts = found[left], found[right].shifted(-bits, bits > 0)
                 found.append(word(number, parts, 1 if isinstance(node, Add) else -1))
             case _:
                 found.append(word(number))
