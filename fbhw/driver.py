@@ -8,8 +8,8 @@ from typing import Any
 from fbhw.api import search_options
 from fbhw.budget.area import stage_area, total, transposition_area
 from fbhw.budget.design import Design
+from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.search import find_design
-from fbhw.budget.wordlengths.goal import ErrorGoal
 from fbhw.budget.wordlengths.passes import Demand
 from fbhw.budget.wordlengths.search import cheapest_core, cheapest_words
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, fitted_blueprint, module_name_for
@@ -40,7 +40,7 @@ from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.transposition import Transposition
-from rtl_gen.facts import Core, CoreFacts, core_facts, cores_of, pass_facts
+from rtl_gen.facts import Core, CoreFacts, clock_warnings, core_facts, cores_of, pass_facts
 from rtl_gen.schedule.area import area_of, estimator
 from rtl_gen.stored import Bundle, open_bundle
 
@@ -172,6 +172,7 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
             for direction, core in cores.items()
         },
         "image": image_figures(blueprint),
+        "warnings": clock_warnings(blueprint, facts),
     }
     passes = {
         f"{facts[direction].module}.{path}".rstrip("."): found

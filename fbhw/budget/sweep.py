@@ -8,12 +8,12 @@ from typing import Literal
 from fbhw.budget.advice import Adviser
 from fbhw.budget.area import Area
 from fbhw.budget.design import Design, Request
+from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.measurement import Column, Figures, Measurement
 from fbhw.budget.options import Search, SearchOptions
 from fbhw.budget.record import DesignRecord, record_of
 from fbhw.budget.search import as_budget, refuse
 from fbhw.budget.unit_scale import front_of
-from fbhw.budget.wordlengths.goal import ErrorGoal
 from fbhw.errors import InputError, require_type
 from fbhw.lifting.source import Source
 from fbhw.network.network import ShiftAddNetwork

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from fbhw.budget.design import Design
+from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.record import Rows
-from fbhw.budget.wordlengths.goal import ErrorGoal
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames

@@ -67,12 +67,9 @@ def _some(constants: list[str]) -> str:
     return " ".join(constants[:shown]) + more * (shown < len(constants))
 
 
-def _areas(report: dict[str, Any]) -> str:
-    areas = (
-        "{} about {logic} LUTs and {flip_flops} flip-flops".format(direction, **core["estimate"])
-        for direction, core in report["cores"].items()
-    )
-    return "; ".join(areas) + ", without ports and line buffers" * bool(report["image"])
+def _estimate(core: dict[str, Any]) -> str:
+    clock = f", up to {core['estimated_mhz']:.0f} MHz" if core["estimated_mhz"] else ""
+    return "{logic} LUTs and {flip_flops} flip-flops".format(**core["estimate"]) + clock
 
 
 def _whole_error(report: dict[str, Any]) -> str:
@@ -134,7 +131,9 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         }
         more = "".join(f", {name} {count}" for name, count in counts.items() if count)
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
-    values["area"] = _areas(report)
+    estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
+    values["ECP5 estimate"] = "; ".join(estimates)
+    values["ECP5 estimate"] += "; no ports or line buffers are counted" * bool(report["image"])
     if report["unit_scale"]:
         values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
     elif report["image"]:

@@ -54,6 +54,7 @@ class BundleReport:
             "proof": {"proved": self._proof.proved, "verdict": str(self._proof)}
             | asdict(self._proof),
             **self._hardware,
+            "warnings": [*self._design["warnings"], *self._hardware.get("warnings", ())],
             "simulation": self.simulation,
         }
 

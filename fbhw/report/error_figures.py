@@ -4,9 +4,9 @@ from typing import Any
 
 from fbhw.arrays import FloatArray
 from fbhw.budget.accuracy import Approximation, LineTrial
+from fbhw.budget.goal import LEAST_MSE, snr_db
 from fbhw.budget.image_trial import ImageTrial
 from fbhw.budget.output_errors import worst_errors, worst_image_errors
-from fbhw.budget.wordlengths.goal import LEAST_MSE, snr_db
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 

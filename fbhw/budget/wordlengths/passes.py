@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fbhw.budget.accuracy import nominal_variance
 from fbhw.budget.area import Area, Estimator, stage_area, total, transposition_area
 from fbhw.budget.design import Design
-from fbhw.budget.wordlengths.goal import ErrorGoal
+from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.wordlengths.trimming import Trimmed, Trimming, trim
 from fbhw.network.builder import with_shifted_inputs
 from fbhw.network.graph import Graph

@@ -7,8 +7,8 @@ import numpy as np
 
 from fbhw.budget.area import Area, Estimator
 from fbhw.budget.design import EXACT_MSE
+from fbhw.budget.goal import LEAST_MSE, ErrorGoal
 from fbhw.budget.sweep import Place, Sweep, SweepPoint, TrimmedPoint
-from fbhw.budget.wordlengths.goal import LEAST_MSE, ErrorGoal
 from fbhw.budget.wordlengths.passes import Demand
 from fbhw.budget.wordlengths.search import cheapest_words
 from fbhw.errors import InputError
