@@ -44,8 +44,7 @@ def irreversible_paths(
         )
     if is_dct and wanted != DIRECT:
         yield Sharing(), rotation_candidates(source, rows, options)
-    # A DCT's direct form can win only by being shallower.
-    may_win = np.count_nonzero(rows) <= _MOST_DIRECT_TAPS and not (is_dct and not options.max_depth)
+    may_win = not is_dct and np.count_nonzero(rows) <= _MOST_DIRECT_TAPS
     if wanted == DIRECT or (wanted is None and may_win):
         yield DIRECT_SHARING, _direct_candidates(source, options)
 

@@ -16,7 +16,7 @@ from fbhw.budget.direct import direct_candidates
 from fbhw.budget.front import Front
 from fbhw.budget.group import whole
 from fbhw.budget.irreversible import irreversible_paths
-from fbhw.budget.options import MAX_DEPTH, SearchOptions
+from fbhw.budget.options import SearchOptions
 from fbhw.budget.problems import problems_of
 from fbhw.budget.unit_scale import front_of
 from fbhw.errors import InputError, require_whole
@@ -120,7 +120,7 @@ def _least_depth(source: Source, options: SearchOptions) -> int:
         return coarsest.depth
     groups = [whole(p.scheme, p.target, p.options) for p in problems_of(source, options)]
     lifted = [int(g.depth(replace(g.exact(), values=0 * g.exact().values))[0]) for g in groups]
-    paths = irreversible_paths(source, replace(options, max_depth=MAX_DEPTH))
+    paths = irreversible_paths(source, replace(options, max_depth=None))
     others = [coarsest.depth for _, path in paths for coarsest in islice(path, 1)]
     return min(others + lifted * (options.lifts or not others))
 
