@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from fbhw.api import search_options
-from fbhw.budget.area import stage_area, total, transposition_area
 from fbhw.budget.design import Design
 from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.search import find_design
@@ -36,12 +35,9 @@ from fbhw_sim.standalone.run import scratch_folder
 from fbhw_sim.vectors import check_round_trip, golden_vectors
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
-from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.links import words_of
-from rtl_gen.cores.output_stage import OutputStage
-from rtl_gen.cores.transposition import Transposition
-from rtl_gen.facts import Core, CoreFacts, clock_warnings, core_facts, cores_of, pass_facts
-from rtl_gen.schedule.area import area_of, estimator
+from rtl_gen.estimate import estimated_area
+from rtl_gen.facts import CoreFacts, clock_warnings, core_facts, cores_of, pass_facts
+from rtl_gen.schedule.area import estimator
 from rtl_gen.stored import Bundle, open_bundle
 
 _FULL_WIDTH_LINES = 64
@@ -168,7 +164,7 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
     )
     hardware = {
         "cores": {
-            direction: asdict(facts[direction]) | {"estimate": _estimated(core)}
+            direction: asdict(facts[direction]) | {"estimate": estimated_area(core)._asdict()}
             for direction, core in cores.items()
         },
         "image": image_figures(blueprint),
@@ -188,16 +184,6 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
                 report.simulation = _simulated(bundle, facts, vectors, simulator)
             write_folder(folder, files | report.files(), "build")
     return report.figures()
-
-
-def _estimated(core: Core) -> dict[str, int]:
-    """Of its arithmetic and its transposition. Line buffers and a 2-D core's ports are left out."""
-    areas = [area_of(part.schedule) for part in core.parts(Datapath).values()]
-    areas += [stage_area(part.stage, part.latency > 0) for part in core.parts(OutputStage).values()]
-    for part in core.parts(Transposition).values():
-        words = words_of(part.i)
-        areas.append(transposition_area(len(words[0]), len(words)))
-    return total(areas)._asdict()
 
 
 def _simulated(

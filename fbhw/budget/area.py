@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
 
 from fbhw.network.graph import Graph
@@ -35,13 +35,17 @@ def total(areas: Iterable[Area]) -> Area:
     return Area(*map(sum, zip(Area(0, 0), *areas, strict=True)))
 
 
-def stage_area(stage: OutputStage, clocked: bool = True) -> Area:
-    """An incrementer and a register to round, and a multiplexer and a register to saturate."""
+def stage_area(stage: OutputStage, clocked: bool = True, exact_lanes: Container[int] = ()) -> Area:
+    """An incrementer and a register to round, and a multiplexer and a register to saturate.
+
+    In `exact_lanes` the bits to round away are always zero.
+    """
     logic = bits = 0
-    for rounded, word in zip(stage.rounded, stage.words, strict=True):
+    for lane, (rounded, word) in enumerate(zip(stage.rounded, stage.words, strict=True)):
         width = rounded.signed_width
-        if stage.shift:
-            logic, bits = logic + width + width % 2 + _tables(stage.shift + 1), bits + width
+        bits += width * bool(stage.shift)
+        if stage.shift and lane not in exact_lanes:
+            logic += width + width % 2 + _tables(stage.shift + 1)
         if not word.covers(rounded):
             logic += word.width + _tables(width - word.width + 1)
         bits += min(width, word.width) * stage.saturates

@@ -133,7 +133,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
     estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
     values["ECP5 estimate"] = "; ".join(estimates)
-    values["ECP5 estimate"] += "; no ports or line buffers are counted" * bool(report["image"])
+    values["ECP5 estimate"] += "; counters and buffers come on top" * bool(report["image"])
     if report["unit_scale"]:
         values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
     elif report["image"]:

@@ -5,20 +5,26 @@ that equals another costs nothing, and an adder begins where both its operands h
 in four-input look-up tables, and a carry chain takes them in pairs, as on an ECP5.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from graphlib import TopologicalSorter
 from typing import NamedTuple, cast
 
-from fbhw.budget.area import Area, Estimate, Estimator
+from fbhw.budget.area import Area, Estimate, Estimator, total
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Adder, Range
 from rtl_gen.schedule.beats import beat_schedule
-from rtl_gen.schedule.schedule import AdderUse, Operand, Place, Schedule, Selected, Shifted
+from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
+from rtl_gen.schedule.stalls import stall_limit
+from rtl_gen.schedule.timing import clock_limit
 
 _ZERO, _ONE = 0, 1
 # The stall, and the ready that follows from it.
 _HANDSHAKE_LOGIC = 2
+# Fitted to Yosys: a bit of a full adder, and each choice after the second of a multiplexer that an
+# adder waits for, which is made wide to be fast.
+_CARRY_SAVE_TABLES, _URGENT_CHOICE_TABLES = 2.8, 3
 
 
 class _Word(NamedTuple):
@@ -37,21 +43,76 @@ def estimator(core: CoreSettings) -> Estimator:
 
     def estimate(graph: Graph) -> Estimate:
         schedule = beat_schedule(graph, core.pace)
-        return Estimate(area_of(schedule), schedule.stages, schedule.latency)
+        area = area_of(schedule)
+        if _has_skid_buffer(schedule, core):
+            words = (place.word for port, place in schedule.outputs.items() if port != "valid")
+            area = total([area, skid_area(sum(schedule.spans[word].width for word in words))])
+        return Estimate(area, schedule.stages, schedule.latency)
 
     return estimate
 
 
+def _has_skid_buffer(schedule: Schedule, core: CoreSettings) -> bool:
+    if core.register_ready or not core.by_time or core.interface != "axis":
+        return core.register_ready
+    wanted = min(core.clock_mhz, clock_limit(schedule).mhz)
+    return stall_limit(schedule, from_ports=True).mhz < wanted
+
+
+def skid_area(bits: int) -> Area:
+    """Two words, a multiplexer between them, and a flag for each."""
+    return Area(bits + _HANDSHAKE_LOGIC, 2 * bits + 2)
+
+
 def area_of(schedule: Schedule) -> Area:
     netlist = _Netlist(schedule)
-    live = netlist.feeding(
-        [bit for p in schedule.outputs.values() for bit in netlist.words[p].bits]
-    )
-    chains = (sum(bit in live for bit in chain) for chain in netlist.chains)
-    logic = sum(length + length % 2 for length in chains) + len(live & netlist.tables)
+    outputs = [bit for place in schedule.outputs.values() for bit in netlist.words[place].bits]
+    live, merged = netlist.feeding(outputs), _merged_adders(schedule)
+    added = _places(*(operand for use in schedule.adders.values() for operand in use[1:]))
+    urgent = {bit for place in added for bit in netlist.words[place].bits}
+    logic = 0.0
+    for bit in live.intersection(netlist.multiplexers):
+        more = max(netlist.multiplexers[bit] - 2, 0)
+        logic += 1 + more * (_URGENT_CHOICE_TABLES if bit in urgent else 1)
+    for chain, place in netlist.chains.items():
+        length = len(live.intersection(chain))
+        logic += length * _CARRY_SAVE_TABLES if place in merged else length + length % 2
     gates = {register.gate for register in schedule.registers.values()} - {None}
     control = len(gates) + 2 * len(schedule.waiting) + _HANDSHAKE_LOGIC * bool(schedule.latency)
-    return Area(logic + control, len(live & netlist.flip_flops))
+    return Area(round(logic) + control, len(live & netlist.flip_flops))
+
+
+def _merged_adders(schedule: Schedule) -> set[Place]:
+    """Those that only one adder reads, unshifted, and that are as wide as it or can't wrap.
+
+    Yosys makes the two into one sum of three words, with a row of full adders before its chain.
+    """
+
+    def width(operand: Operand) -> int:
+        if isinstance(operand, Shifted):
+            return width(operand.source) + operand.bits
+        return schedule.spans[operand.word].width if isinstance(operand, Place) else 0
+
+    reads = Counter(_places(*(o for operands in _sources(schedule).values() for o in operands)))
+    reads.update(schedule.outputs.values())
+    exact = {
+        place: use
+        for place, use in schedule.adders.items()
+        if not cast(Adder, schedule.graph.nodes[use.node]).rounded_bits
+    }
+    merged = set()
+    for place, use in exact.items():
+        alone = [o for o in use[1:] if isinstance(o, Place) and o in exact and reads[o] == 1]
+        as_wide = [o for o in alone if width(o) >= width(place)]
+        merged.update(as_wide or [o for o in alone if width(o) > max(map(width, exact[o][1:]))])
+    return merged
+
+
+def _sources(schedule: Schedule) -> dict[Place, list[Operand]]:
+    sources: dict[Place, list[Operand]] = {place: [] for place in schedule.inputs.values()}
+    sources |= {place: [use.left, use.right] for place, use in schedule.adders.items()}
+    sources |= {place: [wire] for place, wire in schedule.wires.items()}
+    return sources | {place: [register.source] for place, register in schedule.registers.items()}
 
 
 class _Netlist:
@@ -60,14 +121,10 @@ class _Netlist:
         self._numbers: dict[Hashable, int] = {}
         self._reads: list[tuple[int, ...]] = [(), ()]
         self.words: dict[Place, _Word] = {}
-        self.chains: set[tuple[int, ...]] = set()
-        self.tables: set[int] = set()
+        self.chains: dict[tuple[int, ...], Place] = {}
+        self.multiplexers: dict[int, int] = {}  # each one's choices
         self.flip_flops: set[int] = set()
-        sources: dict[Place, list[Operand]] = {place: [] for place in schedule.inputs.values()}
-        sources |= {place: [use.left, use.right] for place, use in schedule.adders.items()}
-        sources |= {place: [wire] for place, wire in schedule.wires.items()}
-        sources |= {place: [register.source] for place, register in schedule.registers.items()}
-        before = {place: [*_places(*operands)] for place, operands in sources.items()}
+        before = {place: [*_places(*operands)] for place, operands in _sources(schedule).items()}
         for place in TopologicalSorter(before).static_order():
             span = schedule.spans[place.word]
             bits = self._driven(place, span)
@@ -84,7 +141,7 @@ class _Netlist:
     def _driven(self, place: Place, span: Range) -> tuple[int, ...]:
         schedule = self._schedule
         if place in schedule.adders:
-            return self._sum(schedule.adders[place], span.width)
+            return self._sum(place, span.width)
         if place in schedule.wires:
             return self._word(schedule.wires[place]).part(0, span.width)
         if place not in schedule.registers:
@@ -96,7 +153,8 @@ class _Netlist:
         self.flip_flops.update(bit for bit in bits if bit)
         return bits
 
-    def _sum(self, use: AdderUse, width: int) -> tuple[int, ...]:
+    def _sum(self, place: Place, width: int) -> tuple[int, ...]:
+        use = self._schedule.adders[place]
         node = cast(Adder, self._schedule.graph.nodes[use.node])
         adds, rounds = isinstance(node, Add), bool(node.rounded_bits)
         left = (_ONE if adds else _ZERO,) * rounds + self._word(use.left).part(0, width)
@@ -108,7 +166,7 @@ class _Netlist:
                 passed.append(one or other)
             else:
                 chain.append(self._bit(adds, one, other, *chain[-1:]))
-        self.chains.add(tuple(chain))
+        self.chains[tuple(chain)] = place
         return (*passed, *chain)[rounds:]
 
     def _word(self, operand: Operand) -> _Word:
@@ -116,17 +174,20 @@ class _Netlist:
             word = self._word(operand.source)
             return _Word(word.part(-operand.bits, max(len(word.bits) + operand.bits, 0)), word.fill)
         if isinstance(operand, Selected):
-            flag, *arms = map(self._word, operand)
+            flags, arms = (list(map(self._word, parts)) for parts in _tree(operand))
+            selects = tuple(flag.part(0, 1)[0] for flag in flags)
             width = max(len(arm.bits) for arm in arms) + 1
-            pairs = zip(*(arm.part(0, width) for arm in arms), strict=True)
-            *bits, fill = (self._selected(flag.part(0, 1)[0], *pair) for pair in pairs)
+            columns = zip(*(arm.part(0, width) for arm in arms), strict=True)
+            *bits, fill = (self._selected(selects, column) for column in columns)
             return _Word(tuple(bits), fill)
         return _Word(()) if operand == 0 else self.words[operand]
 
-    def _selected(self, flag: int, if_set: int, otherwise: int) -> int:
-        if if_set == otherwise:
-            return if_set
-        self.tables.add(bit := self._bit("multiplexer", flag, if_set, otherwise))
+    def _selected(self, selects: tuple[int, ...], choices: tuple[int, ...]) -> int:
+        """The selects are decoded once for a whole word, and a choice of zero comes free."""
+        if len(set(choices)) == 1:
+            return choices[0]
+        bit = self._bit("multiplexer", *selects, *choices)
+        self.multiplexers[bit] = len(set(choices) - {_ZERO})
         return bit
 
     def _bit(self, kind: Hashable, *reads: int) -> int:
@@ -145,3 +206,11 @@ def _places(*operands: Operand) -> Iterator[Place]:
             yield from _places(operand.source)
         elif isinstance(operand, Selected):
             yield from _places(*operand)
+
+
+def _tree(operand: Operand) -> tuple[list[Operand], list[Operand]]:
+    """The flags of nested multiplexers, and what they choose from."""
+    if not isinstance(operand, Selected):
+        return [], [operand]
+    (flags, arms), (more_flags, more_arms) = _tree(operand.if_set), _tree(operand.otherwise)
+    return [operand.flag, *flags, *more_flags], arms + more_arms
