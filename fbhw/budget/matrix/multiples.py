@@ -34,7 +34,8 @@ def multiple_sums(constants: Sequence[int], restarts: int) -> Iterator[Sums]:
         for start in range(0, len(targets), _BATCH):
             given, batch = [1, *recipes][:_HANDED_ON], targets[start : start + _BATCH]
             search = _Search(given, [value for value in batch if value not in recipes], restart)
-            for value, terms in _recipes(given, search.needed_values(), search.bound).items():
+            values = search.needed_values()
+            for value, terms in _recipes(given, values, search.bound, min(constants) < 0).items():
                 recipes.setdefault(value, terms)
             work += search.work
         yield (sums := _sums(constants, recipes))
@@ -177,18 +178,23 @@ def _layers(given: list[int], values: list[int], bound: int) -> Iterator[list[in
         yield newest.tolist()
 
 
-def _recipes(given: list[int], values: list[int], bound: int) -> dict[int, tuple[Term, ...]]:
+def _recipes(
+    given: list[int], values: list[int], bound: int, is_signed: bool
+) -> dict[int, tuple[Term, ...]]:
     """Each value's two terms, at the least depth. Their signals are values too."""
+
+    def drawbacks(terms: tuple[Term, ...]) -> tuple[int, ...]:
+        # A shift to the right is put off until the output, and so widens the words between.
+        # A subtraction can give either sign, which may save a negation.
+        (first, shift, sign), (second, _, other) = terms
+        return shift < 0, is_signed and sign == other, first + second
+
     made, recipes = np.array(sorted(given)), {}
     for layer in _layers(given, values, bound):
         for value, others in zip(layer, _combined(np.array(layer), made, bound), strict=True):
             rows, columns = np.nonzero(_among(others, made))
             pairs = zip(made[rows].tolist(), others[rows, columns].tolist(), strict=True)
-            # A shift to the right is put off until the output, and so widens the words between.
-            recipes[value] = min(
-                (terms for pair in pairs for terms in _ways(value, *pair)),
-                key=lambda terms: (terms[0][1] < 0, terms[0][0] + terms[1][0]),
-            )
+            recipes[value] = min((w for pair in pairs for w in _ways(value, *pair)), key=drawbacks)
         made = np.union1d(made, layer)
     return recipes
 

@@ -88,24 +88,25 @@ class Sums:
                 is_alias = len(each.terms) == 1 and not each.delay
                 for source, _, _ in each.terms:
                     reads[source] += reads[signal] if is_alias else 1
-        stand_ins: list[tuple[Term, ...]] = [((n, 0, 1),) for n in range(self.inputs)]
+        stand_ins = [Sum(((n, 0, 1),)) for n in range(self.inputs)]
         kept: list[Sum] = []
 
         def expanded(each: Sum) -> Sum:
             terms = [
                 (source, shift + more, sign * other)
                 for signal, shift, sign in each.terms
-                for source, more, other in stand_ins[signal]
+                for source, more, other in stand_ins[signal].terms
             ]
-            return Sum(tuple(terms), each.note, each.delay)
+            adding = stand_ins[each.terms[0][0]] if len(each.terms) == 1 else each
+            return Sum(tuple(terms), adding.note, each.delay)
 
         for signal, each in enumerate(self.shared, self.inputs):
             whole = expanded(each) if reads[signal] else Sum(())
             if whole.terms and (whole.delay or min(reads[signal], len(whole.terms)) > 1):
-                stand_ins.append(((self.inputs + len(kept), 0, 1),))
+                stand_ins.append(Sum(((self.inputs + len(kept), 0, 1),)))
                 kept.append(whole)
             else:
-                stand_ins.append(whole.terms)
+                stand_ins.append(whole)
         return Sums(self.inputs, tuple(kept), tuple(map(expanded, self.outputs)))
 
 
