@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -22,10 +22,12 @@ from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files import taps
 from fbhw.files.layout import Layout
 from fbhw.files.raw_taps import RawTaps
+from fbhw.files.steps.reader import is_steps_file, read_steps
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import FirMatrix, Source, SourceNames
+from fbhw.standards.sources import STANDARD_NAMES, standard_source
 
 if TYPE_CHECKING:
     import pywt
@@ -40,7 +42,7 @@ _SHIPPED = Path(__file__).parent / "design" / "shipped"
 
 def source_names() -> list[str]:
     """Every name that `open_source` takes."""
-    return [*BLOCK_TRANSFORMS, *design_names(), *bank_names()]
+    return [*BLOCK_TRANSFORMS, *STANDARD_NAMES, *design_names(), *bank_names()]
 
 
 def design_names() -> list[str]:
@@ -76,9 +78,19 @@ def open_source(
         found = _named(names, orthonormal, direct, layout) if names else given
         source = _as_source(found, orthonormal, direct)
     named = SourceNames(
-        tuple(map(_argument, names)), bool(orthonormal), bool(direct), cast("Any", layout)
+        tuple(map(_argument, names)), bool(orthonormal), bool(direct), layout, source.input_bits
     )
     return replace(source, named=named if names else None)
+
+
+def usual_input_bits(given: SourceLike) -> int | None:
+    """The width that a standard or a file of steps names. This reads no other kind of file."""
+    if len(names := _names(given)) != 1:
+        return given.input_bits if isinstance(given, Source) else None
+    if isinstance(name := names[0], str) and name.lower() in source_names():
+        return standard_source(name.lower()).input_bits if name.lower() in STANDARD_NAMES else None
+    is_steps = Path(name).is_file() and is_steps_file(Path(name))
+    return read_steps(Path(name)).input_bits if is_steps else None
 
 
 def open_bank(given: SourceLike, *, layout: Layout | None = None) -> FilterBank:
@@ -101,7 +113,8 @@ def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
     if isinstance(found, LiftingScheme):
         found = Source(name=found.name, description="lifting scheme", schemes=(found,))
     if isinstance(found, Source):
-        if not direct or found.direct:
+        is_own = found.direct and not orthonormal
+        if is_own or not (direct or (orthonormal and found.conventions)):
             return found
         found = bank_of(found)
     if not isinstance(found, FilterBank):
@@ -173,6 +186,8 @@ def _named(
     if len(names) == 1 and isinstance(name := names[0], str):
         if name.lower() in BLOCK_TRANSFORMS:
             return block_source(name.lower(), orthonormal)
+        if name.lower() in STANDARD_NAMES:
+            return standard_source(name.lower())
         if name.lower() in design_names():
             return replace(taps.read_bank(_SHIPPED / f"{name.lower()}.json"), name=name.lower())
         if name.lower() in bank_names():
@@ -189,6 +204,8 @@ def _named(
 def _read(paths: list[Path], direct: bool, layout: Layout | None) -> Source | FilterBank:
     if (paths[0] / FILE_NAME).is_file():
         raise InputError(f"{paths[0]} is a bundle; name the source that its README.md gives")
+    if len(paths) == 1 and is_steps_file(paths[0]):
+        return read_steps(paths[0])
     found = taps.read_taps(paths, layout=layout)
     rows, columns = len(found.analysis), len(found.analysis[0])
     is_bank = rows > 1 and (rows == columns or not found.is_matrix)

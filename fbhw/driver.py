@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fbhw.api import search_options
-from fbhw.budget.design import Design
+from fbhw.budget.design import Design, usual_words
 from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.search import find_design
 from fbhw.budget.wordlengths.passes import Demand
@@ -23,10 +23,12 @@ from fbhw.errors import InputError, VerificationError
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.files.layout import Layout
 from fbhw.files.lock import locked
+from fbhw.lifting.source import Source
 from fbhw.network.output_stage import OutputFormat
 from fbhw.network.proof import prove
 from fbhw.network.words import WordFormat
 from fbhw.report.bundle_report import BundleReport
+from fbhw.standards.sources import COLOUR_NAMES
 from fbhw.transforms import network_path
 from fbhw_sim.bulk import check_random
 from fbhw_sim.compiled import VerilatedCores
@@ -119,15 +121,31 @@ def build(
     elif isinstance(source, Design):
         searched = design_arguments(replace(spec, words=WordFormat(), output=None, goal=None))
         _require_none([*reading, *searched], f"this design of {source.source.name}")
+        _require_suitable(source.source, spec)
+        spec = spec if words else replace(spec, words=usual_words(source.source))
         blueprint = _blueprint(source, spec)
     else:
         opened = open_source(source, orthonormal=orthonormal, direct=direct, layout=layout)
+        spec = spec if words else replace(spec, words=usual_words(opened))
+        _require_suitable(opened, spec)
         if spec.goal and adders is None and mse is None:
             fitted = cheapest_core(opened, spec.search, _demand(spec, spec.goal))
             blueprint = fitted_blueprint(fitted, spec)
         else:
             blueprint = _blueprint(find_design(opened, spec.search, adders, mse), spec)
     return _write_bundle(blueprint, path, simulator)
+
+
+def _require_suitable(source: Source, spec: Spec) -> None:
+    if spec.goal and source.has_own_rounding:
+        raise InputError(f"{source.name} has a rounding of its own; drop --bit-true-mse and --snr")
+    if spec.goal and spec.image and (source.conventions or spec.image.vertical_levels is not None):
+        raise InputError(
+            "--bit-true-mse and --snr weigh two plain passes a level; drop them, or drop "
+            "--vertical-levels and the source's own settings"
+        )
+    if spec.image and source.name in COLOUR_NAMES and source.conventions:
+        raise InputError(f"{source.name} takes one pixel's three colours a beat; drop --dims 2")
 
 
 def _blueprint(design: Design, spec: Spec) -> Blueprint:

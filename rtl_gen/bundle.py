@@ -11,11 +11,13 @@ from fbhw.bundle.blueprint import Blueprint
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.network_file import network_text
 from fbhw.bundle.tables import image_figures, table_files
+from fbhw.network.edges import EDGE_TEXTS
 from fbhw.network.nodes import Range
 from fbhw.report.figures import stage_figures
 from fbhw.report.render import render
+from fbhw.report.standard_figures import standard_figures
 from rtl_gen.constraints import constraint_files
-from rtl_gen.cores.raster import SHORTEST_LINE
+from rtl_gen.cores.raster import Geometry
 from rtl_gen.emit import port_widths, to_verilog, to_vhdl
 from rtl_gen.facts import Core, core_facts, module_name, source_file
 from rtl_gen.lanes import bus_width
@@ -36,11 +38,15 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         "ports": {direction: _ports(core) for direction, core in cores.items()},
         "figures": image_figures(blueprint),
         "inexact_because": stage_figures(blueprint.model)["inexact_because"],
+        "edge_text": EDGE_TEXTS[blueprint.network.forward_graph.edges],
+        "standard": standard_figures(blueprint)["standard"],
         "supports": _supports(blueprint),
         "description": _MARKUP.sub(r"\\\g<0>", _one_line(blueprint.record.description).strip()),
         "command": _one_line(blueprint.command),
         "bus_width": bus_width,
-        "shortest_line": SHORTEST_LINE,
+        "geometry": Geometry.of(blueprint.image_model, *size)
+        if (size := blueprint.video_size)
+        else None,
     }
     kind = "video" if blueprint.video_size else "blocks" if blueprint.image else "lines"
     return {

@@ -149,13 +149,15 @@ def ideal_coding_gain(taps: LaurentMatrix, covariance: Covariance) -> float | No
 
 def reconstruction_error(network: ShiftAddNetwork, covariance: Covariance) -> float | None:
     """The relative mean squared error of forward then inverse, away from a frame's ends."""
-    if network.reversible or "inverse" not in network.graphs:
+    if network.reversible or "inverse" not in network.graphs or network.has_written_inverse:
         return 0.0 if network.reversible else None
     margin = network.channels * sum(sum(graph.reach) for graph in network.graphs.values())
     length = _LINE_LENGTH // network.channels * network.channels + 2 * margin
     samples = _test_signal(covariance, network.words.input_range, length)
     restored = network.inverse(network.forward(samples))
-    error = (restored - samples)[:, margin : length - margin].astype(float)
+    error = (restored.astype(float) / network.round_trip_gain - samples)[
+        :, margin : length - margin
+    ]
     return float((error**2).mean()) / variance_of(samples)
 
 

@@ -80,6 +80,8 @@ class Adviser:
         """None if only a larger budget helps."""
         if quality.field == "asymmetry":
             return self._option("linear-phase", "holds it at 0")
+        if quality.field == "reconstruction_error" and self._options.transpose_inverse:
+            return "a transpose undoes only orthogonal rows of one length"
         if quality.field == "reconstruction_error" and not designed.reconstruction_error:
             if self._options.unit_scale and not (self._source.direct or self._options.irreversible):
                 return "--orthonormal keeps it, with no scales either"

@@ -80,6 +80,8 @@ def _candidate(
         design = lifted_design(source, *choice(), problem.target, problem.asked, budget)
         return replace(design, ranked_alone=rule == "alone" and options.search != "best")
 
+    if problem.scheme.conventions and not problem.scheme.multipliers:
+        price = size()[0]  # steps as written may share more than a price allows for
     return Candidate(price, float(loss), size, build)
 
 

@@ -16,7 +16,7 @@ from fbhw.budget.digits import digit_graph
 from fbhw.budget.group import whole
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.qualities import Qualities, compared
-from fbhw.errors import require_type
+from fbhw.errors import InputError, require_type
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import Source
@@ -108,11 +108,13 @@ class Design:
         return self.request.warnings(self) if self.request else ()
 
     def network(self, words: WordFormat | None = None) -> ShiftAddNetwork:
-        """The integer network, by default for signed 8-bit input."""
-        if words is None or words == WordFormat():
+        """The integer network, by default for signed input of 8 bits, or a standard's own width."""
+        if words is None or words == usual_words(self.source):
             return self._default_network
         require_type(words, WordFormat, "the word format")
-        return self._lower(words)
+        if self.source.has_own_rounding and words.rounding != "nearest":
+            raise InputError(f"{self.source.name} has a rounding of its own; drop --rounding")
+        return self._lower(words).with_edges(self.options.edges)
 
     def bare_synthesis(self, words: WordFormat) -> BareSynthesis | None:
         """The transposed graph of plain rotations, with factors f; None for other designs.
@@ -128,7 +130,11 @@ class Design:
 
     @cached_property
     def _default_network(self) -> ShiftAddNetwork:
-        return self._lower(WordFormat())
+        return self._lower(usual_words(self.source)).with_edges(self.options.edges)
+
+
+def usual_words(source: Source) -> WordFormat:
+    return WordFormat(input_bits=source.input_bits or WordFormat().input_bits)
 
 
 def lifted_design(

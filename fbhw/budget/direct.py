@@ -183,7 +183,8 @@ class _Taps:
         return best_form(self.matrix, self.request.options.max_depth, self.effort)
 
     def _lowering(self, scale: FloatArray) -> Callable[[WordFormat], ShiftAddNetwork]:
-        inverse = cache(lambda: self._inverse(scale))
+        is_transposed = self.request.options.transpose_inverse
+        inverse = cache(self._transpose if is_transposed else lambda: self._synthesis(scale))
 
         def lower(words: WordFormat) -> ShiftAddNetwork:
             nearest, guard = words.rounding == "nearest", words.guard_bits
@@ -195,11 +196,16 @@ class _Taps:
                 synthesis_graph=back.graph(ranges, -guard, nearest) if back else None,
                 scale=tuple(float(factor) / 2**guard for factor in scale),
                 words=words,
+                inverse_is_transpose=is_transposed,
             )
 
         return lower
 
-    def _inverse(self, scale: FloatArray) -> Form | None:
+    def _transpose(self) -> Form:
+        depth = self.request.options.max_depth
+        return best_form(self.matrix.paraconjugate(), depth, self.effort or QUICK)
+
+    def _synthesis(self, scale: FloatArray) -> Form | None:
         """The coarsest synthesis with taps as good as these, advanced to undo their delay."""
         analysis, synthesis = self.request.real.analysis, self.request.real.synthesis
         if synthesis is None:

@@ -12,7 +12,7 @@ from itertools import islice, takewhile
 from fbhw.budget.candidates import descent_candidates, joint_candidates
 from fbhw.budget.cost import Sharing, fixed_adders
 from fbhw.budget.design import Candidate, Design
-from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
+from fbhw.budget.direct import DIRECT_SHARING, released_series
 from fbhw.budget.problems import Problem, problems_of
 
 # For an MSE, its choice was among the first so many of a series to reach it.
@@ -24,7 +24,8 @@ def forerunners(design: Design) -> Iterator[Design]:
     if options.keep:
         return
     adders, mse = (request.adders, request.mse or 0.0) if request else (design.budget, 0.0)
-    series = [(direct_candidates(source, options), DIRECT_SHARING)] if source.direct else []
+    direct = released_series(source, options) if source.direct else ()
+    series = [(each, DIRECT_SHARING) for each in direct]
     for problem in problems_of(source, options):
         sharing = Sharing.of(problem.scheme)
         series += [(each, sharing) for each in _series(problem, sharing, adders, mse)]

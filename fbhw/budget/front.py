@@ -22,6 +22,7 @@ from fbhw.budget.joint import MUCH_WORK
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better
 from fbhw.budget.problems import Problem, borrowed_problems, problems_of
+from fbhw.budget.written import written_candidates
 from fbhw.lifting.source import Source
 from fbhw.progress import tracked
 
@@ -57,9 +58,8 @@ class Front:
         self.problems += _promising(borrowed_problems(source, options), self.problems)
         self._series = [each for problem in self.problems for each in _series_of(problem)]
         if source.direct:
-            self._series = [
-                _Series(DIRECT_SHARING, _resumed(direct_candidates(source, options)), True)
-            ]
+            offers = written_candidates if source.direct.written else direct_candidates
+            self._series = [_Series(DIRECT_SHARING, _resumed(offers(source, options)), True)]
         elif paths := list(irreversible_paths(source, options)):
             # These go first, since they soon bring the limit down to a goal.
             others = [_Series(sharing, _resumed(path), True, True) for sharing, path in paths]

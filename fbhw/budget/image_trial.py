@@ -26,8 +26,8 @@ class ImageTrial:
     """
 
     def __init__(self, filters: Approximation, model: ImageNetwork, seed: int = 0) -> None:
-        self._channels, self._levels = model.network.channels, model.levels
-        self._filters, self._axes = filters, (-1, -2) if model.is_block else (-2, -1)
+        self._channels, self._filters = model.network.channels, filters
+        self._lines = [level.lines for level in model.plan]
         step = self._channels**model.levels
         side, span = -(-_SIDE // step) * step, model.network.words.input_range
         self._samples = _test_images(filters.covariance, span, side, seed)
@@ -52,13 +52,18 @@ class ImageTrial:
         """Each coefficient's."""
         scales = np.empty(self._samples.shape[1:])
         for level, part in enumerate(self._low_bands(scales), 1):
-            part[...] = np.tile(model.scale(level), [len(part) // self._channels] * 2)
+            part[...] = np.tile(
+                scale := model.scale(level), np.floor_divide(part.shape, scale.shape)
+            )
         return scales
 
-    def band_means(self, values: FloatArray) -> FloatArray:
-        """By level, and by vertical and then horizontal channel."""
-        size, parts = self._channels, self._low_bands(values.mean(axis=0))
-        return np.array([p.reshape(-1, size, len(p) // size, size).mean((0, 2)) for p in parts])
+    def band_means(self, values: FloatArray) -> list[FloatArray]:
+        """For each level, by vertical and then horizontal channel."""
+        size, means = self._channels, []
+        for part, lines in zip(self._low_bands(values.mean(axis=0)), self._lines, strict=True):
+            down = size if "columns" in lines else 1
+            means.append(part.reshape(-1, down, part.shape[1] // size, size).mean((0, 2)))
+        return means
 
     def reconstruction_error(self, model: ImageNetwork) -> float:
         """Of forward and then inverse, over the input's variance. This one includes the edges."""
@@ -67,19 +72,21 @@ class ImageTrial:
 
     def _real(self, rows: FloatArray, offset: float = 0.0) -> FloatArray:
         real = partial(_filtered, rows, self._filters.past_beats)
-        return self._through(self._samples - offset, [real] * 2 * self._levels)
+        return self._through(self._samples - offset, [real] * 2 * len(self._lines))
 
     def _through(self, values: np.ndarray, passes: Sequence[Pass]) -> np.ndarray:
         waiting = iter(passes)
-        for part in self._low_bands(values):
-            for axis in self._axes:
-                lines = np.moveaxis(part, axis, -1)
+        for part, order in zip(self._low_bands(values), self._lines, strict=True):
+            for along in order:
+                lines = part if along == "rows" else part.swapaxes(-1, -2)
                 lines[...] = next(waiting)(lines)
         return values
 
     def _low_bands(self, values: np.ndarray) -> Iterator[np.ndarray]:
         """Views of what each level transforms."""
-        return (values[..., :: 1 << level, :: 1 << level] for level in range(self._levels))
+        for lines in self._lines:
+            yield values
+            values = values[..., :: 1 + ("columns" in lines), ::2]
 
 
 def _wrapped(lines: np.ndarray, before: int, after: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from fbhw.banks.covariance import AR1, Covariance
 from fbhw.budget.digits import MAX_FRACTION_BITS
 from fbhw.errors import InputError, require_whole
+from fbhw.lifting.conventions import Conventions, EdgeRule
 
 Search = Literal["best", "qcd", "qcd-plain"]
 Objective = Literal["mse", "coding-gain"]
@@ -42,6 +43,7 @@ class SearchOptions:
     unit_scale: the network applies its own scales, up to one common power of two.
     passes: how often a sample goes through the network, twice for each level of a 2-D core. With
         `unit_scale`, it is all the passes together whose scale is a power of two.
+    edges: what a step reads beyond a frame, if not the structure's own choice.
     """
 
     search: Search = "best"
@@ -57,6 +59,7 @@ class SearchOptions:
     transpose_inverse: bool = False
     unit_scale: bool = False
     passes: int | None = None
+    edges: EdgeRule | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("search", get_args(Search)), ("objective", get_args(Objective))):
@@ -87,6 +90,7 @@ class SearchOptions:
                 "scales don't change the coding gain, so it can't share adders with them; drop "
                 "--unit-scale or --objective"
             )
+        Conventions(edges=self.edges)  # checks it
         if self.passes is not None:
             require_whole(self.passes, "passes")
             if self.passes < 1:

@@ -4,6 +4,8 @@ They hold for every input in range, away from a frame's ends. The error is linea
 and in the roundings, and each of those has an interval.
 """
 
+from functools import partial
+
 import numpy as np
 
 from fbhw.arrays import FloatArray
@@ -29,39 +31,38 @@ def worst_errors(filters: Approximation, network: ShiftAddNetwork) -> FloatArray
     return _bound(centre, radius, _norms(filters.exact) * max(span.high, -span.low))
 
 
-def worst_image_errors(filters: Approximation, model: ImageNetwork) -> FloatArray:
-    """By level, and by vertical and then horizontal channel."""
-    span, stage, rows = model.network.words.input_range, model.output_stage, filters.achieved
-    sums, norms, bounds = rows.sum(axis=1), _norms(rows), []
-    first, second = np.array(model.network.scale), model.second_pass
-    later = np.array(second.scale) if second else np.ldexp(first, model.network.words.guard_bits)
-    built, real = rows, filters.exact  # from the samples to this level, along one axis
-    centre, radius, word_scale = np.zeros((1, 1)), np.zeros((1, 1)), np.ones((1, 1))
+def worst_image_errors(filters: Approximation, model: ImageNetwork) -> list[FloatArray]:
+    """For each level, by vertical and then horizontal channel."""
+    span, rows, bounds = model.network.words.input_range, filters.achieved, []
+    scales = iter(model.pass_scales)
+    # From the samples to this level along each axis: as built, as they should be, and the levels.
+    unit = np.ones((1, 1))
+    cascades = dict.fromkeys(("columns", "rows"), (unit, unit, 0))
+    centre, radius, word_scale = 0 * unit, 0 * unit, unit
     for number, level in enumerate(model.plan):
-        centre, radius, word_scale = centre[0, 0], radius[0, 0], word_scale[0, 0]
-        for graph in level.forward:
-            is_first = not number and not np.ndim(centre)
-            own = first if is_first else later
-            added, spread = _rounding_intervals(graph)
-            word_scale, outer = np.multiply.outer(word_scale, own), np.multiply.outer
-            centre = outer(centre, sums) + word_scale * added
-            radius = outer(radius, norms) + np.abs(word_scale) * spread
-        if number:
-            built, real = (
-                _cascaded(built[0], rows, number),
-                _cascaded(real[0], filters.exact, number),
-            )
-        gains = [np.outer(taps.sum(axis=1), taps.sum(axis=1)) for taps in (built, real)]
-        off = _norms(built - real)
-        residue = np.outer(off, _norms(built)) + np.outer(_norms(real), off)
+        centre, radius, word_scale = centre[:1, :1], radius[:1, :1], word_scale[:1, :1]
+        cascades = {lines: (a[:1], b[:1], count) for lines, (a, b, count) in cascades.items()}
+        for graph, lines in zip(level.forward, level.lines, strict=True):
+            along = partial(np.expand_dims, axis=int(lines == "columns"))
+            added, spread = map(along, _rounding_intervals(graph))
+            word_scale = word_scale * along(next(scales))
+            centre = centre * along(rows.sum(axis=1)) + word_scale * added
+            radius = radius * along(_norms(rows)) + np.abs(word_scale) * spread
+            built, real, count = cascades[lines]
+            built, real = _cascaded(built[0], rows, count), _cascaded(real[0], filters.exact, count)
+            cascades[lines] = built, real, count + 1
+        (built_down, real_down, _), (built, real, _) = cascades.values()
+        pairs = (built_down, built), (real_down, real)
+        gains = [np.outer(down.sum(axis=1), across.sum(axis=1)) for down, across in pairs]
+        residue = np.outer(_norms(built_down - real_down), _norms(built))
+        residue += np.outer(_norms(real_down), _norms(built - real))
         found = _bound(
             centre + (gains[0] - gains[1]) * (span.high + span.low) / 2,
             radius + residue * (span.high - span.low) / 2,
-            np.outer(_norms(real), _norms(real)) * max(span.high, -span.low),
+            np.outer(_norms(real_down), _norms(real)) * max(span.high, -span.low),
         )
-        found = found.T if model.is_block else found  # whose first pass is along the rows
-        bounds.append(found + np.abs(model.scale(number + 1)) * _stage_errors(stage))
-    return np.array(bounds)
+        bounds.append(found + np.abs(model.scale(number + 1)) * _stage_errors(model.output_stage))
+    return bounds
 
 
 def _rounding_intervals(graph: Graph) -> tuple[FloatArray, FloatArray]:

@@ -136,13 +136,14 @@ def _qualities(
 def _impulse_error(network: ShiftAddNetwork) -> float | None:
     """The largest error in the round trip of a unit impulse, rounding left out."""
     network = network.unstaged
-    if network.reversible or not network.synthesis_graph:
+    if network.reversible or not network.synthesis_graph or network.has_written_inverse:
         return 0.0 if network.reversible else None
     forward, back = (
-        LaurentMatrix.from_rows(filters_of(graph), network.channels, graph.reach[0])
+        LaurentMatrix.from_rows(filters_of(graph), len(graph.input_ranges), graph.reach[0])
         for graph in network.graphs.values()
     )
-    return (back @ forward - LaurentMatrix.identity(network.channels)).peak
+    round_trip = back @ forward * (1 / network.round_trip_gain)
+    return (round_trip - LaurentMatrix.identity(network.channels)).peak
 
 
 def _above_noise(value: float, scale: float = 1.0) -> float:

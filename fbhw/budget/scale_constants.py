@@ -29,7 +29,7 @@ class ScaleConstants:
         values = (leads.reshape(-1, 1) + rests).reshape(len(targets), -1)
         costs = np.tile(adders + 1, leads.shape[1])
         errors = weights[:, None] * (values - targets[:, None]) ** 2
-        errors[np.isnan(values) | (values == 0)] = math.inf
+        errors[~(values * targets[:, None] > 0)] = math.inf  # unused places, and wrong signs
         if depths is not None:
             rest_depths = np.vectorize(constant_depth)(np.nan_to_num(rests)).reshape(values.shape)
             errors[rest_depths + (costs > 0) > np.array(depths)[:, None]] = math.inf

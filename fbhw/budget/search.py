@@ -9,16 +9,18 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fbhw.banks.dyadic import are_dyadic
 from fbhw.budget.advice import Adviser
 from fbhw.budget.cost import fixed_adders
 from fbhw.budget.design import Design, Request
-from fbhw.budget.direct import direct_candidates
+from fbhw.budget.direct import direct_candidates, exact_design
 from fbhw.budget.front import Front
 from fbhw.budget.group import whole
 from fbhw.budget.irreversible import irreversible_paths
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.problems import problems_of
 from fbhw.budget.unit_scale import front_of
+from fbhw.budget.written import require_as_written, written_design
 from fbhw.errors import InputError, require_whole
 from fbhw.lifting.source import Source
 
@@ -35,6 +37,9 @@ def find_design(
     """
     if adders is not None and mse is not None:
         raise InputError("--adders and --mse both set the budget; give one of them")
+    require_as_written(source, options)
+    if adders is None and mse is None and source.direct and source.direct.written:
+        return replace(written_design(source, options), request=Request(None, None, lambda _: ()))
     if options.irreversible and options.search != "best" and not source.direct:
         raise InputError(
             f"--search {options.search} is for lifting alone; drop it, or drop --irreversible"
@@ -44,6 +49,9 @@ def find_design(
         front = front_of(source, options, adders)
         design = front.within(adders) or refuse(source, options, adders)
         return replace(design, request=Request(adders, None, Adviser(front).warnings))
+    if mse is None and (exact := exact_design(source, options)):
+        advice = Adviser(front_of(source, options, 0)).warnings
+        return replace(exact, request=Request(None, None, advice))
     if mse is None:
         _require_dyadic(source, options)
     elif not isinstance(mse, Real) or not mse >= 0:
@@ -100,7 +108,7 @@ def _require_dyadic(source: Source, options: SearchOptions) -> None:
         return bool((units == np.rint(units)).all())
 
     schemes = [problem.scheme for problem in problems_of(source, options)]
-    if source.direct and dyadic(source.direct.analysis.coefficients):
+    if source.direct and are_dyadic(source.direct.analysis.coefficients):
         return
     if any(dyadic([*scheme.multipliers.values()]) for scheme in schemes):
         return
@@ -108,7 +116,7 @@ def _require_dyadic(source: Source, options: SearchOptions) -> None:
         return
     least = min(map(fixed_adders, schemes), default=0) * (not options.irreversible)
     remedy = "give --adders N" + f" (at least {least})" * (least > 0) + " or --mse X"
-    if schemes and source.bank and dyadic(source.bank.analysis):
+    if schemes and source.bank and are_dyadic(source.bank.analysis):
         remedy += ", or --direct for an exact form that isn't reversible"
     raise InputError(f"{source.name} needs constants that no adders make exactly; {remedy}")
 

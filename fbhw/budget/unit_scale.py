@@ -23,8 +23,10 @@ from fbhw.budget.front import Front, Test
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.polish import is_better
 from fbhw.budget.scale_constants import ScaleConstants, cheapest_factor
+from fbhw.budget.written import require_as_written
 from fbhw.errors import InputError
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
+from fbhw.lifting.scheme import LiftingScheme, Negate
 from fbhw.lifting.source import Source
 from fbhw.network.factors import with_input_factors, with_output_factors
 from fbhw.network.inverse import coefficient_ranges
@@ -39,8 +41,8 @@ _STRUCTURE_SHARE = 1 / 4
 _REFITTED = 1 / 3
 # Under a limit on depth, this many levels may be left to the multipliers.
 _MULTIPLIER_DEPTHS = 3
-# The relative squared error of the inverse's multipliers where the forward core is exact.
-_FINE_ENOUGH = 2.0**-36
+# The limits of the relative squared error of the inverse's multipliers.
+_FINE_ENOUGH, _COARSEST = 2.0**-36, 2.0**-14
 _TIE = 1 + 1e-9
 
 
@@ -48,6 +50,7 @@ def front_of(
     source: Source, options: SearchOptions, limit: int, goal: float | None = None
 ) -> Front:
     """The front that these options ask for."""
+    require_as_written(source, options)
     if not options.unit_scale:
         return Front(source, options, limit, goal)
     if source.direct and options.fit_scale:
@@ -74,10 +77,13 @@ class _UnitScaleFront(Front):
     ) -> None:
         self.source, self.options, self.limit = source, options, limit
         goal = goal and goal * _STRUCTURE_SHARE
-        self._fronts = [Front(*each, limit, goal) for each in _searches(source, options)]
+        searches = _searches(_with_positive_scales(source), options)
+        self._fronts = [Front(*each, limit, goal) for each in searches]
         if (orthonormal := _orthonormal(source, options)) is not None:
             with suppress(InputError):  # it may not keep what was asked for
-                self._fronts.append(Front(orthonormal, _plain(options), limit, goal))
+                self._fronts.append(
+                    Front(_with_positive_scales(orthonormal), _plain(options), limit, goal)
+                )
         self.problems = [problem for front in self._fronts for problem in front.problems]
         self._scalings = cache(partial(_scalings_of, options))
         self._candidate = cache(partial(_candidate_of, source, options))
@@ -126,7 +132,17 @@ def _wins(found: Candidate, best: Candidate) -> bool:
 
 
 def _plain(options: SearchOptions) -> SearchOptions:
-    return replace(options, unit_scale=False, passes=None, fit_scale=False)
+    return replace(options, unit_scale=False, passes=None, edges=None, fit_scale=False)
+
+
+def _with_positive_scales(source: Source) -> Source:
+    """A sign among the steps can often be pushed into a subtraction, where it is free."""
+
+    def positive(scheme: LiftingScheme) -> LiftingScheme:
+        signs = tuple(Negate(channel) for channel, scale in enumerate(scheme.scale) if scale < 0)
+        return replace(scheme, steps=scheme.steps + signs, scale=tuple(map(abs, scheme.scale)))
+
+    return replace(source, schemes=tuple(map(positive, source.schemes)))
 
 
 def _searches(source: Source, options: SearchOptions) -> Iterator[tuple[Source, SearchOptions]]:
@@ -197,7 +213,7 @@ def _scaled(source: Source, options: SearchOptions, scaling: _Scaling, spent: in
     refit = common * np.array(constants, float) / usual
     achieved = refit[:, None] * core.achieved
     allowed = max(float(scaling.constants.errors[spent]), scaling.loss / 2)
-    weights = variances(achieved, options.covariance) / len(achieved)
+    power = float(variances(achieved, options.covariance).mean())
 
     @cache
     def lower(words: WordFormat) -> ShiftAddNetwork:
@@ -208,14 +224,19 @@ def _scaled(source: Source, options: SearchOptions, scaling: _Scaling, spent: in
         factors = list(map(cheapest_factor, applied))
         forward = with_output_factors(inner.forward_graph, factors, words, minimum_graph)
         scale = (common / 2**words.guard_bits,) * len(applied)
-        network = replace(inner, forward_graph=forward, scale=scale, applied_scale=applied)
-        if inner.reversible and all(factor.lead >= 1 and not factor.rest for factor in factors):
+        signed = zip(applied, inner.applied_scale or [1] * len(applied), strict=True)
+        both = tuple(value * sign for value, sign in signed)
+        network = replace(inner, forward_graph=forward, scale=scale, applied_scale=both)
+        are_shifts = all(v.denominator == v.numerator.bit_count() == 1 for v in applied)
+        if are_shifts and network.reversible:
             return network
-        if "inverse" in inner.graphs:
+        if bare := core.bare_synthesis(words):
+            back, targets = bare[0], common * np.array(bare[1])
+        elif "inverse" in inner.graphs:
             back, targets = inner.inverse_graph, 1 / np.array(applied, float)
         else:
             return network
-        undoing = list(map(cheapest_factor, _reciprocals(targets, weights, allowed)))
+        undoing = list(map(cheapest_factor, _reciprocals(targets, allowed / power)))
         lanes = coefficient_ranges(forward)
         return replace(
             network, synthesis_graph=with_input_factors(back, undoing, words, minimum_graph, lanes)
@@ -231,7 +252,11 @@ def _scaled(source: Source, options: SearchOptions, scaling: _Scaling, spent: in
     )
 
 
-def _reciprocals(targets: FloatArray, weights: FloatArray, allowed: float) -> list[Fraction]:
-    """The inverse's multipliers add no more error than the forward core's do."""
-    constants = ScaleConstants(targets, weights / targets**2)
-    return constants.constants(constants.fewest_adders(max(allowed, _FINE_ENOUGH * weights.sum())))
+def _reciprocals(targets: FloatArray, share: float) -> list[Fraction]:
+    """The inverse's multipliers, with a mean squared relative error of about `share` at most.
+
+    They are outside the budget, so each counts alike, however weak its channel usually is.
+    """
+    constants = ScaleConstants(targets, 1 / targets**2 / len(targets))
+    allowed = min(max(share, _FINE_ENOUGH), _COARSEST)
+    return constants.constants(constants.fewest_adders(allowed))

@@ -28,6 +28,7 @@ from fbhw.bundle.spec import Spec
 from fbhw.lifting.response import response, window_of
 from fbhw.lifting.scheme import Delay, LiftingScheme
 from fbhw.network.affine import filters_of
+from fbhw.network.graph import Graph
 from fbhw.network.limits import MAX_SPAN, MAX_WORD_BITS
 from fbhw.network.lower import edge_rule
 from fbhw.network.network import ShiftAddNetwork
@@ -65,7 +66,10 @@ def check_structure(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) 
         )
     if not agree:
         raise ValueError("its nodes don't have the constants in design.multipliers")
-    if graph.edges != (rule := edge_rule(scheme) if scheme else "hold"):
+    chosen = spec.search.edges or (network.conventions.edges if network.conventions else None)
+    is_block = not (scheme.has_delays if scheme else graph.has_delays)
+    rule = "hold" if is_block else chosen or (edge_rule(scheme) if scheme else "hold")
+    if graph.edges != rule:
         raise ValueError(f"the edges of such a network are {rule!r}")
 
 
@@ -76,6 +80,15 @@ def check_second_pass(spec: Spec, record: DesignRecord, network: ShiftAddNetwork
     built = np.array(network.scale)[:, None] * filters_of(graph)
     if not _are_achieved(built, graph.reach[0], record, network.channels):
         raise ValueError("its second_pass doesn't compute the filters in design.achieved")
+
+
+def check_transpose(forward: Graph, synthesis: Graph, guard_bits: int) -> None:
+    there, back = (
+        LaurentMatrix.from_rows(filters_of(graph), len(graph.input_ranges), graph.reach[0])
+        for graph in (forward, synthesis)
+    )
+    if (back * 4.0**guard_bits - there.paraconjugate()).peak > _SAME_FILTER * there.peak:
+        raise ValueError("its synthesis isn't the transpose that its command asks for")
 
 
 def remeasured(record: DesignRecord, network: ShiftAddNetwork, stated: Covariance) -> DesignRecord:

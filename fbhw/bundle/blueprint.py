@@ -12,8 +12,9 @@ from fbhw.bundle.command import command_of
 from fbhw.bundle.core_settings import CoreSettings, require_module_name
 from fbhw.bundle.spec import ImageSettings, Spec
 from fbhw.errors import InputError
-from fbhw.network.image import ImageNetwork, as_wavelet
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.two_point import as_wavelet
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,9 @@ class Blueprint:
         if self.core.adders_per_stage is None and (self.image or not self.network.is_block):
             kind = "2-D core" if self.image else "bank with delays"
             raise InputError(f"a {kind} needs a clock; drop --combinational")
+        graph = self.network.forward_graph
+        if (edges := self.spec.search.edges) and not (graph.has_delays and graph.edges == edges):
+            raise InputError(f"{self.network.name} reads nothing beyond a block; drop --edges")
         if self.core.realign and (self.video_size or not self.image):
             raise InputError(
                 "--realign is for 2-D block transforms, and other cores start afresh with each "
@@ -93,7 +97,8 @@ def blueprint_of(design: Design, spec: Spec) -> Blueprint:
 def _image_model(
     spec: Spec, network: ShiftAddNetwork, second_pass: ShiftAddNetwork | None
 ) -> ImageNetwork:
-    return ImageNetwork(network, spec.image.levels if spec.image else 1, spec.output, second_pass)
+    image = spec.image or ImageSettings()
+    return ImageNetwork(network, image.levels, spec.output, second_pass, image.vertical_levels)
 
 
 def fitted_blueprint(fitted: Fitted, spec: Spec) -> Blueprint:
@@ -118,7 +123,9 @@ def module_name_for(
     shape = (image.levels, image.size, image.serial) if image else ()
     output = [spec.output] if spec.output else []
     trimmed = [second_pass.graphs] if second_pass and spec.goal else []
-    hardware = repr((network.graphs, *core.digested(shape), *output, *trimmed))
+    passes = [image.vertical_levels, network.conventions] if image else []
+    newer = [*output, *trimmed, *(part for part in passes if part is not None)]
+    hardware = repr((network.graphs, *core.digested(shape), *newer))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
     stem = stem.rstrip("_") if core.hdl == "vhdl" else stem  # VHDL forbids two in a row
     stem = stem if stem[:1].isalpha() else "bank" + stem

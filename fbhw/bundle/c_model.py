@@ -31,6 +31,7 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "kind": "video" if blueprint.video_size else "blocks" if blueprint.image else "lines",
         "network": blueprint.network,
         "plan": blueprint.image_model.plan if blueprint.image else (),
+        "column_levels": blueprint.image_model.column_levels if blueprint.image else 0,
         "passes": passes,
         "inputs": inputs,
         "calls": calls,
@@ -66,15 +67,14 @@ def _environment() -> jinja2.Environment:
 def _passes(blueprint: Blueprint) -> list[Pass]:
     if not blueprint.image:
         return [pass_of(f"{way}_line", graph) for way, graph in blueprint.network.graphs.items()]
-    order = ("row", "column") if blueprint.network.is_block else ("column", "row")
     return [
-        pass_of(f"{way}_{line}{number}", graph)
+        pass_of(f"{way}_{lines[:-1]}{number}", graph)
         for number, level in enumerate(blueprint.image_model.plan, 1)
-        for way, lines, graphs in (
-            ("forward", order, level.forward),
-            ("inverse", order[::-1], level.inverse),
+        for way, order, graphs in (
+            ("forward", level.lines, level.forward),
+            ("inverse", level.lines[::-1], level.inverse),
         )
-        for line, graph in zip(lines, graphs, strict=True)
+        for lines, graph in zip(order, graphs, strict=True)
     ]
 
 

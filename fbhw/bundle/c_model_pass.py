@@ -70,6 +70,10 @@ def _expression(graph: Graph, number: int, sources: list[str]) -> str:
             return f"{sources[0]} * {literal(1 << min(bits, most))}" + " * 2" * (bits > most)
         case Add(_, _, bits) | Subtract(_, _, bits):
             right = f"rounded({sources[1]}, {bits})" if bits else sources[1]
+            if node.offset is not None:
+                least = literal((1 << bits) - node.offset)
+                carry = f"(int64_t)((uint64_t){sources[1]} & {(1 << bits) - 1}u) >= {least}"
+                right = f"(floored({sources[1]}, {bits}) + ({carry}))"
             return f"{sources[0]} {'+' if isinstance(node, Add) else '-'} {right}"
     return "0"
 

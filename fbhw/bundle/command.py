@@ -29,8 +29,10 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     yield from _changed(spec, None, "adders", "mse")
     yield from _changed(spec.goal, None, "bit_true_mse", "snr") if spec.goal else ()
     names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
-    yield from _changed(search, SearchOptions(), *names, "irreversible", "unit_scale")
-    yield from _changed(spec.words, WordFormat(), "input_bits")
+    yield from _changed(search, SearchOptions(), *names, "irreversible", "unit_scale", "edges")
+    yield from _changed(search, SearchOptions(), "transpose_inverse")
+    usual_bits = spec.source.input_bits if spec.source else None
+    yield from _changed(spec.words, WordFormat(input_bits=usual_bits or 8), "input_bits")
     if spec.goal.fixed_guard_bits if spec.goal else spec.words.guard_bits:
         yield from _changed(spec.words, None, "guard_bits")
     yield from _changed(spec.words, WordFormat(), "rounding")
@@ -54,7 +56,7 @@ def image_arguments(image: ImageSettings | None) -> Iterator[str]:
     if image is None:
         return
     usual = ImageSettings()
-    yield from ("--dims", "2", *_changed(image, usual, "serial", "levels"))
+    yield from ("--dims", "2", *_changed(image, usual, "serial", "levels", "vertical_levels"))
     yield from ["--size", "x".join(map(str, image.size))] * (image.size != usual.size)
     yield from _changed(image, usual, "scale_bits")
     yield from ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)

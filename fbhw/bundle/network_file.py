@@ -19,6 +19,7 @@ from fbhw.bundle.audit import (
     check_goal,
     check_second_pass,
     check_structure,
+    check_transpose,
     remeasured,
     with_figures,
 )
@@ -29,6 +30,7 @@ from fbhw.bundle.version1 import migrated, with_notes
 from fbhw.errors import InputError
 from fbhw.files.codec import decode, encode
 from fbhw.files.reading import as_path, quoted, read_bytes
+from fbhw.lifting.conventions import Conventions
 from fbhw.network.edges import EdgeRule
 from fbhw.network.gains import gain_excess
 from fbhw.network.graph import Graph
@@ -77,6 +79,7 @@ class _Stored:
     design: DesignRecord
     second_pass: _StoredPass | None = None
     applied_scale: tuple[Fraction, ...] | None = None
+    conventions: Conventions | None = None
 
 
 def network_text(blueprint: Blueprint) -> str:
@@ -92,6 +95,7 @@ def network_text(blueprint: Blueprint) -> str:
         blueprint.record,
         _stored_pass(blueprint.second_pass) if blueprint.second_pass else None,
         own.applied_scale,
+        network.conventions,
     )
     return _dumps({"format": FORMAT, "version": VERSION} | encode(stored, _Stored)) + "\n"
 
@@ -186,55 +190,63 @@ def _checked(stored: _Stored, has_figures: bool = True) -> Blueprint:
     if spec.core.name not in ("", stored.module_name):
         raise ValueError("its module_name isn't spec.core.name")
     own = _StoredPass(stored.scale, stored.forward, stored.synthesis, stored.applied_scale)
-    network = _forward(own, stored.name, words, spec)
+    network = _forward(own, stored, words)
     check_structure(spec, stored.design, network)  # first, because it is quick for any delays
-    network = _completed(own, network, spec).staged(None if spec.image else spec.output)
+    network = _completed(own, network, stored).staged(None if spec.image else spec.output)
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
     second_pass = None
     if stored.second_pass:
-        second_pass = _forward(stored.second_pass, stored.name, replace(words, guard_bits=0), spec)
+        second_pass = _forward(stored.second_pass, stored, replace(words, guard_bits=0))
         check_second_pass(spec, stored.design, second_pass)
-        second_pass = _completed(stored.second_pass, second_pass, spec)
+        second_pass = _completed(stored.second_pass, second_pass, stored)
     measure = remeasured if has_figures else with_figures
     record = measure(stored.design, network, spec.search.covariance)
     check_goal(spec, record)
     return Blueprint(spec, network, record, stored.module_name, second_pass)
 
 
-def _forward(stored: _StoredPass, name: str, words: WordFormat, spec: Spec) -> ShiftAddNetwork:
+def _forward(stored: _StoredPass, whole: _Stored, words: WordFormat) -> ShiftAddNetwork:
     channels = sum(isinstance(node, Input) for node in stored.forward.nodes)
-    forward = _graph(stored.forward, [words.input_range] * channels, spec)
+    forward = _graph(stored.forward, [words.input_range] * channels, whole)
     scale, applied = stored.scale, stored.applied_scale
     for factors in (scale, scale if applied is None else applied):
         if len(factors) != len(forward.outputs) or not all(factors):
             raise ValueError("it needs one scale for each output, and none of them zero")
     return ShiftAddNetwork(
-        name=name, forward_graph=forward, scale=scale, words=words, applied_scale=applied
+        name=whole.name,
+        forward_graph=forward,
+        scale=scale,
+        words=words,
+        applied_scale=applied,
+        conventions=whole.conventions,
     )
 
 
-def _completed(stored: _StoredPass, network: ShiftAddNetwork, spec: Spec) -> ShiftAddNetwork:
+def _completed(stored: _StoredPass, network: ShiftAddNetwork, whole: _Stored) -> ShiftAddNetwork:
     """With its ranges checked, and any synthesis."""
-    forward = network.forward_graph
+    forward, spec = network.forward_graph, whole.spec
     _check_ranges(stored.forward, forward)
     if not stored.synthesis:
         return network
-    synthesis = _graph(stored.synthesis, coefficient_ranges(forward), spec)
+    synthesis = _graph(stored.synthesis, coefficient_ranges(forward), whole)
     if len(synthesis.outputs) != network.channels or synthesis.edges != forward.edges:
         raise ValueError("its synthesis needs an output for each input, and the same edges")
     _check_ranges(stored.synthesis, synthesis)
-    return replace(network, synthesis_graph=synthesis)
+    is_transpose = spec.search.transpose_inverse
+    if is_transpose:
+        check_transpose(forward, synthesis, spec.words.guard_bits)
+    return replace(network, synthesis_graph=synthesis, inverse_is_transpose=is_transpose)
 
 
-def _graph(stored: _StoredGraph, input_ranges: list[Range], spec: Spec) -> Graph:
+def _graph(stored: _StoredGraph, input_ranges: list[Range], whole: _Stored) -> Graph:
     nodes, inputs = stored.nodes, tuple(map(Input, range(len(input_ranges))))
     if not inputs or nodes[: len(inputs)] != inputs or len(set(nodes)) != len(nodes):
         raise ValueError("its nodes must be distinct, and start with the inputs in order")
     for number, node in enumerate(nodes[len(inputs) :], len(inputs)):
         if isinstance(node, Input) or not all(0 <= operand < number for operand in operands(node)):
             raise ValueError(f"node {number} reads something that isn't an earlier node")
-        if fault := _shift_fault(node, spec, is_gain=bool(gain_excess(nodes, number))):
+        if fault := _shift_fault(node, whole, is_gain=bool(gain_excess(nodes, number))):
             raise ValueError(f"node {number} {fault}")
     if not stored.outputs or not all(0 <= output < len(nodes) for output in stored.outputs):
         raise ValueError("an output isn't one of its nodes")
@@ -251,8 +263,12 @@ def _graph(stored: _StoredGraph, input_ranges: list[Range], spec: Spec) -> Graph
     )
 
 
-def _shift_fault(node: Node, spec: Spec, is_gain: bool) -> str | None:
-    words = spec.words
+def _shift_fault(node: Node, whole: _Stored, is_gain: bool) -> str | None:
+    spec, words = whole.spec, whole.spec.words
+    if isinstance(node, Adder) and node.offset is not None:
+        bits = node.rounded_bits
+        is_possible = 0 < bits < 64 and 0 < node.offset < 1 << bits != 2 * node.offset
+        return None if is_possible and whole.conventions else "has an impossible rounding offset"
     if isinstance(node, Shift):
         possible, as_ruled = 0 < abs(node.bits) <= MAX_WORD_BITS, not words.carries(-node.bits)
     elif isinstance(node, Adder) and node.rounded_bits:
@@ -264,7 +280,7 @@ def _shift_fault(node: Node, spec: Spec, is_gain: bool) -> str | None:
         return None
     if not possible:
         return "has an impossible shift"
-    if spec.goal and words.rounding == "nearest":  # the search chooses each rounding
+    if whole.conventions or (spec.goal and words.rounding == "nearest"):  # each has its own rule
         return None
     return None if as_ruled else f"doesn't round by the rule {words.rounding!r}"
 

@@ -27,9 +27,10 @@ MAX_SCALE_BITS = 48
 class ImageSettings:
     """What makes a bundle's cores two-dimensional.
 
-    A wavelet has `levels`, and `size`, the width and height of its largest frame. A block
-    transform may be `serial`, and has tables of `scale_bits`, with the steps of `quantisation`
-    folded in; its row v and column u are the vertical and horizontal frequency.
+    A wavelet has `levels`, and `size`, the width and height of its largest frame. Only the
+    first `vertical_levels` go down the columns too; None means all, or a standard's usual count.
+    A block transform may be `serial`, and has tables of `scale_bits`, with the steps of
+    `quantisation` folded in; its row v and column u are the vertical and horizontal frequency.
     """
 
     levels: int = 1
@@ -37,9 +38,13 @@ class ImageSettings:
     serial: bool = False
     quantisation: Rows | None = None
     scale_bits: int = DEFAULT_SCALE_BITS
+    vertical_levels: int | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         require_whole(self.levels, "levels")
+        if self.vertical_levels is not None:
+            require_whole(self.vertical_levels, "vertical_levels")
+            object.__setattr__(self, "vertical_levels", int(self.vertical_levels))
         if not isinstance(self.size, Collection) or isinstance(self.size, str):
             raise InputError(f"the size is {self.size!r}; give a width and a height, as (640, 480)")
         for length in self.size:
@@ -70,12 +75,15 @@ class ImageSettings:
         name, size = model.network.name, model.network.channels
         if model.is_block and self.size != DEFAULT_SIZE:
             raise InputError(f"{name} takes blocks from frames of any size; drop --size")
-        if not model.is_block and self != ImageSettings(levels=self.levels, size=self.size):
+        blocks_only = replace(self, levels=1, size=DEFAULT_SIZE, vertical_levels=None)
+        if not model.is_block and blocks_only != ImageSettings():
             raise InputError(
                 f"--serial, --quant-table and --scale-bits are for block transforms, and {name} is "
                 "a wavelet; drop them"
             )
         rows = self.quantisation
+        if model.network.has_written_inverse and (rows or self.scale_bits != DEFAULT_SCALE_BITS):
+            raise InputError(f"{name} has no scale tables; drop --quant-table and --scale-bits")
         if rows is not None and [len(row) for row in rows] != [size] * size:
             raise InputError(
                 f"the quantisation table has {sum(map(len, rows))} steps in {len(rows)} rows; "
@@ -89,7 +97,7 @@ class ImageSettings:
 
     def tables(self, model: ImageNetwork) -> dict[str, FixedTable]:
         """A block transform's `quantise` and `dequantise` tables."""
-        if not model.is_block:
+        if not model.is_block or model.network.has_written_inverse:
             return {}
         given = model.scale(), self.quantisation or 1.0, self.scale_bits
         return {"quantise": quantiser(*given), "dequantise": dequantiser(*given)}
@@ -117,6 +125,11 @@ class Spec:
         require_type(self.words, WordFormat, "the word format")
         if self.image is not None:
             require_type(self.image, ImageSettings, "image")
+        if self.image and self.search.transpose_inverse:
+            raise InputError(
+                "a 2-D inverse saturates to the samples' width, which a transpose's gain would "
+                "overflow; drop --transpose-inverse or --dims 2"
+            )
         passes = 2 * self.image.levels if self.image else None
         if self.search.unit_scale and self.search.passes is None:
             object.__setattr__(self, "search", replace(self.search, passes=passes))

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.image import ImageNetwork
 from fbhw.network.scaling import FixedTable
@@ -13,7 +11,7 @@ from fbhw.network.scaling import FixedTable
 
 @dataclass(frozen=True)
 class Band:
-    """A wavelet's band lies at the columns `x` + k·`step` of the rows `y` + k·`step`."""
+    """A wavelet's band lies at the columns `x` + k·`step` of the rows `y` + k·`row_step`."""
 
     level: int
     name: str
@@ -21,6 +19,7 @@ class Band:
     y: int
     step: int
     scale: float
+    row_step: int
 
 
 def bands_of(model: ImageNetwork) -> list[Band]:
@@ -28,9 +27,11 @@ def bands_of(model: ImageNetwork) -> list[Band]:
     bands = []
     for level in range(1, model.levels + 1):
         scale, half = model.scale(level), 2 ** (level - 1)
-        for across, down in [(1, 0), (0, 1), (1, 1)] + [(0, 0)] * (level == model.levels):
+        rows = 2 ** min(level, model.column_levels)
+        highs = [(1, 0), (0, 1), (1, 1)][: 3 if level <= model.column_levels else 1]
+        for across, down in highs + [(0, 0)] * (level == model.levels):
             name, factor = "LH"[across] + "LH"[down], float(scale[down, across])
-            bands.append(Band(level, name, across * half, down * half, 2 * half, factor))
+            bands.append(Band(level, name, across * half, down * half, 2 * half, factor, rows))
     return bands
 
 
@@ -41,7 +42,12 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
     model = blueprint.image_model
     if blueprint.video_size:
         bands = [asdict(band) for band in bands_of(model)]
-        return {"levels": model.levels, "size": blueprint.video_size, "bands": bands}
+        return {
+            "levels": model.levels,
+            "vertical_levels": model.column_levels,
+            "size": blueprint.video_size,
+            "bands": bands,
+        }
     tables = {name: asdict(table) for name, table in blueprint.image.tables(model).items()}
     return {"serial": blueprint.image.serial, "scale": model.scale().tolist(), **tables}
 
@@ -52,10 +58,13 @@ def table_files(blueprint: Blueprint) -> dict[str, str]:
     if blueprint.video_size:
         bands = [asdict(band) for band in bands_of(blueprint.image_model)]
         rows = [list(bands[0]), *(list(band.values()) for band in bands)]
+        if all(band["row_step"] == band["step"] for band in bands):
+            rows = [row[:-1] for row in rows]
     else:
         rows = blueprint.image_model.scale().tolist()
     tables = blueprint.image.tables(blueprint.image_model)
-    files = {f"tables/{name}.hex": _memory_file(table) for name, table in tables.items()}
+    by_rows = blueprint.image_model.plan[0].lines[-1] == "rows"
+    files = {f"tables/{name}.hex": _memory_file(table, by_rows) for name, table in tables.items()}
     if steps := blueprint.image.quantisation:
         files["tables/quantisation.csv"] = _csv(steps)
     return files | {"tables/scale.csv": _csv(rows)}
@@ -65,10 +74,10 @@ def _csv(rows: Iterable[Iterable[object]]) -> str:
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
-def _memory_file(table: FixedTable) -> str:
-    """For `$readmemh`, in the order of the stream: one line for each column of a block."""
+def _memory_file(table: FixedTable, by_rows: bool) -> str:
+    """For `$readmemh`, in the order of the stream: one line for each column, or row, of a block."""
     digits = -(-table.bits // 4)
     lines = [f"// Signed {table.bits}-bit multipliers. Divide each product by 2^{table.shift}."]
-    for column in np.array(table.multipliers).T.tolist():
+    for column in table.multipliers if by_rows else zip(*table.multipliers, strict=True):
         lines.append(" ".join(f"{word % 2**table.bits:0{digits}x}" for word in column))
     return "\n".join(lines) + "\n"

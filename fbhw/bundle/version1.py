@@ -13,9 +13,9 @@ from fbhw.budget.constants import minimum_graph
 from fbhw.budget.digits import digit_graph
 from fbhw.errors import InputError
 from fbhw.lifting.scheme import LiftingScheme, Step
-from fbhw.network.image import as_wavelet
 from fbhw.network.lower import lower_as_written
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.two_point import as_wavelet
 
 _MEASURED = "the covariance of "
 _DEFAULT_NAME = re.compile(r".+_[0-9a-f]{6}")

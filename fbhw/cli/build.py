@@ -18,7 +18,7 @@ from rtl_gen.synthesis.bundles import stale_results
 _MOST_CONSTANTS = 32
 _KEYWORDS = (
     *("adders", "mse", "search", "orthonormal", "direct", "layout", "output_bits", "output_shift"),
-    *("bit_true_mse", "snr"),
+    *("bit_true_mse", "snr", "transpose_inverse"),
     *("name", "clock_mhz", "interface", "register_ready", "realign", "hdl"),
 )
 
@@ -44,7 +44,7 @@ def execute(options: Namespace) -> Output:
 
 
 def _image_settings(options: Namespace) -> ImageSettings | None:
-    names = "levels", "size", "serial", "quant_table", "scale_bits"
+    names = "levels", "vertical_levels", "size", "serial", "quant_table", "scale_bits"
     given = {n: v for n in names if (v := vars(options)[n]) is not None and v is not False}
     if options.dims == 1:
         if given:
@@ -87,8 +87,16 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         adders += f" with {report['limits']}" * bool(report["limits"])
     if report["reversible"]:
         reversible = f"yes; {report['round_trip_samples']} samples also ran forwards and back"
+    elif report["written_inverse"]:
+        reversible = "no; the inverse core computes the inverse as it is written"
     elif report["reconstruction_error"] is None:
         reversible = "no; a direct form with no inverse"
+    elif round_trip := report["transpose_gain"]:
+        reversible = (
+            f"no; the inverse core computes the transpose. Both cores together have a gain of "
+            f"{round_trip:.10g}, and but for that an error of "
+            f"{error_text(report['reconstruction_error'])}"
+        )
     else:
         reversible = f"no; the reconstruction error is {error_text(report['reconstruction_error'])}"
     if cause := report["inexact_because"]:
@@ -121,6 +129,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         values["scales inside"] = _some(report["applied_scale"])
     if report["output_stage"]:
         values["outputs"] = report["output_stage"]["text"]
+    if report["standard_text"]:
+        values["standard"] = report["standard_text"]
     values["reversible"] = reversible
     values["proof"] = report["proof"]["verdict"]
     for direction, core in report["cores"].items():
@@ -136,7 +146,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     values["ECP5 estimate"] += "; counters and buffers come on top" * bool(report["image"])
     if report["unit_scale"]:
         values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
-    elif report["image"]:
+    elif report["image"] and not report["standard"] and not report["written_inverse"]:
         values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
     if stale := stale_results(options.output, (core["file"] for core in report["cores"].values())):

@@ -10,6 +10,7 @@ from fbhw.banks.named import bank_names, named_bank
 from fbhw.catalogue import describe, design_names, open_bank
 from fbhw.cli.output import Output, labelled
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS
+from fbhw.standards.sources import STANDARD_NAMES, standard_source
 
 
 def execute(options: Namespace) -> Output:
@@ -17,11 +18,14 @@ def execute(options: Namespace) -> Output:
 
     banks = {name: describe(named_bank(name)) for name in bank_names()}
     designs = {name: _designed(open_bank(name)) for name in design_names()}
+    standards = {name: standard_source(name).description for name in STANDARD_NAMES}
     wavelets = pywt.wavelist(kind="discrete")
     families = groupby(wavelets, key=lambda name: re.sub(r"[\d.]", "", name))
     lines = [
         "Block transforms",
         *labelled(BLOCK_TRANSFORMS),
+        "Standards, bit for bit",
+        *labelled(standards),
         "Filter banks",
         *labelled({name: text for name, text in banks.items() if name not in wavelets}),
         "Designed banks; `fbhw show NAME` has the command that makes each",
@@ -29,7 +33,7 @@ def execute(options: Namespace) -> Output:
         "Wavelets, as PyWavelets names them",
         *labelled({family: " ".join(names) for family, names in families}),
     ]
-    sources = (BLOCK_TRANSFORMS | designs | banks).items()
+    sources = (BLOCK_TRANSFORMS | standards | designs | banks).items()
     return Output({"sources": [{"name": n, "description": text} for n, text in sources]}, lines)
 
 

@@ -60,10 +60,11 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
 def add_words(command: ArgumentParser) -> None:
     group = command.add_argument_group("words")
     add = group.add_argument
-    add("--input-bits", type=int, default=8, metavar="B", help="1 to 32 (default 8)")
+    add("--input-bits", type=int, metavar="B", help="1 to 32 (default 8, or a standard's own)")
     add("--unsigned", action="store_true", help="the input is unsigned")
     add_shared(group, "--guard-bits", default=0, help="extra low bits, for less rounding")
     add("--rounding", choices=("nearest", "floor"), default="nearest", help="default nearest")
+    add("--edges", choices=("mirror", "hold", "zero"), help="what a step reads beyond a frame")
 
 
 def add_flow(group: Options) -> None:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 import fbhw
+from fbhw.catalogue import usual_input_bits
 from fbhw.errors import InputError
 from fbhw.lifting.source import Source
 
@@ -34,11 +35,17 @@ def files_in(text: str) -> list[str]:
 
 def words_of(options: Namespace) -> fbhw.WordFormat:
     return fbhw.WordFormat(
-        input_bits=options.input_bits,
+        input_bits=_input_bits(options),
         signed=not options.unsigned,
         guard_bits=options.guard_bits or 0,
         rounding=options.rounding,
     )
+
+
+def _input_bits(options: Namespace) -> int:
+    if options.input_bits is not None:
+        return options.input_bits
+    return usual_input_bits(names_of(options)) or fbhw.WordFormat().input_bits
 
 
 def search_settings(options: Namespace) -> dict[str, Any]:
@@ -59,4 +66,5 @@ def search_settings(options: Namespace) -> dict[str, Any]:
         "keep": options.keep,
         "irreversible": options.irreversible,
         "unit_scale": options.unit_scale,
+        "edges": vars(options).get("edges"),
     }

@@ -6,6 +6,7 @@ from fbhw.catalogue import bank_of
 from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.settings import source_of
 from fbhw.errors import NotReversibleError
+from fbhw.files.steps.writer import write_steps
 from fbhw.report.source_report import property_lines, source_figures, write_source_page
 
 
@@ -29,6 +30,10 @@ def execute(options: Namespace) -> Output:
             {name: f"{value: .12g}" for name, value in figures["multipliers"].items()}
         )
         lines += labelled({"scale": " ".join(f"{factor:.9g}" for factor in figures["scale"])})
+    if options.steps:
+        scheme = source.scheme(figures["structure"]) if source.schemes else None
+        write_steps(options.steps, source, scheme)
+        lines.append(f"The steps are in {options.steps}")
     if options.output:
         figures["report"] = str(write_source_page(source, bank, figures, options.output))
     lines.append(

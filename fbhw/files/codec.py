@@ -22,7 +22,9 @@ def encode(value: Any, kind: Any) -> Any:
     if is_dataclass(value):
         tag = {"op": _tag(type(value))} if len(_dataclasses_in(kind)) > 1 else {}
         hints = _hints(type(value))
-        return tag | {f.name: encode(getattr(value, f.name), hints[f.name]) for f in fields(value)}
+        # A rare field, which even a repr leaves out, is written only where it is set.
+        names = (f.name for f in fields(value) if f.repr or getattr(value, f.name) is not None)
+        return tag | {name: encode(getattr(value, name), hints[name]) for name in names}
     if isinstance(value, Mapping):
         return {key: encode(item, get_args(kind)[1]) for key, item in value.items()}
     if isinstance(value, np.ndarray):

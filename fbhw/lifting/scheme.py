@@ -7,12 +7,13 @@ and output i is `scale[i]` times what channel i then holds. A block transform ha
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import isfinite
 from numbers import Integral, Real
 
 from fbhw.errors import InputError, suggestion
+from fbhw.lifting.conventions import Conventions
 
 MAX_DELAY = 4096  # beats, in one tap or step
 # A float with a longer fraction than this stands for a real number, not for itself.
@@ -53,11 +54,26 @@ class Term:
 
 
 @dataclass(frozen=True)
+class Rounding:
+    """A step adds `sign` × floor(`sign` × its sum + `offset`). The offset is from 0 to below 1.
+
+    So `x0 -= (x1 + 1) >> 2` has the sum −x1/4, the offset 1/4 and the sign −1.
+    """
+
+    offset: Fraction
+    sign: int = 1
+
+
+@dataclass(frozen=True)
 class Lift:
-    """Add terms read from other channels to `target`. In integers, their sum is rounded once."""
+    """Add terms read from other channels to `target`. In integers, their sum is rounded once.
+
+    That is by its own `rounding` if it has one, and otherwise by the word format's rule.
+    """
 
     target: int
     terms: tuple[Term, ...]
+    rounding: Rounding | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -136,7 +152,8 @@ class LiftingScheme:
 
     `name` is what `--structure` calls it, and `multipliers` holds the value of each named one.
     With `free_forms`, the joint search may lift each rotation from its other side or about
-    another entry, which gives the same matrix from other constants.
+    another entry, which gives the same matrix from other constants. With `conventions`, it is built
+    as a standard is: see there.
     """
 
     name: str
@@ -144,19 +161,22 @@ class LiftingScheme:
     multipliers: Mapping[str, float]
     scale: tuple[float, ...]
     free_forms: bool = False
+    conventions: Conventions | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        for field, kind in ("steps", Sequence), ("multipliers", Mapping), ("scale", Sized):
-            if not isinstance(getattr(self, field), kind):
+        for part, kind in ("steps", Sequence), ("multipliers", Mapping), ("scale", Sized):
+            if not isinstance(getattr(self, part), kind):
                 wanted = "dict" if kind is Mapping else "tuple"
-                raise InputError(f"scheme {self.name!r} has no {wanted} as `{field}`; give one")
+                raise InputError(f"scheme {self.name!r} has no {wanted} as `{part}`; give one")
         if not self.channels:
             raise InputError(f"scheme {self.name!r} has no channels; give one scale for each")
         for position, step in enumerate(self.steps):
-            if fault := self._fault(step):
+            if fault := step_fault(step, self.channels, self.multipliers):
                 raise InputError(f"step {position} of scheme {self.name!r} {fault}")
         if unused := set(self.multipliers) - {term.multiplier for term in self.terms()}:
             raise InputError(f"scheme {self.name!r} never uses {min(unused)!r}; remove it")
+        if not self.conventions and any(isinstance(s, Lift) and s.rounding for s in self.steps):
+            object.__setattr__(self, "conventions", Conventions())
 
     @property
     def channels(self) -> int:
@@ -203,41 +223,47 @@ class LiftingScheme:
         free = {name: value for name, value in self.multipliers.items() if name not in values}
         return replace(self, steps=steps, multipliers=free)
 
-    def _fault(self, step: Step) -> str | None:
-        if not _is_well_formed(step):
-            return "is no step, or has parts of the wrong type; see help(fbhw.Lift)"
-        channels = range(self.channels)
-        if isinstance(step, Permute):
-            is_whole = sorted(step.order) == list(channels)
-            return None if is_whole else "isn't a permutation; name each channel once"
-        if any(channel not in channels for channel in channels_of(step)):
-            return f"names a channel outside 0 to {self.channels - 1}; give one scale a channel"
-        if isinstance(step, Butterfly) and step.first == step.second:
-            return "needs two different channels"
-        if isinstance(step, Delay):
-            return _delay_fault(step.beats)
-        if isinstance(step, Gain):
-            if [tuple(term.taps) for term in step.terms] != [(Tap(step.target),)]:
-                return "is a gain, and needs one term that reads only its own target"
-            fault = self._term_fault(step.terms[0], None)
-            shrinks = not fault and value_of(self, step.terms[0]) < 0
-            return "is a gain below 1, which can't be undone; double it" if shrinks else fault
-        if isinstance(step, Lift):
-            faults = (self._term_fault(term, step.target) for term in step.terms)
-            return next(filter(None, faults), None)
-        return None
 
-    def _term_fault(self, term: Term, target: int | None) -> str | None:
-        if not term.taps or any(tap.sign not in (1, -1) for tap in term.taps):
-            return "needs at least one tap a term, each with sign 1 or -1"
-        if any(tap.channel == target for tap in term.taps):
-            return "reads its own target, so it can't be undone; read another channel"
-        if isinstance(term.multiplier, str):
-            if term.multiplier not in self.multipliers:
-                return f"uses {term.multiplier!r}, which has no value; put one in `multipliers`"
-        elif not is_dyadic(term.multiplier):
-            return f"has the constant {term.multiplier}, which isn't dyadic; name it"
-        return _delay_fault(max(abs(tap.delay) for tap in term.taps))
+def step_fault(step: Step, count: int, multipliers: Mapping[str, float]) -> str | None:
+    """What is wrong with a step among `count` channels, if anything, with the remedy."""
+    if not _is_well_formed(step):
+        return "is no step, or has parts of the wrong type; see help(fbhw.Lift)"
+    channels = range(count)
+    if isinstance(step, Permute):
+        is_whole = sorted(step.order) == list(channels)
+        return None if is_whole else "isn't a permutation; name each channel once"
+    if any(channel not in channels for channel in channels_of(step)):
+        return f"names a channel outside 0 to {count - 1}; give one scale a channel"
+    if isinstance(step, Butterfly) and step.first == step.second:
+        return "needs two different channels"
+    if isinstance(step, Delay):
+        return _delay_fault(step.beats)
+    if isinstance(step, Gain):
+        if [tuple(term.taps) for term in step.terms] != [(Tap(step.target),)] or step.rounding:
+            return "is a gain, and needs one term that reads only its own target"
+        fault = _term_fault(step.terms[0], None, multipliers)
+        excess = step.terms[0].multiplier
+        shrinks = not fault and (multipliers[excess] if isinstance(excess, str) else excess) < 0
+        return "is a gain below 1, which can't be undone; double it" if shrinks else fault
+    if isinstance(step, Lift):
+        if step.rounding and not (0 <= step.rounding.offset < 1 and step.rounding.sign in (1, -1)):
+            return "has an impossible rounding; give an offset from 0 to below 1, and a sign of ±1"
+        faults = (_term_fault(term, step.target, multipliers) for term in step.terms)
+        return next(filter(None, faults), None)
+    return None
+
+
+def _term_fault(term: Term, target: int | None, multipliers: Mapping[str, float]) -> str | None:
+    if not term.taps or any(tap.sign not in (1, -1) for tap in term.taps):
+        return "needs at least one tap a term, each with sign 1 or -1"
+    if any(tap.channel == target for tap in term.taps):
+        return "reads its own target, so it can't be undone; read another channel"
+    if isinstance(term.multiplier, str):
+        if term.multiplier not in multipliers:
+            return f"uses {term.multiplier!r}, which has no value; put one in `multipliers`"
+    elif not is_dyadic(term.multiplier):
+        return f"has the constant {term.multiplier}, which isn't dyadic; name it"
+    return _delay_fault(max(abs(tap.delay) for tap in term.taps))
 
 
 def _is_well_formed(step: object) -> bool:

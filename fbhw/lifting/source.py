@@ -8,17 +8,36 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.limits import MAX_CHANNELS, MAX_TAP_SIZE, MAX_TAPS, real_array, require_moderate
 from fbhw.errors import InputError, suggestion
-from fbhw.lifting.scheme import LiftingScheme
+from fbhw.lifting.conventions import Conventions
+from fbhw.lifting.equations import Equations
+from fbhw.lifting.scheme import Lift, LiftingScheme
 
 MAX_MULTIPLIER = 1e15
 
 
 @dataclass(frozen=True)
+class Written:
+    """A block whose inverse is its own formula, which undoes the forward one only up to gains."""
+
+    forward: Equations
+    inverse: Equations
+    conventions: Conventions
+
+
+@dataclass(frozen=True)
 class FirMatrix:
-    """y = analysis(z)·beat, to be built tap by tap. `synthesis` undoes it, perhaps only nearly."""
+    """y = analysis(z)·beat, to be built tap by tap. `synthesis` undoes it, perhaps only nearly.
+
+    If it is `written`, those equations are built instead.
+    """
 
     analysis: LaurentMatrix
     synthesis: LaurentMatrix | None = None
+    written: Written | None = None
+
+    @classmethod
+    def of(cls, written: Written) -> "FirMatrix":
+        return cls(LaurentMatrix.constant(written.forward.matrix), written=written)
 
     def __post_init__(self) -> None:
         terms, *shape = self.analysis.coefficients.shape
@@ -40,7 +59,8 @@ class SourceNames:
     names: tuple[str, ...]
     orthonormal: bool = False
     direct: bool = False
-    layout: Literal["rows", "columns"] | None = None
+    layout: Literal["rows", "columns", "matrix"] | None = None
+    input_bits: int | None = None  # the source's usual width, which the command leaves out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +68,8 @@ class Source:
     """A transform with its lifting `schemes`, which all compute it, or else a `direct` form.
 
     `family` says which published designs compare with it, such as `dct8`. With
-    `published_descent`, the descent is just as printed, on the first scheme.
+    `published_descent`, the descent is just as printed, on the first scheme. `input_bits` is the
+    width that it is usually built for, if that isn't 8.
     """
 
     name: str
@@ -60,12 +81,26 @@ class Source:
     family: str | None = None
     named: SourceNames | None = None
     published_descent: bool = False
+    input_bits: int | None = None
 
     def __post_init__(self) -> None:
         if bool(self.schemes) == bool(self.direct):
             raise InputError(f"source {self.name!r} needs either lifting schemes or a direct form")
         for scheme in self.schemes:
             _require_usable(scheme)
+
+    @property
+    def conventions(self) -> Conventions | None:
+        if self.direct:
+            return self.direct.written.conventions if self.direct.written else None
+        return self.schemes[0].conventions
+
+    @property
+    def has_own_rounding(self) -> bool:
+        """Whether it says which bits it drops, so that no other structure gives the same words."""
+        steps = (step for scheme in self.schemes for step in scheme.steps)
+        is_written = bool(self.direct and self.direct.written)
+        return is_written or any(isinstance(step, Lift) and step.rounding for step in steps)
 
     @property
     def impulse_error(self) -> float | None:

@@ -112,7 +112,10 @@ class AffineGraph:
             return np.zeros_like(form)
         if node.beats == 0 and frame.beats_in(lane) == frame.beats:
             return form
-        return form.take(_reads(node.beats, lane, frame, rule), axis=1)
+        reads = _reads(node.beats, lane, frame, rule)
+        form = form.take(reads, axis=1)
+        form[:, reads < 0] = 0
+        return form
 
 
 def filters_of(graph: Wiring) -> FloatArray:
@@ -134,7 +137,9 @@ def filters_of(graph: Wiring) -> FloatArray:
 
 @lru_cache(maxsize=256)
 def _reads(delay: int, lane: int, frame: Frame, rule: EdgeRule) -> IntArray:
-    return np.array([source_beat(beat - delay, lane, frame, rule) for beat in range(frame.beats)])
+    """The beat that each beat reads, or −1 for a zero."""
+    reads = (source_beat(beat - delay, lane, frame, rule) for beat in range(frame.beats))
+    return np.array([-1 if read is None else read for read in reads])
 
 
 def _sum_into(total: FloatArray, parts: list[tuple[FloatArray, float]]) -> None:
@@ -188,7 +193,9 @@ def _unknowns(graph: Wiring) -> Iterator[Unknown]:
                 zero_bits.append(max(left_over, 0))
             case Add(left, right, bits) | Subtract(left, right, bits):
                 if (left_over := zero_bits[right] - bits) < 0:
-                    low, high = 2.0**left_over - 0.5, 0.5
+                    step = 1 << zero_bits[right]
+                    high = node.rounding_offset // step * step / 2**bits
+                    low = high - 1 + 2.0**left_over
                     yield Unknown(
                         number, *((low, high) if isinstance(node, Add) else (-high, -low))
                     )

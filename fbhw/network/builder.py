@@ -17,6 +17,7 @@ from fbhw.network.nodes import (
     Range,
     Shift,
     Subtract,
+    Zero,
     operands,
     renumbered,
 )
@@ -105,6 +106,12 @@ class GraphBuilder:
     def shifted(self, node: int, bits: int) -> int:
         return self.add(Shift(node, bits)) if bits else node
 
+    def rounded(self, kind: type[Adder], left: int, right: int, bits: int, offset: int) -> int:
+        """left ± floor((right + offset) / 2^bits), in one adder."""
+        if not offset:
+            return self.add(kind(left, self.shifted(right, -bits)))
+        return self.add(kind(left, right, bits, None if 2 * offset == 1 << bits else offset))
+
     def total(self, parts: Iterable[Scaled]) -> Scaled:
         """The exact sum, earliest parts first. Its sign is negative only if every part's is."""
         waiting = [(self._depths[part.node], order, part) for order, part in enumerate(parts)]
@@ -157,3 +164,14 @@ def with_shifted_inputs(graph: Graph, bits: int, input_ranges: Sequence[Range]) 
     builder = GraphBuilder(len(input_ranges))
     outputs = builder.include(graph, [builder.shifted(node, bits) for node in builder.inputs])
     return builder.finish(outputs, input_ranges, graph.edges)
+
+
+def with_rounded_outputs(graph: Graph, bits: int) -> Graph:
+    """Each output loses so many low bits, to nearest with ties upwards, in one more adder."""
+    if not bits:
+        return graph
+    builder = GraphBuilder(len(graph.input_ranges))
+    sums, zero = builder.include(graph, builder.inputs), builder.add(Zero())
+    builder.note = f"the pass's shift by {bits}"
+    outputs = [builder.add(Add(zero, node, bits)) for node in sums]
+    return builder.finish(outputs, graph.input_ranges, graph.edges)

@@ -5,11 +5,14 @@ The model, the range analysis and the cores all take it from `source_beat`.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
-# "mirror" reflects the full-rate signal about its first and last samples, as JPEG 2000 does.
-# "hold" repeats each channel's first and last value.
-EdgeRule = Literal["mirror", "hold"]
+from fbhw.lifting.conventions import EdgeRule as EdgeRule
+
+EDGE_TEXTS: dict[EdgeRule, str] = {
+    "mirror": "the signal is mirrored about its first and last samples",
+    "hold": "each delay repeats its first or last value",
+    "zero": "each delay reads zeros",
+}
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,9 @@ class Frame:
 
 
 def source_beat(beat: int, lane: int, frame: Frame, rule: EdgeRule) -> int | None:
-    """The beat of `lane` that stands for `beat`, or None where the lane is empty and reads zero."""
-    if frame.beats_in(lane) == 0:
-        return None
+    """The beat of `lane` that stands for `beat`, or None for a zero, which an empty lane reads."""
+    if rule == "zero" or frame.beats_in(lane) == 0:
+        return beat if 0 <= beat < frame.beats_in(lane) else None
     last_sample = 2 * frame.beats - 1 - frame.odd
     if rule == "hold" or last_sample == 0:
         return min(max(beat, 0), frame.beats_in(lane) - 1)

@@ -15,7 +15,7 @@ from fbhw.network.nodes import Add, Node, Shift, Subtract
 def gain_excess(nodes: Sequence[Node], number: int) -> Fraction | None:
     """c, if the node is a gain of its left operand."""
     node = nodes[number]
-    if not isinstance(node, Add):
+    if not isinstance(node, Add) or node.offset is not None:
         return None
     factor = multiple_of(nodes, node.right, node.left)
     return Fraction(factor, 1 << node.rounded_bits) if factor and factor > 0 else None

@@ -2,42 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fbhw.arrays import FloatArray, IntArray
 from fbhw.errors import InputError, require_type, require_whole
-from fbhw.network.builder import GraphBuilder, with_shifted_inputs
-from fbhw.network.graph import Graph
-from fbhw.network.inverse import derive_inverse
 from fbhw.network.model import run
 from fbhw.network.network import ShiftAddNetwork
-from fbhw.network.nodes import Delay, Range, Shift, operands
+from fbhw.network.nodes import Range
 from fbhw.network.output_stage import OutputFormat, OutputStage
+from fbhw.network.plan import Level, Planner
 from fbhw.network.samples import as_integers, require_within
 
 MAX_CORE_LEVELS = 8
 MAX_BLOCK = 32
-
-
-@dataclass(frozen=True)
-class Level:
-    """Two passes each way, in the order that they run.
-
-    `low_band` is the second forward pass on the first one's low band alone. It is never built; it
-    bounds what the next level gets. The inverse saturates what it takes to `coefficients`, and
-    what it gives to `samples`.
-    """
-
-    forward: tuple[Graph, Graph]
-    inverse: tuple[Graph, Graph]
-    low_band: Graph
-    samples: Range
-    coefficients: Range
+_AXES = {"rows": -1, "columns": -2}
 
 
 @dataclass(frozen=True)
@@ -47,6 +31,8 @@ class ImageNetwork:
     A block transform goes along rows first, and leaves each block's coefficients in its place. A
     wavelet goes along columns first, as JPEG 2000 does, and gives bands with the low one at the top
     left. Guard bits are appended once, and the `output` format is made once, after the last pass.
+    A standard's network brings its own order and shifts. Levels beyond the first `vertical_levels`
+    go along the rows alone.
 
     `second_pass` is the same transform for words that have their guard bits already. It makes
     every pass but the one on samples. Lifting needs none: leaving out its guard bits gives it.
@@ -61,6 +47,7 @@ class ImageNetwork:
     levels: int = 1
     output: OutputFormat | None = None
     second_pass: ShiftAddNetwork | None = None
+    vertical_levels: int | None = None
 
     def __post_init__(self) -> None:
         require_type(self.network, ShiftAddNetwork, "the network")
@@ -87,6 +74,11 @@ class ImageNetwork:
             raise InputError(f"{name} is a block transform, which has one level; drop --levels")
         if not 1 <= self.levels <= MAX_CORE_LEVELS:
             raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_CORE_LEVELS}")
+        if (vertical := self.vertical_levels) is not None:
+            require_whole(vertical, "vertical_levels")
+            if self.is_block or not 0 <= vertical <= self.levels:
+                remedy = "drop --vertical-levels" if self.is_block else f"use 0 to {self.levels}"
+                raise InputError(f"{name} can't have {vertical} vertical levels here; {remedy}")
 
     @property
     def is_block(self) -> bool:
@@ -97,38 +89,35 @@ class ImageNetwork:
     def reversible(self) -> bool:
         """Whether `inverse(forward(x))` is x for every x."""
         is_lossless = self.output_stage is None or self.output_stage.is_lossless
-        return is_lossless and self.network.reversible and self._later.reversible
+        return is_lossless and self.network.reversible and self._planner.later.reversible
 
     @cached_property
     def plan(self) -> tuple[Level, ...]:
         """Each level, the finest first."""
-        plan: list[Level] = []
-        samples, back = self.network.words.input_range, self.network.inverse_graph
-        for first, second, low_band in self._forward_passes:
-            back = self._undoing(first) if plan else back
-            coefficients = _word(second.output_ranges)
-            second_back = _taking(self._undoing(second), [coefficients])
-            if self.is_block and (stage := self.output_stage):
-                (coefficients,) = stage.words
-                lanes = [coefficients] * self.network.channels
-                second_back = with_shifted_inputs(second_back, stage.shift, lanes)
-            inverse = second_back, _taking(back, second_back.output_ranges)
-            plan.append(Level((first, second), inverse, low_band, samples, coefficients))
-            samples = _word(low_band.output_ranges[:1])
-        return tuple(plan)
+        return self._planner.plan
 
-    @cached_property
+    @property
+    def column_levels(self) -> int:
+        """The levels that go down the columns too."""
+        if self.vertical_levels is not None:
+            return int(self.vertical_levels)
+        most = self.network.conventions.vertical_levels if self.network.conventions else None
+        return self.levels if most is None or self.is_block else min(most, self.levels)
+
+    @property
     def output_stage(self) -> OutputStage | None:
         """It has one lane, since any coefficient may come in any."""
-        spans = [span for _, second, _ in self._forward_passes for span in second.output_ranges]
-        return self.output.stage_for([Range.spanning(spans)]) if self.output else None
+        return self._planner.output_stage
 
     @property
     def coefficient_range(self) -> Range:
         """The one word in which all coefficients leave the forward core and enter the inverse."""
-        if self.output_stage:
-            return self.output_stage.words[0]
-        return _word(level.coefficients for level in self.plan)
+        return self._planner.coefficient_range
+
+    @property
+    def result_range(self) -> Range:
+        """The word that the inverse saturates to: the samples', unless a standard has another."""
+        return self.plan[0].samples
 
     @property
     def entry_shift(self) -> int:
@@ -136,19 +125,28 @@ class ImageNetwork:
 
         A block's first pass appends them itself.
         """
-        return self.output_stage.shift if self.output_stage and not self.is_block else 0
+        return self._planner.entry_shift
+
+    @property
+    def pass_scales(self) -> Iterator[FloatArray]:
+        """Each forward pass's own, with its shifts, in the order that they run and without end."""
+        planner, network = self._planner, self.network
+        for number in count():
+            shifts = np.subtract(planner.forward_shifts, [planner.conventions.level_shift, 0])
+            for shift in shifts[: len(planner.lines(number))]:
+                yield np.ldexp(network.scale, shift)
+                network = planner.later
 
     def scale(self, level: int = 1) -> FloatArray:
         """Scale × coefficient ≈ the real transform, by vertical and then horizontal channel."""
-        first, later = np.array(self.network.scale), np.array(self._later.scale)
-        shift = self.output_stage.shift if self.output_stage else 0
-        scale = np.outer(later, first) if self.is_block else np.outer(first, later)
-        if level > 1:
-            scale = np.outer(later, later) * later[0] ** (2 * level - 2) * (first[0] / later[0])
+        passes, scale = iter(self.pass_scales), np.ones((1, 1))
+        for number in range(level):
+            along = {lines: next(passes) for lines in self._planner.lines(number)}
+            scale = np.outer(along.get("columns", [1.0]), along["rows"]) * scale[0, 0]
         if self.network.applied_scale:  # √2 times √2 is a power of two, but not in floats
-            powers = np.exp2(np.rint(np.log2(scale)))
+            powers = np.exp2(np.rint(np.log2(np.abs(scale))))
             scale = powers if np.allclose(scale, powers, 1e-12, 0) else scale
-        return np.ldexp(scale, shift)
+        return np.ldexp(scale, self.output_stage.shift if self.output_stage else 0)
 
     def forward(self, images: ArrayLike) -> IntArray:
         """Bit for bit what the forward core gives, in an array of the same shape."""
@@ -166,150 +164,75 @@ class ImageNetwork:
         require_within(values, [self.coefficient_range], "coefficient")
         values = values.astype(self._working_type) << self.entry_shift
         for number, level in reversed(list(enumerate(self.plan))):
-            part = _saturated(_low_band(values, number), level.coefficients)
-            for graph, axis in zip(level.inverse, self._axes[::-1], strict=True):
-                part = run(graph, part, axis, bands_in=not self.is_block)
-            _low_band(values, number)[...] = _saturated(part, level.samples)
+            part = self._low_band(values, number)
+            limit: Range | None = level.inverse[0].input_ranges[0]
+            for graph, lines in zip(level.inverse, level.lines[::-1], strict=True):
+                part = run(graph, _saturated(part, limit), _AXES[lines], bands_in=not self.is_block)
+                limit = level.between
+            self._low_band(values, number)[...] = _saturated(part, level.samples)
         return values
 
     def sample_order(self, height: int, width: int) -> IntArray:
         """For each word of a core's stream of samples, its index in the flattened image."""
-        return self._order(height, width, (0, 2, 1, 3))
+        return self._order(height, width, by_rows=self._planner.lines(0)[0] == "rows")
 
     def coefficient_order(self, height: int, width: int) -> IntArray:
         """For each word of a core's stream of coefficients, its index in flattened `forward`."""
         if self.is_block:
-            return self._order(height, width, (0, 2, 3, 1))
+            return self._order(height, width, by_rows=self._planner.lines(0)[-1] == "rows")
         order = np.arange(height * width).reshape(height, width)
         for level in reversed(range(self.levels)):
-            part = _low_band(order, level)
+            part = self._low_band(order, level)
             rows, columns = (np.argsort(np.r_[0:n:2, 1:n:2]) for n in part.shape)
+            rows = rows if level < self.column_levels else np.sort(rows)
             part[...] = part[np.ix_(rows, columns)]
         return order.ravel()
+
+    @cached_property
+    def _planner(self) -> Planner:
+        return Planner(self.network, self.second_pass, self.levels, self.column_levels, self.output)
 
     def _sums(self, images: ArrayLike) -> IntArray:
         values = self._images(images, "sample")
         require_within(values, [self.network.words.input_range], "sample")
         values = values.astype(self._working_type)
         for number, level in enumerate(self.plan):
-            part = _low_band(values, number)
-            for graph, axis in zip(level.forward, self._axes, strict=True):
-                part[...] = run(graph, part, axis, bands_out=not self.is_block)
+            part = self._low_band(values, number)
+            for graph, lines in zip(level.forward, level.lines, strict=True):
+                part[...] = run(graph, part, _AXES[lines], bands_out=not self.is_block)
         return values
 
-    @cached_property
-    def _later(self) -> ShiftAddNetwork:
-        """What every pass but the first computes."""
-        network, guard = self.network, self.network.words.guard_bits
-        if self.second_pass or not network.reversible:
-            return self.second_pass or network
-        return replace(
-            network,
-            forward_graph=_unguarded(network.forward_graph, guard),
-            scale=tuple(factor * 2**guard for factor in network.scale),
-        )
+    def _low_band(self, values: IntArray, level: int) -> IntArray:
+        height, width = values.shape[-2:]
+        return values[..., : -(-height >> min(level, self.column_levels)), : -(-width >> level)]
 
-    @cached_property
-    def _forward_passes(self) -> list[tuple[Graph, Graph, Graph]]:
-        """Each level's two passes, and its `low_band`."""
-        first, later = self.network.forward_graph, self._later.forward_graph
-        passes: list[tuple[Graph, Graph, Graph]] = []
-        for _ in range(self.levels):
-            first = _taking(later, passes[-1][2].output_ranges[:1]) if passes else first
-            ranges = first.output_ranges
-            passes.append((first, _taking(later, ranges), _taking(later, ranges[:1])))
-        return passes
-
-    def _undoing(self, later: Graph) -> Graph:
-        """A gain's reciprocal is as long as the words, so each pass has an inverse of its own."""
-        found = self._later.synthesis_graph or derive_inverse(later, round_guard_bits=False)
-        if found is None:
-            raise InputError(f"{self.network.name} isn't reversible without its guard bits")
-        return found
-
-    def _order(self, height: int, width: int, block_axes: tuple[int, ...]) -> IntArray:
+    def _order(self, height: int, width: int, by_rows: bool) -> IntArray:
         order, size = np.arange(height * width), self.network.channels
         if not self.is_block:
             return order
         if height % size or width % size:
             raise InputError(f"{width}x{height} isn't whole blocks of {size}; pad the image")
-        return order.reshape(-1, size, width // size, size).transpose(block_axes).ravel()
-
-    @property
-    def _axes(self) -> tuple[int, int]:
-        return (-1, -2) if self.is_block else (-2, -1)
+        axes = (0, 2, 1, 3) if by_rows else (0, 2, 3, 1)
+        return order.reshape(-1, size, width // size, size).transpose(axes).ravel()
 
     @property
     def _working_type(self) -> type:
-        sums = (span for _, second, _ in self._forward_passes for span in second.output_ranges)
-        widest = max(_word(sums).width, self.coefficient_range.width + self.entry_shift)
+        words = [self._planner.sums, *(level.samples for level in self.plan)]
+        widest = max(self.coefficient_range.width + self.entry_shift, *(w.width for w in words))
         return np.int64 if widest <= 64 else object
 
     def _images(self, given: ArrayLike, noun: str) -> IntArray:
         values = as_integers(given, noun)
         if values.ndim < 2:
             raise InputError(f"the {noun}s have the shape {values.shape}; give (…, rows, columns)")
-        if self.output_stage and self.is_block:  # others pass what is left over through unchanged
+        # Only lifting with nothing after it can pass what is left over through unchanged.
+        if self.is_block and (self.output_stage or self.network.has_written_inverse):
             self.sample_order(*values.shape[-2:])
         return values
 
 
-def as_wavelet(network: ShiftAddNetwork) -> ShiftAddNetwork:
-    """Two-point lifting, such as Haar's, with lanes, so that it takes odd sizes and levels.
-
-    Any other network is given back as it is.
-    """
-    if network.channels != 2 or not network.is_block or "inverse" not in network.graphs:
-        return network
-    synthesis = network.synthesis_graph and _in_lanes(network.synthesis_graph)
-    forward = _in_lanes(network.forward_graph)
-    wavelet = replace(network, forward_graph=forward, synthesis_graph=synthesis)
-    has_lanes = all(graph.lanes for graph in wavelet.graphs.values())
-    return wavelet if has_lanes and "inverse" in wavelet.graphs else network
-
-
-def _in_lanes(graph: Graph) -> Graph:
-    builder = GraphBuilder(2)
-    lanes = dict(enumerate(builder.inputs))
-    for lane, number in enumerate(graph.outputs):  # a step's first operand is its own channel
-        while number not in lanes and (sources := operands(graph.nodes[number])):
-            lanes[number], number = lane, sources[0]
-
-    @cache
-    def in_lane(number: int, lane: int) -> int:
-        if lanes.get(number, lane) != lane:
-            return builder.add(Delay(in_lane(number, 1 - lane), 0))
-        return builder.copy(graph, number, lambda source: in_lane(source, lane))
-
-    outputs = [in_lane(number, lane) for lane, number in enumerate(graph.outputs)]
-    return builder.finish(outputs, graph.input_ranges, "hold")
-
-
-def _unguarded(graph: Graph, guard_bits: int) -> Graph:
-    builder = GraphBuilder(len(graph.input_ranges))
-    numbers: list[int] = []
-    for number, node in enumerate(graph.nodes):
-        if isinstance(node, Shift) and node.source in builder.inputs and node.bits == guard_bits:
-            numbers.append(node.source)
-        else:
-            numbers.append(builder.copy(graph, number, numbers.__getitem__))
-    return builder.finish([numbers[n] for n in graph.outputs], graph.input_ranges, graph.edges)
-
-
-def _taking(graph: Graph, ranges: Iterable[Range]) -> Graph:
-    """The same nodes, for a value from any of the ranges at each input."""
-    return replace(graph, input_ranges=(Range.spanning(ranges),) * len(graph.input_ranges))
-
-
-def _word(ranges: Iterable[Range]) -> Range:
-    return Range.of_word(Range.spanning(ranges).signed_width)
-
-
-def _low_band(values: IntArray, level: int) -> IntArray:
-    height, width = (-(-length >> level) for length in values.shape[-2:])
-    return values[..., :height, :width]
-
-
-def _saturated(values: IntArray, span: Range) -> IntArray:
+def _saturated(values: IntArray, span: Range | None) -> IntArray:
+    if span is None:
+        return values
     # Some versions of NumPy refuse a limit that the array's own type can't hold.
     return np.clip(values.astype(object) if span.signed_width > 64 else values, span.low, span.high)

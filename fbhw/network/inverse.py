@@ -57,6 +57,9 @@ class _Solver:
                 self._readers[operand].append(number)
         self.builder = GraphBuilder(len(graph.outputs))
         self.known = dict(zip(graph.outputs, self.builder.inputs, strict=True))
+        # That undoes a negation. A lone filter's was never undone, and its stored file says so.
+        if Zero() in self._numbers and len(graph.outputs) > 1:
+            self.known[self._numbers[Zero()]] = self.builder.add(Zero())
         self._learn(dict(self.known))
 
     def undo(self, number: int) -> None:
@@ -77,7 +80,7 @@ class _Solver:
         left, right = node.left, node.right
         if right in known:
             opposite = Subtract if isinstance(node, Add) else Add
-            self._learn({left: add(opposite(result, known[right], node.rounded_bits))})
+            self._learn({left: add(opposite(result, known[right], node.rounded_bits, node.offset))})
         elif left not in known and (excess := gain_excess(self._nodes, number)):
             span = self._graph.ranges[number]
             peak = self._peak or max(-span.low, span.high)

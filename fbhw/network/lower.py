@@ -1,7 +1,10 @@
 """Turning a scheme of dyadic constants into a network."""
 
+import math
+from dataclasses import replace
 from fractions import Fraction
 
+from fbhw.errors import InputError
 from fbhw.lifting.notation import step_text
 from fbhw.lifting.scheme import (
     Butterfly,
@@ -11,11 +14,13 @@ from fbhw.lifting.scheme import (
     LiftingScheme,
     Negate,
     Permute,
+    Rounding,
     Step,
     Tap,
 )
 from fbhw.network.builder import AdderGraphs, GraphBuilder, Scaled, odd_part
 from fbhw.network.edges import EdgeRule
+from fbhw.network.factors import Factor, with_output_factors
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Add, Delay, Subtract
 from fbhw.network.normalise import normalised
@@ -26,7 +31,18 @@ def lower(
     scheme: LiftingScheme, words: WordFormat, adder_graphs: AdderGraphs, name: str
 ) -> ShiftAddNetwork:
     """The network of a scheme whose multipliers are all fixed."""
-    return lower_as_written(normalised(scheme, words), words, adder_graphs, name)
+    network = lower_as_written(held := normalised(scheme, words), words, adder_graphs, name)
+    if scheme.conventions is None or held.scale == scheme.scale:
+        return network
+    # A standard's signs are kept, though each then costs an adder.
+    signs = [1 if a == b else -1 for a, b in zip(held.scale, scheme.scale, strict=True)]
+    factors = [Factor(Fraction(sign > 0), -Fraction(sign < 0)) for sign in signs]
+    return replace(
+        network,
+        forward_graph=with_output_factors(network.forward_graph, factors, words, adder_graphs),
+        scale=tuple(sign * scale for sign, scale in zip(signs, network.scale, strict=True)),
+        applied_scale=tuple(map(Fraction, signs)),
+    )
 
 
 def lower_as_written(
@@ -81,6 +97,17 @@ def lower_as_written(
                 )
                 # To nearest under either rule: rounded down, no reciprocal would undo it.
                 held[target] = builder.add(Add(held[target], excess, max(-shift, 0)))
+            case Lift(target, _, Rounding(offset, sign)):
+                exact = product(step, label)
+                builder.note = f"{label}, {_summary(step)}"
+                bits, kind = max(-exact.shift, 0), Add if exact.sign > 0 else Subtract
+                if bits >= 64:
+                    raise InputError(f"{label} of {name} drops {bits} bits; use shorter constants")
+                whole = math.floor(offset * 2**bits)
+                # floor((k − p) / d) is −floor((p + d − 1 − k) / d)
+                whole = whole if exact.sign == sign else 2**bits - 1 - whole
+                added = builder.shifted(exact.node, exact.shift + bits)
+                held[target] = builder.rounded(kind, held[target], added, bits, whole)
             case Lift(target):
                 exact = product(step, label)
                 builder.note = f"{label}, {_summary(step)}"
@@ -97,7 +124,10 @@ def lower_as_written(
 
     graph = builder.finish(held, [words.input_range] * scheme.channels, edge_rule(scheme))
     scale = tuple(factor / 2**words.guard_bits for factor in scheme.scale)
-    return ShiftAddNetwork(name=name, forward_graph=graph, scale=scale, words=words)
+    network = ShiftAddNetwork(
+        name=name, forward_graph=graph, scale=scale, words=words, conventions=scheme.conventions
+    )
+    return network.with_edges(scheme.conventions.edges if scheme.conventions else None)
 
 
 def _summary(step: Step) -> str:

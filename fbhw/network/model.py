@@ -33,7 +33,7 @@ def evaluate(graph: Graph, lanes: list[IntArray], odd: bool = False) -> Iterator
             case Add(left, right, bits) | Subtract(left, right, bits):
                 operation = np.add if isinstance(node, Add) else np.subtract
                 if bits:
-                    value = values[right] + (1 << bits - 1)
+                    value = values[right] + node.rounding_offset
                     value >>= bits
                     operation(values[left], value, out=value)
                 else:
@@ -146,7 +146,7 @@ def _delayed(source: IntArray, delay: int, graph: Graph, lane: int, odd: bool) -
     if stop > start:
         result[:, start:stop] = source[:, start - delay : stop - delay]
     for end in (range(start), range(stop, frame.beats)):
-        alike = max(len(end), 1) if graph.edges == "hold" else 1  # a held end is all one value
+        alike = 1 if graph.edges == "mirror" else max(len(end), 1)  # other ends are all one value
         for beat in end[::alike]:
             read = source_beat(beat - delay, lane, frame, graph.edges)
             result[:, beat : beat + alike] = 0 if read is None else source[:, read : read + 1]

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError
+from fbhw.lifting.conventions import Conventions, EdgeRule
+from fbhw.network.affine import filters_of
 from fbhw.network.builder import with_shifted_inputs
 from fbhw.network.gains import gain_excess
 from fbhw.network.graph import Graph
@@ -31,7 +33,9 @@ class ShiftAddNetwork:
     Its inverse is derived from `forward_graph`. Where there is none to derive, it may bring a
     `synthesis_graph`, which reconstructs only nearly. An `output_stage` rounds and saturates the
     forward graph's results, and the inverse then takes its words. `applied_scale` has the constants
-    by which the graph's last adders multiply each output, if it applies its own scales.
+    by which the graph's last adders multiply each output, if it applies its own scales. With
+    `inverse_is_transpose`, the synthesis is the forward matrix transposed, and reversed in time.
+    `conventions` are a standard's, for its 2-D passes.
     """
 
     name: str
@@ -41,6 +45,8 @@ class ShiftAddNetwork:
     synthesis_graph: Graph | None = None
     output_stage: OutputStage | None = None
     applied_scale: tuple[Fraction, ...] | None = None
+    conventions: Conventions | None = None
+    inverse_is_transpose: bool = False
 
     @property
     def channels(self) -> int:
@@ -76,6 +82,14 @@ class ShiftAddNetwork:
             inverse = with_shifted_inputs(inverse, stage.shift, stage.words)
         return {"forward": self.forward_graph} | ({"inverse": inverse} if inverse else {})
 
+    @cached_property
+    def round_trip_gain(self) -> float:
+        """`inverse(forward(x))` ≈ this times x. For a transpose, it is the mean diagonal of AᵀA."""
+        if not self.inverse_is_transpose:
+            return 1.0
+        energy = float((filters_of(self.forward_graph) ** 2).sum())
+        return math.ldexp(energy, -2 * self.words.guard_bits) / self.channels
+
     @property
     def output_words(self) -> tuple[Range, ...]:
         """The word in which each channel leaves the forward core."""
@@ -89,10 +103,28 @@ class ShiftAddNetwork:
         pairs = zip(self.unstaged.scale, applied, strict=True)
         return tuple(math.ldexp(scale * factor, self.words.guard_bits) for scale, factor in pairs)
 
+    @property
+    def has_written_inverse(self) -> bool:
+        """Whether the inverse is a standard's own formula, with gains that a quantiser undoes."""
+        return bool(self.conventions and self.synthesis_graph and not self.applied_scale)
+
+    def with_edges(self, rule: EdgeRule | None) -> ShiftAddNetwork:
+        """With this rule for what lies beyond a frame. A block has no edges, and stays as it is."""
+        if rule is None or rule == self.forward_graph.edges or self.is_block:
+            return self
+        own = [graph for graph in (self.forward_graph, self.synthesis_graph) if graph]
+        if rule == "mirror" and not all(graph.lanes for graph in own):
+            raise InputError(
+                f"only two-channel lifting can mirror its edges, and {self.name} is built "
+                "otherwise; use --edges hold or zero"
+            )
+        forward, *synthesis = (replace(graph, edges=rule) for graph in own)
+        return replace(self, forward_graph=forward, synthesis_graph=next(iter(synthesis), None))
+
     def staged(self, output: OutputFormat | None) -> ShiftAddNetwork:
         """The same adders, with the output stage that gives this format."""
-        bare = self.unstaged
-        if not (output and (stage := output.stage_for(bare.forward_graph.output_ranges))):
+        bare, ties = self.unstaged, (self.conventions or Conventions()).ties
+        if not (output and (stage := output.stage_for(bare.forward_graph.output_ranges, ties))):
             return bare
         scale = tuple(math.ldexp(factor, stage.shift) for factor in bare.scale)
         return replace(bare, output_stage=stage, scale=scale)

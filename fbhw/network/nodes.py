@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -16,22 +16,34 @@ class Zero:
     pass
 
 
-@dataclass(frozen=True)
-class Add:
-    """left + round(right / 2^rounded_bits), ties upwards. The rounding is the adder's carry-in."""
+@dataclass(frozen=True, repr=False)
+class _Adder:
+    """Its right operand is floor((right + offset) / 2^rounded_bits), which a carry-in makes.
+
+    The `offset` is below 2^rounded_bits. None means half of that: to nearest, with ties upwards.
+    """
 
     left: int
     right: int
     rounded_bits: int = 0
+    offset: int | None = field(default=None, repr=False)
+
+    @property
+    def rounding_offset(self) -> int:
+        return 1 << self.rounded_bits >> 1 if self.offset is None else self.offset
+
+    def __repr__(self) -> str:
+        """Default module names are a digest of this, so the usual offset stays out of it."""
+        given = (f"{name}={value}" for name, value in vars(self).items() if value is not None)
+        return f"{type(self).__name__}({', '.join(given)})"
 
 
-@dataclass(frozen=True)
-class Subtract:
-    """left − round(right / 2^rounded_bits), ties upwards. The rounding is the borrow-in."""
+class Add(_Adder):
+    """left + round(right / 2^rounded_bits)."""
 
-    left: int
-    right: int
-    rounded_bits: int = 0
+
+class Subtract(_Adder):
+    """left − round(right / 2^rounded_bits)."""
 
 
 @dataclass(frozen=True)

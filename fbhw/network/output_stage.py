@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError, require_whole
+from fbhw.lifting.conventions import Ties
 from fbhw.network.nodes import Range
 
 MAX_OUTPUT_BITS = 64
@@ -19,12 +20,13 @@ MAX_OUTPUT_BITS = 64
 _Integers = TypeVar("_Integers", int, IntArray)
 
 
-def rounded_to_even(values: _Integers, bits: int) -> _Integers:
-    """values / 2^bits, to nearest, with ties to the even neighbour. No sum here can overflow."""
+def rounded(values: _Integers, bits: int, ties: Ties) -> _Integers:
+    """values / 2^bits, to nearest. No sum here can overflow."""
     if not bits:
         return values
     whole = values >> bits
-    return whole + (values - (whole << bits) + (whole & 1) > 1 << bits - 1)
+    tie_goes_up = whole & 1 if ties == "even" else values >= 0
+    return whole + (values - (whole << bits) + tie_goes_up > 1 << bits - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,20 +52,20 @@ class OutputFormat:
         if self.shift is not None and self.shift < 0:
             raise InputError(f"{self.shift} bits can't be rounded away; use 0 or more")
 
-    def stage_for(self, given: Sequence[Range]) -> OutputStage | None:
+    def stage_for(self, given: Sequence[Range], ties: Ties = "even") -> OutputStage | None:
         """For adders whose results have these ranges. None if nothing was asked for."""
         if self.bits is None and not self.shift:
             return None
         widest = Range.spanning(given).signed_width
         if self.shift is None:
-            stages = (OutputStage(tuple(given), shift, self.bits) for shift in count())
+            stages = (OutputStage(tuple(given), shift, self.bits, ties) for shift in count())
             return next(stage for stage in stages if not stage.saturates)
         if self.shift >= widest:
             raise InputError(
                 f"the outputs have {widest} bits, so rounding {self.shift} away leaves none; "
                 "lower --output-shift"
             )
-        return OutputStage(tuple(given), self.shift, self.bits)
+        return OutputStage(tuple(given), self.shift, self.bits, ties)
 
 
 @dataclass(frozen=True)
@@ -73,12 +75,13 @@ class OutputStage:
     given: tuple[Range, ...]
     shift: int
     bits: int | None
+    ties: Ties = "even"
 
     @property
     def rounded(self) -> tuple[Range, ...]:
         """Each lane's range before it saturates."""
         return tuple(
-            Range(rounded_to_even(span.low, self.shift), rounded_to_even(span.high, self.shift))
+            Range(*(rounded(end, self.shift, self.ties) for end in (span.low, span.high)))
             for span in self.given
         )
 
@@ -114,10 +117,11 @@ class OutputStage:
 
     def _round(self, values: IntArray) -> IntArray:
         is_wide = values.dtype == object or self.shift > 61
-        return rounded_to_even(values.astype(object if is_wide else np.int64), self.shift)
+        return rounded(values.astype(object if is_wide else np.int64), self.shift, self.ties)
 
     def __str__(self) -> str:
-        parts = [f"{self.shift} low bit{'s' * (self.shift > 1)} rounded away, ties to even"]
+        ties = "to even" if self.ties == "even" else "away from zero"
+        parts = [f"{self.shift} low bit{'s' * (self.shift > 1)} rounded away, ties {ties}"]
         parts = parts if self.shift else ["no bit rounded away"]
         if self.saturates:
             parts.append(f"saturation to {self.bits} bits")

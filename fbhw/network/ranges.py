@@ -67,8 +67,8 @@ def _interval(node: Node, ranges: list[Range], graph: Wiring) -> Range:
         case Delay(source):
             return ranges[source]
         case Add(left, right, bits) | Subtract(left, right, bits):
-            half = 1 << bits >> 1
-            low, high = (ranges[right].low + half) >> bits, (ranges[right].high + half) >> bits
+            span, offset = ranges[right], node.rounding_offset
+            low, high = (span.low + offset) >> bits, (span.high + offset) >> bits
             if isinstance(node, Subtract):
                 low, high = -high, -low
             return Range(ranges[left].low + low, ranges[left].high + high)
@@ -103,8 +103,8 @@ def _distinct_frames(graph: Wiring, affine: AffineGraph) -> list[Frame | None]:
     """Frames that between them put every node in every situation. None is an endless signal."""
     delayed = {node.source for node in graph.nodes if isinstance(node, Delay)}
     only_inputs = all(isinstance(graph.nodes[source], Input) for source in delayed)
-    if 0 in graph.reach or (only_inputs and graph.edges == "hold" and not graph.lanes):
-        # With delays that all go one way or all read inputs, holding only extends the input.
+    if 0 in graph.reach or (only_inputs and graph.edges != "mirror" and not graph.lanes):
+        # With delays that all go one way or all read inputs, those rules only extend the input.
         return [None]
     if graph.edges == "mirror" and graph.lanes and _delays_only_symmetric_forms(graph, affine):
         # Mirroring those only extends the input too, unless there is no second sample to mirror.

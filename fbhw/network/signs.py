@@ -75,6 +75,8 @@ def _shares_sums(steps: list[Step], channels: int) -> bool:
 def _may_be_free(step: Step, words: WordFormat) -> bool:
     if not isinstance(step, Lift):
         return isinstance(step, Butterfly)
+    if step.rounding:
+        return False
     return not any(words.carries(-odd_part(Fraction(term.multiplier))[1]) for term in step.terms)
 
 
@@ -125,4 +127,6 @@ def _as_held(step: Lift, signs: list[int]) -> Lift:
         return replace(tap, sign=tap.sign * signs[tap.channel] * signs[step.target])
 
     terms = (Term(term.multiplier, tuple(map(held, term.taps))) for term in step.terms)
-    return replace(step, terms=tuple(terms))
+    own = step.rounding
+    rounding = replace(own, sign=own.sign * signs[step.target]) if own else None
+    return replace(step, terms=tuple(terms), rounding=rounding)

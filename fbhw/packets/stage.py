@@ -239,6 +239,10 @@ def _of_network(network: ShiftAddNetwork) -> Stage:
         raise InputError(
             f"{network.name} has no inverse; give a network that was built from a bank"
         )
+    if network.inverse_is_transpose:
+        raise InputError(
+            f"{network.name} has a transpose for its inverse; build it without --transpose-inverse"
+        )
     analysis, synthesis = linear_part(network.forward_graph), linear_part(network.inverse_graph)
     residue = synthesis @ analysis - LaurentMatrix.identity(network.channels)
     error = 0.0 if network.reversible else residue.peak

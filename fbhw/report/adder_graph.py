@@ -141,6 +141,8 @@ def _origin(graph: Graph, number: int) -> tuple[int, bool]:
 def _formula(facts: PassFacts, node: Adder) -> str:
     right = _term(facts, node.right)
     right = f"round({right} / {1 << node.rounded_bits})" if node.rounded_bits else right
+    if node.offset is not None:
+        right = right.replace("round(", "floor((").replace(" / ", f" + {node.offset}) / ")
     return f"{_term(facts, node.left)} {'+' if isinstance(node, Add) else '−'} {right}"
 
 

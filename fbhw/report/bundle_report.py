@@ -20,6 +20,7 @@ from fbhw.report.figures import (
 )
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
+from fbhw.report.standard_figures import standard_figures
 
 
 class BundleReport:
@@ -40,7 +41,7 @@ class BundleReport:
         self._diagram = flow_diagram(blueprint.record.steps, _diagram_scale(blueprint.network))
         self._responses = response_plot(blueprint.record.exact, blueprint.record.achieved)
         self._design = design_figures(blueprint.spec, blueprint.network, blueprint.record)
-        self._design |= stage_figures(blueprint.model)
+        self._design |= stage_figures(blueprint.model) | standard_figures(blueprint)
         if blueprint.image:
             filters = blueprint.record.filters(blueprint.spec.search.covariance)
             self._design |= image_error_figures(filters, blueprint.image_model)

@@ -25,18 +25,20 @@ def image_error_figures(filters: Approximation, model: ImageNetwork) -> dict[str
     trial = ImageTrial(filters, model)
     errors = trial.outputs(model) - trial.exact
 
-    def listed(by_level: FloatArray) -> list[float]:
-        rows = by_level.reshape(model.levels, -1)
-        return (
-            rows[0].tolist()
-            if model.is_block
-            else [*rows[:, 1:].ravel().tolist(), float(rows[-1, 0])]
-        )
+    def listed(by_level: list[FloatArray]) -> list[float]:
+        levels = [each.ravel().tolist() for each in by_level]
+        if model.is_block:
+            return levels[0]
+        return [*(value for each in levels for value in each[1:]), levels[-1][0]]
 
+    # A written inverse leaves its gains to a codec's quantiser.
+    error = None if model.network.has_written_inverse else 0.0
+    if not model.reversible and error is not None:
+        error = trial.reconstruction_error(model)
     return _whole(float((errors**2).mean()) / trial.variance, trial.power) | {
         "bias": listed(trial.band_means(errors)),
         "worst_error": listed(worst_image_errors(filters, model)),
-        "reconstruction_error": 0.0 if model.reversible else trial.reconstruction_error(model),
+        "reconstruction_error": error,
     }
 
 

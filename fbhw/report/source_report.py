@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fbhw.banks.bank import FilterBank
+from fbhw.banks.bank import FilterBank, kernels_of
 from fbhw.banks.covariance import DEFAULT_RHO
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import Side, symmetry_of
@@ -101,7 +101,7 @@ def write_source_page(
             if figures["properties"][f"{side}_sobolev"] is not None:
                 plots.append(basis_plot(bank, side))
     elif source.direct:
-        plots.append(response_plot(source.direct.analysis.coefficients[:, :, 0].T))
+        plots.append(response_plot(kernels_of(source.direct.analysis)))
     scheme = _shown_scheme(source, figures["structure"])
     page = render(
         "fbhw.report",
@@ -116,6 +116,9 @@ def write_source_page(
 
 
 def _filter_figures(matrix: LaurentMatrix) -> dict[str, Any]:
+    if matrix.shape != (1, 1):
+        rows = np.hstack(list(matrix.coefficients))
+        return {f"row_{number}": row.tolist() for number, row in enumerate(rows)}
     taps = matrix.coefficients.ravel()
     return {
         "taps": taps.tolist(),

@@ -40,5 +40,18 @@ def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
     """One adder. A rounding enters as the carry from one extra low bit, which is to be dropped."""
     if node.rounded_bits:
         left = Cat(Const(isinstance(node, Add), 1), resized(left, Shape(width)))
-        right = resized(right, Shape(width + 1), node.rounded_bits - 1)
+        if node.offset is None:
+            right = resized(right, Shape(width + 1), node.rounded_bits - 1)
+        else:
+            right = Cat(_carry(right, node), resized(right, Shape(width), node.rounded_bits))
     return left + right if isinstance(node, Add) else left - right
+
+
+def _carry(value: Value, node: Adder) -> Value:
+    """Out of the dropped bits plus the offset. Against a constant, that is a chain of gates."""
+    dropped, offset = resized(value, Shape(node.rounded_bits)), node.rounding_offset
+    lowest = (offset & -offset).bit_length() - 1
+    carry = dropped[lowest]
+    for place in range(lowest + 1, node.rounded_bits):
+        carry = carry | dropped[place] if offset >> place & 1 else carry & dropped[place]
+    return carry

@@ -12,6 +12,7 @@ from fbhw.bundle.core_settings import (
     pace_of,
 )
 from fbhw.errors import InputError, require_type
+from fbhw.network import output_stage
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import saturated, shape_of
@@ -20,6 +21,7 @@ from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.links import flags, in_series, put_words, words_of
 from rtl_gen.cores.memory import registered
+from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.realignment import Realignment
 from rtl_gen.cores.serial import Deserialiser, Serialiser
 from rtl_gen.cores.transposition import Transposition
@@ -32,9 +34,10 @@ class BlockCore(ImageCore):
     """An N×N block transform: a beat a clock, with no gap between blocks.
 
     Samples are beats of one row, the top one first. Coefficients are beats of one column: beat u
-    has horizontal frequency u, and its lane v vertical frequency v. A `serial` core has the same
-    words one a beat. `tlast` is passed along with a block's last beat. With `realign`, a `tlast`
-    on any other beat ends its block there, and zeros fill the rest.
+    has horizontal frequency u, and its lane v vertical frequency v. Where the model takes columns
+    first, rows and columns change places on both sides. A `serial` core has the same words one a
+    beat. `tlast` is passed along with a block's last beat. With `realign`, a `tlast` on any other
+    beat ends its block there, and zeros fill the rest.
 
     `interface` is as in `AxiStreamCore`. No path leads from one `tready` to the other, whatever
     `register_ready` says.
@@ -72,16 +75,21 @@ class BlockCore(ImageCore):
         self._set_lanes(model, inverse, 1 if serial else self._size)
         graphs = level.inverse if inverse else level.forward
         schedules = [beat_schedule(graph, pace, at_ports=False) for graph in graphs]
-        between = shape_of(Range.spanning(graphs[0].output_ranges))
+        sums, clip = Range.spanning(graphs[0].output_ranges), level.between if inverse else None
+        clip = None if clip is None or clip.covers(sums) else clip
+        between = shape_of(clip or sums)
         cells = between.width * self._size**2
         bits = sum(map(register_bits, schedules)) + cells
         self._is_large = interface == "axis" and bits > 2 * BITS_PER_ENABLE
         self._enabled_bits = cells if self._is_large else bits
         first, second = (Datapath(schedule, spread=self._is_large) for schedule in schedules)
-        names = ["rows", "transposition", "columns"][:: -1 if inverse else 1]
-        parts = first, Transposition(between, self._size), second
-        self._parts: dict[str, Any] = dict(zip(names, parts, strict=True))
-        self.latency = sum(part.latency for part in parts)
+        one, other = level.lines[:: -1 if inverse else 1]
+        self._parts: dict[str, Any] = {one: first}
+        if clip:
+            limit = output_stage.OutputStage((sums,) * self._size, 0, clip.width)
+            self._parts["clipping"] = OutputStage(limit, ["valid", "last"], flagged=False)
+        self._parts |= {"transposition": Transposition(between, self._size), other: second}
+        self.latency = sum(part.latency for part in self._parts.values())
         if serial:
             # Gathering a beat, and waiting for the strobe, each take up to a beat's time.
             self.latency, self.latency_spread = (self.latency + 2) * self._size, self._size - 1

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Shape, Signal
+from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -62,9 +62,10 @@ class Framer(wiring.Component):
         ]
         still_filling = opening | (filling & ~(raster.line_ends & raster.last_row))
         line_goes_on = (opening | wanted) & ~raster.last_column & ~(used & last)
+        levels = self._geometry.levels
         with m.If(self.next_tick):
             m.d.sync += [
-                last_of_group.eq(raster.y[: self._geometry.levels].all()),
+                last_of_group.eq(raster.y[:levels].all() if levels else 1),
                 origin.eq(rewind),
                 filling.eq(still_filling),
                 wanted.eq(Mux(raster.line_ends, still_filling, line_goes_on)),
@@ -94,6 +95,9 @@ class Framer(wiring.Component):
         geometry, width, height = self._geometry, self.width, self.height
         # All come from the ports themselves, so that no carry chain waits for another.
         two_less = Mux(width[1:].any(), Cat(width[0], width[1:] - 1), 0)
+        if bits := geometry.padding_bits:
+            spare = (width - 1)[bits : len(width)]
+            two_less = Cat(Const(2**bits - 2, bits), Mux(spare.any(), spare, 1))
         for name, port, most, value, built in (
             ("last_x", width, geometry.width, width - 1, geometry.width - 1),
             ("last_y", height, geometry.height, height - 1, geometry.height - 1),

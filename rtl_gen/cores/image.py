@@ -21,8 +21,9 @@ class ImageCore(Core):
     """Logic that has a tick in each clock after one in which its output has room."""
 
     def _set_lanes(self, model: ImageNetwork, inverse: bool, count: int) -> None:
-        words = [model.network.words.input_range, model.coefficient_range]
-        self._given, self._result = words[::-1] if inverse else words
+        self._given, self._result = model.network.words.input_range, model.coefficient_range
+        if inverse:
+            self._given, self._result = model.coefficient_range, model.result_range
         self.input_lanes = lanes_of([self._given] * count)
         self.output_lanes = lanes_of([self._result] * count)
         self._output_stage: OutputStage | None = None

@@ -16,8 +16,8 @@ from amaranth.lib.wiring import In, Out
 
 from fbhw.bundle.core_settings import Clock
 from fbhw.errors import InputError
-from fbhw.network.image import Level
 from fbhw.network.nodes import Range
+from fbhw.network.plan import Level
 from rtl_gen.cores.arithmetic import resized, saturated
 from rtl_gen.cores.links import in_series, link, video
 from rtl_gen.cores.memory import LINE_DELAY, LineBuffer, delayed, registered
@@ -45,21 +45,30 @@ class WaveletLevel(wiring.Component):
     ) -> None:
         """An inverse level takes `coefficients`, which is None for a forward one."""
         is_forward = coefficients is None
-        graphs = level.forward if is_forward else level.inverse[::-1]
-        columns = ColumnPass(graphs[0], pace, geometry, guides=is_forward)
-        rows = RowPass(graphs[1], pace, geometry, guided=is_forward or deeper is not None)
-        given = rows.o.data.shape() if coefficients is None else coefficients
+        graphs = level.forward if is_forward else level.inverse
+        order = level.lines if is_forward else level.lines[::-1]
+        # A row pass needs no counters behind a part that has some.
+        is_guided = order[0] == "columns" or (not is_forward and deeper is not None)
+        parts: dict[str, VideoPart] = {
+            lines: RowPass(graph, pace, geometry, guided=is_guided)
+            if lines == "rows"
+            else ColumnPass(graph, pace, geometry, guides=order[0] == "columns")
+            for lines, graph in zip(order, graphs, strict=True)
+        }
+        result = parts[order[-1]].o.data.shape()
+        given = result if coefficients is None else coefficients
         self._reorder = None
         if deeper:
-            self._reorder = Reorder(given, level.coefficients, deeper, geometry, not is_forward)
-        parts: dict[str, VideoPart] = {"reorder": self._reorder} if self._reorder else {}
-        if coefficients is None:
-            parts = {"columns": columns, "rows": rows} | parts
+            word = level.coefficients if is_forward else level.taken
+            guides = not is_forward and order[0] == "rows"
+            self._reorder = Reorder(given, word, deeper, geometry, guides)
+        reorder: dict[str, VideoPart] = {"reorder": self._reorder} if self._reorder else {}
+        if is_forward:
+            parts |= reorder
         else:
-            parts = parts or {"limit_input": Saturation(given, level.coefficients, geometry)}
-            limit = Saturation(columns.o.data.shape(), level.samples, geometry)
-            parts |= {"rows": rows, "columns": columns, "limit_output": limit}
-        self._parts, (first, *_, last) = parts, parts.values()
+            entry = reorder or {"limit_input": Saturation(given, level.taken, geometry)}
+            parts = entry | parts | {"limit_output": Saturation(result, level.samples, geometry)}
+        self._parts, first, last = parts, next(iter(parts.values())), next(reversed(parts.values()))
         self.lines = sum(part.lines for part in parts.values())
         self.ticks = 1 + sum(part.ticks for part in parts.values())
         super().__init__(
@@ -122,8 +131,10 @@ class Reorder(VideoPart):
         high = delayed(m, self.enable, high, "high_rest", self.ticks - 2 - LINE_DELAY * self.lines)
         raster, low = self._raster(m, start), self.low_i.data
         self._guide(m, raster, ticks=1)
+        has_odd_rows = self.geometry.halvings < self.geometry.levels
+        is_high = raster.x[0] | raster.y[0] if has_odd_rows else raster.x[0]
         with m.If(self.enable):
-            merged = registered(m, Mux(raster.x[0] | raster.y[0], high, low), "merged")
+            merged = registered(m, Mux(is_high, high, low), "merged")
         m.d.comb += self.o.data.eq(merged)
         return m
 

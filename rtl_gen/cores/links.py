@@ -44,7 +44,8 @@ def in_series(m: Module, enable: Value | None, source: Any, parts: dict[str, Any
 
     `enable` is one bit for all, or has a copy for each bit of each part's. Bare logic has none.
     """
-    if enable is not None and len(ports := Cat(part.enable for part in parts.values())):
+    clocked = (part for part in parts.values() if "enable" in part.signature.members)
+    if enable is not None and len(ports := Cat(part.enable for part in clocked)):
         m.d.comb += ports.eq(enable.replicate(len(ports)) if len(enable) == 1 else enable)
     for name, part in parts.items():
         m.submodules[name] = part

@@ -16,21 +16,26 @@ from rtl_gen.schedule.timing import ClockLimit
 
 
 class OutputStage(wiring.Component):
-    """A clock to round, with ties to even, and a clock to saturate, where there is need of each.
+    """A clock to round, and a clock to saturate, where there is need of each.
 
     `i` has a word for each lane of the `stage`, and one-bit `flags`, which `o` has `latency` ticks
-    later. If the stage can saturate, `o.saturated` says that a word of this beat did. Unless it is
-    `clocked`, it is bare logic.
+    later. If it can saturate and is `flagged`, `o.saturated` says that a word of this beat did.
+    Unless it is `clocked`, it is bare logic.
     """
 
     def __init__(
-        self, stage: output_stage.OutputStage, flags: Sequence[str], *, clocked: bool = True
+        self,
+        stage: output_stage.OutputStage,
+        flags: Sequence[str],
+        *,
+        clocked: bool = True,
+        flagged: bool = True,
     ) -> None:
-        self.stage, self._flags = stage, flags
+        self.stage, self._flags, self._flagged = stage, flags, flagged and stage.saturates
         self.latency = clocked * (bool(stage.shift) + stage.saturates)
         self.adders = bool(stage.shift) * len(stage.given)
         i = _signature([Range.of_word(span.signed_width) for span in stage.given], flags)
-        o = _signature(stage.words, [*flags, *["saturated"] * stage.saturates])
+        o = _signature(stage.words, [*flags, *["saturated"] * self._flagged])
         super().__init__(({"enable": In(1)} if self.latency else {}) | {"i": In(i), "o": Out(o)})
 
     @property
@@ -48,7 +53,8 @@ class OutputStage(wiring.Component):
             words, flags = self._registered(m, "rounded", words, flags)
         if stage.saturates:
             lanes = list(zip(words, stage.words, strict=True))
-            flags["saturated"] = Cat(overflows(word, span) for word, span in lanes).any()
+            if self._flagged:
+                flags["saturated"] = Cat(overflows(word, span) for word, span in lanes).any()
             words = [saturated(word, span) for word, span in lanes]
             words, flags = self._registered(m, "limited", words, flags)
         put_words(m, self.o, words)
@@ -59,11 +65,14 @@ class OutputStage(wiring.Component):
         shift, span = self.stage.shift, self.stage.rounded[lane]
         shape = shape_of(Range.of_word(span.signed_width))
         word = resized(word, shape_of(Range.of_word(max(len(word), shift + 1))))
-        note = "a half or more goes up, but for a tie whose whole part is even"
+        is_even = self.stage.ties == "even"
+        exception = "whose whole part is even" if is_even else "below zero"
+        note = f"a half or more goes up, but for a tie {exception}"
         up = Signal(name=f"up{lane}", attrs={"comment": note})
         note = f"output {lane} without its low {shift} bits; range {span}"
         total = Signal(shape, name=f"sum{lane}", attrs={"comment": note})
-        m.d.comb += up.eq(word[shift - 1] & Cat(word[: shift - 1], word[shift]).any())
+        tie_goes_up = word[shift] if is_even else ~word[-1]
+        m.d.comb += up.eq(word[shift - 1] & Cat(word[: shift - 1], tie_goes_up).any())
         m.d.comb += total.eq(resized(word, shape, shift) + up)
         return total
 

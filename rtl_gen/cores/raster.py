@@ -3,7 +3,12 @@
 Every line takes the same number of ticks, at every level of a wavelet: as many as the frame is
 wide, and at least two. A level's own pixels fill the first of them. Between frames, empty lines
 keep up the rhythm.
+
+A level that goes along the rows alone has no odd rows to lend to the next, whose lines then have
+half the ticks. So that each halving is exact, a line is padded to a multiple of ticks.
 """
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +17,7 @@ from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.links import link
 
 SHORTEST_LINE = 2
@@ -19,20 +25,34 @@ SHORTEST_LINE = 2
 
 @dataclass(frozen=True)
 class Geometry:
-    """The largest frame, and how many times a level has halved it."""
+    """The largest frame, and how many times a level has halved it.
+
+    The first `levels` go down the columns too, and then `row_levels` along the rows alone.
+    """
 
     width: int
     height: int
     levels: int
     halvings: int = 0
+    row_levels: int = 0
+
+    @classmethod
+    def of(cls, model: ImageNetwork, width: int, height: int) -> Geometry:
+        return cls(width, height, model.column_levels, 0, model.levels - model.column_levels)
 
     @property
     def columns(self) -> int:
         return -(-self.width >> self.halvings)
 
     @property
+    def padding_bits(self) -> int:
+        """A line's ticks are a multiple of two to this power."""
+        return max(self.row_levels - 1, 0)
+
+    @property
     def line_ticks(self) -> int:
-        return max(self.width, SHORTEST_LINE)
+        """In the first level."""
+        return max(-(-self.width >> self.padding_bits), SHORTEST_LINE) << self.padding_bits
 
     @property
     def x_bits(self) -> int:
@@ -54,7 +74,7 @@ class Raster(wiring.Component):
     """Counters that `start` rewinds. `in_line` marks a frame's columns, and `in_frame` its rows."""
 
     def __init__(self, geometry: Geometry) -> None:
-        self._halvings = geometry.halvings
+        self._geometry = geometry
         flags = "in_frame first_column last_column first_row last_row line_ends next_line"
         super().__init__(
             {"enable": In(1), "start": In(1), "size": In(geometry.size)}
@@ -65,18 +85,23 @@ class Raster(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, x, y, size = Module(), self.x, self.y, self.size
         m.d.comb += self.next_line.eq(self.start | self.line_ends)
-        if self._halvings:
-            m.d.comb += self.last_column.eq(x == size.last_x[self._halvings :])
+        halvings = self._geometry.halvings
+        row_halvings = min(halvings, self._geometry.levels)
+        before_end = size.before_end
+        if halvings > row_halvings:
+            before_end = before_end[halvings - row_halvings :] - 1
+        if halvings or self._geometry.padding_bits:
+            m.d.comb += self.last_column.eq(x == size.last_x.shift_right(halvings))
         else:  # which spares a comparator: the last pixel ends its line, unless it is the only one
             m.d.comb += self.last_column.eq(self.line_ends ^ size.one_wide)
         with m.If(self.enable):
             m.d.sync += [
                 x.eq(Mux(self.next_line, 0, x + 1)),
-                self.line_ends.eq((x == size.before_end) & ~self.start),
+                self.line_ends.eq((x == before_end) & ~self.start),
                 self.in_line.eq(self.next_line | (self.in_line & ~self.last_column)),
                 self.first_column.eq(self.next_line),
                 # A tick behind, which is soon enough for the end of the line.
-                self.last_row.eq(y == size.last_y[self._halvings :]),
+                self.last_row.eq(y == size.last_y[row_halvings:]),
             ]
         with m.If(self.enable & self.next_line):
             m.d.sync += [

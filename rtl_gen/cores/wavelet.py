@@ -2,10 +2,11 @@
 """A two-channel wavelet on video."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import Module, signed
+from amaranth.hdl import Module, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -23,8 +24,8 @@ from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.level import WaveletLevel
-from rtl_gen.cores.links import link
-from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, add_raster
+from rtl_gen.cores.links import flags, link
+from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, Raster, add_raster
 from rtl_gen.cores.skid import add_skid
 from rtl_gen.schedule.timing import ClockLimit
 
@@ -72,10 +73,15 @@ class WaveletCore(ImageCore):
         self._levels: list[WaveletLevel] = []
         self._entry_shift = model.entry_shift * inverse
         taken = signed(self._given.width + self._entry_shift) if inverse else None
+        self._geometry = geometry = Geometry.of(model, width, height)
+        if geometry.padding_bits and width < (least := SHORTEST_LINE << geometry.padding_bits):
+            raise InputError(
+                f"so many levels along the rows alone need a width of {least}; raise --size"
+            )
         for number, level in reversed(list(enumerate(model.plan))):
             deeper = self._levels[0] if self._levels else None
-            self._geometry = geometry = Geometry(width, height, model.levels, halvings=number)
-            self._levels.insert(0, WaveletLevel(level, deeper, geometry, pace, taken))
+            halved = replace(geometry, halvings=number)
+            self._levels.insert(0, WaveletLevel(level, deeper, halved, pace, taken))
         self.latency_lines = self._levels[0].lines
         self.latency_clocks = _INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
         self.latency_clocks += self._output_stage_ticks
@@ -116,11 +122,14 @@ class WaveletCore(ImageCore):
         start, *limited = named.values()
         out = add_raster(m, "output_raster", geometry, framer.size, top.tick, start)
         valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
+        has_left = top.tick & out.in_frame & out.line_ends & out.last_row
+        if geometry.padding_bits:
+            valid, has_left = _ending_with_the_last_pixel(m, top.tick, out, valid)
         # The framer lies far from the output, so it gets a copy of the flag.
         output = self._send(m, valid, words, out.last_column, first, *limited, copies=1)
         m.d.comb += [
             framer.enable.eq(output.rooms),
-            framer.frame_left.eq(top.tick & out.in_frame & out.line_ends & out.last_row),
+            framer.frame_left.eq(has_left),
             framer.width.eq(self.frame_width),
             framer.height.eq(self.frame_height),
             top.next_tick.eq(framer.next_tick),
@@ -128,3 +137,16 @@ class WaveletCore(ImageCore):
             self.frame_error.eq(framer.error),
         ]
         return m
+
+
+def _ending_with_the_last_pixel(
+    m: Module, tick: Value, out: Raster, in_frame: Value
+) -> tuple[Value, Value]:
+    """Whether a pixel leaves, and whether a frame has. The size may change before its last line's
+    padding is over, so the raster can't be left to end it."""
+    line_left, ended = flags("line_left", "frame_ended")
+    valid, has_left = in_frame & ~ended, line_left & out.last_row
+    with m.If(tick):
+        m.d.sync += line_left.eq(valid & out.last_column)
+        m.d.sync += ended.eq(~out.start & (ended | (has_left & ~out.first_column)))
+    return valid, tick & has_left

@@ -129,6 +129,8 @@ class ImageProof:
             first, second = level.forward if forward else level.inverse
             starts = range(0, len(words), side)
             transform(first, rows := [slice(start, start + side) for start in starts])
+            if level.between and not forward:
+                words[:] = [specification.saturated(word, level.between) for word in words]
             for start in starts[::side]:
                 block = words[start : start + side**2]
                 words[start : start + side**2] = [w for at in range(side) for w in block[at::side]]
@@ -140,16 +142,21 @@ class ImageProof:
             words = [Integer([FALSE] * model.entry_shift + bits, signed) for bits, signed in words]
         for number, level in list(enumerate(model.plan))[:: 1 if forward else -1]:
             step, width = 1 << number, case.width
-            rows = [slice(at, at + width, step) for at in range(0, len(words), step * width)]
-            columns = [slice(at, None, step * width) for at in range(0, width, step)]
+            down = width << min(number, model.column_levels)
+            rows = [slice(at, at + width, step) for at in range(0, len(words), down)]
+            lines = {
+                "rows": rows,
+                "columns": [slice(at, None, down) for at in range(0, width, step)],
+            }
             if forward:
-                transform(level.forward[0], columns)
-                transform(level.forward[1], rows)
+                for graph, along in zip(level.forward, level.lines, strict=True):
+                    transform(graph, lines[along])
                 continue
+            taken = level.inverse[0].input_ranges[0]
             for row in rows:
-                words[row] = [specification.saturated(w, level.coefficients) for w in words[row]]
-            transform(level.inverse[0], rows)
-            transform(level.inverse[1], columns)
+                words[row] = [specification.saturated(word, taken) for word in words[row]]
+            for graph, along in zip(level.inverse, level.lines[::-1], strict=True):
+                transform(graph, lines[along])
             for row in rows:
                 words[row] = [specification.saturated(w, level.samples) for w in words[row]]
         return self._packed(case, words)

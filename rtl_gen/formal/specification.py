@@ -99,7 +99,7 @@ class Specification:
             return list(beat), FALSE
         # A 2-D model's stage has one lane, which stands for all.
         lanes = zip(beat, cycle(stage.rounded), cycle(stage.words))
-        pairs = [(self._rounded(value, stage.shift, span), word) for value, span, word in lanes]
+        pairs = [(self._rounded(value, stage, span), word) for value, span, word in lanes]
         flag = self.gates.any(starmap(self._exceeds, pairs))
         return list(starmap(self.saturated, pairs)), flag
 
@@ -115,12 +115,13 @@ class Specification:
         self.choices.update(result)
         return Integer(result, word.signed)
 
-    def _rounded(self, value: Integer, bits: int, span: Range) -> Integer:
-        """To nearest, with ties to even."""
-        gates, whole = self.gates, value.part(bits, span.signed_width)
-        if bits:
-            *below, half, is_odd = value.part(0, bits + 1)
-            goes_up = gates.both(half, gates.any([*below, is_odd]))
+    def _rounded(self, value: Integer, stage: OutputStage, span: Range) -> Integer:
+        gates, whole = self.gates, value.part(stage.shift, span.signed_width)
+        if stage.shift:
+            *below, half, is_odd = value.part(0, stage.shift + 1)
+            (negative,) = value.part(len(value.bits), 1)
+            tie_goes_up = is_odd if stage.ties == "even" else negative ^ 1
+            goes_up = gates.both(half, gates.any([*below, tie_goes_up]))
             whole = gates.add(whole, [FALSE] * len(whole), goes_up)
             self.sums.update(whole)
         return Integer(whole, True)
@@ -153,6 +154,10 @@ class Specification:
             left, right = values[node.left, beat], values[node.right, beat]
             # floor(right / 2^k + 1/2) is floor(right / 2^k), plus the highest bit that it drops.
             half, *second = right.part(node.rounded_bits - 1, span.width + 1)
+            if node.offset is not None:  # the carry out of the dropped bits and the offset
+                dropped = [*right.part(0, node.rounded_bits), FALSE]
+                added = [TRUE if node.offset >> n & 1 else FALSE for n in range(len(dropped))]
+                half = gates.add(dropped, added, FALSE)[-1]
             if not isinstance(node, Add):
                 half, second = half ^ 1, inverted(second)
             total = gates.add(left.part(0, span.width), second, half)

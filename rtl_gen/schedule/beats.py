@@ -95,9 +95,9 @@ class _Beats(Scheduler):
     def _hops(self, node: Delay) -> tuple[int, int]:
         """The beats in a hop, and how many hops make the delay.
 
-        Holding an edge one beat at a time comes to the same, and lets taps share one line.
+        Holding or zeroing an edge a beat at a time is the same, and lets taps share one line.
         """
-        if self.graph.edges == "hold" and node.beats:
+        if self.graph.edges != "mirror" and node.beats:
             return (1 if node.beats > 0 else -1), abs(node.beats)
         return node.beats, 1
 

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -12,6 +12,7 @@ from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.extremes import extreme_frames
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Range
+from rtl_gen.cores.raster import Geometry
 
 # About this many beats of each kind of data go through each route.
 _BEATS = 256
@@ -41,7 +42,7 @@ def coefficients_for(blueprint: Blueprint) -> list[Stimulus]:
 
 def _synthetic(blueprint: Blueprint, graph: Graph, span: Range) -> Iterator[Stimulus]:
     if blueprint.video_size:
-        return _video(blueprint.video_size, 2**blueprint.image_model.levels, span)
+        return _video(Geometry.of(blueprint.image_model, *blueprint.video_size), span)
     return _blocks(graph, span, _block_count(blueprint)) if blueprint.image else _lines(graph)
 
 
@@ -89,11 +90,16 @@ def _blocks(graph: Graph, span: Range, count: int) -> Iterator[Stimulus]:
     yield Stimulus("random blocks", _noise([span], size, count * size))
 
 
-def _video(largest: tuple[int, int], group: int, span: Range) -> Iterator[Stimulus]:
+def _video(geometry: Geometry, span: Range) -> Iterator[Stimulus]:
     """Small frames of both parities, then extremes, then frames that can follow with no gap.
 
     The core must drain at each change of size, so there are few sizes.
     """
+    largest, group, bits = (
+        (geometry.width, geometry.height),
+        2**geometry.levels,
+        geometry.padding_bits,
+    )
     for size in dict.fromkeys(_fitted(size, largest) for size in ((1, 1), (2, 3), (3, 2), _SMALL)):
         yield Stimulus(
             f"a random frame of {size[1]}x{size[0]}", _noise([span], *size), steady=False
@@ -102,7 +108,9 @@ def _video(largest: tuple[int, int], group: int, span: Range) -> Iterator[Stimul
     patterns = {"constant": 0 * x, "checkerboard": x + y, "columns": x, "rows": y}
     for (name, pattern), sign in product(patterns.items(), (0, 1)):
         yield Stimulus(f"full-scale {name}", _full_scale((pattern + sign) % 2, span), steady=False)
-    rows, columns = _fitted((_STEADY_WIDTH, max(group, 8)), largest)
+    # Only a width that needs no padding runs at full rate.
+    unpadded = replace(geometry, width=_STEADY_WIDTH).line_ticks, geometry.width >> bits << bits
+    rows, columns = _fitted((min(unpadded), max(group, 8)), largest)
     yield Stimulus("full-scale noise", _noise([span], rows, columns, ends_only=True))
     yield Stimulus("random data", _noise([span], rows, columns), steady=rows % group == 0)
 

@@ -13,7 +13,7 @@ from fbhw.errors import VerificationError
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
-from rtl_gen.cores.raster import SHORTEST_LINE
+from rtl_gen.cores.raster import Geometry
 from rtl_gen.facts import CoreFacts
 
 _Packets = list[dict[str, Any]]
@@ -69,7 +69,7 @@ class _Route:
         lines, widest = sum(core.latency_lines for core in cores), 0
         if size := self.blueprint.video_size:
             frames += self._wrong_sizes(min(stimuli, key=lambda s: abs(s.values.size - 30)))
-            widest = max(size[0], SHORTEST_LINE)
+            widest = Geometry.of(self.blueprint.image_model, *size).line_ticks
         if self.blueprint.core.realign:
             frames += self._lost_beats(stimuli[0])
         return {

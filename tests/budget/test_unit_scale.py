@@ -37,7 +37,7 @@ def is_power_of_two(value):
         slow("dct8", 44, {"irreversible": True}),
         slow("bindct", 44, {"search": "qcd"}),
         slow("db3", 24, {}),
-        slow("lot4", 40, {"keep": "linear-phase"}),
+        slow("cdf97", 24, {"keep": "linear-phase"}),
     ],
 )
 def test_the_outputs_share_a_power_of_two_within_the_budget(source, adders, options):
@@ -138,3 +138,15 @@ def test_the_report_says_that_the_scales_end_reversibility(fbhw_command):
 def test_a_search_for_coding_gain_is_refused():
     with pytest.raises(fbhw.InputError, match="drop --unit-scale or --objective"):
         fbhw.search("dct4", adders=12, unit_scale=True, objective="coding-gain")
+
+
+def test_a_negative_scale_costs_nothing_where_a_subtraction_can_take_it():
+    network = design_of("haar", adders=2, passes=2).network()
+    assert network.reversible and network.scale[0] == network.scale[1] > 0
+
+
+@pytest.mark.slow
+def test_a_weak_channel_still_comes_back():
+    network = design_of("bior2.6", mse=1e-4, search="qcd").network(fbhw.WordFormat(input_bits=12))
+    noise = np.random.default_rng(0).integers(-2048, 2048, 400)
+    assert np.abs(network.inverse(network.forward(noise)) - noise).max() < 0.02 * 2048

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.fft import dctn
 
 import fbhw
-from fbhw.network.image import as_wavelet
 from fbhw.network.nodes import Range
 from fbhw.network.scaling import FixedTable
+from fbhw.network.two_point import as_wavelet
 from tests.strategies import network_of, schemes, seeds, word_formats
 
 CAMERA = pywt.data.camera().astype(int) - 128

@@ -15,11 +15,12 @@ from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.wordlengths.trimming import Trimmed, Trimming, trim
 from fbhw.network.builder import with_shifted_inputs
 from fbhw.network.graph import Graph
-from fbhw.network.image import ImageNetwork, as_wavelet
+from fbhw.network.image import ImageNetwork
 from fbhw.network.inverse import coefficient_ranges
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.output_stage import OutputFormat, OutputStage
+from fbhw.network.two_point import as_wavelet
 from fbhw.network.words import MAX_GUARD_BITS, WordFormat
 
 Model = ShiftAddNetwork | ImageNetwork

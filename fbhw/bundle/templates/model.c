@@ -40,6 +40,8 @@ static int64_t delayed(const int64_t *node, size_t beat, int delay, int lane, si
     /* The signal is mirrored about its first and last samples. */
     while (at < 0 || at > last) at = at < 0 ? -at : 2 * last - at;
     return node[at / 2];
+{% elif network.forward_graph.edges == "zero" %}
+    return at < 0 || at > (last - lane) / 2 ? 0 : node[at];
 {% else %}
     /* Each lane repeats its first and last value. */
     if (at > (last - lane) / 2) at = (last - lane) / 2;
@@ -58,13 +60,13 @@ static int within(const int64_t *words, size_t count, const int64_t (*ranges)[2]
 }
 {% if stage and stage.shift %}
 
-/* The output stage drops {{ stage.shift }} low bits: to nearest, and a tie to the even neighbour. */
-static void round_to_even(int64_t *words, size_t count)
+/* The output stage drops {{ stage.shift }} low bits: to nearest, and a tie {{ "to the even neighbour" if stage.ties == "even" else "away from zero" }}. */
+static void round_outputs(int64_t *words, size_t count)
 {
     for (size_t at = 0; at < count; at++) {
         const int64_t whole = floored(words[at], {{ stage.shift }});
         const uint64_t rest = (uint64_t)words[at] & UINT64_C({{ 2 ** stage.shift - 1 }});
-        words[at] = whole + (rest + (whole % 2 != 0) > UINT64_C({{ 2 ** (stage.shift - 1) }}));
+        words[at] = whole + (rest + ({{ "whole % 2 != 0" if stage.ties == "even" else "whole >= 0" }}) > UINT64_C({{ 2 ** (stage.shift - 1) }}));
     }
 }
 {% endif %}
@@ -119,7 +121,7 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
 }
 {% endfor %}
 {% macro limits(span) %}{{ span.low | literal }}, {{ span.high | literal }}{% endmacro %}
-{% macro each_row(step) %}for (size_t y = 0; y < height; y += {{ step }}){% endmacro %}
+{% macro each_row(step) %}for (size_t y = 0; y < height; y += {{ [step, 2 ** column_levels] | min }}){% endmacro %}
 {% macro row(step) %}out + y * width, (width + {{ step - 1 }}) / {{ step }}, {{ step }}{% endmacro %}
 {% macro rows(way, number, step) %}
     {{ each_row(step) }}
@@ -160,9 +162,13 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
 {% endif %}
 {% if kind == "blocks" %}
     for (int64_t *block = out; block < out + length; block += {{ size * size }}) {
-{{ block_rows("forward_row1" if way == "forward" else "inverse_column1") }}
+{% set first, second = plan[0].lines if way == "forward" else plan[0].lines[::-1] %}
+{{ block_rows("%s_%s1" % (way, first[:-1])) }}
+{% if way == "inverse" and plan[0].between %}
+        saturate(block, {{ size * size }}, 1, {{ limits(plan[0].between) }});
+{% endif %}
         transpose(block);
-{{ block_rows("forward_column1" if way == "forward" else "inverse_row1") }}
+{{ block_rows("%s_%s1" % (way, second[:-1])) }}
     }
 {% if way == "inverse" %}
     saturate(out, length, 1, {{ limits(plan[0].samples) }});
@@ -172,14 +178,14 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
 {% set level, step = plan[number - 1], 2 ** (number - 1) %}
 
     /* Level {{ number }} */
-{% if way == "forward" %}
-{{ columns(way, number, step) }}
-{{ rows(way, number, step) }}
-{% else %}
+{% if way == "inverse" %}
     {{ each_row(step) }}
-        saturate({{ row(step) }}, {{ limits(level.coefficients) }});
-{{ rows(way, number, step) }}
-{{ columns(way, number, step) }}
+        saturate({{ row(step) }}, {{ limits(level.inverse[0].input_ranges[0]) }});
+{% endif %}
+{% for lines in (level.lines if way == "forward" else level.lines[::-1]) %}
+{{ (rows if lines == "rows" else columns)(way, number, step) }}
+{% endfor %}
+{% if way == "inverse" %}
     {{ each_row(step) }}
         saturate({{ row(step) }}, {{ limits(level.samples) }});
 {% endif %}
@@ -199,7 +205,7 @@ int {{ name }}_model_{{ call }}(const int64_t *in, {{ sizes }}, int64_t *out, in
     if (status != {{ name }}_MODEL_OK) return status;
 {% endif %}
 {% if stage.shift %}
-    round_to_even(out, count);
+    round_outputs(out, count);
 {% endif %}
 {% if call == "saturated" %}
     for (size_t at = 0; at < count; at++) out[at] = out[at] < {{ stage.words[0].low | literal }} || out[at] > {{ stage.words[0].high | literal }};

@@ -32,7 +32,7 @@ enum {
 {% if kind == "video" %}
 /* One frame in raster order. Each coefficient has the place of its pixel. */
 {% elif kind == "blocks" %}
-/* Whole blocks of {{ network.channels ** 2 }} words: samples row after row, coefficients column after column. */
+/* Whole blocks of {{ network.channels ** 2 }} words: samples {{ plan[0].lines[0][:-1] }} by {{ plan[0].lines[0][:-1] }}, coefficients {{ plan[0].lines[1][:-1] }} by {{ plan[0].lines[1][:-1] }}. */
 {% elif graph.lanes %}
 /* One frame of any length, odd ones too. It gives as many words as it takes. */
 {% else %}

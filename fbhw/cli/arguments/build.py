@@ -23,6 +23,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--output-shift", type=int, metavar="S", help="round S bits away, and saturate to B")
     cores = command.add_argument_group("cores")
     add = cores.add_argument
+    add("--transpose-inverse", action="store_true", help="a direct form's transpose as the inverse")
     add("--name", help="the start of each module's name (default: the source and a digest)")
     add_shared(cores, "--adders-per-stage")
     add("--combinational", action="store_true", help="bare logic, with no clock or handshake")
@@ -36,6 +37,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add = image.add_argument
     add_shared(image, "--dims", default=1, help="2 for images and video (default 1)")
     add_shared(image, "--levels", help="a wavelet's levels (default 1)")
+    add("--vertical-levels", type=int, metavar="V", help="the others go along the rows alone")
     add("--size", type=_size, metavar="WxH", help="a wavelet's largest frame (default 1920x1080)")
     add("--serial", action="store_true", help="a block transform with one sample a beat")
     add("--realign", action="store_true", default=None, help="a block begins anew after tlast")

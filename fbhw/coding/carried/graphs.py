@@ -2,6 +2,7 @@
 
 from fbhw.coding.carried.limits import require_carriable
 from fbhw.coding.carried.numbers import Context, NumberReader, NumberWriter
+from fbhw.errors import InputError
 from fbhw.network.edges import EdgeRule
 from fbhw.network.graph import Graph
 from fbhw.network.limits import MAX_NODES, MAX_SPAN, MAX_WORD_BITS
@@ -78,6 +79,10 @@ def unpack_network(content: bytes, name: str) -> ShiftAddNetwork:
 
 def _write_graph(writer: NumberWriter, graph: Graph) -> None:
     channels = len(graph.input_ranges)
+    has_offsets = any(isinstance(node, Adder) and node.offset for node in graph.nodes)
+    if has_offsets or graph.edges not in _EDGES:
+        cause = "a rounding offset of its own" if has_offsets else "zeros beyond its edges"
+        raise InputError(f"a stream can't carry a network with {cause}; use another source")
     writer.number(("edge rule",), _EDGES.index(graph.edges))
     writer.number(("node count",), len(graph.nodes) - channels)
     recency, before = _Recency(channels), (0, 0)

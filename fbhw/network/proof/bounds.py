@@ -37,7 +37,7 @@ def division_in(node: Node) -> Division | None:
     if isinstance(node, Shift) and node.bits < 0:
         return Division(0, 1 << -node.bits)
     if isinstance(node, Adder) and node.rounded_bits:
-        return Division(1 << node.rounded_bits - 1, 1 << node.rounded_bits)
+        return Division(node.rounding_offset, 1 << node.rounded_bits)
     return None
 
 

@@ -61,8 +61,9 @@ def _felt_through(node: Delay, source: IntArray, graph: Graph, frame: Frame) -> 
         wanted = beat - node.beats
         read = source_beat(wanted, lane, frame, graph.edges)
         # A read from further out than this may be mirrored in both ends.
-        if read is not None and (graph.edges == "hold" or -length < wanted < 2 * length - 1):
-            felt[beat] = source[read] | _START * (wanted < 0) | _END * (wanted >= length)
+        if length and (graph.edges != "mirror" or -length < wanted < 2 * length - 1):
+            inherited = 0 if read is None else source[read]
+            felt[beat] = inherited | _START * (wanted < 0) | _END * (wanted >= length)
     return felt
 
 
@@ -83,9 +84,9 @@ class Places:
         frames = covering_frames([graph])
         delays = [node.beats for node in graph.nodes if isinstance(node, Delay)]
         causal = min(delays, default=0) >= 0
-        # If all delays go one way, a held end acts as more copies of the input's last beat there.
+        # If all delays go one way, an end acts as more input: copies of the last beat, or zeros.
         self._endless = not delays or (
-            graph.edges == "hold" and not graph.lanes and (causal or max(delays) <= 0)
+            graph.edges != "mirror" and not graph.lanes and (causal or max(delays) <= 0)
         )
         if self._endless:
             self.all = [(frames[-1], frames[-1].beats - 1 if causal else 0)]

@@ -24,7 +24,7 @@ class Sums:
             case Shift(_, bits):
                 return self._quotient(parts[0], 0, 1 << -bits)
             case Add(_, _, bits) | Subtract(_, _, bits):
-                right = self._quotient(parts[1], 1 << bits >> 1, 1 << bits)
+                right = self._quotient(parts[1], node.rounding_offset, 1 << bits)
                 return _added(parts[0], right, 1 if isinstance(node, Add) else -1)
         return frozenset()
 

@@ -38,20 +38,19 @@ def _passes(model: ImageNetwork) -> Iterator[Proof]:
     """Each pass stays within its words, and within what the next one assumes."""
     staged = _taken_by(model.output_stage, model.network.channels)
     for number, level in enumerate(model.plan, 1):
-        (first, second), (second_back, first_back) = level.forward, level.inverse
-        feeds = {
-            "first": (first, first.output_ranges),
-            "second": (second, staged or second_back.input_ranges),
-            "first inverse": (second_back, first_back.input_ranges),
-            "second inverse": (first_back, None),
-        }
+        ordinals = ("first", "second")[: len(level.lines)]
+        pairs = zip(ordinals, level.forward, level.inverse[::-1], strict=True)
+        for place, (name, forward, inverse) in enumerate(pairs):
+            is_last = forward is level.forward[-1]
+            fed = staged or inverse.input_ranges if is_last else forward.output_ranges
+            yield _naming(f"level {number} {name}", prove_widths(forward, feeds=fed))
+            after = level.inverse[-1].input_ranges if place and not level.between else None
+            yield _naming(f"level {number} {name} inverse", prove_widths(inverse, feeds=after))
+            if model.reversible:
+                yield prove_inverse(forward, inverse)
         if number < model.levels:
-            feeds["low-band"] = level.low_band, level.low_band.output_ranges
-        for name, (graph, fed) in feeds.items():
-            yield _naming(f"level {number} {name}", prove_widths(graph, feeds=fed))
-        if model.reversible:
-            yield prove_inverse(first, first_back)
-            yield prove_inverse(second, second_back)
+            low = prove_widths(level.low_band, feeds=level.low_band.output_ranges)
+            yield _naming(f"level {number} low-band", low)
 
 
 def _taken_by(stage: OutputStage | None, copies: int = 1) -> list[Range] | None:
@@ -60,9 +59,13 @@ def _taken_by(stage: OutputStage | None, copies: int = 1) -> list[Range] | None:
         return None
     if stage.saturates:
         return [*stage.given] * copies
-    half = 1 << stage.shift >> 1  # A word's lowest value is even, so it alone keeps its tie.
-    ends = ((word.low << stage.shift, word.high << stage.shift) for word in stage.words)
-    return [Range(low - half, high + max(half - 1, 0)) for low, high in ends] * copies
+    half, taken = 1 << stage.shift >> 1, []
+    for word in (Range.of_word(span.signed_width) for span in stage.rounded):
+        # Whether a tie beyond each end rounds back into the word.
+        low, high = (stage.ties == "even" and end % 2 == 0 for end in (word.low, word.high))
+        below, above = (max(half - 1 + keeps, 0) * bool(half) for keeps in (low, high))
+        taken.append(Range((word.low << stage.shift) - below, (word.high << stage.shift) + above))
+    return taken * copies
 
 
 def _naming(graph: str, proof: Proof) -> Proof:

@@ -79,7 +79,8 @@ def integer_term(node: Node, terms: Sequence[str]) -> str:
         case Shift(_, bits):
             return f"(* {1 << bits} {terms[0]})" if bits >= 0 else f"(div {terms[0]} {1 << -bits})"
         case Add(_, _, bits) | Subtract(_, _, bits):
-            right = f"(div (+ {terms[1]} {1 << bits - 1}) {1 << bits})" if bits else terms[1]
+            offset = node.rounding_offset
+            right = f"(div (+ {terms[1]} {offset}) {1 << bits})" if bits else terms[1]
             return f"({'+' if isinstance(node, Add) else '-'} {terms[0]} {right})"
     return "0"
 

@@ -36,8 +36,12 @@ def hardware_term(node: Adder | Shift, width: int) -> str:
     operation, filler = ("bvadd", "#b1") if isinstance(node, Add) else ("bvsub", "#b0")
     if not node.rounded_bits:
         return f"({operation} {first} {second})"
-    half = _bits("b", node.rounded_bits - 1, 1)
-    return _bits(f"({operation} (concat {first} {filler}) (concat {second} {half}))", 1, width)
+    bits = node.rounded_bits
+    carry = _bits("b", bits - 1, 1)
+    if node.offset is not None:
+        least = f"(_ bv{(1 << bits) - node.offset} {bits})"
+        carry = f"(ite (bvuge {_bits('b', 0, bits)} {least}) #b1 #b0)"
+    return _bits(f"({operation} (concat {first} {filler}) (concat {second} {carry}))", 1, width)
 
 
 def _exact(node: Adder | Shift, wide: int) -> str:
@@ -46,7 +50,7 @@ def _exact(node: Adder | Shift, wide: int) -> str:
         return f"({'bvshl' if node.bits > 0 else 'bvashr'} a (_ bv{abs(node.bits)} {wide}))"
     right = "b"
     if bits := node.rounded_bits:
-        right = f"(bvashr (bvadd b (_ bv{1 << bits - 1} {wide})) (_ bv{bits} {wide}))"
+        right = f"(bvashr (bvadd b (_ bv{node.rounding_offset} {wide})) (_ bv{bits} {wide}))"
     return f"({'bvadd' if isinstance(node, Add) else 'bvsub'} a {right})"
 
 

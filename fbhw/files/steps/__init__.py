@@ -1,0 +1,1 @@
+"""Files of lifting steps, or of a block's equations."""
