@@ -18,7 +18,7 @@ _SEARCHES = {
     "qcd": ("published descent (qcd)", ORANGE),
     "qcd-plain": ("plain descent (qcd-plain)", GREEN),
 }
-_MARKERS = "s^D*v"
+_MARKERS = "s^D*vPX"
 
 
 def mse_plot(sweep: Sweep, published: Sequence[PublishedSeries]) -> Plot:

@@ -1,0 +1,95 @@
+"""Cores for a whole error: the area estimate, the 8-point cores, and what the search takes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.signal import firwin
+
+from benchmarks import published
+from benchmarks.hardware import SEEDS, _ecp5_area, _mhz, _Synthesiser
+from benchmarks.measuring import bundle, run_command, scratch
+from benchmarks.tables import Row, scientific, table
+from rtl_gen.synthesis.tools import yosys
+
+EIGHT_POINTS = "dct8 --bit-true-mse 7.7e-6 --clock-mhz 213"
+FIR_FILE, FIR_TAPS, FIR_CUTOFF = "lowpass.csv", 45, 0.2
+ESTIMATED = (
+    "dct8 --adders 40 --guard-bits 3",
+    "dct8 --adders 34 --irreversible --snr 50 --input-bits 12",
+    "dct16 --adders 100 --search qcd --clock-mhz 150",
+    "dct4 --adders 14 --input-bits 24 --output-bits 16",
+    "dct4 --adders 11 --dims 2 --guard-bits 2",
+    "cdf53 --input-bits 12",
+    "cdf97 --snr 55 --input-bits 10",
+    "cdf97 --adders 14 --input-bits 20 --clock-mhz 160",
+    "db3 --adders 16 --guard-bits 2",
+    "pu4x8v1 --adders 30 --input-bits 16",
+    "db6 --direct --snr 45",
+    f"{FIR_FILE} --mse 1e-5 --input-bits 16",
+    f"{FIR_FILE} --snr 40 --input-bits 12 --clock-mhz 200",
+)
+SEARCHED = (
+    "dct8 --bit-true-mse 7.7e-6",
+    f"{EIGHT_POINTS} --irreversible",
+    "dct32 --bit-true-mse 1e-5",
+    "pu8x24v1 --bit-true-mse 1e-5",
+)
+
+
+def estimates() -> Iterator[str]:
+    def row(arguments: str, fir_path: str) -> Row:
+        with bundle(arguments.replace(FIR_FILE, fir_path)) as (folder, report):
+            core = report["cores"]["forward"]
+            mapped = _ecp5_area((folder / core["file"]).read_text("utf-8"), core["module"])
+        logic, flip_flops = core["estimate"]["logic"], core["estimate"]["flip_flops"]
+        return {
+            "`fbhw build`": f"`{arguments}`",
+            "logic": mapped.logic,
+            "estimated logic": f"{logic:,} ({logic / mapped.logic - 1:+.1%})",
+            "flip-flops": mapped.flip_flops,
+            "estimated flip-flops": f"{flip_flops:,} ({flip_flops / mapped.flip_flops - 1:+.1%})",
+        }
+
+    with scratch() as folder:
+        np.savetxt(folder / FIR_FILE, [firwin(FIR_TAPS, FIR_CUTOFF)], delimiter=",")
+        yield table([row(arguments, f"'{folder / FIR_FILE}'") for arguments in ESTIMATED])
+    yield f"Run with yosys {yosys().version}."
+
+
+def cheapest_cores() -> Iterator[str]:
+    run = _Synthesiser()
+
+    def row(title: str, options: str) -> Row:
+        with bundle(f"{EIGHT_POINTS} {options}") as (folder, report):
+            bare = [run(folder, "forward", seed=seed) for seed in SEEDS]
+            timed = [run(folder, "forward", seed=seed, register_ports=True) for seed in SEEDS]
+        return {
+            "core": title,
+            "adders": report["adders"],
+            "depth": report["depth"],
+            "MSE": scientific(report["mse"], 2),
+            "bit-true MSE": scientific(report["bit_true_mse"], 2),
+            "logic": bare[0].area.logic,
+            "flip-flops": bare[0].area.flip_flops,
+            "DSPs": bare[0].area.dsps,
+            "latency": report["cores"]["forward"]["latency"],
+            "MHz": f"{min(map(_mhz, bare)):.0f}",
+            "with ports": f"{min(map(_mhz, timed)):.0f}",
+        }
+
+    ours = row("`--irreversible`", "--irreversible"), row("reversible", "")
+    yield table([*ours, published.ALKAID_CORE])
+    yield run.credit
+
+
+def search_costs() -> Iterator[str]:
+    def row(arguments: str) -> Row:
+        with scratch() as folder:
+            cost = run_command(f"build {arguments} --no-sim -o out", folder)
+        return {
+            "`fbhw build`": f"`{arguments}`",
+            "CPU seconds": f"{cost.seconds:.1f}",
+            "peak MB": round(cost.megabytes),
+        }
+
+    yield table(map(row, SEARCHED))
