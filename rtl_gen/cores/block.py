@@ -3,10 +3,11 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.hdl import Module, Mux, Shape, Signal, Value
 
 from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
+    Clock,
     CoreSettings,
     Interface,
     pace_of,
@@ -16,6 +17,7 @@ from fbhw.network import output_stage
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import saturated, shape_of
+from rtl_gen.cores.commutators import Commutators
 from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
@@ -78,17 +80,16 @@ class BlockCore(ImageCore):
         sums, clip = Range.spanning(graphs[0].output_ranges), level.between if inverse else None
         clip = None if clip is None or clip.covers(sums) else clip
         between = shape_of(clip or sums)
-        cells = between.width * self._size**2
-        bits = sum(map(register_bits, schedules)) + cells
+        bits = sum(map(register_bits, schedules)) + between.width * self._size**2
         self._is_large = interface == "axis" and bits > 2 * BITS_PER_ENABLE
-        self._enabled_bits = cells if self._is_large else bits
+        self._enabled_bits = BITS_PER_ENABLE if self._is_large else bits
         first, second = (Datapath(schedule, spread=self._is_large) for schedule in schedules)
         one, other = level.lines[:: -1 if inverse else 1]
         self._parts: dict[str, Any] = {one: first}
         if clip:
             limit = output_stage.OutputStage((sums,) * self._size, 0, clip.width)
             self._parts["clipping"] = OutputStage(limit, ["valid", "last"], flagged=False)
-        self._parts |= {"transposition": Transposition(between, self._size), other: second}
+        self._parts |= {"transposition": _transposition(between, self._size, pace), other: second}
         self.latency = sum(part.latency for part in self._parts.values())
         if serial:
             # Gathering a beat, and waiting for the strobe, each take up to a beat's time.
@@ -101,7 +102,8 @@ class BlockCore(ImageCore):
         super().__init__(self._stream_members(has_tuser=False))
 
     def clock_limits(self) -> list[ClockLimit]:
-        return [*super().clock_limits(), fanout_limit(self._enabled_bits, tables=1)]
+        stall = fanout_limit(self._enabled_bits, tables=1)
+        return [*super().clock_limits(), stall, self._parts["transposition"].clock_limit]
 
     def elaborate(self, platform: Any) -> Module:
         m, size, (source, sink) = Module(), self._size, self._sides()
@@ -168,3 +170,13 @@ class BlockCore(ImageCore):
         m.d.comb += [serialiser.i.valid.eq(out.valid), serialiser.i.last.eq(out.last)]
         m.d.comb += serialiser.strobe.eq(strobe)
         return in_series(m, tick, None, {"serialiser": serialiser})
+
+
+def _transposition(shape: Shape, size: int, pace: int | Clock) -> Transposition | Commutators:
+    """For a clock, the one with the fewest registers that meets it."""
+    if size & (size - 1):
+        return Transposition(shape, size)
+    if not isinstance(pace, Clock):
+        return Commutators(shape, size)
+    lean, fast = (Commutators(shape, size, in_ram=True, cut=cut) for cut in (False, True))
+    return lean if lean.clock_limit.mhz >= min(pace.mhz, fast.clock_limit.mhz) else fast

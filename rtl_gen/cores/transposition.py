@@ -1,4 +1,4 @@
-"""From a block's rows to its columns."""
+"""From a block's rows to its columns, for any size of block."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from rtl_gen.cores.links import beats, flags, put_words, words_of
 from rtl_gen.cores.memory import registered
+from rtl_gen.schedule.stalls import fanout_limit
 
 
 class Transposition(wiring.Component):
@@ -20,6 +21,7 @@ class Transposition(wiring.Component):
 
     def __init__(self, shape: Shape, size: int) -> None:
         self._shape, self._size, self.latency = shape, size, size + 1
+        self.clock_limit = fanout_limit(shape.width * size**2, tables=1)
         rows = beats([shape] * size)
         super().__init__({"enable": In(1), "i": In(rows), "o": Out(rows)})
 

@@ -8,19 +8,31 @@ comes. So a word's *time* is that of its bit 0, and a chain of adders pays for i
 in its last word. Only a right shift makes an adder wait for its operand's carries.
 """
 
+import math
 from dataclasses import dataclass
 
 from fbhw.bundle.core_settings import Clock
+from fbhw.network.graph import Graph
+from fbhw.network.nodes import Adder
 
 # From the clock to a register's output, into the next register, and the slack of one long wire.
 REGISTER_NS = 0.95
 # The wire to an adder, and the ways into its carry chain and out of it.
 ADDER_NS = 2.1
 CARRY_NS = 0.0355
+# Among more bits of adders than this, each doubling makes the worst wire longer, up to a limit.
+_SMALL_GRAPH_BITS, _DOUBLING_NS, _LONGEST_DETOUR_NS = 500, 0.1, 0.25
 # A look-up table, and the wire to it.
 MULTIPLEXER_NS = 1.2
 # Synthesis flattens a tree of multiplexers, so that each level after the second adds only so much.
 _DEEPER_LEVEL = 0.35
+
+
+def adder_ns(graph: Graph) -> float:
+    spans = zip(graph.nodes, graph.ranges, strict=True)
+    bits = sum(span.width for node, span in spans if isinstance(node, Adder))
+    doublings = math.log2(max(bits / _SMALL_GRAPH_BITS, 1))
+    return ADDER_NS + min(doublings * _DOUBLING_NS, _LONGEST_DETOUR_NS)
 
 
 def look_up_tables(levels: int) -> float:
@@ -45,7 +57,7 @@ class Delays:
         return time + width * self.carry <= self.room
 
 
-def delays_at(pace: int | Clock) -> Delays:
+def delays_at(pace: int | Clock, graph: Graph) -> Delays:
     if isinstance(pace, Clock):
-        return Delays(1000 / pace.mhz - REGISTER_NS, ADDER_NS, CARRY_NS, MULTIPLEXER_NS)
+        return Delays(1000 / pace.mhz - REGISTER_NS, adder_ns(graph), CARRY_NS, MULTIPLEXER_NS)
     return Delays(room=pace, adder=1, carry=0, multiplexer=0)

@@ -31,7 +31,7 @@ class _Samples(Scheduler):
         self.graph = graph
         self.lags = self._lags()
         # Where adders are counted, a multiplexer counts as one.
-        self._multiplexer = delays_at(pace).multiplexer or 1
+        self._multiplexer = delays_at(pace, graph).multiplexer or 1
         super().__init__(graph, pace)
         lag = max(self.lags)
         span = Range.spanning(graph.output_ranges)

@@ -26,7 +26,7 @@ class Scheduler:
     schedule: Schedule
 
     def __init__(self, graph: Graph, pace: int | Clock) -> None:
-        self.graph, self.delays = graph, delays_at(pace)
+        self.graph, self.delays = graph, delays_at(pace, graph)
         self.times: list[Time] = []
         self._origins: dict[str, tuple[int, Operand]] = {}
         for number, node in enumerate(graph.nodes):

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 from fbhw.network.nodes import Adder
 from rtl_gen.schedule.bits import low_zeros
-from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, MULTIPLEXER_NS, REGISTER_NS, look_up_tables
+from rtl_gen.schedule.delays import CARRY_NS, MULTIPLEXER_NS, REGISTER_NS, adder_ns, look_up_tables
 from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
 
 
@@ -24,6 +24,7 @@ class _Path(NamedTuple):
 def clock_limit(schedule: Schedule) -> ClockLimit:
     """Of its slowest path of data, taking the inputs to come from registers."""
     paths: dict[Place, _Path] = {}
+    adder = adder_ns(schedule.graph)
 
     def path(operand: Operand, dropped: int = 0) -> _Path:
         if isinstance(operand, Shifted):
@@ -41,7 +42,7 @@ def clock_limit(schedule: Schedule) -> ClockLimit:
             if use := schedule.adders.get(place):
                 rounded = cast(Adder, schedule.graph.nodes[use.node]).rounded_bits
                 time, adders, multiplexers = max(path(use.left), path(use.right, rounded))
-                paths[place] = _Path(time + ADDER_NS, adders + 1, multiplexers)
+                paths[place] = _Path(time + adder, adders + 1, multiplexers)
             else:
                 paths[place] = path(schedule.wires.get(place, 0))
         return paths[place]

@@ -8,6 +8,7 @@ from amaranth.hdl import Module, Signal, signed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rtl_gen.cores.commutators import Commutators
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.memory import LineBuffer, delayed
 from rtl_gen.cores.realignment import Realignment
@@ -71,6 +72,18 @@ def test_a_transposition_turns_each_block_and_drains(size, idle, seed):
     sent = [beat for block in blocks for beat in packet(block)]
     wanted = [beat for block in blocks for beat in packet(block.T)]
     assert through(Transposition(WORD, size), sent, seed, idle=idle) == wanted
+
+
+@few
+@given(
+    st.sampled_from([2, 4, 8, 16]), st.booleans(), st.booleans(), st.sampled_from([0, 0.5]), seeds
+)
+def test_commutators_turn_each_block_and_drain_past_a_part_of_one(size, in_ram, cut, idle, seed):
+    *blocks, unfinished = words(seed, 4, size, size)
+    sent = [beat for block in blocks for beat in packet(block)] + packet(unfinished)[: size // 2]
+    wanted = [beat for block in blocks for beat in packet(block.T)]
+    part = Commutators(WORD, size, in_ram=in_ram, cut=cut)
+    assert through(part, sent, seed, idle=idle) == wanted
 
 
 @few

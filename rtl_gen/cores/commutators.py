@@ -1,0 +1,143 @@
+# amaranth: UnusedElaboratable=no
+"""A transposition whose size is a power of two, with log₂ N multiplexers a lane in place of N."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from rtl_gen.cores.arithmetic import resized
+from rtl_gen.cores.links import beats, flags, in_series, put_words, words_of
+from rtl_gen.cores.memory import Ram, registered
+from rtl_gen.schedule.stalls import fanout_limit
+from rtl_gen.schedule.timing import ClockLimit
+
+_SHORTEST_RAM = 4
+
+
+class _BeatPart(wiring.Component):
+    def __init__(self, shape: Shape, size: int) -> None:
+        self._shape, self._size, rows = shape, size, beats([shape] * size)
+        super().__init__({"enable": In(1), "i": In(rows), "o": Out(rows)})
+
+
+class Commutators(_BeatPart):
+    """From a block's rows to its columns. Each commutator exchanges one bit of a word's lane with
+    that bit of its beat, as in a pipelined FFT. A block drains whether or not another comes.
+
+    With `in_ram`, the longer queues are RAMs. `cut` adds a register halfway, and a tick.
+    """
+
+    def __init__(self, shape: Shape, size: int, *, in_ram: bool = False, cut: bool = True) -> None:
+        super().__init__(shape, size)
+        distances = [size >> step for step in range(1, size.bit_length())]
+        parts: list[tuple[str, Any]] = [
+            (f"swap{n}", Commutator(shape, size, n, in_ram and n >= _SHORTEST_RAM))
+            for n in distances
+        ]
+        if cut:
+            parts.insert(len(parts) // 2, ("halfway", BeatRegister(shape, size)))
+        self._parts = dict([*parts, ("result", BeatRegister(shape, size))])
+        self.latency = size + cut
+        # `valid` goes through every commutator between two registers, and then enables a beat.
+        chained = len(distances) - cut * (len(distances) // 2)
+        self.clock_limit = ClockLimit(
+            fanout_limit(shape.width * size, tables=max(chained, 2)).mhz, "the transposition"
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        wiring.connect(m, wiring.flipped(self.i), next(iter(self._parts.values())).i)
+        wiring.connect(m, in_series(m, self.enable, None, self._parts), wiring.flipped(self.o))
+        return m
+
+
+class BeatRegister(_BeatPart):
+    """A beat, a tick later."""
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        with m.If(self.enable):
+            m.d.sync += [self.o.valid.eq(self.i.valid), self.o.last.eq(self.i.last)]
+            words = [registered(m, w, f"word{lane}") for lane, w in enumerate(words_of(self.i))]
+        put_words(m, self.o, words)
+        return m
+
+
+class Commutator(_BeatPart):
+    """In each group of beats, the first half's upper lanes change places with the second half's
+    lower ones. The first half waits in a queue for the second, which then drains from it."""
+
+    def __init__(self, shape: Shape, size: int, distance: int, in_ram: bool) -> None:
+        self._distance, self._in_ram = distance, in_ram
+        super().__init__(shape, size)
+
+    def elaborate(self, platform: Any) -> Module:
+        m, distance, width = Module(), self._distance, self._shape.width
+        beat, draining = Signal(range(2 * distance)), Signal(distance)
+        second_half, group_ends, group_last = flags("second_half", "group_ends", "group_last")
+        m.d.comb += [second_half.eq(beat[-1]), group_ends.eq(self.i.valid & beat.all())]
+        m.d.comb += self.o.valid.eq((self.i.valid & second_half) | draining[0])
+        m.d.comb += self.o.last.eq(group_last & draining[0] & ~draining[1:2].any())
+        with m.If(self.enable & self.i.valid):
+            m.d.sync += beat.eq(beat + 1)
+        with m.If(self.enable & group_ends):
+            m.d.sync += group_last.eq(self.i.last)
+        with m.If(self.enable):
+            m.d.sync += draining.eq(group_ends.replicate(distance) | (draining >> 1))
+
+        kind = RamQueue if self._in_ram else RegisterQueue
+        m.submodules.queue = queue = kind(width * self._size, distance)
+        heads = [resized(queue.head, self._shape, lane * width) for lane in range(self._size)]
+        queued, leaving = words_of(self.i), list(heads)
+        for low in (lane for lane in range(self._size) if not lane & distance):
+            high, given = low + distance, queued[low]
+            queued[low] = Mux(second_half, heads[high], given)
+            leaving[high] = Mux(second_half, given, heads[high])
+        m.d.comb += [queue.enable.eq(self.enable), queue.data.eq(Cat(queued))]
+        m.d.comb += [queue.push.eq(self.i.valid), queue.pop.eq(self.o.valid)]
+        put_words(m, self.o, leaving)
+        return m
+
+
+class _Queue(wiring.Component):
+    """Holds up to `depth` words. Each can be popped from `head` that many ticks after its push."""
+
+    def __init__(self, width: int, depth: int) -> None:
+        self._depth = depth
+        controls = {name: In(1) for name in ("enable", "push", "pop")}
+        super().__init__(controls | {"data": In(width), "head": Out(width)})
+
+
+class RegisterQueue(_Queue):
+    """Words move one place a tick, until they come to rest behind the head."""
+
+    def elaborate(self, platform: Any) -> Module:
+        m, full = Module(), Signal(self._depth)
+        word: Value = self.data
+        for place, arrives in enumerate([self.push, *full[:-1]]):
+            with m.If(self.enable & (self.pop | ~full[place:].all())):
+                m.d.sync += full[place].eq(arrives)
+                word = registered(m, word, f"place{place}")
+        m.d.comb += self.head.eq(word)
+        return m
+
+
+class RamQueue(_Queue):
+    """The head is the RAM's own output, so the RAM is never full. Its depth is a power of two."""
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.ram = ram = Ram(len(self.data), self._depth)
+        has_head, reads = flags("has_head", "reads")
+        m.d.comb += reads.eq((ram.read_address != ram.write_address) & (self.pop | ~has_head))
+        m.d.comb += [ram.write_enable.eq(self.enable & self.push), ram.write_data.eq(self.data)]
+        m.d.comb += [ram.read_enable.eq(self.enable & reads), self.head.eq(ram.read_data)]
+        with m.If(ram.write_enable):
+            m.d.sync += ram.write_address.eq(ram.write_address + 1)
+        with m.If(ram.read_enable):
+            m.d.sync += ram.read_address.eq(ram.read_address + 1)
+        with m.If(self.enable):
+            m.d.sync += has_head.eq(reads | (has_head & ~self.pop))
+        return m
