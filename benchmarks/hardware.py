@@ -20,14 +20,16 @@ from rtl_gen.synthesis.fpga import area_of, map_to_fpga
 from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, workspace, yosys
 
 EIGHT_POINTS = "dct8 --mse 7.7e-6"
+WHOLE_ERROR = "--bit-true-mse 7.7e-6"
 IEEE_1180 = "dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7"
 IEEE_1180_COEFFICIENT_BITS = 12
+IEEE_1180_MHZ, VIDEO_MHZ = 160, 150
 VIDEO = "cdf53 --dims 2 --levels 3"
 PORTABLE = "dct8 --adders 36"
 SEEDS = range(1, 6)
 
 
-class _Synthesiser:
+class Synthesiser:
     """Keeps the versions of the tools that it has run, to name them under a table."""
 
     def __init__(self) -> None:
@@ -43,7 +45,7 @@ class _Synthesiser:
         return f"Run with {', '.join(f'{tool} {number}' for tool, number in self._tools.items())}."
 
 
-def _mhz(core: CoreResult) -> float:
+def mhz_of(core: CoreResult) -> float:
     if not core.timing:
         raise fbhw.ToolError(f"{core.module} wasn't timed: {core.shortage or core.untimed}")
     return core.timing.mhz
@@ -55,12 +57,12 @@ def _spread(cores: list[CoreResult]) -> Row:
 
 
 def eight_point_cores() -> Iterator[str]:
-    run = _Synthesiser()
+    run = Synthesiser()
 
-    def row(options: str) -> Row:
-        with bundle(f"{EIGHT_POINTS} {options}") as (folder, report):
+    def row(options: str, source: str = EIGHT_POINTS) -> Row:
+        with bundle(f"{source} {options}") as (folder, report):
             core = run(folder, "forward")
-            timed = [_mhz(run(folder, "forward", register_ports=True, seed=s)) for s in SEEDS]
+            timed = [mhz_of(run(folder, "forward", register_ports=True, seed=s)) for s in SEEDS]
             return {
                 "core": f"`{options}`",
                 "adders": report["adders"],
@@ -71,7 +73,7 @@ def eight_point_cores() -> Iterator[str]:
                 "flip-flops": core.area.flip_flops,
                 "DSPs": core.area.dsps,
                 "latency": report["cores"]["forward"]["latency"],
-                "MHz": f"{_mhz(core):.0f}",
+                "MHz": f"{mhz_of(core):.0f}",
                 "with ports": f"{timed[0]:.0f}",
                 f"with ports, worst of {len(SEEDS)} seeds": f"{min(timed):.0f}",
             }
@@ -80,21 +82,25 @@ def eight_point_cores() -> Iterator[str]:
         "--clock-mhz 200",
         "--clock-mhz 200 --fit-scale --max-depth 8",
         "--clock-mhz 200 --guard-bits 2",
-        "--clock-mhz 100",
+        "--adders-per-stage 2",
     )
-    yield table([*map(row, variants), published.ALKAID_CORE])
+    whole = [
+        row(f"{WHOLE_ERROR}{kind} --clock-mhz 213", "dct8") for kind in ("", " --irreversible")
+    ]
+    yield table([*map(row, variants), *whole, published.ALKAID_CORE])
     yield run.credit
 
 
 def image_cores() -> Iterator[str]:
-    run = _Synthesiser()
+    run = Synthesiser()
 
-    def rows(title: str, arguments: str, *directions: str) -> Iterator[Row]:
-        with bundle(f"{arguments} --clock-mhz 150") as (folder, report):
+    def rows(title: str, arguments: str, mhz: int, *directions: str) -> Iterator[Row]:
+        with bundle(f"{arguments} --clock-mhz {mhz}") as (folder, report):
             for direction in directions:
                 placed = [run(folder, direction, seed=seed) for seed in SEEDS]
                 core, facts = placed[0], report["cores"][direction]
-                bare = run(folder, direction, ram_registers=False) if facts["ram_bits"] else core
+                in_blocks = core.area.block_rams
+                bare = run(folder, direction, ram_registers=False) if in_blocks else core
                 yield {
                     "core": f"{title}, {direction}",
                     "logic": core.area.logic,
@@ -103,20 +109,21 @@ def image_cores() -> Iterator[str]:
                     "block RAM": core.area.block_rams,
                     "DSPs": core.area.dsps,
                     "latency": facts["latency"],
-                    "MHz": f"{_mhz(core):.1f}",
+                    "MHz": f"{mhz_of(core):.1f}",
                     **_spread(placed),
-                    "with ports": f"{_mhz(run(folder, direction, register_ports=True)):.1f}",
-                    "Yosys alone": f"{_mhz(bare):.1f}",
+                    "with ports": f"{mhz_of(run(folder, direction, register_ports=True)):.1f}",
+                    "Yosys alone": f"{mhz_of(bare):.1f}",
                 }
 
-    block = rows("IEEE 1180 DCT", IEEE_1180, "inverse")
-    yield table([*block, *rows("5/3 video", VIDEO, "forward", "inverse"), published.CORE_JPEG])
+    block = rows("IEEE 1180 DCT", IEEE_1180, IEEE_1180_MHZ, "inverse")
+    video = rows("5/3 video", VIDEO, VIDEO_MHZ, "forward", "inverse")
+    yield table([*block, *video, published.CORE_JPEG])
     yield run.credit
 
 
 def with_scales() -> Iterator[str]:
     """The IEEE 1180 inverse with its scale multipliers. Yosys maps them, and nothing is placed."""
-    with bundle(f"{IEEE_1180} --clock-mhz 150") as (folder, report):
+    with bundle(f"{IEEE_1180} --clock-mhz {IEEE_1180_MHZ}") as (folder, report):
         blueprint, facts = read_blueprint(folder), report["cores"]["inverse"]
         core = _ecp5_area((folder / facts["file"]).read_text(encoding="utf-8"), facts["module"])
     assert blueprint.image
@@ -154,7 +161,7 @@ def ieee1180() -> Iterator[str]:
 
 
 def fpga_targets() -> Iterator[str]:
-    run = _Synthesiser()
+    run = Synthesiser()
 
     def row(title: str, cores: list[CoreResult]) -> Row:
         area, timing = cores[0].area, cores[0].timing
@@ -181,7 +188,7 @@ def fpga_targets() -> Iterator[str]:
 
 
 def asic(liberty: Path) -> Iterator[str]:
-    run = _Synthesiser()
+    run = Synthesiser()
     with bundle(PORTABLE) as (folder, _):
         core = run(folder, "forward", "asic", liberty=liberty)
     row = {
@@ -189,7 +196,7 @@ def asic(liberty: Path) -> Iterator[str]:
         "gates": core.area.logic,
         "flip-flops": core.area.flip_flops,
         "area, in the library's unit": round(core.area.cell_area or 0),
-        "MHz": f"{_mhz(core):.0f}",
+        "MHz": f"{mhz_of(core):.0f}",
     }
     yield table([row])
     yield run.credit
