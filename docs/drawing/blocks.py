@@ -74,7 +74,7 @@ def block_diagrams() -> Iterator[tuple[str, str]]:
     )
 
     model = fbhw.ImageNetwork(block)
-    passes = [Part("rows", "first pass"), Part("transposition", "N×N registers")]
+    passes = [Part("rows", "first pass"), Part("transposition", "N×N words")]
     passes.append(Part("columns", "second pass"))
     for name, parts, core in (
         ("block-core", passes, BlockCore(model)),

@@ -75,7 +75,8 @@ class Commutator(_BeatPart):
 
     def elaborate(self, platform: Any) -> Module:
         m, distance, width = Module(), self._distance, self._shape.width
-        beat, draining = Signal(range(2 * distance)), Signal(distance)
+        beat = Signal(range(2 * distance))
+        draining = Signal(distance)
         second_half, group_ends, group_last = flags("second_half", "group_ends", "group_last")
         m.d.comb += [second_half.eq(beat[-1]), group_ends.eq(self.i.valid & beat.all())]
         m.d.comb += self.o.valid.eq((self.i.valid & second_half) | draining[0])
@@ -114,7 +115,8 @@ class RegisterQueue(_Queue):
     """Words move one place a tick, until they come to rest behind the head."""
 
     def elaborate(self, platform: Any) -> Module:
-        m, full = Module(), Signal(self._depth)
+        m = Module()
+        full = Signal(self._depth)
         word: Value = self.data
         for place, arrives in enumerate([self.push, *full[:-1]]):
             with m.If(self.enable & (self.pop | ~full[place:].all())):

@@ -34,6 +34,7 @@ SLOW_BUNDLES = [slow("dct8 --adders 24"), slow("dct8 --adders 44 --irreversible 
 IMAGE_BUNDLES = [
     "wht4 --dims 2 --serial --unsigned",
     "dct4 --adders 12 --dims 2 --guard-bits 2",
+    "wht8 --dims 2 --clock-mhz 200 --input-bits 2",
     "cdf53 --dims 2 --levels 4 --size 100x64",
     "haar --dims 2 --size 1x1 --levels 2 --input-bits 1 --unsigned",
 ]
