@@ -94,7 +94,6 @@ def _contest(size: int) -> Iterator[Row]:
                 "points": size,
                 "by": "fbhw" + f", `--max-depth {depth}`" * bool(depth),
                 "adders": report["adders"],
-                "with negations": _counted(text, core["module"]),
                 "depth": report["depth"],
                 "latency": core["latency"],
                 **_on_ecp5(text, core["module"], size),
@@ -120,8 +119,11 @@ def _alkaid_core(matrix: IntArray, folder: Path) -> tuple[Row, str]:
     files = [path for path in sorted(folder.glob("peer/src/**/*.v")) if "wrapper" not in path.name]
     verilog = "\n".join(path.read_text() for path in files)
     adders = sum(op.opcode in _ALKAID_ADDERS for op in logic.ops)
-    counts = {"adders": adders, "with negations": _counted(verilog, "peer")}
-    return counts | {"depth": max(depths), "latency": stages}, verilog
+    return {
+        "adders": adders + sum(logic.out_negs),
+        "depth": max(depths),
+        "latency": stages,
+    }, verilog
 
 
 def _on_ecp5(verilog: str, module: str, size: int) -> Row:

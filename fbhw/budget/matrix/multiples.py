@@ -19,7 +19,7 @@ from fbhw.network.builder import odd_part
 # The values within reach grow as the square of those made. So long filters go in batches, each of
 # which may build on the earliest values of the first.
 _BATCH, _HANDED_ON = 48, 24
-_PARTNERS_TRIED = 1500
+_PARTNERS_TRIED = 500
 # The values that each restart may look at, on average. Wide constants get fewer restarts.
 _WORK_A_RESTART = 150_000
 _FAR = 99
@@ -34,7 +34,7 @@ def multiple_sums(constants: Sequence[int], restarts: int) -> Iterator[Sums]:
         for start in range(0, len(targets), _BATCH):
             given, batch = [1, *recipes][:_HANDED_ON], targets[start : start + _BATCH]
             search = _Search(given, [value for value in batch if value not in recipes], restart)
-            values = search.needed_values()
+            values = search.needed_values() if restarts > 1 else search.values
             for value, terms in _recipes(given, values, search.bound, min(constants) < 0).items():
                 recipes.setdefault(value, terms)
             work += search.work
@@ -71,8 +71,12 @@ class _Search:
             else:
                 self._split()
 
+    @property
+    def values(self) -> list[int]:
+        return self._made[len(self._given) :]
+
     def needed_values(self) -> list[int]:
-        values = self._made[len(self._given) :]
+        values = self.values
         for spare in [value for value in values[::-1] if value not in self._targets]:
             others = [value for value in values if value != spare]
             if sum(map(len, _layers(self._given, others, self.bound))) == len(others):

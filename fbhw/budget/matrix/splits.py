@@ -1,8 +1,8 @@
 """Writing a matrix as smaller ones between sparse sums: its symmetry, and its separate parts."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterable, Iterator
+from itertools import chain, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -53,20 +53,22 @@ def separate_parts(matrix: IntArray) -> Split | None:
 def butterflies(matrix: IntArray) -> Split | None:
     """Inputs whose columns differ only in signs are added and subtracted first.
 
-    Pairs that differ in the same rows go together, since those rows then part from the rest.
+    Most pairs should differ in the same rows, since those rows then part from the rest.
     """
     alike = defaultdict(list)
     for place, column in enumerate(np.abs(matrix.T)):
         alike[column.tobytes()].append(place)
     by_signs = defaultdict(list)
     for places in alike.values():
-        for first, second in combinations(places[:_MOST_ALIKE], 2):
+        groups = (places[at : at + _MOST_ALIKE] for at in range(0, len(places), _MOST_ALIKE))
+        for first, second in chain.from_iterable(combinations(group, 2) for group in groups):
             signs = np.sign(matrix[:, first]) * np.sign(matrix[:, second])
             by_signs[(signs * signs[signs.nonzero()][0]).tobytes()].append((first, second))
     if not by_signs:
         return None
     core, before = matrix.copy(), identity(matrix.shape[1])
-    for first, second in max((list(_disjoint(pairs)) for pairs in by_signs.values()), key=len):
+    kinds = sorted((list(_disjoint(pairs)) for pairs in by_signs.values()), key=len, reverse=True)
+    for first, second in _disjoint(chain.from_iterable(kinds)):
         one, other = matrix[:, first], matrix[:, second]
         core[:, first], core[:, second] = (one + other) // 2, (one - other) // 2
         before[first, second], before[second, first], before[second, second] = 1, 1, -1
@@ -87,7 +89,7 @@ def _common_power(matrix: IntArray) -> IntArray:
     return np.maximum(bits & -bits, 1)
 
 
-def _disjoint(pairs: list[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+def _disjoint(pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
     taken: set[int] = set()
     for pair in pairs:
         if taken.isdisjoint(pair):
