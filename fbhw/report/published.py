@@ -71,6 +71,7 @@ PUBLISHED = (
     PublishedSeries(
         "ISO/IEC 23002-2", "dct8", _UNIT_NORM, False, (PublishedDesign(44, 1.4e-9, "ISO"),)
     ),
+    _alkaid(8, False, (28, 34, 38, 45)),
     PublishedSeries(
         "Bayer and Cintra", "dct8", _UNIT_NORM, False, (PublishedDesign(14, 5.9e-2, "BC12"),)
     ),
@@ -82,7 +83,6 @@ PUBLISHED = (
         False,
         (PublishedDesign(16, 2.8e-2, "BAS11"),),
     ),
-    _alkaid(8, False, (28, 34, 38, 45)),
     _alkaid(16, False, (93, 130, 141, 157)),
     _alkaid(32, False, (330, 423, 482, 587)),
     _alkaid(8, True, (43, 52, 67, 67)),
