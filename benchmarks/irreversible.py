@@ -37,7 +37,7 @@ def irreversible() -> Iterator[str]:
                 (free, seconds) if (size, flag) == (8, True) else _front(size, limit, flag)
             )
             title = {"points": size, "by": "`--irreversible`" if flag else "lifting"}
-            rows.append(title | _cheapest(front) | {"seconds": f"{taken:.0f}"})
+            rows.append({**title, **_cheapest(front), "seconds": f"{taken:.0f}"})
     yield table(rows)
 
 

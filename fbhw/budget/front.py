@@ -40,7 +40,6 @@ class _Series:
     sharing: Sharing
     offers: Callable[[int], Iterable[Candidate]]
     is_quick: bool = False
-    loses_ties: bool = False
     found: list[Candidate] = field(default_factory=list)
 
 
@@ -62,7 +61,7 @@ class Front:
             self._series = [_Series(DIRECT_SHARING, _resumed(offers(source, options)), True)]
         elif paths := list(irreversible_paths(source, options)):
             # These go first, since they soon bring the limit down to a goal.
-            others = [_Series(sharing, _resumed(path), True, True) for sharing, path in paths]
+            others = [_Series(sharing, _resumed(path), True) for sharing, path in paths]
             self._series = others + self._series * options.lifts
         self.extend(limit, goal)
 
@@ -86,7 +85,7 @@ class Front:
                 if wanted is not None and found.reaches(wanted) and self._is_shallow(found):
                     self.limit, wanted = min(self.limit, found.adders), None
         pairs = [(series, candidate) for series in self._series for candidate in series.found]
-        self._by_price = sorted(pairs, key=lambda pair: (pair[1].price, pair[0].loses_ties))
+        self._by_price = sorted(pairs, key=lambda pair: pair[1].price)
         self._by_loss = sorted(self._by_price, key=lambda pair: pair[1].loss)
 
     def within(self, adders: int) -> Design | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fbhw.banks.bank import FilterBank
 from fbhw.budget.cost import Sharing
-from fbhw.budget.design import Candidate, Design
+from fbhw.budget.design import EXACT_MSE, Candidate, Design
 from fbhw.budget.direct import DIRECT_SHARING, direct_candidates
 from fbhw.budget.options import DIRECT, ROTATIONS, SearchOptions
 from fbhw.budget.rotations.candidates import rotation_candidates
@@ -43,10 +43,15 @@ def irreversible_paths(
             "of two; drop --structure"
         )
     if is_dct and wanted != DIRECT:
-        yield Sharing(), rotation_candidates(source, rows, options)
+        yield Sharing(), map(_losing_ties, rotation_candidates(source, rows, options))
     may_win = not is_dct and np.count_nonzero(rows) <= _MOST_DIRECT_TAPS
     if wanted == DIRECT or (wanted is None and may_win):
-        yield DIRECT_SHARING, _direct_candidates(source, options)
+        yield DIRECT_SHARING, map(_losing_ties, _direct_candidates(source, options))
+
+
+def _losing_ties(found: Candidate) -> Candidate:
+    """An exact inverse is not given up for a difference that is only floating-point error."""
+    return replace(found, loss=found.loss * (1 + 1e-9) + EXACT_MSE / 10)
 
 
 def _direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candidate]:

@@ -111,11 +111,18 @@ def test_it_is_never_worse_than_lifting(name, most):
     source = fbhw.open_source(name)
     lifted, free = (Front(source, SearchOptions(irreversible=flag), most) for flag in (False, True))
     for theirs in lifted.candidates:
-        assert free.within(theirs.adders).mse <= theirs.design.mse * (1 + 1e-6)
+        ours = free.within(theirs.adders)
+        assert ours.mse <= theirs.design.mse * (1 + 1e-6)
+        is_tie = ours.adders == theirs.adders and ours.mse > theirs.design.mse * (1 - 1e-13)
+        assert ours.network().reversible or not is_tie
 
 
 def test_lifting_wins_a_tie():
     assert fbhw.search("cdf53", irreversible=True).network().reversible
+    tied = rotations("dct8", 24, fit_scale=True)
+    chosen = fbhw.search("dct8", adders=24, irreversible=True, fit_scale=True)
+    assert chosen.mse == pytest.approx(tied.mse, rel=1e-10)
+    assert chosen.network().reversible
 
 
 @settings(max_examples=12, derandomize=True, deadline=None)
