@@ -83,7 +83,7 @@ def test_a_design_too_deep_for_a_double_still_breaks_a_depth_limit():
 
 @pytest.mark.parametrize(
     ("module", "step", "as_direct"),
-    [(candidates, "descend", False), (direct, "_refinements", True)],
+    [(candidates, "descend", False), (direct, "quantisations", True)],
 )
 def test_a_search_for_an_mse_stops_where_it_is_reached(module, step, as_direct, monkeypatch):
     whole_path, taken = getattr(module, step), []
