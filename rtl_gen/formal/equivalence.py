@@ -7,10 +7,10 @@ suggests; no gate is replaced without a proof.
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from contextlib import suppress
 
-from rtl_gen.formal.gates import FALSE, TRUE, Bit
+from rtl_gen.formal.gates import AND, FALSE, MUX, TRUE, XOR, Bit
 from rtl_gen.formal.sat import LOCAL_EFFORT, Assignment, Sat, UndecidedError
 from rtl_gen.formal.specification import Specification
 
@@ -55,24 +55,24 @@ class _Sweep:
         self._specified = set(self._gates.cone(self._targets))
         self._chance, self._patterns = random.Random(0), 0
         self._inputs: dict[Bit, int] = defaultdict(int)
-        self._values: dict[Bit, int] = {}
+        self._values = [0] * (2 * len(self._gates.nodes))
         self._classes: dict[int, list[Bit]] = {}
         self._leaves: dict[Bit, set[int]] = {}
         self._nodes = self._gates.cone([*actual, *self._targets])
         self._simulate(_FIRST_PATTERNS, {})
 
     def run(self) -> None:
-        """Queries that reach back to the inputs come last, since few cores need any.
+        """At first only the bits of sums get queries that reach back to the inputs.
 
-        They are slow at a saturation, whose gates simulate like others until a word overflows.
+        Those are slow at a saturation, whose gates simulate like others until a word overflows.
         """
-        if not self._unmatched(self._match_nearby):
+        if not self._unmatched({XOR}):
             return
-        for bit, expected in self._unmatched(self._match):
+        for bit, expected in self._unmatched({XOR, AND, MUX}):
             if (inputs := self._sat.example(self._gates.differ(bit, expected))) is not None:
                 raise _DifferenceError(inputs)
 
-    def _unmatched(self, match: Callable[[Bit, Bit], Bit | None]) -> list[tuple[Bit, Bit]]:
+    def _unmatched(self, kinds_in_full: Container[int]) -> list[tuple[Bit, Bit]]:
         """The pairs that may still differ, once each gate has been replaced by its match."""
         gates, replaced = self._gates, {0: FALSE}
         for node in gates.cone(self._actual):
@@ -81,6 +81,7 @@ class _Sweep:
                 replaced[node] = 2 * node
                 continue
             bit = gates.build(kind, [replaced[bit >> 1] ^ bit & 1 for bit in operands])
+            match = self._match if kind in kinds_in_full else self._match_nearby
             found = None if bit >> 1 in self._specified else match(2 * node, bit)
             replaced[node] = bit if found is None else found
         pairs = ((replaced[own >> 1] ^ own & 1, expected) for own, expected in self._pairs)
@@ -88,7 +89,7 @@ class _Sweep:
 
     def _match_nearby(self, original: Bit, bit: Bit) -> Bit | None:
         """The specification's bit that equals this one, by the nearest sums alone."""
-        for target in self._classes.get(self._signature(original), ()):
+        for target in self._classes.get(self._values[original], ()):
             self._sat.seconds_left()
             leaves = self._sums_behind(bit)
             near = target >> 1 in leaves or not leaves.isdisjoint(self._sums_behind(target))
@@ -98,11 +99,11 @@ class _Sweep:
 
     def _match(self, original: Bit, bit: Bit) -> Bit | None:
         """The specification's bit that equals this one."""
-        if not (alike := self._classes.get(self._signature(original))):
+        if not (alike := self._classes.get(self._values[original])):
             return None
         if (target := self._match_nearby(original, bit)) is not None:
             return target
-        if self._signature(original) in map(self._signature, (FALSE, TRUE)):
+        if self._values[original] in (self._values[FALSE], self._values[TRUE]):
             return None  # too many bits are nearly constant to try them all in full
         if (inputs := self._sat.example(self._gates.differ(bit, alike[0]))) is None:
             return alike[0]
@@ -117,7 +118,7 @@ class _Sweep:
             return True
         free = (self._sums_behind(bit) | self._sums_behind(target)) - {bit >> 1, target >> 1}
         with suppress(UndecidedError):
-            return self._sat.example(differ, free, LOCAL_EFFORT) is None
+            return self._sat.never(differ, free, LOCAL_EFFORT)
         return False
 
     def _sums_behind(self, bit: Bit) -> set[int]:
@@ -125,9 +126,6 @@ class _Sweep:
             behind = self._gates.cone(self._gates.nodes[bit >> 1][1:], self._sums)
             self._leaves[bit] = self._sums.intersection(behind)
         return self._leaves[bit]
-
-    def _signature(self, bit: Bit) -> int:
-        return self._values[bit] & (1 << self._patterns) - 1
 
     def _simulate(self, count: int, near: Assignment) -> None:
         """Add patterns. All have the `ends` that are given, and half of them the other bits too."""
@@ -144,12 +142,12 @@ class _Sweep:
             return self._inputs[bit]
 
         self._patterns += count
-        self._gates.evaluate(self._nodes, self._values, variable)
+        self._gates.evaluate(self._nodes, self._values, variable, (1 << self._patterns) - 1)
         for own, expected in self._pairs:
-            if wrong := self._signature(own) ^ self._signature(expected):
+            if wrong := self._values[own] ^ self._values[expected]:
                 place = wrong.bit_length() - 1
                 raise _DifferenceError({b: bool(v >> place & 1) for b, v in self._inputs.items()})
         self._classes = defaultdict(list)
         for target in self._targets:
             for bit in (target, target ^ 1):
-                self._classes[self._signature(bit)].append(bit)
+                self._classes[self._values[bit]].append(bit)

@@ -100,10 +100,10 @@ class Gates:
         return sorted(found - {0})
 
     def evaluate(
-        self, nodes: Iterable[int], values: dict[Bit, int], variable: Callable[[Bit], int]
+        self, nodes: Iterable[int], values: list[int], variable: Callable[[Bit], int], mask: int
     ) -> None:
-        """Add the nodes' bits to `values`. Each place of an integer is a simulation of its own."""
-        values[FALSE], values[TRUE], gates = 0, -1, self.nodes
+        """Set the nodes' bits in `values`. Each place in the `mask` is a simulation of its own."""
+        values[TRUE], gates = mask, self.nodes
         for node in nodes:
             gate = gates[node]
             if (kind := gate[0]) == AND:
@@ -113,8 +113,10 @@ class Gates:
             elif kind == MUX:
                 value = values[gate[1]] & values[gate[2]] | values[gate[1] ^ 1] & values[gate[3]]
             else:
-                value = variable(2 * node)
-            values[2 * node], values[2 * node + 1] = value, ~value
+                value = variable(2 * node) & mask
+            bit = node + node
+            values[bit] = value
+            values[bit + 1] = value ^ mask
 
     def _gate(self, gate: tuple[int, ...]) -> Bit:
         if (bit := self._known.get(gate)) is None:

@@ -169,11 +169,12 @@ class ImageProof:
         run = from_power_up(self._circuit, clocks)
 
         def is_set(bit: Bit) -> bool:
-            if (value := run.bit(bit, len(clocks) - 1)) > TRUE:
-                examples = (self._sat.example(way) for way in (value, value ^ 1))
-                self._doubted += [self._valued(case, beats, found or {}) for found in examples]
+            value = run.bit(bit, len(clocks) - 1)
+            high, low = self._sat.example(value), self._sat.example(value ^ 1)
+            if high is not None and low is not None:
+                self._doubted += [self._valued(case, beats, found) for found in (high, low)]
                 raise UndecidedError("its handshake depends on the data, or on what a reset leaves")
-            return value == TRUE
+            return low is None
 
         given: list[Beat] = []
         taken, moved, offering = 0, 0, False

@@ -17,7 +17,8 @@ from rtl_gen.formal.ports import Ports
 from rtl_gen.formal.sat import Sat, UndecidedError
 from rtl_gen.formal.simulator import Simulator
 
-_PLACES, _FEWEST_BEATS, _MOST_SPARES = 64, 100, 2
+_PLACES = 30  # the most that Python's quickest integers hold
+_FEWEST_BEATS, _MOST_SPARES = 100, 2
 
 _State = dict[Bit, int]
 
@@ -146,7 +147,7 @@ def _run(
     raise UndecidedError("it stops taking beats")
 
 
-def _holds(circuit: Circuit, register: Bit, values: _State) -> bool:
+def _holds(circuit: Circuit, register: Bit, values: list[int]) -> bool:
     """Whether the multiplexers before a register choose its own output."""
     gates, node = circuit.gates, circuit.next[register] >> 1
     while node != register >> 1:

@@ -118,9 +118,10 @@ def stage_of(blueprint: Blueprint, direction: str) -> OutputStage | None:
 def _words(blueprint: Blueprint, direction: str) -> tuple[list[Range], list[Range]]:
     if blueprint.image:
         lanes = 1 if blueprint.video_size or blueprint.image.serial else blueprint.network.channels
-        samples = [blueprint.network.words.input_range] * lanes
-        coefficients = [blueprint.image_model.coefficient_range] * lanes
-        return (samples, coefficients) if direction == "forward" else (coefficients, samples)
+        model = blueprint.image_model
+        if direction == "forward":
+            return [blueprint.network.words.input_range] * lanes, [model.coefficient_range] * lanes
+        return [model.coefficient_range] * lanes, [model.result_range] * lanes
     graph = blueprint.network.graphs[direction]
     given = [Range.of_word(span.width, span.signed) for span in graph.input_ranges]
     if stage := stage_of(blueprint, direction):

@@ -58,7 +58,7 @@ def _rare_bits(circuit: Circuit, ports: Ports, fixed: Mapping[Bit, Bit]) -> list
     for clock in range(_RANDOM_CLOCKS):
         simulator.step({bit: -value for bit, value in fixed.items()} | {ports.reset: -(not clock)})
         if clock > _RANDOM_CLOCKS // 2:  # by when what was there at power-up has left
-            unset = [bit for bit in unset if not simulator.values[bit] & simulator.mask]
+            unset = [bit for bit in unset if not simulator.values[bit]]
     chain: dict[int, int] = {}
     for bit in unset:
         operands = circuit.gates.nodes[bit >> 1][1:]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Container, Iterator
+from typing import Any
 
 from rtl_gen.formal.gates import AND, FALSE, MUX, TRUE, XOR, Bit, Gates
 
@@ -25,7 +26,7 @@ class Sat:
 
         self.gates, self.queries, self._deadline = gates, 0, deadline
         self._context = z3.Context()
-        self._answers: dict[str, set[int] | None] = {}
+        self._answers: dict[str, Any] = {}
 
     def seconds_left(self) -> float:
         """Long work calls this now and then, to be stopped at the limits."""
@@ -35,15 +36,24 @@ class Sat:
             raise UndecidedError("time ran out; raise --timeout")
         return left
 
-    def never(self, bit: Bit) -> bool:
-        return self.example(bit) is None
+    def never(self, bit: Bit, free: Container[int] = (), effort: int = FULL_EFFORT) -> bool:
+        """Whether nothing sets the bit. Nodes in `free` take any value."""
+        return bit == FALSE or (bit != TRUE and self._model(bit, free, effort)[0] is None)
 
-    def example(
-        self, bit: Bit, free: Container[int] = (), effort: int = FULL_EFFORT
-    ) -> Assignment | None:
-        """Values that set the bit, or None if there are none. Nodes in `free` take any value."""
+    def example(self, bit: Bit, effort: int = FULL_EFFORT) -> Assignment | None:
+        """Values that set the bit, or None if there are none."""
+        import z3
+
         if bit in (FALSE, TRUE):
             return {} if bit else None
+        model, leaves = self._model(bit, (), effort)
+        if model is None:
+            return None
+        high = {int(name.name().removeprefix("k!")) for name in model if z3.is_true(model[name])}
+        return {leaf: number in high for leaf, number in leaves.items()}
+
+    def _model(self, bit: Bit, free: Container[int], effort: int) -> tuple[Any, dict[Bit, int]]:
+        """z3's model, which is slow to read, or None; and each leaf's number in it."""
         cone = self.gates.cone([bit], free)
         numbers = {2 * node: place for place, node in enumerate(cone, 1)}
         numbers |= {own ^ 1: -place for own, place in numbers.items()}
@@ -58,11 +68,9 @@ class Sat:
         text = f"p cnf {len(cone)} {len(clauses)}\n{''.join(clauses)}"
         if text not in self._answers:
             self._answers[text] = self._solve(text, effort)
-        if (high := self._answers[text]) is None:
-            return None
-        return {leaf: numbers[leaf] in high for leaf in leaves}
+        return self._answers[text], {leaf: numbers[leaf] for leaf in leaves}
 
-    def _solve(self, text: str, effort: int) -> set[int] | None:
+    def _solve(self, text: str, effort: int) -> Any:
         import z3
 
         self.queries += 1
@@ -76,8 +84,7 @@ class Sat:
         if verdict != z3.sat:
             self.seconds_left()
             raise UndecidedError("z3 reached its limit of effort")
-        model = solver.model()
-        return {int(name.name().removeprefix("k!")) for name in model if z3.is_true(model[name])}
+        return solver.model()
 
 
 def _clauses(kind: int, y: int, a: int, b: int, c: int = 0) -> Iterator[str]:

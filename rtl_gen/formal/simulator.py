@@ -15,9 +15,9 @@ class Simulator:
 
     def __init__(self, circuit: Circuit, chance: random.Random, places: int = 1) -> None:
         self._circuit, self._chance, self._places = circuit, chance, places
-        self.mask = (1 << places) - 1
+        self._mask = (1 << places) - 1
         self.state = {register: self.random() for register in circuit.next}
-        self.values: dict[Bit, int] = {}
+        self.values = [0] * (2 * circuit.nodes.stop)  # by bit
         self._stored: dict[tuple[str, int, int], int] = {}
 
     def random(self) -> int:
@@ -31,11 +31,10 @@ class Simulator:
             if read := circuit.read.get(bit):
                 cell = read.memory, self.number(read.address), read.place
                 return self._stored.setdefault(cell, self.random())
-            # Python 3.12 deprecates inverting a bool.
-            return int(known[bit]) if bit in known else self.random()
+            return known[bit] if bit in known else self.random()
 
-        circuit.gates.evaluate(circuit.nodes, values, variable)
-        self.state = {bit: values[load] & self.mask for bit, load in circuit.next.items()}
+        circuit.gates.evaluate(circuit.nodes, values, variable, self._mask)
+        self.state = {bit: values[load] for bit, load in circuit.next.items()}
         for memory, port in circuit.writes.items():
             address = self.number(port.address)
             for place, (enable, data) in enumerate(zip(port.enable, port.data, strict=True)):

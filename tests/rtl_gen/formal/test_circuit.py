@@ -63,7 +63,7 @@ def test_an_initial_value_or_an_x_may_be_anything():
     for chosen in (0, -1):
         simulator = Simulator(circuit, random.Random(0), 64)
         simulator.step({a: chosen})
-        assert simulator.values[y] & simulator.mask not in (0, simulator.mask)
+        assert simulator.values[y] not in (0, 2**64 - 1)
 
 
 def test_every_operator_has_the_value_that_icarus_gives_it(system_tool, tmp_path):
