@@ -9,6 +9,7 @@ from fbhw.api import search_options
 from fbhw.budget.design import Design, usual_words
 from fbhw.budget.goal import ErrorGoal
 from fbhw.budget.search import find_design
+from fbhw.budget.wordlengths.inverse import with_trimmed_inverse
 from fbhw.budget.wordlengths.passes import Demand
 from fbhw.budget.wordlengths.search import cheapest_core, cheapest_words
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, fitted_blueprint, module_name_for
@@ -53,6 +54,7 @@ def build(
     mse: float | None = None,
     bit_true_mse: float | None = None,
     snr: float | None = None,
+    inverse_mse: float | None = None,
     fix_guard_bits: bool = False,
     orthonormal: bool = False,
     direct: bool = False,
@@ -99,6 +101,7 @@ def build(
     spec = Spec(
         adders=adders,
         mse=mse,
+        inverse_mse=inverse_mse,
         search=search_options(options),
         words=WordFormat() if words is None else words,
         output=None if output == OutputFormat() else output,
@@ -119,7 +122,9 @@ def build(
         module_name = module_name_for(spec, old.network, old.second_pass)
         blueprint = replace(old, spec=spec, module_name=module_name)
     elif isinstance(source, Design):
-        searched = design_arguments(replace(spec, words=WordFormat(), output=None, goal=None))
+        searched = design_arguments(
+            replace(spec, words=WordFormat(), output=None, goal=None, inverse_mse=None)
+        )
         _require_none([*reading, *searched], f"this design of {source.source.name}")
         _require_suitable(source.source, spec)
         spec = spec if words else replace(spec, words=usual_words(source.source))
@@ -137,11 +142,12 @@ def build(
 
 
 def _require_suitable(source: Source, spec: Spec) -> None:
-    if spec.goal and source.has_own_rounding:
-        raise InputError(f"{source.name} has a rounding of its own; drop --bit-true-mse and --snr")
-    if spec.goal and spec.image and (source.conventions or spec.image.vertical_levels is not None):
+    trimming = "--bit-true-mse and --snr" if spec.goal else "--inverse-mse" * bool(spec.inverse_mse)
+    if trimming and source.has_own_rounding:
+        raise InputError(f"{source.name} has a rounding of its own; drop {trimming}")
+    if trimming and spec.image and (source.conventions or spec.image.vertical_levels is not None):
         raise InputError(
-            "--bit-true-mse and --snr weigh two plain passes a level; drop them, or drop "
+            f"words are trimmed only for two plain passes a level; drop {trimming}, or "
             "--vertical-levels and the source's own settings"
         )
     if spec.image and source.name in COLOUR_NAMES and source.conventions:
@@ -151,12 +157,16 @@ def _require_suitable(source: Source, spec: Spec) -> None:
 def _blueprint(design: Design, spec: Spec) -> Blueprint:
     if spec.goal:
         return fitted_blueprint(cheapest_words(design, _demand(spec, spec.goal)), spec)
+    if spec.inverse_mse:
+        goal = ErrorGoal(bit_true_mse=spec.inverse_mse, fixed_guard_bits=True)
+        return fitted_blueprint(with_trimmed_inverse(design, _demand(spec, goal)), spec)
     return blueprint_of(design, spec)
 
 
 def _demand(spec: Spec, goal: ErrorGoal) -> Demand:
     levels = spec.image.levels if spec.image else None
-    return Demand(goal, spec.words, estimator(spec.core), spec.output, levels)
+    demand = Demand(goal, spec.words, estimator(spec.core), spec.output, levels)
+    return replace(demand, inverse_mse=spec.inverse_mse)
 
 
 def _require_none(arguments: list[str], finished: object) -> None:

@@ -108,8 +108,13 @@ def fitted_blueprint(fitted: Fitted, spec: Spec) -> Blueprint:
         (model.network, model.second_pass) if isinstance(model, ImageNetwork) else (model, None)
     )
     spec = replace(spec.answered_by(design), words=network.words, output=fitted.output)
+    if spec.inverse_mse and not network.synthesis_graph:
+        raise InputError(
+            f"{network.name} has {'an exact' if network.graphs.get('inverse') else 'no'} inverse "
+            "here, and only one that isn't exact can be trimmed; drop --inverse-mse"
+        )
     record = record_of(design, network, fraction_bits=fitted.fraction_bits)
-    record = replace(record, warnings=design.warnings)
+    record = replace(record, warnings=design.warnings) if spec.goal else record
     return Blueprint(spec, network, record, module_name_for(spec, network, second), second)
 
 
@@ -122,7 +127,7 @@ def module_name_for(
         return core.name
     shape = (image.levels, image.size, image.serial) if image else ()
     output = [spec.output] if spec.output else []
-    trimmed = [second_pass.graphs] if second_pass and spec.goal else []
+    trimmed = [second_pass.graphs] if second_pass and (spec.goal or spec.inverse_mse) else []
     passes = [image.vertical_levels, network.conventions] if image else []
     newer = [*output, *trimmed, *(part for part in passes if part is not None)]
     hardware = repr((network.graphs, *core.digested(shape), *newer))

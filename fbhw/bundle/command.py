@@ -26,7 +26,7 @@ def command_of(spec: Spec) -> str:
 def design_arguments(spec: Spec) -> Iterator[str]:
     """Those that decide the network."""
     search, covariance = spec.search, spec.search.covariance
-    yield from _changed(spec, None, "adders", "mse")
+    yield from _changed(spec, None, "adders", "mse", "inverse_mse")
     yield from _changed(spec.goal, None, "bit_true_mse", "snr") if spec.goal else ()
     names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
     yield from _changed(search, SearchOptions(), *names, "irreversible", "unit_scale", "edges")

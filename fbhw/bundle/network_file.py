@@ -280,7 +280,8 @@ def _shift_fault(node: Node, whole: _Stored, is_gain: bool) -> str | None:
         return None
     if not possible:
         return "has an impossible shift"
-    if whole.conventions or (spec.goal and words.rounding == "nearest"):  # each has its own rule
+    is_trimmed = (spec.goal or spec.inverse_mse) and words.rounding == "nearest"
+    if whole.conventions or is_trimmed:  # each has its own rule
         return None
     return None if as_ruled else f"doesn't round by the rule {words.rounding!r}"
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from numbers import Real
 
 from fbhw.budget.design import Design
-from fbhw.budget.goal import ErrorGoal
+from fbhw.budget.goal import LEAST_MSE, ErrorGoal
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.record import Rows
 from fbhw.bundle.core_settings import CoreSettings
@@ -115,6 +116,7 @@ class Spec:
     adders: int | None = None
     mse: float | None = None
     goal: ErrorGoal | None = None
+    inverse_mse: float | None = None
     search: SearchOptions = field(default_factory=SearchOptions)
     words: WordFormat = field(default_factory=WordFormat)
     output: OutputFormat | None = None
@@ -123,6 +125,10 @@ class Spec:
 
     def __post_init__(self) -> None:
         require_type(self.words, WordFormat, "the word format")
+        if (noise := self.inverse_mse) is not None:
+            if not (isinstance(noise, Real) and LEAST_MSE <= noise <= 1):
+                raise InputError(f"an inverse's MSE can't be {noise!r}; give one such as 1e-7")
+            object.__setattr__(self, "inverse_mse", float(noise))
         if self.image is not None:
             require_type(self.image, ImageSettings, "image")
         if self.image and self.search.transpose_inverse:

@@ -32,8 +32,8 @@ def lossless_stage(source: TransformLike) -> NetworkStage:
         )
     if not transform.reversible:
         raise NotReversibleError(
-            f"{transform.name} is a direct form, and a lossless stream needs a reversible network; "
-            "build it without --direct"
+            f"{transform.name} isn't reversible, and a lossless stream needs a reversible network; "
+            "build it without --direct, --irreversible or --unit-scale"
         )
     stage = open_stage(transform)
     assert isinstance(stage, NetworkStage)

@@ -32,7 +32,8 @@ _INVERSE_MOVES = 6000
 class Demand:
     """What the cheapest core must do, and what prices it. A 2-D core has `levels`.
 
-    If it `has_budget`, trimming may add no adder to a design.
+    If it `has_budget`, trimming may add no adder to a design. With `inverse_mse`, an inverse that
+    isn't exact may add that noise, whatever the goal.
     """
 
     goal: ErrorGoal
@@ -41,6 +42,7 @@ class Demand:
     output: OutputFormat | None = None
     levels: int | None = None
     has_budget: bool = False
+    inverse_mse: float | None = None
 
     def output_with(self, guard_bits: int) -> OutputFormat | None:
         """Guard bits that the search chose are rounded away on top of the shift asked for."""
@@ -118,6 +120,7 @@ class Passes:
         """If it has no exact inverse, it gets one that adds this noise before it rounds."""
         networks = self._networks(found)
         model = self._model(networks)
+        allowance = self._demand.inverse_mse or allowance
         if any(network.synthesis_graph for network in networks):
             stages: list[OutputStage | None] = [None] * len(networks)
             stages[-1] = model.output_stage if model.is_block or not self._demand.levels else None

@@ -15,6 +15,9 @@ def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
     add("--bit-true-mse", type=float, metavar="X", help="the cheapest core with this whole error")
     add("--snr", type=float, metavar="DB", help="the same, as a signal-to-noise ratio")
+    command.add_argument(
+        "--inverse-mse", type=float, metavar="X", help="trim an inexact inverse to add this noise"
+    )
     add_search(command)
     add_words(command)
     command.set_defaults(guard_bits=None)  # even a 0 fixes them, which the search would choose
