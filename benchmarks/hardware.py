@@ -80,7 +80,6 @@ def eight_point_cores() -> Iterator[str]:
 
     variants = (
         "--clock-mhz 200",
-        "--clock-mhz 200 --fit-scale --max-depth 8",
         "--clock-mhz 200 --guard-bits 2",
         "--adders-per-stage 2",
     )

@@ -9,34 +9,30 @@ from benchmarks.tables import Row, table
 WAVELET = "cdf97 --adders 16 --input-bits 16 --clock-mhz 180"
 _DCT = "dct8 --mse 7.7e-6 --guard-bits 2"
 _CASES = (
-    *((_DCT, mhz) for mhz in (60, 100, 150, 170)),
+    *((_DCT, mhz) for mhz in (60, 100, 150)),
     ("dct8 --mse 7.7e-6 --input-bits 24", 140),
     ("db4 --adders 20", 150),
-    ("lot8 --adders 100", 160),
 )
-_FEW_SEEDS = SEEDS[:3]
+_FEW_SEEDS = SEEDS[:2]
 
 
 def wavelet_clock() -> Iterator[str]:
     run = Synthesiser()
     with bundle(WAVELET) as (folder, report):
-
-        def row(direction: str) -> Row:
-            bare, timed = (
-                [run(folder, direction, seed=seed, register_ports=ports) for seed in SEEDS]
-                for ports in (False, True)
-            )
-            return {
-                "core": direction,
-                "logic": bare[0].area.logic,
-                "flip-flops": bare[0].area.flip_flops,
-                "latency": report["cores"][direction]["latency"],
-                "estimated MHz": report["cores"][direction]["estimated_mhz"],
-                f"worst of {len(SEEDS)} seeds": f"{min(map(mhz_of, bare)):.0f}",
-                "the same, with ports": f"{min(map(mhz_of, timed)):.0f}",
-            }
-
-        yield table([row(direction) for direction in report["cores"]])
+        bare, timed = (
+            [run(folder, "forward", seed=seed, register_ports=ports) for seed in SEEDS]
+            for ports in (False, True)
+        )
+    row = {
+        "core": f"`{WAVELET}`",
+        "logic": bare[0].area.logic,
+        "flip-flops": bare[0].area.flip_flops,
+        "latency": report["cores"]["forward"]["latency"],
+        "estimated MHz": report["cores"]["forward"]["estimated_mhz"],
+        f"worst of {len(SEEDS)} seeds": f"{min(map(mhz_of, bare)):.0f}",
+        "the same, with ports": f"{min(map(mhz_of, timed)):.0f}",
+    }
+    yield table([row])
     yield run.credit
 
 
