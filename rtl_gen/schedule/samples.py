@@ -8,8 +8,8 @@ from fbhw.bundle.core_settings import Clock
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
 from rtl_gen.schedule.bits import lowest_bits_read
-from rtl_gen.schedule.delays import delays_at
-from rtl_gen.schedule.edges import Choice, Reading, offsets_of, reading_of
+from rtl_gen.schedule.delays import delays_at, look_up_tables
+from rtl_gen.schedule.edges import Choice, Reading, levels_of, offsets_of, reading_of
 from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Place, Schedule, Selected
 from rtl_gen.schedule.scheduler import Scheduler, Time, multiplexers
 
@@ -68,8 +68,9 @@ class _Samples(Scheduler):
     def slowness(self, node: Adder) -> float:
         """With the multiplexer for a line's ends, and the carries that a right shift waits for."""
         dropped = max(lowest for _, lowest in lowest_bits_read(self.graph, node))
-        tapped = any(map(self._is_tap, operands(node)))
-        return self.delays.adder + dropped * self.delays.carry + tapped * self._multiplexer
+        dropped += bool(node.rounded_bits)
+        tap = max(map(self._tap_slowness, operands(node)))
+        return self.delays.adder + dropped * self.delays.carry + tap
 
     def delayed(self, number: int, node: Delay, stage: int, lag: int) -> Operand:
         def read(offset: int) -> Operand:
@@ -93,9 +94,16 @@ class _Samples(Scheduler):
     def _reading(self, node: Delay) -> Reading:
         return reading_of(self.graph, node.beats, self.graph.lane(node.source), in_samples=True)
 
-    def _is_tap(self, number: int) -> bool:
+    def _tap_slowness(self, number: int) -> float:
         node = self.graph.nodes[number]
-        return self._is_tap(node.source) if isinstance(node, Shift) else isinstance(node, Delay)
+        if isinstance(node, Shift):
+            return self._tap_slowness(node.source)
+        if not isinstance(node, Delay):
+            return 0
+        if not self.delays.multiplexer:
+            return self._multiplexer
+        tables = look_up_tables(levels_of(self._reading(node)))
+        return tables * self._multiplexer + self._tap_slowness(node.source)
 
     def _ready(self, number: int, lag: int) -> Time:
         node = self.graph.nodes[number]

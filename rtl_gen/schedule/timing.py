@@ -47,7 +47,9 @@ def clock_limit(schedule: Schedule) -> ClockLimit:
                 paths[place] = path(schedule.wires.get(place, 0))
         return paths[place]
 
-    ends = {place: driven(place) for place in (*schedule.adders, *schedule.wires)}
+    # Stage by stage, or a long line of taps overflows the stack.
+    logic_places = sorted((*schedule.adders, *schedule.wires), key=lambda place: place.stage)
+    ends = {place: driven(place) for place in logic_places}
     ends |= {place: path(register.source) for place, register in schedule.registers.items()}
 
     def slowness(place: Place) -> float:

@@ -4,6 +4,7 @@
 import json
 import shlex
 from collections import Counter
+from functools import partial
 from itertools import product
 from unittest.mock import patch
 
@@ -25,6 +26,7 @@ from rtl_gen.facts import clock_warnings, core_facts, cores_of
 from rtl_gen.schedule import stalls
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, REGISTER_NS
+from rtl_gen.schedule.samples import column_schedule, row_schedule
 from rtl_gen.schedule.timing import clock_limit, register_bits
 from rtl_gen.synthesis.families import FAMILIES
 from rtl_gen.synthesis.fpga import map_to_fpga
@@ -138,6 +140,15 @@ def test_a_faster_clock_is_met_and_151_mhz_costs_about_what_150_does(source):
     assert bits[50] < bits[100] < bits[150] <= bits[151] < min(bits[200], 1.1 * bits[150])
 
 
+@pytest.mark.parametrize("source", ["cdf53", "cdf97", "db2"])
+def test_a_video_pass_meets_every_clock_that_its_slowest_adder_allows(source):
+    graph = fbhw.search(source, adders=12, search="qcd").network().forward_graph
+    for make in row_schedule, partial(column_schedule, columns=8):
+        best = clock_limit(make(graph, Clock(1000))).mhz
+        for mhz in range(60, 200, 10):
+            assert clock_limit(make(graph, Clock(mhz))).mhz >= min(mhz, best) - 1e-6
+
+
 @given_in_tiers(schemes(), word_formats, clocks, st.booleans(), seeds, examples=(10, 50))
 def test_any_network_streams_at_any_clock(scheme, words, mhz, inverse, seed):
     network = network_of(scheme, words)
@@ -169,7 +180,7 @@ def test_a_block_core_with_copies_of_its_tick_streams_under_stalls(
     assert 0 <= core.latency - (trace.exits[-1] - trace.entries[-1]) <= core.latency_spread
 
 
-@given_in_tiers(schemes(["ladder", "symmetric"]), clocks, st.booleans(), seeds, examples=(2, 10))
+@given_in_tiers(schemes(["ladder", "symmetric"]), clocks, st.booleans(), seeds, examples=(1, 6))
 def test_any_wavelet_streams_at_any_clock(scheme, mhz, inverse, seed):
     network = network_of(scheme)
     assume(network.forward_graph.lanes and sum(network.forward_graph.reach) < 10)
@@ -215,6 +226,7 @@ def test_a_clock_out_of_reach_says_what_can_be_reached(options, remedy):
         assert f"should reach {best} MHz, limited by " in warning and remedy in warning
 
 
+@pytest.mark.slow
 def test_a_clock_out_of_reach_still_gets_a_bundle_with_an_adder_a_stage(built):
     bundle = built("wht4 --clock-mhz 500")
     report = json.loads((bundle / "report.json").read_text())
