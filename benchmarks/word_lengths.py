@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import firwin
 
 from benchmarks import published
-from benchmarks.hardware import SEEDS, _ecp5_area, _mhz, _Synthesiser
+from benchmarks.hardware import SEEDS, Synthesiser, _ecp5_area, mhz_of
 from benchmarks.measuring import bundle, run_command, scratch
 from benchmarks.tables import Row, scientific, table
 from rtl_gen.synthesis.tools import yosys
@@ -57,7 +57,7 @@ def estimates() -> Iterator[str]:
 
 
 def cheapest_cores() -> Iterator[str]:
-    run = _Synthesiser()
+    run = Synthesiser()
 
     def row(title: str, options: str) -> Row:
         with bundle(f"{EIGHT_POINTS} {options}") as (folder, report):
@@ -73,8 +73,8 @@ def cheapest_cores() -> Iterator[str]:
             "flip-flops": bare[0].area.flip_flops,
             "DSPs": bare[0].area.dsps,
             "latency": report["cores"]["forward"]["latency"],
-            "MHz": f"{min(map(_mhz, bare)):.0f}",
-            "with ports": f"{min(map(_mhz, timed)):.0f}",
+            "MHz": f"{min(map(mhz_of, bare)):.0f}",
+            "with ports": f"{min(map(mhz_of, timed)):.0f}",
         }
 
     ours = row("`--irreversible`", "--irreversible"), row("reversible", "")

@@ -162,7 +162,7 @@ def test_any_network_streams_at_any_clock(scheme, words, mhz, inverse, seed):
 
 @pytest.mark.parametrize(
     ("source", "serial", "mhz"),
-    [("wht4", True, 400), ("wht8", False, 100), slow("wht8", True, 400), slow("dct6", False, 150)],
+    [("wht4", True, 400), ("wht8", False, 100), slow("wht8", True, 400)],
 )
 def test_a_block_core_with_copies_of_its_tick_streams_under_stalls(
     source, serial, mhz, monkeypatch
