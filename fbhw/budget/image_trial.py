@@ -67,7 +67,8 @@ class ImageTrial:
 
     def reconstruction_error(self, model: ImageNetwork) -> float:
         """Of forward and then inverse, over the input's variance. This one includes the edges."""
-        error = (model.inverse(model.forward(self._samples)) - self._samples).astype(float)
+        restored = model.inverse(model.forward(self._samples)).astype(float)
+        error = restored / model.round_trip_gain - self._samples
         return float((error**2).mean()) / self.variance
 
     def _real(self, rows: FloatArray, offset: float = 0.0) -> FloatArray:

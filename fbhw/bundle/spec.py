@@ -131,11 +131,6 @@ class Spec:
             object.__setattr__(self, "inverse_mse", float(noise))
         if self.image is not None:
             require_type(self.image, ImageSettings, "image")
-        if self.image and self.search.transpose_inverse:
-            raise InputError(
-                "a 2-D inverse saturates to the samples' width, which a transpose's gain would "
-                "overflow; drop --transpose-inverse or --dims 2"
-            )
         passes = 2 * self.image.levels if self.image else None
         if self.search.unit_scale and self.search.passes is None:
             object.__setattr__(self, "search", replace(self.search, passes=passes))

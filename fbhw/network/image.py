@@ -91,6 +91,11 @@ class ImageNetwork:
         is_lossless = self.output_stage is None or self.output_stage.is_lossless
         return is_lossless and self.network.reversible and self._planner.later.reversible
 
+    @property
+    def round_trip_gain(self) -> float:
+        """`inverse(forward(x))` ≈ this times x. It is 1 unless the inverse is a transpose."""
+        return self.network.round_trip_gain**2
+
     @cached_property
     def plan(self) -> tuple[Level, ...]:
         """Each level, the finest first."""

@@ -167,7 +167,7 @@ class Planner:
             given = [between if between and not between.covers(results) else results]
 
         samples = forward.samples
-        if self.network.has_written_inverse:
+        if self.network.has_written_inverse or self.network.inverse_is_transpose:
             samples = between or word_for([results])
         elif is_as_written and number:
             samples = word_for([results])

@@ -48,7 +48,6 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
         "reconstruction_error": record.reconstruction_error,
         "written_inverse": network.has_written_inverse,
         "edges": graph.edges if graph.has_delays else None,
-        "transpose_gain": network.round_trip_gain if network.inverse_is_transpose else None,
         "expansion_bits": record.expansion_bits,
         "scale": list(network.scale),
         "multipliers": {name: str(value) for name, value in record.multipliers.items()},
@@ -79,7 +78,12 @@ def stage_figures(model: ShiftAddNetwork | ImageNetwork) -> dict[str, Any]:
     if stage:
         facts = {"shift": stage.shift, "bits": stage.bits, "saturates": stage.saturates}
         facts |= {"text": str(stage)}
-    return {"reversible": model.reversible, "inexact_because": ended_by, "output_stage": facts}
+    return {
+        "reversible": model.reversible,
+        "inexact_because": ended_by,
+        "output_stage": facts,
+        "transpose_gain": model.round_trip_gain if network.inverse_is_transpose else None,
+    }
 
 
 def quality_rows(figures: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
