@@ -13,6 +13,8 @@ from fbhw.report.published import published_for
 
 SECTION = "peers"
 
+# A finder also gets the tables of this other section.
+_READ_WITH = {"dct8": "irreversible"}
 _RATIOS = ("8:1", "16:1", "32:1")
 _VARIATIONS = {
     "group-delay spread": "in group delay",
@@ -29,7 +31,7 @@ def summary(sections: Mapping[str, str]) -> str:
         f"[{title}](#{anchor}): {sentence}"
         for name, (title, anchor, find) in FINDERS.items()
         if (tables := tables_in(sections.get(name, "")))
-        for sentence in find(*tables)
+        for sentence in find(*tables, *tables_in(sections.get(_READ_WITH.get(name, ""), "")))
     )
     layout = textwrap.TextWrapper(100, "- ", "  ", break_long_words=False, break_on_hyphens=False)
     return "\n".join(map(layout.fill, found)) or "None is, in these tables."
@@ -44,8 +46,11 @@ def _span(values: Sequence[float], digits: int = 0) -> str:
     return " to ".join(dict.fromkeys(f"{end(values):.{digits}f}" for end in (min, max)))
 
 
-def _published_dcts(errors: Table, *_: Table) -> Iterator[str]:
+def _published_dcts(errors: Table, *others: Table) -> Iterator[str]:
     best = {int(k): min(number(row[k]) for row in errors) for k in errors[0] if k.isdigit()}
+    for row in (row for rows in others for row in rows if "`--irreversible`" in row):
+        mse = number(row["`--irreversible`"].partition(" ")[0])
+        best[int(row["adders"])] = min(best.get(int(row["adders"]), mse), mse)
     for series in published_for("dct8", orthonormal=False):
         for design in series.designs:
             if (ours := best.get(design.adders, 0)) > design.mse:

@@ -114,13 +114,19 @@ def test_an_orthogonal_banks_transpose_undoes_it_but_for_the_gain(tmp_path):
         encode(np.resize(SAMPLES, (64, 64)) + 128, network, ratio=2)
 
 
-def test_a_transpose_is_refused_where_it_has_no_meaning(tmp_path):
+def test_a_transpose_is_refused_where_it_has_no_meaning():
     with pytest.raises(fbhw.InputError, match="add --direct"):
         fbhw.search("cdf53", transpose_inverse=True)
-    with pytest.raises(fbhw.InputError, match="drop --transpose-inverse or --dims 2"):
-        fbhw.build(
-            "dct4", tmp_path, direct=True, transpose_inverse=True, image=fbhw.ImageSettings()
-        )
+
+
+def test_an_exact_matrix_and_its_transpose_have_2d_cores(fbhw_command, tmp_path):
+    matrix = np.array([[2, 3, -1], [5, 0, 7], [-3, 4, 4]])
+    np.savetxt(tmp_path / "m.txt", matrix, "%d")
+    options = "--layout matrix --direct --transpose-inverse --dims 2 --no-sim -o out"
+    assert fbhw_command("build m.txt", options)[0] == 0
+    model, blocks = fbhw.load("out"), np.random.default_rng(0).integers(-128, 128, (9, 3, 3))
+    assert np.array_equal(sums := model.forward(blocks), matrix @ blocks @ matrix.T)
+    assert np.array_equal(model.inverse(sums), matrix.T @ sums @ matrix)
 
 
 @pytest.mark.slow
