@@ -125,6 +125,8 @@ def test_equations_keep_their_shifts_and_offsets(source_of):
         ("forward-shifts: 7", "a shift for each"),
         ("clip-bits: 2 * bits", "no count of bits"),
         ("x1 -= " + "(" * 500 + "x0" + ")" * 500, "check its brackets"),
+        ("x1 -= " + "1e19 * " * 20 + "x0", "no ordinary size"),
+        ("x1 -= x0" + " / 1e19" * 20, "no ordinary size"),
         ("x1 -= " + "-" * 5000 + "x0", ""),
     ],
 )
@@ -158,6 +160,13 @@ def test_any_text_is_read_or_refused(source_of, parts):
         assert source_of(f"{HEAD}x1 -= " + "".join(parts)).schemes
     except fbhw.InputError as error:
         assert "mine.steps" in str(error)
+
+
+def test_equations_whose_gain_passes_a_float_are_refused(source_of):
+    chain = "".join(f"t{n + 1} = t{n} << 63\n" for n in range(20))
+    forward = f"forward:\nt0 = x0\n{chain}y0 = t20\ny1 = x1\n"
+    with pytest.raises(fbhw.InputError, match="gain is of no ordinary size"):
+        source_of(f"{HEAD}{forward}inverse:\nx0 = y0\nx1 = y1\n")
 
 
 def test_show_writes_a_file_that_builds_the_same_core_and_replaces_no_other(fbhw_command, tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from fbhw.errors import InputError
 from fbhw.lifting.conventions import MAX_SHIFT
 
 _MAX_NUMBER = 1 << 64
+_MAX_WEIGHT = _MAX_NUMBER**2
 
 
 class Sample(NamedTuple):
@@ -46,7 +48,8 @@ class Line:
     def __init__(self, text: str, multipliers: frozenset[str] = frozenset()) -> None:
         self._text, self._multipliers = text, multipliers
         try:
-            (self.statement,) = ast.parse(text).body
+            with warnings.catch_warnings(action="ignore"):  # Python's advice is about programs
+                (self.statement,) = ast.parse(text).body
         except (SyntaxError, ValueError):
             raise InputError(
                 "it isn't one assignment; check its brackets and signs, as in x1 -= (x0 + 1) >> 1"
@@ -122,13 +125,17 @@ class Line:
 
 
 def scaled(products: Sum, factor: Fraction | int) -> Sum:
-    return tuple(product._replace(weight=product.weight * factor) for product in products)
+    found = tuple(product._replace(weight=product.weight * factor) for product in products)
+    if any(p.weight and not 1 / _MAX_WEIGHT < abs(p.weight) < _MAX_WEIGHT for p in found):
+        raise InputError("its constants multiply to one of no ordinary size; correct them")
+    return found
 
 
 def without_constant(products: Sum) -> tuple[Sum, Fraction]:
     """Those that have a name in them, and the sum of the others."""
     named = tuple(product for product in products if product.multiplier or product.operand)
-    return named, sum((p.weight for p in products if p not in named), Fraction(0))
+    constants = (p.weight for p in products if not (p.multiplier or p.operand))
+    return named, sum(constants, Fraction(0))
 
 
 def _product(left: Sum, right: Sum) -> Sum:

@@ -50,6 +50,8 @@ def read_steps(path: Path) -> Source:
         return reader.source()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    except OverflowError:
+        raise InputError(f"{path}: its equations' gain is of no ordinary size; lower it") from None
 
 
 def _whole(text: str) -> int:

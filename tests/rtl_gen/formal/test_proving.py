@@ -59,6 +59,9 @@ RARE_FAULTS = {
         slow("wht4 --dims 2 --serial --realign"),
         slow("wht4 --dims 2 --interface enable --unsigned --guard-bits 1"),
         slow("cdf53 --dims 2 --levels 2"),
+        slow("ccsds97 --edges zero"),
+        slow("hevc4 --dims 2"),
+        slow("jpeg-xs --dims 2 --levels 2 --vertical-levels 0 --size 9x4 --output-shift 1"),
     ],
 )
 def test_cores_as_built_are_proved(built, arguments):
