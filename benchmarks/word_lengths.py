@@ -1,14 +1,13 @@
-"""Cores for a whole error: the area estimate, the 8-point cores, and what the search takes."""
+"""Cores for a whole error: the area estimate, and what the search takes."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy.signal import firwin
 
-from benchmarks import published
-from benchmarks.hardware import SEEDS, Synthesiser, _ecp5_area, mhz_of
+from benchmarks.hardware import _ecp5_area
 from benchmarks.measuring import bundle, run_command, scratch
-from benchmarks.tables import Row, scientific, table
+from benchmarks.tables import Row, table
 from rtl_gen.synthesis.tools import yosys
 
 EIGHT_POINTS = "dct8 --bit-true-mse 7.7e-6 --clock-mhz 213"
@@ -54,32 +53,6 @@ def estimates() -> Iterator[str]:
         np.savetxt(folder / FIR_FILE, [firwin(FIR_TAPS, FIR_CUTOFF)], delimiter=",")
         yield table([row(arguments, f"'{folder / FIR_FILE}'") for arguments in ESTIMATED])
     yield f"Run with yosys {yosys().version}."
-
-
-def cheapest_cores() -> Iterator[str]:
-    run = Synthesiser()
-
-    def row(title: str, options: str) -> Row:
-        with bundle(f"{EIGHT_POINTS} {options}") as (folder, report):
-            bare = [run(folder, "forward", seed=seed) for seed in SEEDS]
-            timed = [run(folder, "forward", seed=seed, register_ports=True) for seed in SEEDS]
-        return {
-            "core": title,
-            "adders": report["adders"],
-            "depth": report["depth"],
-            "MSE": scientific(report["mse"], 2),
-            "bit-true MSE": scientific(report["bit_true_mse"], 2),
-            "logic": bare[0].area.logic,
-            "flip-flops": bare[0].area.flip_flops,
-            "DSPs": bare[0].area.dsps,
-            "latency": report["cores"]["forward"]["latency"],
-            "MHz": f"{min(map(mhz_of, bare)):.0f}",
-            "with ports": f"{min(map(mhz_of, timed)):.0f}",
-        }
-
-    ours = row("`--irreversible`", "--irreversible"), row("reversible", "")
-    yield table([*ours, published.ALKAID_CORE])
-    yield run.credit
 
 
 def search_costs() -> Iterator[str]:
