@@ -52,7 +52,7 @@ def sweep(
 def search_options(options: dict[str, Any]) -> SearchOptions:
     for name in options.keys() - {field.name for field in fields(SearchOptions)}:
         remedy = "see fbhw.SearchOptions"
-        if name in ("orthonormal", "direct", "layout"):
+        if name in ("orthonormal", "direct", "layout", "interpolate", "decimate"):
             remedy = f"pass fbhw.open_source(source, {name}=...) as the source"
         elif name == "rho":
             remedy = "pass covariance=fbhw.AR1(rho)"

@@ -24,6 +24,7 @@ from fbhw.files.layout import Layout
 from fbhw.files.raw_taps import RawTaps
 from fbhw.files.steps.reader import is_steps_file, read_steps
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
+from fbhw.lifting.polyphase import resampler
 from fbhw.lifting.response import transfer_matrix
 from fbhw.lifting.scheme import LiftingScheme
 from fbhw.lifting.source import FirMatrix, Source, SourceNames
@@ -56,13 +57,16 @@ def open_source(
     orthonormal: bool = False,
     direct: bool = False,
     layout: Layout | None = None,
+    interpolate: int = 1,
+    decimate: int = 1,
 ) -> Source:
     """The lifting schemes of a name, a file or several, a bank, a scheme or a `pywt.Wavelet`.
 
     `orthonormal` asks for structures with no scale factors. `direct` asks for a direct form,
     which any filters have but which isn't reversible; a lone filter, a matrix that isn't square, a
     `LaurentMatrix` and a bank that was designed to reconstruct only nearly always get one.
-    `layout` settles whether a file holds a filter a row or a column, or a matrix.
+    `layout` settles whether a file holds a filter a row or a column, or a matrix. `interpolate` and
+    `decimate` make a lone filter change the sample rate, in polyphase form.
 
     >>> [scheme.name for scheme in open_source("bindct").schemes]
     ['bindct']
@@ -70,16 +74,18 @@ def open_source(
     if direct and orthonormal:
         raise InputError("a direct form has no orthonormal structure; drop one of the two options")
     if isinstance(given, Source) and not (direct or orthonormal):
-        return given
+        resampled = resampler(given, interpolate, decimate)
+        return given if resampled is given else replace(resampled, named=None)
     names = _names(given)
     if len(names) == 1 and isinstance(names[0], str) and names[0].lower() in source_names():
         source = _built_in(names[0], bool(orthonormal), bool(direct))
     else:
         found = _named(names, orthonormal, direct, layout) if names else given
         source = _as_source(found, orthonormal, direct)
-    named = SourceNames(
-        tuple(map(_argument, names)), bool(orthonormal), bool(direct), layout, source.input_bits
-    )
+    source = resampler(source, interpolate, decimate)
+    up, down = (int(factor) if factor > 1 else None for factor in (interpolate, decimate))
+    reading = bool(orthonormal), bool(direct), layout, source.input_bits, up, down
+    named = SourceNames(tuple(map(_argument, names)), *reading)
     return replace(source, named=named if names else None)
 
 

@@ -59,6 +59,8 @@ def build(
     orthonormal: bool = False,
     direct: bool = False,
     layout: Layout | None = None,
+    interpolate: int = 1,
+    decimate: int = 1,
     words: WordFormat | None = None,
     output_bits: int | None = None,
     output_shift: int | None = None,
@@ -114,6 +116,7 @@ def build(
         spec = replace(spec, goal=goal)
     check_folder(path, [FILE_NAME, "README.md", "report.html"])  # before a long search
     reading = ["--orthonormal"] * orthonormal + ["--direct"] * direct + ["--layout"] * bool(layout)
+    reading += ["--interpolate"] * (interpolate != 1) + ["--decimate"] * (decimate != 1)
 
     if stored := network_path(source):
         _require_none([*reading, *design_arguments(spec), *image_arguments(image)], stored)
@@ -130,7 +133,14 @@ def build(
         spec = spec if words else replace(spec, words=usual_words(source.source))
         blueprint = _blueprint(source, spec)
     else:
-        opened = open_source(source, orthonormal=orthonormal, direct=direct, layout=layout)
+        opened = open_source(
+            source,
+            orthonormal=orthonormal,
+            direct=direct,
+            layout=layout,
+            interpolate=interpolate,
+            decimate=decimate,
+        )
         spec = spec if words else replace(spec, words=usual_words(opened))
         _require_suitable(opened, spec)
         if spec.goal and adders is None and mse is None:

@@ -104,6 +104,7 @@ class _Request:
                 "a direct form has one structure and is searched for MSE; drop --fix, --structure "
                 "and --objective"
             )
+        options = replace(options, edges=options.edges or source.direct.edges)
         self.source, self.options, self.real = source, options, source.direct
         self.rows, bank = _rows(self.real.analysis), source.bank
         is_regular = bank is not None and bank.origin is not None and dc_leakage(bank) < TOLERANCE

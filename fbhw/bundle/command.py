@@ -18,7 +18,8 @@ def command_of(spec: Spec) -> str:
     """A command line can't name an object of Python's, only the network that was made from it."""
     if spec.source is None:
         return f"fbhw build {FILE_NAME}"
-    source = [*spec.source.names, *_changed(spec.source, None, "orthonormal", "direct", "layout")]
+    reading = "orthonormal", "direct", "layout", "interpolate", "decimate"
+    source = [*spec.source.names, *_changed(spec.source, None, *reading)]
     words = [*source, *design_arguments(spec), *_core(spec.core), *image_arguments(spec.image)]
     return shlex.join(["fbhw", "build", *words])
 

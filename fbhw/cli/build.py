@@ -18,7 +18,7 @@ from rtl_gen.synthesis.bundles import stale_results
 _MOST_CONSTANTS = 32
 _KEYWORDS = (
     *("adders", "mse", "search", "orthonormal", "direct", "layout", "output_bits", "output_shift"),
-    *("bit_true_mse", "snr", "inverse_mse", "transpose_inverse"),
+    *("bit_true_mse", "snr", "inverse_mse", "interpolate", "decimate", "transpose_inverse"),
     *("name", "clock_mhz", "interface", "register_ready", "realign", "hdl"),
 )
 

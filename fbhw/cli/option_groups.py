@@ -14,7 +14,9 @@ def add_source(command: ArgumentParser) -> None:
         metavar="SOURCE",
         help="a name from `fbhw list`, a file of taps or a matrix, or one file for each filter",
     )
-    _add_reading(command)
+    add = _add_reading(command).add_argument
+    add("--decimate", type=int, default=1, metavar="K", help="a FIR filter keeps one output in K")
+    add("--interpolate", type=int, default=1, metavar="K", help="it gives K outputs for each input")
 
 
 def add_bundle(command: ArgumentParser) -> None:
@@ -103,7 +105,8 @@ def add_reduction(command: ArgumentParser) -> None:
     add_search(command)
 
 
-def _add_reading(command: ArgumentParser) -> None:
+def _add_reading(command: ArgumentParser) -> Options:
     group = command.add_argument_group("source")
     for flag in ("--orthonormal", "--direct", "--layout"):
         add_shared(group, flag)
+    return group

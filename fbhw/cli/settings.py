@@ -16,6 +16,8 @@ def source_of(options: Namespace, *, direct: bool = False) -> Source:
         orthonormal=options.orthonormal and not direct,
         direct=options.direct or direct,
         layout=options.layout,
+        interpolate=options.interpolate,
+        decimate=options.decimate,
     )
 
 

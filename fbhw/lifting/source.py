@@ -8,7 +8,7 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.limits import MAX_CHANNELS, MAX_TAP_SIZE, MAX_TAPS, real_array, require_moderate
 from fbhw.errors import InputError, suggestion
-from fbhw.lifting.conventions import Conventions
+from fbhw.lifting.conventions import Conventions, EdgeRule
 from fbhw.lifting.equations import Equations
 from fbhw.lifting.scheme import Lift, LiftingScheme
 
@@ -28,12 +28,13 @@ class Written:
 class FirMatrix:
     """y = analysis(z)·beat, to be built tap by tap. `synthesis` undoes it, perhaps only nearly.
 
-    If it is `written`, those equations are built instead.
+    If it is `written`, those equations are built instead. `edges` is its usual rule, if not "hold".
     """
 
     analysis: LaurentMatrix
     synthesis: LaurentMatrix | None = None
     written: Written | None = None
+    edges: EdgeRule | None = None
 
     @classmethod
     def of(cls, written: Written) -> "FirMatrix":
@@ -61,6 +62,8 @@ class SourceNames:
     direct: bool = False
     layout: Literal["rows", "columns", "matrix"] | None = None
     input_bits: int | None = None  # the source's usual width, which the command leaves out
+    interpolate: int | None = None
+    decimate: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,12 @@
 """Each standard's model, and in the slow tier its simulated Verilog, against `formulas`."""
 
 import json
+import subprocess
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import fbhw
 import fbhw_sim
@@ -182,6 +184,40 @@ def test_colour(transform, name):
         assert np.array_equal(cores.forward(pixels.T).T, wanted)
         assert np.array_equal(cores.inverse(np.transpose(wanted)).T, pixels)
         assert (model.adders, model.scale) == (4, (1, 1, 1))
+
+
+@pytest.fixture
+def openjpeg(system_tool, tmp_path):
+    """Codes planes losslessly, and decodes one. Sixteen bits keep small values from clipping."""
+
+    def decoded(planes, options):
+        count, height, width = planes.shape
+        header = f"P{5 if count == 1 else 6}\n{width} {height}\n65535\n".encode()
+        pixels = (np.moveaxis(planes, 0, -1) + 2**15).astype(">u2")
+        (tmp_path / "in.pnm").write_bytes(header + pixels.tobytes())
+        for tool, arguments in (
+            ("opj_compress", "-i in.pnm -o in.j2k -n 3"),
+            ("opj_decompress", f"-i in.j2k -o out.pgm {options}"),
+        ):
+            command = [system_tool(tool), *arguments.split()]
+            subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        return np.array(Image.open(tmp_path / "out.pgm")).astype(int) - 2**15
+
+    return decoded
+
+
+def test_the_rct_is_openjpegs(transform, openjpeg):
+    planes = words(8, 3, 16, 16)
+    with transform("rct") as (cores, _):
+        ours = cores.forward(np.moveaxis(planes, 0, -1))
+    for component in range(3):  # asked for one component, OpenJPEG leaves the transform in
+        assert np.array_equal(ours[..., component], openjpeg(planes, f"-c {component}"))
+
+
+def test_jpeg_xs_with_every_level_vertical_has_openjpegs_low_band(openjpeg):
+    image = words(10, 21, 38)
+    model = fbhw.ImageNetwork(fbhw.search("jpeg-xs").network(fbhw.WordFormat(input_bits=10)), 2)
+    assert np.array_equal(model.forward(image)[:6, :10], openjpeg(image[None], "-r 2"))
 
 
 @pytest.mark.parametrize(

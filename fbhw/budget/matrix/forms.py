@@ -18,31 +18,12 @@ from fbhw.budget.matrix.negations import held_signs
 from fbhw.budget.matrix.search import MOST_DIGITS_IN_A_ROW, THOROUGH, matrix_sums
 from fbhw.budget.matrix.subexpressions import shared_digits
 from fbhw.budget.matrix.sums import Sum, Sums
-from fbhw.errors import InputError
 from fbhw.network.builder import GraphBuilder, Scaled, odd_part
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Delay, Range, Subtract, Zero
 
 # The searches work in 64-bit integers, and the range analysis in doubles.
 _WIDEST_SEARCHED = 1 << 44
-
-
-def exact_graph(
-    taps: LaurentMatrix | IntArray, input_ranges: Sequence[Range], max_depth: int | None = None
-) -> Graph:
-    """y = taps·x in the fewest adders found, for an integer matrix or a FIR matrix of integers.
-
-    >>> exact_graph(np.array([[83, 36], [36, -83]]), [Range(-128, 127)] * 2).adders
-    8
-    """
-    matrix = taps if isinstance(taps, LaurentMatrix) else LaurentMatrix(np.array([taps], float))
-    graph = best_form(matrix, max_depth).graph(input_ranges)
-    if max_depth is not None and graph.depth > max_depth:
-        raise InputError(
-            f"these taps can't be built at depth {max_depth}; the least is {graph.depth}, "
-            "so raise --max-depth"
-        )
-    return graph
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import fbhw
 from benchmarks.integer_taps import FILTERS, H264_8, HEVC_DST, hevc_dct
 from fbhw.budget.digits import digit_counts, minimal_form
-from fbhw.budget.matrix.forms import best_form, exact_graph, plain_form
+from fbhw.budget.matrix.forms import best_form, plain_form
 from fbhw.budget.matrix.hankel import hankel_splits
 from fbhw.budget.matrix.multiples import multiple_sums
 from fbhw.budget.matrix.search import QUICK, matrix_sums
@@ -22,6 +22,11 @@ BYTE = Range.of_word(8)
 def fir(taps, first_delay=0):
     taps = np.array(taps, dtype=float)
     return fbhw.LaurentMatrix(taps if taps.ndim == 3 else taps[:, None, None], first_delay)
+
+
+def exact_graph(taps, input_ranges, max_depth=None):
+    matrix = taps if isinstance(taps, fbhw.LaurentMatrix) else fbhw.LaurentMatrix.constant(taps)
+    return best_form(matrix, max_depth).graph(input_ranges)
 
 
 def held(taps, first_delay, beats):
@@ -172,7 +177,7 @@ def test_a_depth_limit_trades_adders_for_depth():
     # A row has 26 digits, and four levels of adders join only 16.
     assert matrix_sums(matrix, 4, QUICK) is None
     with pytest.raises(fbhw.InputError, match="the least is 5"):
-        exact_graph(matrix, [BYTE] * 8, 4)
+        fbhw.search("hevc8", max_depth=4)
 
 
 def test_negations_are_counted_and_avoided():
