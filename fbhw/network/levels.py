@@ -25,11 +25,17 @@ def analyse(
     its bands one after another, the low one first; one level of a block transform of more than two
     points leaves each block in its place. For an image, `axes=(0, 1)` is JPEG 2000's order. Only
     the samples must fit the network's input: later passes use words as wide as they need.
+
+    A network that changes the length, such as a decimator, makes one pass over whole beats.
     """
     require_type(network, ShiftAddNetwork, "the network")
     values, graph = as_integers(samples, "sample"), network.forward_graph
-    regions = _low_bands(network, values.shape, axes, levels)[:-1]
+    regions = _low_bands(network, values.shape, axes, levels, once=True)[:-1]
     require_within(values, graph.input_ranges, "sample")
+    if len(graph.outputs) != network.channels:
+        lines = np.moveaxis(values, axes[0], -1)
+        whole = lines.shape[-1] // network.channels * network.channels
+        return np.moveaxis(network.forward(lines[..., :whole]), -1, axes[0])
     bands = _in_bands(network, levels)
     for level, region in enumerate(regions):
         part = _passes(graph, values[region], axes, bands_in=False, bands_out=bands)
@@ -106,9 +112,16 @@ def _replaced(values: IntArray, region: tuple[slice, ...], part: IntArray) -> In
 
 
 def _low_bands(
-    network: ShiftAddNetwork, shape: tuple[int, ...], axes: tuple[int, ...], levels: int
+    network: ShiftAddNetwork,
+    shape: tuple[int, ...],
+    axes: tuple[int, ...],
+    levels: int,
+    once: bool = False,
 ) -> list[tuple[slice, ...]]:
-    """What each level transforms, and last the low band that is left."""
+    """What each level transforms, and last the low band that is left.
+
+    With `once`, a single pass may change the length.
+    """
     if not isinstance(axes, tuple | list) or not all(isinstance(a, Integral) for a in axes):
         raise InputError(f"the axes are {axes!r}; give a tuple of numbers, such as (0, 1)")
     inside = {axis % len(shape) for axis in axes if -len(shape) <= axis < len(shape)}
@@ -118,11 +131,18 @@ def _low_bands(
     if not 1 <= levels <= MAX_LEVELS:
         raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
     if len(network.forward_graph.outputs) != network.channels:
-        raise InputError(f"{network.name} changes a signal's length; use its `forward` method")
+        if once and len(axes) * levels == 1:
+            return []
+        raise InputError(f"{network.name} changes a signal's length; run it forwards, in one pass")
     if network.output_stage and len(axes) * levels > 1:
         raise InputError(
             f"{network.name} has an output stage, which ends one pass; use --dims 1 and one level, "
             "or a bundle built with --dims 2"
+        )
+    if (network.has_written_inverse or network.inverse_is_transpose) and len(axes) * levels > 1:
+        raise InputError(
+            f"these cores of {network.name} make one pass, and keep its gain; use --dims 1 and one "
+            "level, or a bundle built with --dims 2"
         )
     has_leftover = shape[axes[0]] % network.channels and not network.forward_graph.lanes
     if network.output_stage and has_leftover:

@@ -239,6 +239,11 @@ def _of_network(network: ShiftAddNetwork) -> Stage:
         raise InputError(
             f"{network.name} has no inverse; give a network that was built from a bank"
         )
+    if network.has_written_inverse:
+        raise InputError(
+            f"the inverse of {network.name} leaves its gains to a codec's quantiser; name it with "
+            "no budget, to use its real filters"
+        )
     if network.inverse_is_transpose:
         raise InputError(
             f"{network.name} has a transpose for its inverse; build it without --transpose-inverse"

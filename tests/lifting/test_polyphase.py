@@ -59,3 +59,11 @@ def test_other_sources_and_rates_are_refused(fbhw_command, tmp_path, arguments, 
     (tmp_path / "fir.txt").write_text("1 2 1")
     status, _, errors = fbhw_command("build -o out", arguments)
     assert status == 2 and complaint in errors
+
+
+def test_a_file_runs_through_a_decimator(fbhw_command, tmp_path):
+    (tmp_path / "fir.txt").write_text("1 2 1")
+    np.savetxt(tmp_path / "in.csv", SAMPLES[:41], "%d")
+    assert fbhw_command("build fir.txt --decimate 2 --no-sim -o out")[0] == 0
+    assert fbhw_command("run out in.csv -o out.npy")[0] == 0
+    assert np.array_equal(np.load(tmp_path / "out.npy"), upfirdn([1, 2, 1], SAMPLES, 1, 2)[:20])

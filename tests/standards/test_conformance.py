@@ -10,6 +10,7 @@ from PIL import Image
 
 import fbhw
 import fbhw_sim
+from fbhw.coding import encode
 from fbhw.network.two_point import as_wavelet
 from tests.standards import formulas
 from tests.tiers import slow
@@ -271,3 +272,11 @@ def test_a_build_names_the_standards_that_have_its_taps(fbhw_command, tmp_path):
     assert "ccsds97 and vc2-dd97;" in fbhw_command("build mine.txt --no-sim -o a")[1]
     assert "taps of hevc4;" in fbhw_command("build matrix.txt --direct --no-sim -o b")[1]
     assert "standard" not in fbhw_command("build wht4 --no-sim -o c")[1]
+
+
+def test_what_needs_a_true_inverse_refuses_a_written_one():
+    network, image = fbhw.search("h264-4").network(), np.zeros((16, 16), int)
+    with pytest.raises(fbhw.InputError, match="built with --dims 2"):
+        fbhw.analyse(network, image, axes=(0, 1))
+    with pytest.raises(fbhw.InputError, match="codec's quantiser"):
+        encode(image, network, ratio=2)
