@@ -19,6 +19,7 @@ from benchmarks import (
     proofs,
     reduction,
     speed,
+    word_lengths,
 )
 
 
@@ -43,6 +44,7 @@ SECTIONS = {
     "image-cores": Section(hardware.image_cores),
     "scales": Section(hardware.with_scales),
     "ieee1180": Section(hardware.ieee1180),
+    "estimates": Section(word_lengths.estimates),
     "targets": Section(hardware.fpga_targets),
     "asic": Section(hardware.asic, needs="liberty"),
     "exact-constants": Section(exact.adder_counts, timed=True),
@@ -71,5 +73,6 @@ SECTIONS = {
     "commands": Section(speed.commands, timed=True),
     "model": Section(speed.model, timed=True),
     "simulation": Section(speed.simulation, timed=True),
+    "whole-error-search": Section(word_lengths.search_costs, timed=True),
     "ten-times": Section(growth.ten_times, timed=True),
 }
