@@ -1,7 +1,9 @@
 # Each target makes the environment that it needs, in .venv. None needs root.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+# glibc would give NumPy's temporary arrays back to the system, and fault each one in again.
+KEEP_MEMORY := MALLOC_TOP_PAD_=67108864 MALLOC_MMAP_THRESHOLD_=33554432
+PYTEST := OMP_NUM_THREADS=1 $(KEEP_MEMORY) $(BIN)/pytest -q -n auto --dist worksteal
 
 .PHONY: demo test test-slow test-all lint reference results
 
