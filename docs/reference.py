@@ -55,7 +55,7 @@ RESULTS = {
 # Fields that hold fbhw's own workings.
 INNER_FIELDS = {
     *("cascade", "direct", "family", "forward_graph", "measurements", "named", "plan"),
-    *("published_descent", "request"),
+    *("published_descent", "released_bank", "request"),
     *("record", "settings", "synthesis_graph"),
 }
 

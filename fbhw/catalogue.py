@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -113,7 +113,10 @@ def _built_in(name: str, orthonormal: bool, direct: bool) -> Source:
 
 def _as_source(found: object, orthonormal: bool, direct: bool) -> Source:
     if hasattr(found, "filter_bank"):
-        found = as_bank(found, keep_dyadic=direct)
+        if direct:
+            source = _direct_source(as_bank(found, keep_dyadic=True))
+            return replace(source, released_bank=partial(as_bank, found))
+        found = as_bank(found)
     if isinstance(found, LaurentMatrix):
         return Source(name="fir", description="FIR matrix", direct=FirMatrix(found))
     if isinstance(found, LiftingScheme):
@@ -217,9 +220,11 @@ def _read(paths: list[Path], direct: bool, layout: Layout | None) -> Source | Fi
     is_bank = rows > 1 and (rows == columns or not found.is_matrix)
     if is_bank and not direct:
         return taps.aligned_bank(found)
+    as_printed = partial(taps.aligned_bank, found)
     found, remark = _in_q_format(found)
     if is_bank:
-        return _direct_source(taps.aligned_bank(found, keep_dyadic=True), remark)
+        source = _direct_source(taps.aligned_bank(found, keep_dyadic=True), remark)
+        return replace(source, released_bank=as_printed)
     if found.is_matrix:
         description, matrix = f"{rows}×{columns} matrix", LaurentMatrix.constant(found.analysis)
     else:

@@ -14,7 +14,6 @@ from fbhw.banks.dyadic import are_dyadic
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import TOLERANCE, dc_leakage, symmetrised, symmetry_of, twice_centre
 from fbhw.banks.smoothness import vanishing_moments
-from fbhw.banks.taps import bank_from_taps
 from fbhw.budget.accuracy import ideal_coding_gain
 from fbhw.budget.cost import Sharing
 from fbhw.budget.design import Candidate, Design, best_scales
@@ -76,19 +75,16 @@ def exact_design(source: Source, options: SearchOptions) -> Design | None:
     return replace(exact.design, budget=exact.size()[0])
 
 
-def released_series(source: Source, options: SearchOptions) -> Iterator[Iterator[Candidate]]:
-    """What release 1.0 offered: plain forms, of taps that it may have moved to reconstruct."""
-
-    def series(read: Source) -> Iterator[Candidate]:
-        prices = [0] * _DIPS
-        for taps in _Request(read, options).refinements(None):
-            prices.append(max(taps.size()[0], prices[-1]))
-            yield taps.candidate(prices[-_DIPS])
-
-    yield series(source)
-    if source.bank and (moved := bank_from_taps(source.bank.analysis)).adjustment:
-        form = FirMatrix(moved.polyphase(), moved.synthesis_polyphase())
-        yield series(replace(source, direct=form, bank=moved))
+def released_series(source: Source, options: SearchOptions) -> Iterator[Candidate]:
+    """What release 1.0 offered: plain forms, of the taps as it read them."""
+    if source.released_bank:
+        bank = source.released_bank()
+        form = FirMatrix(bank.polyphase(), bank.synthesis_polyphase())
+        source = replace(source, direct=form, bank=bank)
+    prices = [0] * _DIPS
+    for taps in _Request(source, options).refinements(None):
+        prices.append(max(taps.size()[0], prices[-1]))
+        yield taps.candidate(prices[-_DIPS])
 
 
 def named_taps(rows: FloatArray) -> dict[str, float]:

@@ -24,8 +24,7 @@ def forerunners(design: Design) -> Iterator[Design]:
     if options.keep:
         return
     adders, mse = (request.adders, request.mse or 0.0) if request else (design.budget, 0.0)
-    direct = released_series(source, options) if source.direct else ()
-    series = [(each, DIRECT_SHARING) for each in direct]
+    series = [(released_series(source, options), DIRECT_SHARING)] if source.direct else []
     for problem in problems_of(source, options):
         sharing = Sharing.of(problem.scheme)
         series += [(each, sharing) for each in _series(problem, sharing, adders, mse)]

@@ -1,6 +1,7 @@
 """A transform to be built, with every structure known for it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Literal
 
@@ -72,7 +73,8 @@ class Source:
 
     `family` says which published designs compare with it, such as `dct8`. With
     `published_descent`, the descent is just as printed, on the first scheme. `input_bits` is the
-    width that it is usually built for, if that isn't 8.
+    width that it is usually built for, if that isn't 8. `released_bank` reads a direct form's taps
+    as release 1.0 did, which took decimals as printed and moved taps to make them reconstruct.
     """
 
     name: str
@@ -85,6 +87,7 @@ class Source:
     named: SourceNames | None = None
     published_descent: bool = False
     input_bits: int | None = None
+    released_bank: Callable[[], FilterBank] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if bool(self.schemes) == bool(self.direct):

@@ -136,3 +136,11 @@ def test_old_image_streams_still_find_the_direct_forms_of_release_1(tmp_path):
         design = fbhw.search(fbhw.open_source(name, direct=True), adders=adders)
         graphs = (repr(old.network().graphs).encode() for old in forerunners(design))
         assert digest in {sha256(text).hexdigest()[:8] for text in graphs}
+
+
+@pytest.mark.slow
+def test_old_image_streams_still_find_decimals_as_they_were_printed(tmp_path):
+    source = fbhw.open_source(saved(tmp_path, DB2 / 4096, "%.6f"), direct=True)
+    assert "Q11" in source.description
+    graphs = (repr(old.network().graphs) for old in forerunners(fbhw.search(source, adders=44)))
+    assert "4313cf81" in (sha256(text.encode()).hexdigest()[:8] for text in graphs)
