@@ -44,7 +44,15 @@ def irreversible_paths(
         )
     if is_dct and wanted != DIRECT:
         yield Sharing(), map(_losing_ties, rotation_candidates(source, rows, options))
-    may_win = not is_dct and np.count_nonzero(rows) <= _MOST_DIRECT_TAPS
+    # Of the banks that read beyond a block, only lifting has 2-D cores and mirrored edges.
+    is_2d = (options.passes or 1) > 1
+    needs_lifting = rows.shape[1] > len(rows) and (is_2d or options.edges == "mirror")
+    if wanted == DIRECT and needs_lifting:
+        raise InputError(
+            f"a direct form of {source.name} has no 2-D core and can't mirror its edges; "
+            "drop --structure"
+        )
+    may_win = not (is_dct or needs_lifting) and np.count_nonzero(rows) <= _MOST_DIRECT_TAPS
     if wanted == DIRECT or (wanted is None and may_win):
         yield DIRECT_SHARING, map(_losing_ties, _direct_candidates(source, options))
 

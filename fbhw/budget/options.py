@@ -42,7 +42,8 @@ class SearchOptions:
     transpose_inverse: a direct form's inverse core computes the transposed matrix, gain and all.
     unit_scale: the network applies its own scales, up to one common power of two.
     passes: how often a sample goes through the network, twice for each level of a 2-D core. With
-        `unit_scale`, it is all the passes together whose scale is a power of two.
+        `unit_scale`, it is all the passes together whose scale is a power of two. With
+        `irreversible`, more than one leaves out the structures that have no 2-D core.
     edges: what a step reads beyond a frame, if not the structure's own choice.
     """
 

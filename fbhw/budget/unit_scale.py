@@ -132,7 +132,7 @@ def _wins(found: Candidate, best: Candidate) -> bool:
 
 
 def _plain(options: SearchOptions) -> SearchOptions:
-    return replace(options, unit_scale=False, passes=None, edges=None, fit_scale=False)
+    return replace(options, unit_scale=False, edges=None, fit_scale=False)
 
 
 def _with_positive_scales(source: Source) -> Source:

@@ -132,7 +132,7 @@ class Spec:
         if self.image is not None:
             require_type(self.image, ImageSettings, "image")
         passes = 2 * self.image.levels if self.image else None
-        if self.search.unit_scale and self.search.passes is None:
+        if (self.search.unit_scale or self.search.irreversible) and self.search.passes is None:
             object.__setattr__(self, "search", replace(self.search, passes=passes))
 
     def answered_by(self, design: Design) -> Spec:

@@ -13,6 +13,7 @@ from fbhw.budget.front import Front
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.rotations.pairs import pair_graph, pairs_near
 from fbhw.budget.rotations.pareto import undominated
+from fbhw.bundle.spec import Spec
 from fbhw.network.builder import odd_part
 from fbhw.network.model import run
 from fbhw.network.nodes import Adder
@@ -183,6 +184,15 @@ def test_a_direct_form_wins_where_lifting_is_not_exact():
     assert np.array_equal(network.forward(given) * network.scale, given @ matrix.T)
 
 
+def test_a_direct_form_competes_only_where_it_has_a_core():
+    def structure(**options):
+        return fbhw.search("cdf97", adders=9, irreversible=True, **options).structure
+
+    in_2d = Spec(search=SearchOptions(irreversible=True), image=fbhw.ImageSettings()).search
+    assert structure() == "direct"
+    assert "direct" not in (structure(passes=in_2d.passes), structure(edges="mirror"))
+
+
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
@@ -194,6 +204,7 @@ def test_a_direct_form_wins_where_lifting_is_not_exact():
         ("dct4", {"adders": 5}, "needs at least 6 adders"),
         ("dct4", {"max_depth": 1}, "the least is 2"),
         ("haar", {"structure": "rotations"}, "for DCTs"),
+        ("cdf53", {"structure": "direct", "passes": 2}, "has no 2-D core"),
     ],
 )
 def test_refusals(name, options, message):
