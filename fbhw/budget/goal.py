@@ -47,13 +47,18 @@ class ErrorGoal:
         """Another error in this goal's terms, rounded so that asking for it would succeed."""
         if self.snr is not None:
             return f"{math.floor(10 * snr_db(mse, power)) / 10:g} dB"
-        step = 10.0 ** (math.floor(math.log10(mse)) - 2)
-        return f"{math.ceil(mse / step) * step:.3g}"
+        return f"{rounded_up(mse):.3g}"
 
     def __str__(self) -> str:
         if self.snr is None:
             return f"a bit-true MSE of {self.bit_true_mse:g}"
         return f"an SNR of {self.snr:g} dB"
+
+
+def rounded_up(error: float) -> float:
+    """To three digits, so that a bound is still one when it is printed."""
+    step = 10.0 ** (math.floor(math.log10(error or 1)) - 2)
+    return math.ceil(error / step) * step
 
 
 def snr_db(mse: float, power: float) -> float:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 import fbhw
+from fbhw.budget.goal import rounded_up
 from fbhw.bundle.spec import ImageSettings
 from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.settings import names_of, search_settings, words_of
@@ -74,8 +75,11 @@ def _estimate(core: dict[str, Any]) -> str:
 
 def _whole_error(report: dict[str, Any]) -> str:
     ratio = f", or an SNR of {report['snr_db']:.1f} dB" if report["snr_db"] is not None else ""
-    bias, worst = (error_text(max(map(abs, report[key]))) for key in ("bias", "worst_error"))
-    return f"{error_text(report['bit_true_mse'])}{ratio}; bias up to {bias}, never beyond {worst}"
+    bias, worst = (max(map(abs, report[key])) for key in ("bias", "worst_error"))
+    return (
+        f"{error_text(report['bit_true_mse'])}{ratio}; bias up to {error_text(bias)}; worst error "
+        f"at most {error_text(rounded_up(worst))}, away from a frame's ends"
+    )
 
 
 def _lines(report: dict[str, Any], options: Namespace) -> list[str]:

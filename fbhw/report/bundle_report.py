@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from fbhw.budget.goal import rounded_up
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.files.strict_json import strict_json
 from fbhw.network.network import ShiftAddNetwork
@@ -67,6 +68,7 @@ class BundleReport:
             **self._blueprint.template_values(),
             figures=figures,
             qualities=quality_rows(figures),
+            worst_errors=list(map(rounded_up, figures["worst_error"])),
             ranked_alone=RANKED_ALONE,
             passes=self._passes,
             box=(BOX_WIDTH, BOX_HEIGHT),

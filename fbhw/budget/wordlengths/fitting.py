@@ -36,9 +36,13 @@ class Floors(NamedTuple):
     staged: float
 
 
+def floors_of(design: Design, demand: Demand) -> Floors:
+    return _meter(design, demand).floors
+
+
 def fitters_of(design: Design, demand: Demand) -> list["Fitter"]:
     """In 2-D, one for the fewest guard bits that may do and one for a bit more."""
-    floors = _bench(design, demand).floors
+    floors = floors_of(design, demand)
     first = Fitter(design, demand, demand.words.guard_bits, floors)
     if not demand.levels or demand.goal.fixed_guard_bits or first.allowance <= 0:
         return [first]
@@ -54,9 +58,9 @@ def room_for_constants(design: Design, demand: Demand) -> float | None:
 
     It allows for further passes, an input's mean, and an output stage. None if that can't be told.
     """
-    bench = _bench(design, demand)
-    constants, staged = bench.floors
-    room = demand.goal.mse(bench.power) - (staged - constants)
+    meter = _meter(design, demand)
+    constants, staged = meter.floors
+    room = demand.goal.mse(meter.power) - (staged - constants)
     return design.mse * room / constants if design.mse > EXACT_MSE and room > 0 else None
 
 
@@ -64,6 +68,7 @@ class Fitter:
     """The search for one design. Each call of `improve` goes on from the best cuts so far.
 
     `cost` is the estimate for those, and infinite while none are within the goal by the model.
+    `allowance` is the noise that cuts may add: the goal, less the `floors` and a margin.
     """
 
     def __init__(self, design: Design, demand: Demand, guard_bits: int, floors: Floors) -> None:
@@ -71,7 +76,7 @@ class Fitter:
         self._passes = Passes(design, demand, guard_bits)
         self._trimmers = [Trimmer(task, demand.estimate) for task in self._passes.tasks]
         self._choices: list[list[Choice]] = [[] for _ in self._trimmers]
-        self.floors, self.power = floors, _bench(design, demand).power
+        self.floors, self.power = floors, _meter(design, demand).power
         self._goal = demand.goal.mse(self.power)
         self.allowance = (self._goal - floors.staged) * (1 - _USUAL_MARGIN)
         self.least_noise = sum(trimmer.least_noise for trimmer in self._trimmers)
@@ -139,11 +144,11 @@ class Fitter:
         return self._built([trimmer.finest for trimmer in self._trimmers])
 
     def _measured(self, found: Sequence[Trimmed]) -> float:
-        return _bench(self.design, self._demand).error(self._passes.model(found))
+        return _meter(self.design, self._demand).error(self._passes.model(found))
 
 
-class _Bench:
-    """The test signals for one design."""
+class _Meter:
+    """Measures the error of one design's models, on all the test signals."""
 
     def __init__(self, design: Design, demand: Demand) -> None:
         covariance = design.options.covariance
@@ -182,7 +187,7 @@ class _Bench:
 
 
 # A search has dozens of designs, and their signals together would take hundreds of megabytes.
-_bench = lru_cache(maxsize=1)(_Bench)
+_meter = lru_cache(maxsize=1)(_Meter)
 
 
 def _first_within(choices: Sequence[Choice], allowance: float) -> Choice | None:

@@ -9,6 +9,7 @@ from fbhw.budget.area import Area, Estimator
 from fbhw.budget.design import EXACT_MSE
 from fbhw.budget.goal import LEAST_MSE, ErrorGoal
 from fbhw.budget.sweep import Place, Sweep, SweepPoint, TrimmedPoint
+from fbhw.budget.wordlengths.fitting import floors_of
 from fbhw.budget.wordlengths.passes import Demand
 from fbhw.budget.wordlengths.search import cheapest_words
 from fbhw.errors import InputError
@@ -30,13 +31,17 @@ def areas_of(sweep: Sweep, estimate: Estimator) -> dict[Place, Area]:
 
 
 def trimmed_points(sweep: Sweep, estimate: Estimator) -> dict[Place, TrimmedPoint]:
-    """For a few of the first search's designs, evenly spaced."""
+    """For a few of the first search's designs, evenly spaced. A standard keeps its own rounding."""
+    if sweep.source.has_own_rounding:
+        return {}
     leading = next(iter(sweep.points.values()))
     firsts = list({point.design.budget: point for point in leading[::-1]}.values())[::-1]
     count = max(_TRIMMED_ADDERS // (leading[-1].network.adders + 1), _FEWEST_TRIMMED)
     places = np.linspace(len(firsts) - 1, 0, min(count, _MOST_TRIMMED)).round().astype(int)
     found = {}
     for point in tracked([firsts[place] for place in np.unique(places)], "word lengths"):
+        if point.record.errors[0].total < LEAST_MSE:
+            continue
         with suppress(InputError):  # fixed guard bits may not reach the goal
             found[point.search, point.budget] = _trimmed(sweep, point, estimate)
     return found
@@ -44,7 +49,8 @@ def trimmed_points(sweep: Sweep, estimate: Estimator) -> dict[Place, TrimmedPoin
 
 def _trimmed(sweep: Sweep, point: SweepPoint, estimate: Estimator) -> TrimmedPoint:
     measured, is_fixed = point.record.errors[0], sweep.words.guard_bits > 0
-    constants = max(point.record.mse, measured.total - 1.05 * measured.rounding)
+    loose = Demand(ErrorGoal(bit_true_mse=1), sweep.words, estimate)
+    constants = floors_of(point.design, loose).constants
     # Where the constants are exact, the point shows what two more bits would cost.
     mse = constants * _GOAL_OVER_CONSTANTS if point.record.mse > EXACT_MSE else measured.total / 16
     mse = max(mse, 1.1 * measured.total * is_fixed, LEAST_MSE)

@@ -133,7 +133,7 @@ class Trimmer:
 
         Noise has a price in bits, which rises while the allowance is exceeded and falls otherwise.
         """
-        ledger, chance = self._scheduled(start.cuts), self._random.random
+        ledger, uniform = self._scheduled(start.cuts), self._random.random
         found = {ledger.cost: Choice(ledger.cost, ledger.noise, start.cuts)}
         spare = allowance - min(self.least_noise, allowance * 0.98)
         price, rounds = len(self._sums.words) / spare, moves // _MOVES_A_ROUND * bool(self._free)
@@ -150,7 +150,7 @@ class Trimmer:
                     if not known or ledger.noise < known.noise:
                         found[ledger.cost] = Choice(ledger.cost, ledger.noise, tuple(ledger.cuts))
                 rise = ledger.cost - cost + price * (ledger.noise - noise)
-                if rise > -temperature * math.log(1 - chance()):
+                if rise > -temperature * math.log(1 - uniform()):
                     ledger.undo()
             excess = min(max(4 * (ledger.noise - allowance) / spare, -1), 1)
             price = min(max(price * math.exp(pace * excess), 1e-3 / spare), 1e9 / spare)
@@ -207,9 +207,9 @@ class Trimmer:
 
     def _move(self) -> list[tuple[int, Cut]]:
         """One read's cut or its rounding, the cuts of a whole sum, or those of a word's readers."""
-        chance, ledger, sums = self._random.random, self._ledger, self._sums
-        number = self._free[int(chance() * len(self._free))]
-        (position, nearest), kind, up = ledger.taken[number], chance(), chance() < 0.5
+        uniform, ledger, sums = self._random.random, self._ledger, self._sums
+        number = self._free[int(uniform() * len(self._free))]
+        (position, nearest), kind, up = ledger.taken[number], uniform(), uniform() < 0.5
         owner, word = ledger.owners[number], sums.reads[number].word
         wanted: list[tuple[int, int]]
         if kind < 0.12:
@@ -227,7 +227,7 @@ class Trimmer:
         for read, at in wanted:
             finest = max(self._finest[read], ledger.lowest[sums.reads[read].word])
             if self._is_free(read) and finest <= at <= self._coarsest[read]:
-                changes.append((read, Cut(at, self._task.nearest and chance() < 0.3)))
+                changes.append((read, Cut(at, self._task.nearest and uniform() < 0.3)))
         return changes
 
     def _raised(self, word: int, position: int) -> Iterator[tuple[int, int]]:

@@ -164,6 +164,12 @@ def test_bad_goals_are_refused(tmp_path, keywords, complaint):
         fbhw.build("dct4", tmp_path, simulator=None, **keywords)
 
 
+def test_a_sweep_trims_neither_a_standard_nor_an_exact_core():
+    for source, adders in (("vc2-legall", 4), ("wht4", 8)):
+        prices = fbhw.price_sweep(fbhw.sweep(source, [adders], searches=["best"])).prices
+        assert prices.areas and not prices.trimmed
+
+
 def test_a_stored_network_keeps_its_goal_and_must_meet_it(built, tmp_path):
     with pytest.raises(fbhw.InputError, match="--snr can't change it"):
         fbhw.build(built(DCT4), tmp_path / "again", snr=70, simulator=None)
