@@ -26,11 +26,12 @@ def irreversible_paths(
     source: Source, options: SearchOptions
 ) -> Iterator[tuple[Sharing, Iterator[Candidate]]]:
     """For a source that has lifting schemes; none unless the options ask for them."""
-    if not options.irreversible or options.search != "best":
+    if not options.irreversible:
         return
     rows, wanted = response(source.schemes[0]), options.structure
     is_dct = kind_of(rows) is not None
     for option, is_given in {
+        f"--search {options.search}": options.search != "best",
         "--fix": bool(options.fixed),
         f"--objective {options.objective}": options.objective != "mse",
         f"--structure {wanted}": wanted is not None and options.lifts,

@@ -40,10 +40,6 @@ def find_design(
     require_as_written(source, options)
     if adders is None and mse is None and source.direct and source.direct.written:
         return replace(written_design(source, options), request=Request(None, None, lambda _: ()))
-    if options.irreversible and options.search != "best" and not source.direct:
-        raise InputError(
-            f"--search {options.search} is for lifting alone; drop it, or drop --irreversible"
-        )
     if adders is not None:
         adders = as_budget(adders)
         front = front_of(source, options, adders)
