@@ -235,7 +235,7 @@ def _completed(stored: _StoredPass, network: ShiftAddNetwork, whole: _Stored) ->
     _check_ranges(stored.synthesis, synthesis)
     is_transpose = spec.search.transpose_inverse
     if is_transpose:
-        check_transpose(forward, synthesis, spec.words.guard_bits)
+        check_transpose(forward, synthesis, network.words.guard_bits)
     return replace(network, synthesis_graph=synthesis, inverse_is_transpose=is_transpose)
 
 

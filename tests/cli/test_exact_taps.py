@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.fft import dct
 from scipy.signal import firwin
 
 import fbhw
@@ -127,6 +128,17 @@ def test_an_exact_matrix_and_its_transpose_have_2d_cores(fbhw_command, tmp_path)
     model, blocks = fbhw.load("out"), np.random.default_rng(0).integers(-128, 128, (9, 3, 3))
     assert np.array_equal(sums := model.forward(blocks), matrix @ blocks @ matrix.T)
     assert np.array_equal(model.inverse(sums), matrix.T @ sums @ matrix)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", ["--snr 45", "--mse 1e-5 --guard-bits 2 --dims 2"])
+def test_a_transpose_stays_one_with_fraction_bits(fbhw_command, tmp_path, options):
+    """An orthonormal matrix's undoes it, here to within 3% of full scale."""
+    saved(tmp_path, dct(np.eye(4), axis=0, norm="ortho"), "%.17g")
+    command = "build taps.txt --direct --transpose-inverse --no-sim -o out"
+    assert fbhw_command(command, options)[0] == 0
+    model, blocks = fbhw.load("out"), SAMPLES.reshape(3, 4, 4)
+    assert np.abs(model.inverse(model.forward(blocks)) - blocks).max() < 0.03 * 128
 
 
 @pytest.mark.slow

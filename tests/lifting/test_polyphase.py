@@ -41,6 +41,15 @@ def test_real_taps_take_a_budget():
 
 
 @pytest.mark.slow
+def test_a_whole_error_keeps_the_zeros_before_a_frame(tmp_path):
+    taps = firwin(7, 1 / 2)
+    report = fbhw.build(source_of(taps, decimate=2), tmp_path / "out", snr=45, simulator=None)
+    outputs = fbhw.load(tmp_path / "out").forward(SAMPLES) * report["scale"][0]
+    error = outputs - upfirdn(taps, SAMPLES, 1, 2)[: len(outputs)]
+    assert np.abs(error).max() <= report["worst_error"][0]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("up", "down"), [(1, 2), (3, 2)])
 def test_the_verilog_gives_upfirdn(fbhw_command, tmp_path, up, down):
     (tmp_path / "fir.txt").write_text(" ".join(map(str, HALF_BAND)))

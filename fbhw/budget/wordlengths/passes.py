@@ -80,6 +80,8 @@ class Passes:
         first, stage = self._bases[0], self.plain.output_stage
         self._unit = math.sqrt(len(first.scale) * nominal_variance(words.input_range))
         is_common = bool(design.source.orthonormal or design.options.unit_scale or demand.output)
+        # An output with fraction bits of its own would make the inverse no transpose.
+        is_common = is_common or first.inverse_is_transpose
         is_fixed = demand.goal.fixed_guard_bits
         # Behind a stage that rounds, an exact inverse of the adders would be of no use.
         is_lossy = design.options.irreversible or bool(stage and stage.shift > guard_bits)

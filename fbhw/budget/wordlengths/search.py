@@ -56,9 +56,10 @@ def cheapest_core(source: Source, options: SearchOptions, demand: Demand) -> Fit
         if (best := min(fitters, key=_cost)).cost < math.inf:
             fitters += _shallower(front, best, widest, demand)
         if found := _best_of(fitters):
-            # A limit on depth that this search set is no part of the request.
+            # A limit on depth that this search set is no part of the request; a source's edges are.
+            asked = replace(options, edges=options.edges or found.design.options.edges)
             request = Request(None, None, Adviser(front).warnings)
-            return found._replace(design=replace(found.design, options=options, request=request))
+            return found._replace(design=replace(found.design, options=asked, request=request))
         # The goal is near what rounding allows, or the input has a mean that the constants leak.
         tried += fitters
         last = min(tried, key=lambda fitter: fitter.floors.constants)
