@@ -48,7 +48,9 @@ class Framer(wiring.Component):
         rewind, opening, used = flags("rewind", "opening", "used")
         opened, closed = (Signal(self._frames, name=name) for name in ("opened", "closed"))
         self._measure(m)
-        raster = add_raster(m, "raster", self._geometry, self.size, self.next_tick, rewind)
+        raster = add_raster(
+            m, "raster", self._geometry, self.size, self.next_tick, rewind, early_y=True
+        )
 
         opens, last_of_group = valid & first, Signal(name="last_of_group")
         group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)

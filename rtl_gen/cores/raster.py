@@ -13,7 +13,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Value
+from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -71,9 +71,14 @@ class Geometry:
 
 
 class Raster(wiring.Component):
-    """Counters that `start` rewinds. `in_line` marks a frame's columns, and `in_frame` its rows."""
+    """Counters that `start` rewinds. `in_line` marks a frame's columns, and `in_frame` its rows.
 
-    def __init__(self, geometry: Geometry) -> None:
+    With `early_y`, that counter doesn't wait for the tick that ends a line, so a slow `enable`
+    stays off its path. `start` must then hold until its tick.
+    """
+
+    def __init__(self, geometry: Geometry, *, early_y: bool = False) -> None:
+        self._early_y = early_y
         self._geometry = geometry
         flags = "in_frame first_column last_column first_row last_row line_ends next_line"
         super().__init__(
@@ -105,10 +110,16 @@ class Raster(wiring.Component):
             ]
         with m.If(self.enable & self.next_line):
             m.d.sync += [
-                y.eq(Mux(self.start, 0, y + 1)),
                 self.in_frame.eq(self.start | (self.in_frame & ~self.last_row)),
                 self.first_row.eq(self.start),
             ]
+        steps = self.enable & self.next_line
+        if self._early_y:
+            was_ending = Signal()
+            m.d.sync += was_ending.eq(self.line_ends)
+            steps = self.start | (self.line_ends & ~was_ending)
+        with m.If(steps):
+            m.d.sync += y.eq(Mux(self.start, 0, y + 1))
         return m
 
     @property
@@ -123,9 +134,15 @@ class Raster(wiring.Component):
 
 
 def add_raster(
-    m: Module, name: str, geometry: Geometry, size: Any, enable: Value, start: Value
+    m: Module,
+    name: str,
+    geometry: Geometry,
+    size: Any,
+    enable: Value,
+    start: Value,
+    early_y: bool = False,
 ) -> Raster:
-    m.submodules[name] = raster = Raster(geometry)
+    m.submodules[name] = raster = Raster(geometry, early_y=early_y)
     m.d.comb += [raster.enable.eq(enable), raster.start.eq(start)]
     link(m, size, raster.size)
     return raster

@@ -31,7 +31,7 @@ from rtl_gen.schedule.timing import ClockLimit
 
 MAX_RAM_BITS = 1 << 24
 _INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
-_CONTROL = ClockLimit(165, "the line buffers and their counters")
+_CONTROL = ClockLimit(160, "the line buffers and their counters")
 
 
 class WaveletCore(ImageCore):
