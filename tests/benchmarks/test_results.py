@@ -10,6 +10,7 @@ from benchmarks.page import PAGE, read_sections
 from benchmarks.sections import SECTIONS
 from benchmarks.tables import number, scientific, table, tables_in
 from fbhw.coding.codec import USUAL_GUARD_BITS
+from fbhw.report.published import published_for
 
 README = PAGE.parents[1] / "README.md"
 
@@ -96,22 +97,21 @@ def headline_figures(sections):
     def mse(place, title):
         return scientific(number(rows("dct8", place)[title]["36"]), 2)
 
-    options = "--clock-mhz 200 --guard-bits 2"
+    options = f"{hardware.WHOLE_ERROR} --irreversible --clock-mhz 213"
     core, both = rows("cores")[f"`{options}`"], rows("scales")["both"]
     inverse = rows("image-cores")["IEEE 1180 DCT, inverse"]
     bank, best, qcd = f"`{coding.HEADLINE}`", "`--search best`", "`--search qcd`"
     typical, barbara = rows("photographs", 1)[bank], rows("barbara", 1)[bank]
-    iso = re.search(
-        r"23002-2 has an MSE of (\S+) with (\d+) adders.*? passes it with (\d+)",
-        " ".join(sections[peers.SECTION].split()),
-    )
+    (iso,) = next(s.designs for s in published_for("dct8", False) if "23002-2" in s.name)
+    rotations = number(rows("irreversible")[str(iso.adders)]["`--irreversible`"].split()[0])
     return [
         f"With 36 adders and 8-bit input, the 8-point DCT has an MSE of {mse(1, best)} with its",
         f"or {mse(1, 'and `--guard-bits 4`')} with 4 guard bits",
         f"has {mse(1, qcd)} with its rounding",
         f"alone, which is {mse(0, best)} against {mse(0, qcd)}.",
-        f"constants: {iso[1]} with {iso[2]} adders, where fbhw needs {iso[3]} with",
-        f"`{hardware.EIGHT_POINTS} {options}` has a whole error of {core['bit-true MSE']},",
+        f"its constants have an MSE of {scientific(rotations, 2)} in {iso.adders} adders",
+        f"have {scientific(iso.mse, 2)} in {iso.adders} adders",
+        f"`dct8 {options}` has a whole error of {core['bit-true MSE']},",
         f"takes {core['logic']} LUTs and {core['flip-flops']} flip-flops",
         f"at {core['with ports, worst of 5 seeds']} MHz with its ports timed, in the worst of five",
         f"takes {both['logic']} LUTs, {both['flip-flops']} flip-flops and {both['DSPs']} DSPs",
