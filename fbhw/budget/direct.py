@@ -18,7 +18,7 @@ from fbhw.budget.accuracy import ideal_coding_gain
 from fbhw.budget.cost import Sharing
 from fbhw.budget.design import Candidate, Design, best_scales
 from fbhw.budget.keeping import require_properties
-from fbhw.budget.matrix.forms import Form, best_form, plain_form
+from fbhw.budget.matrix.forms import Form, best_form, least_depth, plain_form
 from fbhw.budget.matrix.search import QUICK, THOROUGH
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.tap_digits import quantisations, restore_moments
@@ -45,7 +45,10 @@ def direct_candidates(source: Source, options: SearchOptions) -> Iterator[Candid
     request = _Request(source, options)
     exact = request.exact_taps()
     price = 0
-    for taps, price in _priced(request.refinements(QUICK)):
+    # Taps that no form can make within the depth are the slowest to search.
+    most = math.inf if options.max_depth is None else options.max_depth
+    shallow = (taps for taps in request.refinements(QUICK) if least_depth(taps.matrix) <= most)
+    for taps, price in _priced(shallow):
         if exact and (price >= exact.size()[0] or taps.design.relative_mse < _NEARLY_EXACT):
             yield exact.candidate(min(price, exact.size()[0]))
             if options.max_depth is None or exact.size()[1] <= options.max_depth:

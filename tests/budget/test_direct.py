@@ -10,7 +10,7 @@ import fbhw
 from fbhw.budget.accuracy import reconstruction_error
 from fbhw.budget.digits import irreducible_form
 from fbhw.budget.front import Front
-from fbhw.budget.matrix.forms import plain_form
+from fbhw.budget.matrix.forms import best_form, least_depth, plain_form
 from fbhw.network.model import run
 from fbhw.network.nodes import Range
 from tests.strategies import seeds
@@ -87,3 +87,10 @@ def test_dc_leakage_can_be_ruled_out():
         found = Front(source, fbhw.SearchOptions(no_dc_leakage=forbidden), 40).candidates
         assert all(candidate.design.dc_leakage == 0 for candidate in found) == forbidden
         assert found[-1].design.mse < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("taps", "depth"), [([4], 0), ([7], 1), ([1, 1, 1], 2), ([5, 3], 2), ([85, 2], 3)]
+)
+def test_the_bound_on_depth_is_a_tree_over_the_signed_digits(taps, depth):
+    assert least_depth(fir(taps)) == depth == best_form(fir(taps), max_depth=0).sample.depth

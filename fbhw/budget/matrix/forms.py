@@ -13,7 +13,7 @@ import numpy as np
 
 from fbhw.arrays import IntArray
 from fbhw.banks.laurent import LaurentMatrix
-from fbhw.budget.digits import digit_counts
+from fbhw.budget.digits import digit_counts, minimal_form
 from fbhw.budget.matrix.negations import held_signs
 from fbhw.budget.matrix.search import MOST_DIGITS_IN_A_ROW, THOROUGH, matrix_sums
 from fbhw.budget.matrix.subexpressions import shared_digits
@@ -124,6 +124,12 @@ def best_form(taps: LaurentMatrix, max_depth: int | None = None, effort: int = T
         limit = max(max_depth, min(form.sample.depth for form in forms))
         forms = [form for form in forms if form.sample.depth <= limit]
     return _best_of(forms)
+
+
+def least_depth(taps: LaurentMatrix) -> int:
+    """A bound for every form, since a sum has no more signed digits than its operands have."""
+    digits = max(sum(len(minimal_form(tap)) for tap in row) for row in _integer_rows(taps)[0])
+    return max(digits - 1, 0).bit_length()
 
 
 def _best_of(forms: list[Form]) -> Form:
