@@ -178,5 +178,5 @@ def _transposition(shape: Shape, size: int, pace: int | Clock) -> Transposition 
         return Transposition(shape, size)
     if not isinstance(pace, Clock):
         return Commutators(shape, size)
-    lean, fast = (Commutators(shape, size, in_ram=True, cut=cut) for cut in (False, True))
+    lean, fast = (Commutators(shape, size, in_ram=True, ahead=way) for way in (False, True))
     return lean if lean.clock_limit.mhz >= min(pace.mhz, fast.clock_limit.mhz) else fast

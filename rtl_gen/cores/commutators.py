@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """A transposition whose size is a power of two, with log₂ N multiplexers a lane in place of N."""
 
+from functools import partial
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value
@@ -14,6 +15,7 @@ from rtl_gen.schedule.stalls import fanout_limit
 from rtl_gen.schedule.timing import ClockLimit
 
 _SHORTEST_RAM = 4
+_LONGEST_CHAIN = 3
 
 
 class _BeatPart(wiring.Component):
@@ -26,31 +28,52 @@ class Commutators(_BeatPart):
     """From a block's rows to its columns. Each commutator exchanges one bit of a word's lane with
     that bit of its beat, as in a pipelined FFT. A block drains whether or not another comes.
 
-    With `in_ram`, the longer queues are RAMs. `cut` adds a register halfway, and a tick.
+    With `in_ram`, the longer queues are RAMs. With `ahead`, the words wait a tick at the entry
+    while `valid` goes on, so that whatever steers a whole beat is a register.
     """
 
-    def __init__(self, shape: Shape, size: int, *, in_ram: bool = False, cut: bool = True) -> None:
+    def __init__(
+        self, shape: Shape, size: int, *, in_ram: bool = False, ahead: bool = True
+    ) -> None:
         super().__init__(shape, size)
         distances = [size >> step for step in range(1, size.bit_length())]
         parts: list[tuple[str, Any]] = [
-            (f"swap{n}", Commutator(shape, size, n, in_ram and n >= _SHORTEST_RAM))
+            (f"swap{n}", Commutator(shape, size, n, in_ram and n >= _SHORTEST_RAM, ahead))
             for n in distances
         ]
+        cut = ahead and len(distances) > _LONGEST_CHAIN
         if cut:
             parts.insert(len(parts) // 2, ("halfway", BeatRegister(shape, size)))
         self._parts = dict([*parts, ("result", BeatRegister(shape, size))])
-        self.latency = size + cut
-        # `valid` goes through every commutator between two registers, and then enables a beat.
+        self._ahead, self.latency = ahead, size + ahead + cut
         chained = len(distances) - cut * (len(distances) // 2)
+        # Otherwise `valid` goes through every commutator, and then makes a queue's enable.
+        tables = chained if ahead else chained + 2
         self.clock_limit = ClockLimit(
-            fanout_limit(shape.width * size, tables=max(chained, 2)).mhz, "the transposition"
+            fanout_limit(shape.width * size, tables).mhz, "the transposition"
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        wiring.connect(m, wiring.flipped(self.i), next(iter(self._parts.values())).i)
-        wiring.connect(m, in_series(m, self.enable, None, self._parts), wiring.flipped(self.o))
+        m, first = Module(), next(iter(self._parts.values())).i
+        later = partial(_for_the_words, m, self.enable, self._ahead)
+        words = enumerate(words_of(self.i))
+        put_words(m, first, [later(word, f"entry{lane}", reset=False) for lane, word in words])
+        m.d.comb += [first.valid.eq(self.i.valid), first.last.eq(self.i.last)]
+        out = in_series(m, self.enable, None, self._parts)
+        put_words(m, self.o, words_of(out))
+        valid, last = later(out.valid, "valid"), later(out.last, "last")
+        m.d.comb += [self.o.valid.eq(valid), self.o.last.eq(last)]
         return m
+
+
+def _for_the_words(
+    m: Module, enable: Value, ahead: bool, value: Value, name: str, *, reset: bool = True
+) -> Value:
+    """A tick later, where the control runs ahead of the words."""
+    if not ahead:
+        return value
+    with m.If(enable):
+        return registered(m, value, name, reset=reset)
 
 
 class BeatRegister(_BeatPart):
@@ -69,8 +92,8 @@ class Commutator(_BeatPart):
     """In each group of beats, the first half's upper lanes change places with the second half's
     lower ones. The first half waits in a queue for the second, which then drains from it."""
 
-    def __init__(self, shape: Shape, size: int, distance: int, in_ram: bool) -> None:
-        self._distance, self._in_ram = distance, in_ram
+    def __init__(self, shape: Shape, size: int, distance: int, in_ram: bool, ahead: bool) -> None:
+        self._distance, self._in_ram, self._ahead = distance, in_ram, ahead
         super().__init__(shape, size)
 
     def elaborate(self, platform: Any) -> Module:
@@ -89,13 +112,14 @@ class Commutator(_BeatPart):
             m.d.sync += draining.eq(group_ends.replicate(distance) | (draining >> 1))
 
         kind = RamQueue if self._in_ram else RegisterQueue
-        m.submodules.queue = queue = kind(width * self._size, distance)
+        m.submodules.queue = queue = kind(width * self._size, distance, self._ahead)
+        swaps = _for_the_words(m, self.enable, self._ahead, second_half, "swaps")
         heads = [resized(queue.head, self._shape, lane * width) for lane in range(self._size)]
         queued, leaving = words_of(self.i), list(heads)
         for low in (lane for lane in range(self._size) if not lane & distance):
             high, given = low + distance, queued[low]
-            queued[low] = Mux(second_half, heads[high], given)
-            leaving[high] = Mux(second_half, given, heads[high])
+            queued[low] = Mux(swaps, heads[high], given)
+            leaving[high] = Mux(swaps, given, heads[high])
         m.d.comb += [queue.enable.eq(self.enable), queue.data.eq(Cat(queued))]
         m.d.comb += [queue.push.eq(self.i.valid), queue.pop.eq(self.o.valid)]
         put_words(m, self.o, leaving)
@@ -103,10 +127,13 @@ class Commutator(_BeatPart):
 
 
 class _Queue(wiring.Component):
-    """Holds up to `depth` words. Each can be popped from `head` that many ticks after its push."""
+    """Holds up to `depth` words. Each can be popped from `head` that many ticks after its push.
 
-    def __init__(self, width: int, depth: int) -> None:
-        self._depth = depth
+    With `ahead`, `push` and `pop` come a tick before their words.
+    """
+
+    def __init__(self, width: int, depth: int, ahead: bool) -> None:
+        self._depth, self._ahead = depth, ahead
         controls = {name: In(1) for name in ("enable", "push", "pop")}
         super().__init__(controls | {"data": In(width), "head": Out(width)})
 
@@ -119,8 +146,11 @@ class RegisterQueue(_Queue):
         full = Signal(self._depth)
         word: Value = self.data
         for place, arrives in enumerate([self.push, *full[:-1]]):
-            with m.If(self.enable & (self.pop | ~full[place:].all())):
+            free = self.pop | ~full[place:].all()
+            with m.If(self.enable & free):
                 m.d.sync += full[place].eq(arrives)
+            loads = _for_the_words(m, self.enable, self._ahead, free, f"loads{place}")
+            with m.If(self.enable & loads):
                 word = registered(m, word, f"place{place}")
         m.d.comb += self.head.eq(word)
         return m
@@ -133,13 +163,19 @@ class RamQueue(_Queue):
         m = Module()
         m.submodules.ram = ram = Ram(len(self.data), self._depth)
         has_head, reads = flags("has_head", "reads")
-        m.d.comb += reads.eq((ram.read_address != ram.write_address) & (self.pop | ~has_head))
-        m.d.comb += [ram.write_enable.eq(self.enable & self.push), ram.write_data.eq(self.data)]
-        m.d.comb += [ram.read_enable.eq(self.enable & reads), self.head.eq(ram.read_data)]
-        with m.If(ram.write_enable):
-            m.d.sync += ram.write_address.eq(ram.write_address + 1)
-        with m.If(ram.read_enable):
-            m.d.sync += ram.read_address.eq(ram.read_address + 1)
+        oldest, vacant = (Signal(range(self._depth), name=name) for name in ("oldest", "vacant"))
+        m.d.comb += reads.eq((oldest != vacant) & (self.pop | ~has_head))
+        with m.If(self.enable & self.push):
+            m.d.sync += vacant.eq(vacant + 1)
+        with m.If(self.enable & reads):
+            m.d.sync += oldest.eq(oldest + 1)
         with m.If(self.enable):
             m.d.sync += has_head.eq(reads | (has_head & ~self.pop))
+
+        later = partial(_for_the_words, m, self.enable, self._ahead)
+        writing, reading = later(self.push, "writing"), later(reads, "reading")
+        to, source = later(vacant, "write_at"), later(oldest, "read_at")
+        m.d.comb += [ram.write_enable.eq(self.enable & writing), ram.write_address.eq(to)]
+        m.d.comb += [ram.read_enable.eq(self.enable & reading), ram.read_address.eq(source)]
+        m.d.comb += [ram.write_data.eq(self.data), self.head.eq(ram.read_data)]
         return m

@@ -78,11 +78,11 @@ def test_a_transposition_turns_each_block_and_drains(size, idle, seed):
 @given(
     st.sampled_from([2, 4, 8, 16]), st.booleans(), st.booleans(), st.sampled_from([0, 0.5]), seeds
 )
-def test_commutators_turn_each_block_and_drain_past_a_part_of_one(size, in_ram, cut, idle, seed):
+def test_commutators_turn_each_block_and_drain_past_a_part_of_one(size, in_ram, ahead, idle, seed):
     *blocks, unfinished = words(seed, 4, size, size)
     sent = [beat for block in blocks for beat in packet(block)] + packet(unfinished)[: size // 2]
     wanted = [beat for block in blocks for beat in packet(block.T)]
-    part = Commutators(WORD, size, in_ram=in_ram, cut=cut)
+    part = Commutators(WORD, size, in_ram=in_ram, ahead=ahead)
     assert through(part, sent, seed, idle=idle) == wanted
 
 
