@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import shutil
 
 import pytest
 
@@ -57,7 +58,9 @@ def test_memories_hide_no_area_and_missed_timing_still_gives_figures(memories, f
     assert str(folder / "forward/nextpnr.log") in errors
 
 
-def test_ice40_routes_more_ports_than_the_package_has_pins(bundle):
+def test_ice40_routes_more_ports_than_the_package_has_pins(built, tmp_path):
+    tiny = built("cdf53 --name tiny --clock-mhz 62.5 --adders-per-stage 2")  # an iCE40 is slower
+    bundle = shutil.copytree(tiny, tmp_path / 'my "bundle"; [exit] $x')
     result = synthesise(bundle, Flow(target="ice40", device="lp384"), core="forward")
     core, log = result.cores["forward"], (result.folder / "forward/nextpnr.log").read_text()
     assert re.search(r"SB_IO: +1/ +21 ", log)  # for 58 port bits
