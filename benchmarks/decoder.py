@@ -32,7 +32,7 @@ def true_inverse() -> Iterator[str]:
     }
     for title, cores in ((f"MHz, over {len(SEEDS)} seeds", placed), ("with ports", timed)):
         ours[title] = f"{min(map(mhz_of, cores)):.0f} to {max(map(mhz_of, cores)):.0f}"
-    yield table([ours, *published.CORE_JPEG_AREAS])
+    yield table([ours, *published.CORE_JPEG])
 
     worst = (f"{max(kind):.2g}" for kind in zip(*map(astuple, runs), strict=True))
     limits = published.IEEE_1180_LIMITS

@@ -1,29 +1,17 @@
-"""Area and clock rate of the cores, and the inverse DCT under IEEE 1180."""
+"""Area and clock rate of the cores."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from amaranth.back import verilog
-
 import fbhw
-import fbhw_sim
 from benchmarks import published
 from benchmarks.measuring import bundle
-from benchmarks.scaling import Dequantiser
 from benchmarks.tables import Row, scientific, table
-from fbhw.bundle.network_file import read_blueprint
-from rtl_gen.synthesis import Area, CoreResult, Flow, synthesise
-from rtl_gen.synthesis.families import FAMILIES
-from rtl_gen.synthesis.fpga import area_of, map_to_fpga
-from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, workspace, yosys
+from rtl_gen.synthesis import CoreResult, Flow, synthesise
 
 EIGHT_POINTS = "dct8 --mse 7.7e-6"
 WHOLE_ERROR = "--bit-true-mse 7.7e-6"
-IEEE_1180 = "dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7"
-IEEE_1180_COEFFICIENT_BITS = 12
-IEEE_1180_MHZ, VIDEO_MHZ = 160, 150
 VIDEO = "cdf53 --dims 2 --levels 3"
 PORTABLE = "dct8 --adders 36"
 SEEDS = range(1, 6)
@@ -93,70 +81,26 @@ def eight_point_cores() -> Iterator[str]:
 def image_cores() -> Iterator[str]:
     run = Synthesiser()
 
-    def rows(title: str, arguments: str, mhz: int, *directions: str) -> Iterator[Row]:
-        with bundle(f"{arguments} --clock-mhz {mhz}") as (folder, report):
-            for direction in directions:
-                placed = [run(folder, direction, seed=seed) for seed in SEEDS]
-                core, facts = placed[0], report["cores"][direction]
-                in_blocks = core.area.block_rams
-                bare = run(folder, direction, ram_registers=False) if in_blocks else core
-                yield {
-                    "core": f"{title}, {direction}",
-                    "logic": core.area.logic,
-                    "LUT RAM": core.area.lut_ram,
-                    "flip-flops": core.area.flip_flops,
-                    "block RAM": core.area.block_rams,
-                    "DSPs": core.area.dsps,
-                    "latency": facts["latency"],
-                    "MHz": f"{mhz_of(core):.1f}",
-                    **_spread(placed),
-                    "with ports": f"{mhz_of(run(folder, direction, register_ports=True)):.1f}",
-                    "Yosys alone": f"{mhz_of(bare):.1f}",
-                }
-
-    block = rows("IEEE 1180 DCT", IEEE_1180, IEEE_1180_MHZ, "inverse")
-    video = rows("5/3 video", VIDEO, VIDEO_MHZ, "forward", "inverse")
-    yield table([*block, *video, published.CORE_JPEG])
-    yield run.credit
-
-
-def with_scales() -> Iterator[str]:
-    """The IEEE 1180 inverse with its scale multipliers. Yosys maps them, and nothing is placed."""
-    with bundle(f"{IEEE_1180} --clock-mhz {IEEE_1180_MHZ}") as (folder, report):
-        blueprint, facts = read_blueprint(folder), report["cores"]["inverse"]
-        core = _ecp5_area((folder / facts["file"]).read_text(encoding="utf-8"), facts["module"])
-    assert blueprint.image
-    model = blueprint.image_model
-    factors = blueprint.image.tables(model)["dequantise"]
-    unit = Dequantiser(factors, IEEE_1180_COEFFICIENT_BITS, model.coefficient_range)
-    scales = _ecp5_area(verilog.convert(unit, name="scales", emit_src=False), "scales")
-
-    def row(title: str, *areas: Area) -> Row:
+    def row(direction: str) -> Row:
+        placed = [run(folder, direction, seed=seed) for seed in SEEDS]
+        core = placed[0]
         return {
-            "core": title,
-            "logic": sum(area.logic for area in areas),
-            "flip-flops": sum(area.flip_flops for area in areas),
-            "DSPs": sum(area.dsps for area in areas),
+            "core": direction,
+            "logic": core.area.logic,
+            "LUT RAM": core.area.lut_ram,
+            "flip-flops": core.area.flip_flops,
+            "block RAM": core.area.block_rams,
+            "DSPs": core.area.dsps,
+            "latency": report["cores"][direction]["latency"],
+            "MHz": f"{mhz_of(core):.1f}",
+            **_spread(placed),
+            "with ports": f"{mhz_of(run(folder, direction, register_ports=True)):.1f}",
+            "Yosys alone": f"{mhz_of(run(folder, direction, ram_registers=False)):.1f}",
         }
 
-    ours = row("the core alone", core), row("its multipliers", scales), row("both", core, scales)
-    yield table([*ours, *published.CORE_JPEG_AREAS])
-    yield f"Run with yosys {yosys().version}."
-
-
-def _ecp5_area(text: str, module: str) -> Area:
-    with workspace(DEFAULT_TIMEOUT_S) as space:
-        space.write("core.v", text)
-        return area_of(map_to_fpga(space, module, FAMILIES["ecp5"], None), FAMILIES["ecp5"])
-
-
-def ieee1180() -> Iterator[str]:
-    with bundle(IEEE_1180) as (folder, _):
-        runs = fbhw_sim.check_ieee1180(folder).runs.values()
-    worst = (f"{max(kind):.2g}" for kind in zip(*map(astuple, runs), strict=True))
-    limits = published.IEEE_1180_LIMITS
-    measured = {"error": "the Verilog", **dict(zip(limits, worst, strict=True))}
-    yield table([measured, {"error": "the limit", **limits}])
+    with bundle(f"{VIDEO} --clock-mhz 150") as (folder, report):
+        yield table([row("forward"), row("inverse")])
+    yield run.credit
 
 
 def fpga_targets() -> Iterator[str]:

@@ -115,14 +115,14 @@ def _alkaid_core(rows: Table) -> Iterator[str]:
             )
 
 
-def _core_jpeg(rows: Table) -> Iterator[str]:
-    ours, peer = rows[-3:-1]
+def _core_jpeg(rows: Table, _: Table) -> Iterator[str]:
+    ours, peer = rows[:2]
     resources = "logic", "flip-flops", "DSPs"
     if less := [name for name in resources if number(peer[name]) < number(ours[name])]:
         sizes = _listed(f"{peer[name]} {name} against {ours[name]}" for name in less)
         yield (
-            f"with fbhw's scale multipliers counted, `core_jpeg`'s inverse DCT takes {sizes}. It "
-            f"has {peer['DSPs']} DSPs for one pixel a clock, and fbhw {ours['DSPs']} for eight."
+            f"`core_jpeg`'s inverse DCT takes {sizes}. It has {peer['DSPs']} DSPs for one pixel "
+            f"a clock, and fbhw's has {ours['DSPs']} for eight."
         )
 
 
@@ -227,7 +227,7 @@ FINDERS: dict[str, tuple[str, str, Callable[..., Iterator[str]]]] = {
     "alkaid": ("Adders", "beside-alkaid", _alkaid_trees),
     "daala": ("Adders", "beside-daala", _daala),
     "cores": ("Area", "the-8-point-core", _alkaid_core),
-    "scales": ("Area", "2-d-cores", _core_jpeg),
+    "true-inverse": ("Area", "the-inverse-dct-of-a-decoder", _core_jpeg),
     "designs": ("Design", "designed-banks", _chen),
     "completion": ("Completion", "completion", _chen),
     "by-completion": ("Completion", "completion", _chen),

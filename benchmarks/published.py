@@ -79,14 +79,13 @@ ALKAID_CORE: Row = {
     "DSPs": 0,
     "MHz": 213,
 }
-CORE_JPEG: Row = {
-    "core": "`core_jpeg`, inverse, recorded",
-    "logic": 3883,
-    "flip-flops": 2940,
-    "DSPs": 33,
-    "MHz": 70,
-}
-CORE_JPEG_AREAS: list[Row] = [
-    {name: CORE_JPEG[name] for name in ("core", "logic", "flip-flops", "DSPs")},
+CORE_JPEG: list[Row] = [
+    {
+        "core": "`core_jpeg`, 1 pixel a clock, recorded",
+        "logic": 3883,
+        "flip-flops": 2940,
+        "DSPs": 33,
+        "MHz, over 5 seeds": "70, in one",
+    },
     {"core": "the same with no DSP, recorded", "logic": 12366, "flip-flops": 2929, "DSPs": 0},
 ]

@@ -10,7 +10,7 @@ from scipy.fft import dctn
 
 import fbhw
 import fbhw_sim
-from benchmarks.hardware import EIGHT_POINTS, IEEE_1180, VIDEO
+from benchmarks.hardware import EIGHT_POINTS, VIDEO
 from benchmarks.measuring import (
     bundle,
     least_seconds,
@@ -34,6 +34,7 @@ COMMANDS = (
     "build pu8x24v1 --mse 1e-5 --no-sim -o out",
     "build coif17 --mse 1e-5 --no-sim -o out",
 )
+_LARGE_BLOCK = "dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7"
 VECTORS = 4_000_000
 
 
@@ -88,4 +89,4 @@ def simulation() -> Iterator[str]:
         rate = outcome.vectors / outcome.seconds
         return {"core": f"`{arguments}`", "million vectors a second": f"{rate / 1e6:.1f}"}
 
-    yield table(map(row, (EIGHT_POINTS, VIDEO, IEEE_1180)))
+    yield table(map(row, (EIGHT_POINTS, VIDEO, _LARGE_BLOCK)))

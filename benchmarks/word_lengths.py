@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.signal import firwin
 
-from benchmarks.hardware import _ecp5_area
 from benchmarks.measuring import bundle, run_command, scratch
 from benchmarks.tables import Row, table
-from rtl_gen.synthesis.tools import yosys
+from rtl_gen.synthesis import Area
+from rtl_gen.synthesis.families import FAMILIES
+from rtl_gen.synthesis.fpga import area_of, map_to_fpga
+from rtl_gen.synthesis.tools import DEFAULT_TIMEOUT_S, workspace, yosys
 
 EIGHT_POINTS = "dct8 --bit-true-mse 7.7e-6 --clock-mhz 213"
 FIR_FILE, FIR_TAPS, FIR_CUTOFF = "lowpass.csv", 45, 0.2
@@ -66,3 +68,9 @@ def search_costs() -> Iterator[str]:
         }
 
     yield table(map(row, SEARCHED))
+
+
+def _ecp5_area(text: str, module: str) -> Area:
+    with workspace(DEFAULT_TIMEOUT_S) as space:
+        space.write("core.v", text)
+        return area_of(map_to_fpga(space, module, FAMILIES["ecp5"], None), FAMILIES["ecp5"])

@@ -9,11 +9,13 @@ in its last word. Only a right shift makes an adder wait for its operand's carri
 """
 
 import math
+from collections import Counter
 from dataclasses import dataclass
+from itertools import permutations
 
 from fbhw.bundle.core_settings import Clock
 from fbhw.network.graph import Graph
-from fbhw.network.nodes import Adder
+from fbhw.network.nodes import Adder, operands
 
 # From the clock to a register's output, into the next register, and the slack of one long wire.
 REGISTER_NS = 0.95
@@ -33,6 +35,31 @@ def adder_ns(graph: Graph) -> float:
     bits = sum(span.width for node, span in spans if isinstance(node, Adder))
     doublings = math.log2(max(bits / _SMALL_GRAPH_BITS, 1))
     return ADDER_NS + min(doublings * _DOUBLING_NS, _LONGEST_DETOUR_NS)
+
+
+def compressed_operands(graph: Graph) -> set[tuple[int, int]]:
+    """Each adder of a block transform, with its operand, where a look-up table lies between them.
+
+    Synthesis makes one sum of three words from an adder and a second that only the first reads.
+    That spares the second's operands a carry chain, but the third word goes through a table too.
+    """
+    if graph.has_delays or graph.lanes:
+        return set()
+    reads = Counter([*graph.outputs, *(n for node in graph.nodes for n in operands(node))])
+
+    def is_plain(number: int) -> bool:
+        return isinstance(node := graph.nodes[number], Adder) and not node.rounded_bits
+
+    def joins(source: int, reader: int) -> bool:
+        as_wide = graph.ranges[source].width >= graph.ranges[reader].width
+        return is_plain(source) and reads[source] == 1 and as_wide
+
+    return {
+        (number, third)
+        for number in filter(is_plain, range(len(graph.nodes)))
+        for joined, third in permutations(operands(graph.nodes[number]))
+        if joins(joined, number) and not joins(third, number)
+    }
 
 
 def look_up_tables(levels: int) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Adder, Delay, Input, Shift, Zero, operands
 from rtl_gen.schedule.bits import before_shifts, low_zeros, lowest_bits_read
-from rtl_gen.schedule.delays import Delays
+from rtl_gen.schedule.delays import Delays, compressed_operands
 
 _FLAG_BITS = 2  # `valid` and `last`, in every stage
 
@@ -77,6 +77,7 @@ def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Ga
     """A register on each shortest path that is too slow for a stage."""
     # For each node, the paths to it that fit in a stage: by where they start, their waits and time.
     paths: list[dict[int, tuple[int, float]]] = []
+    compressed = compressed_operands(graph)
     for number, node in enumerate(graph.nodes):
         if isinstance(node, Shift):
             before = paths[node.source].items()
@@ -93,8 +94,9 @@ def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Ga
             continue
         longest: dict[int, tuple[int, float]] = {}
         for operand, late in zip(operands(node), dropped, strict=False):
+            table = delays.multiplexer * ((number, operand) in compressed)
             for start, (wait, time) in paths[operand].items():
-                path = wait + own.wait, time + late + slowness
+                path = wait + own.wait, time + late + table + slowness
                 longest[start] = max(longest.get(start, path), path)
         for start, (wait, time) in longest.items():
             if delays.fits(time, graph.ranges[number].width):

@@ -4,7 +4,14 @@ from typing import NamedTuple, cast
 
 from fbhw.network.nodes import Adder
 from rtl_gen.schedule.bits import low_zeros
-from rtl_gen.schedule.delays import CARRY_NS, MULTIPLEXER_NS, REGISTER_NS, adder_ns, look_up_tables
+from rtl_gen.schedule.delays import (
+    CARRY_NS,
+    MULTIPLEXER_NS,
+    REGISTER_NS,
+    adder_ns,
+    compressed_operands,
+    look_up_tables,
+)
 from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
 
 
@@ -24,7 +31,7 @@ class _Path(NamedTuple):
 def clock_limit(schedule: Schedule) -> ClockLimit:
     """Of its slowest path of data, taking the inputs to come from registers."""
     paths: dict[Place, _Path] = {}
-    adder = adder_ns(schedule.graph)
+    adder, compressed = adder_ns(schedule.graph), compressed_operands(schedule.graph)
 
     def path(operand: Operand, dropped: int = 0) -> _Path:
         if isinstance(operand, Shifted):
@@ -40,8 +47,14 @@ def clock_limit(schedule: Schedule) -> ClockLimit:
     def driven(place: Place) -> _Path:
         if place not in paths:
             if use := schedule.adders.get(place):
-                rounded = cast(Adder, schedule.graph.nodes[use.node]).rounded_bits
-                time, adders, multiplexers = max(path(use.left), path(use.right, rounded))
+                node = cast(Adder, schedule.graph.nodes[use.node])
+                ways = (node.left, path(use.left)), (node.right, path(use.right, node.rounded_bits))
+                time, adders, multiplexers = max(
+                    way._replace(time=way.time + MULTIPLEXER_NS)
+                    if way.time and (use.node, operand) in compressed
+                    else way
+                    for operand, way in ways
+                )
                 paths[place] = _Path(time + adder, adders + 1, multiplexers)
             else:
                 paths[place] = path(schedule.wires.get(place, 0))

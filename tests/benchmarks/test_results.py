@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from benchmarks import coding, hardware, peers
+from benchmarks import coding, decoder, hardware, peers
 from benchmarks.page import PAGE, read_sections
 from benchmarks.sections import SECTIONS
 from benchmarks.tables import number, scientific, table, tables_in
@@ -82,12 +82,9 @@ def rows_of(sections, name, place=0):
     return {next(iter(row.values())): row for row in tables_in(sections[name])[place]}
 
 
-def test_the_inverse_dct_has_one_area_in_both_of_its_tables(sections):
-    placed = rows_of(sections, "image-cores")["IEEE 1180 DCT, inverse"]
-    alone, multipliers, both, *_ = rows_of(sections, "scales").values()
-    for resource in ("logic", "flip-flops", "DSPs"):
-        assert alone[resource] == placed[resource]
-        assert number(both[resource]) == number(alone[resource]) + number(multipliers[resource])
+def test_the_manual_builds_the_inverse_dct_that_is_measured():
+    manual = (PAGE.parent / "image-cores.md").read_text(encoding="utf-8")
+    assert f"fbhw build {decoder.TRUE_INVERSE} -o" in " ".join(manual.replace("\\\n", "").split())
 
 
 def headline_figures(sections):
@@ -98,8 +95,8 @@ def headline_figures(sections):
         return scientific(number(rows("dct8", place)[title]["36"]), 2)
 
     options = f"{hardware.WHOLE_ERROR} --irreversible --clock-mhz 213"
-    core, both = rows("cores")[f"`{options}`"], rows("scales")["both"]
-    inverse = rows("image-cores")["IEEE 1180 DCT, inverse"]
+    core = rows("cores")[f"`{options}`"]
+    inverse, *_ = rows("true-inverse").values()
     bank, best, qcd = f"`{coding.HEADLINE}`", "`--search best`", "`--search qcd`"
     typical, barbara = rows("photographs", 1)[bank], rows("barbara", 1)[bank]
     (iso,) = next(s.designs for s in published_for("dct8", False) if "23002-2" in s.name)
@@ -114,9 +111,9 @@ def headline_figures(sections):
         f"`dct8 {options}` has a whole error of {core['bit-true MSE']},",
         f"takes {core['logic']} LUTs and {core['flip-flops']} flip-flops",
         f"at {core['with ports, worst of 5 seeds']} MHz with its ports timed, in the worst of five",
-        f"takes {both['logic']} LUTs, {both['flip-flops']} flip-flops and {both['DSPs']} DSPs",
-        f"at {number(inverse['over 5 seeds']):.0f} MHz in the worst of five seeds",
-        f"or {number(inverse['with ports']):.0f} MHz in one seed with its ports timed",
+        f"takes {inverse['logic']} LUTs of logic, {inverse['LUT RAM']} of RAM",
+        f"{inverse['flip-flops']} flip-flops and {inverse['DSPs']} DSPs",
+        f"at {number(inverse['with ports']):.0f} MHz, measured in the same way",
         f"in {rows('barbara')[bank]['adders']} adders, with {USUAL_GUARD_BITS} guard bits",
         f"On {len(rows('photographs'))} photographs",
         f"at {coding.RATIOS[0]}:1 to {coding.RATIOS[-1]}:1",

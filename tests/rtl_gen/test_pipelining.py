@@ -124,6 +124,16 @@ def test_carries_overlap_unless_a_right_shift_waits_for_them():
     assert clock_limit(beat_schedule(two_adders(-30), 2)).mhz < mhz
 
 
+@pytest.mark.parametrize(("outputs", "latency"), [((6, 5), 2), ((6, 5, 3), 1)])
+def test_a_sum_that_synthesis_merges_slows_the_adder_beside_it(outputs, latency):
+    # Node 6 reads 3, which is as wide, and 5. Yosys merges 3 into it unless 3 is an output too.
+    nodes = Input(0), Input(1), Input(2), Add(0, 1), Shift(1, 1), Add(2, 4), Add(3, 5)
+    graph = Graph(nodes, outputs, (Range(0, 300), Range(0, 3), Range(0, 3)))
+    mhz = 1000 / (REGISTER_NS + 2 * ADDER_NS + 12 * CARRY_NS)
+    schedule = beat_schedule(graph, Clock(mhz))
+    assert (schedule.latency, clock_limit(schedule).mhz >= mhz) == (latency, True)
+
+
 def test_bits_that_are_zero_or_shifted_away_are_not_counted():
     nodes = Input(0), Input(1), Shift(0, 3), Shift(1, 4), Add(2, 3), Shift(0, -5), Add(4, 5)
     schedule = beat_schedule(Graph(nodes, (6,), (BYTE, BYTE)), Clock(400))

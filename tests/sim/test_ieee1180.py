@@ -4,12 +4,18 @@ import numpy as np
 import pytest
 from scipy.fft import idctn
 
+from benchmarks.decoder import TRUE_INVERSE
 from fbhw_sim.ieee1180 import conformance, random_blocks
 
 
 @pytest.mark.slow
-def test_the_documented_inverse_conforms_on_its_verilog(built, fbhw_command):
-    bundle = built("dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7")
+@pytest.mark.parametrize(
+    "options",
+    ["dct8 --adders 48 --dims 2 --input-bits 9 --guard-bits 7", TRUE_INVERSE],
+    ids=["reversible", "true coefficients"],
+)
+def test_the_documented_inverse_conforms_on_its_verilog(options, built, fbhw_command):
+    bundle = built(options)
     code, out, _ = fbhw_command("sim", bundle, "--ieee1180 --json")
     runs = json.loads(out)["runs"]
     assert (code, len(runs)) == (0, 6)
