@@ -126,7 +126,7 @@ def plain():
         slow("cdf97 --adders 16 --rounding floor --input-bits 1"),
         "cdf53 --output-bits 6 --output-shift 2",
         slow("wht4 --dims 2 --output-bits 8 --output-shift 3"),
-        slow("wht4 --input-bits 32 --guard-bits 30 --output-shift 62"),
+        slow("wht4 --input-bits 32 --guard-bits 28 --output-shift 60"),
         slow("cdf53 --dims 2 --levels 2 --size 16x8 --output-bits 7 --output-shift 1"),
         slow("dct4 --adders 11 --unit-scale --guard-bits 2 --dims 2 --serial --output-shift 3"),
         "ccsds97 --edges zero",

@@ -91,7 +91,7 @@ def test_a_corrupt_adder_fails_and_shows_the_first_bad_vector(bindct, fbhw_comma
         (r"m_axis_tready \|", "1'b1 |", "stalled output changed"),
         (r"s\d+_y0 <= \d+'d0;", "", "unknown"),
         (
-            r"(?s)(wire datapath_enable.*?)!m_axis_tvalid(.*?\.o_valid)\(m_axis_tvalid\)",
+            r"(?s)(wire datapath_output_enable.*?)!m_axis_tvalid(.*?\.o_valid)\(m_axis_tvalid\)",
             r"wire full; assign m_axis_tvalid = full && m_axis_tready; \1!full\2(full)",
             "never came out",
         ),
