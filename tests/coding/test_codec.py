@@ -99,7 +99,7 @@ def test_a_networks_own_guard_bits_may_pile_up_beyond_64():
 def test_a_direct_form_codes_but_not_losslessly():
     direct = fbhw.search(fbhw.open_source("cdf53", direct=True))
     assert uncharged_psnr(direct, 16) == pytest.approx(uncharged_psnr("cdf53", 16), abs=0.1)
-    with pytest.raises(fbhw.InputError, match="is a direct form"):
+    with pytest.raises(fbhw.InputError, match="without --direct"):
         encode_lossless(PHOTO, direct)
 
 
