@@ -18,7 +18,7 @@ MAX_SPECTRUM_TAPS = 2048
 
 @dataclass(frozen=True)
 class BankProperties:
-    """What `bank_properties` measures; docs/metrics.md defines each field.
+    """What `bank_properties` measures; docs/methods/metrics.md defines each field.
 
     `None` marks what a bank doesn't have, for want of a synthesis or of a lowpass, and what takes
     too long for filters of over 2,048 taps. Every number is finite, so

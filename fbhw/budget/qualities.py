@@ -27,7 +27,7 @@ _POINTS_A_TAP = 32
 
 @dataclass(frozen=True, kw_only=True)
 class Qualities:
-    """docs/metrics.md defines each. None marks what such filters don't have."""
+    """docs/methods/metrics.md defines each. None marks what such filters don't have."""
 
     coding_gain_db: float | None = None
     stopband_attenuation_db: float | None = None

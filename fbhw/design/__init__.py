@@ -1,4 +1,4 @@
-"""Designing filter banks, and measuring their trees; see docs/design.md."""
+"""Designing filter banks, and measuring their trees; see docs/methods/design.md."""
 
 from fbhw.design.completion import b_spline, complete, design_by_completion
 from fbhw.design.lapped import biorthogonal, paraunitary

@@ -40,5 +40,6 @@ def test_planted_dead_links_are_found(tmp_path):
     assert dead_links(page) == ["a.md#b", "d.md#"]
 
 
-def test_the_readme_links_to_every_page():
-    assert set(PAGES[1:]) - {file for file, _ in links(PAGES[0])} == set()
+def test_the_index_links_to_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(PAGES[1:]) - {file for file, _ in links(index)} == {index}
