@@ -15,7 +15,10 @@ ARITHMETIC = ("+", "-", "neg", "*", "/", "%", "<<", ">>")
 
 @dataclass(eq=False)
 class Net:
-    """A wire or a register or, with a `depth`, the words of a RAM."""
+    """A wire or a register or, with a `depth`, the words of a RAM.
+
+    A RAM may have initial `contents`. Each of its `attributes` has a text, or "" if it is a flag.
+    """
 
     name: str
     width: int
@@ -25,7 +28,8 @@ class Net:
     init: int = 0
     has_reset: bool = False
     depth: int | None = None
-    attributes: tuple[str, ...] = ()
+    attributes: tuple[tuple[str, str], ...] = ()
+    contents: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

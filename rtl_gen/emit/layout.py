@@ -55,3 +55,9 @@ def joined(lines: Iterable[str]) -> str:
         if line or (kept and kept[-1]):
             kept.append(line)
     return "\n".join(kept) + "\n"
+
+
+def in_rows(words: Sequence[str]) -> list[str]:
+    """Words of one length, a power of two of them to a line."""
+    count = 1 << max(88 // (len(words[0]) + 1), 1).bit_length() - 1
+    return [" ".join(words[start : start + count]) for start in range(0, len(words), count)]

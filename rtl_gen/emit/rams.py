@@ -33,12 +33,18 @@ def add_ram(
 ) -> None:
     """Add it to `parent`: as a child, or else `in_place` as that scope's own logic."""
     width, depth = Shape.cast(memory._data.shape).width, memory._data.depth
-    if any(memory._data.init._raw) or not (memory._write_ports and width and depth):
-        raise unsupported(f"the memory {name}, a ROM or one with initial contents", "use an Array")
+    if not (memory._write_ports and width and depth):
+        raise unsupported(f"the memory {name}, a ROM or an empty one", "use an Array")
     scope = parent if in_place else Scope(name, parent, f"A RAM of {depth} words of {width} bits.")
     parent.children += [scope] * (not in_place)
-    flags = tuple(plain(flag) for flag, value in memory._attrs.items() if value == 1)
-    words = Net("memory", width, depth=depth, attributes=flags)
+    attributes = tuple(
+        (plain(key), plain(value) if isinstance(value, str) else "")
+        for key, value in memory._attrs.items()
+        if value == 1 or isinstance(value, str)
+    )
+    contents = tuple(word % 2**width for word in memory._data.init._raw)
+    contents = contents if any(contents) else ()
+    words = Net("memory", width, depth=depth, attributes=attributes, contents=contents)
 
     def port(label: str, value: Any, is_output: bool = False) -> Expr:
         outside = lowering.value(value)

@@ -16,7 +16,16 @@ from rtl_gen.emit.expressions import (
     is_op,
     reads,
 )
-from rtl_gen.emit.layout import INDENT, commented, indented, joined, listed, paragraph, wrapped
+from rtl_gen.emit.layout import (
+    INDENT,
+    commented,
+    in_rows,
+    indented,
+    joined,
+    listed,
+    paragraph,
+    wrapped,
+)
 from rtl_gen.emit.modules import (
     Block,
     Heading,
@@ -119,13 +128,24 @@ class _Printer:
     def _declare(self, net: Net) -> str:
         self._declared.add(net)
         words = "" if net.depth is None else f" [0:{net.depth - 1}]"
-        flags = "".join(f"(* {flag} *) " for flag in net.attributes)
+        attributes = (f'{key} = "{text}"' if text else key for key, text in net.attributes)
+        flags = "".join(f"(* {attribute} *) " for attribute in attributes)
         return f"{flags}{self._kind(net)} {_shape(net)}{self._names[net]}{words}"
 
     def _declarations(self, nets: Iterable[Net]) -> Iterator[str]:
         for net in nets:
             if net not in self._declared:
                 yield from commented([f"{self._declare(net)};"], net.comment, "//")
+                yield from self._contents(net) if net.contents else ()
+
+    def _contents(self, net: Net) -> list[str]:
+        name, digits = self._names[net], -(-net.width // 4)
+        words = [
+            f"{f'{name}[{address}]':{len(name) + len(str(net.depth)) + 2}} = "
+            f"{net.width}'h{word:0{digits}x};"
+            for address, word in enumerate(net.contents)
+        ]
+        return ["", "initial begin", *indented(in_rows(words)), "end"]
 
     def _instance(self, instance: Instance) -> list[str]:
         pins = [(f".{port}({self._text(value)})", "") for port, value, _ in instance.connections]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rtl_gen.emit.expressions import TRUE, Net, Word, is_op, reads
-from rtl_gen.emit.layout import commented, indented, joined, listed, paragraph, wrapped
+from rtl_gen.emit.layout import commented, in_rows, indented, joined, listed, paragraph, wrapped
 from rtl_gen.emit.modules import Block, Heading, Instance, Item, Language, Module
 from rtl_gen.emit.statements import Assign, If, Statement
 from rtl_gen.emit.vhdl_values import VECTOR, Values
@@ -60,7 +60,7 @@ class _Printer:
                 yield from commented([line], "" if net in wires else net.comment, "--")
             else:
                 yield f"type words is array (0 to {net.depth - 1}) of {self._type(net)};"
-                yield f"signal {name} : words;"
+                yield from _memory(net, name)
 
     def _item(self, item: Item) -> list[str]:
         match item:
@@ -118,6 +118,23 @@ class _Printer:
     def _assignment(self, assign: Assign, depth: int) -> list[str]:
         target, kind = self._values.place(assign.target), self._values.type_of(assign.target.net)
         return wrapped(f"{target} <={self._values.whole(assign.value, kind)};", depth)
+
+
+def _memory(net: Net, name: str) -> Iterator[str]:
+    if net.contents:
+        digits = -(-net.width // 4)
+        words = [
+            f"'{word}'," if net.width == 1 else f'{net.width}x"{word:0{digits}x}",'
+            for word in net.contents
+        ]
+        words[-1] = "others => " * (net.depth == 1) + words[-1].rstrip(",")
+        yield from (f"signal {name} : words := (", *indented(in_rows(words)), ");")
+    else:
+        yield f"signal {name} : words;"
+    for key, text in net.attributes:
+        if text:
+            yield f"attribute {key} : string;"
+            yield f'attribute {key} of {name} : signal is "{text}";'
 
 
 def _for_simulation(line: str) -> list[str]:

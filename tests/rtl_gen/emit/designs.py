@@ -213,6 +213,19 @@ def _odd_ram(m, ports):
     m.d.comb += ports.o.eq(Mux(reader.addr == 3, 0, reader.data))
 
 
+def _filled_rams(m, ports):
+    """Their first contents stay until they are written, which is seldom."""
+    results = []
+    for name, shape, init in (("words", signed(5), [-16, 15, 0, -1]), ("bits", 1, [1, 0, 1, 1])):
+        ram = Memory(shape=shape, depth=4, init=init, attrs={"ram_style": "block"})
+        m.submodules[name] = ram
+        writer, reader = ram.write_port(), ram.read_port(domain="comb")
+        m.d.comb += [Cat(reader.addr, writer.data).eq(ports.i), writer.addr.eq(ports.i[4:])]
+        m.d.comb += writer.en.eq(ports.i[6:].all())
+        results.append(reader.data)
+    m.d.comb += ports.o.eq(Cat(results))
+
+
 def _long_shifts(m, ports):
     """By more places than a VHDL integer can count."""
     places = Cat(ports.i[:2], Const(0, 30), ports.i[8:].all())
@@ -292,6 +305,7 @@ FEATURES = {
         _rams,
         _ram_addresses,
         _odd_ram,
+        _filled_rams,
         _long_shifts,
         _queue,
         _machine,
