@@ -17,10 +17,10 @@ from fbhw.bundle.c_model import model_files
 from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
 from fbhw.bundle.core_settings import CoreSettings, Hdl, Interface, StageSize
 from fbhw.bundle.network_file import read_blueprint
-from fbhw.bundle.spec import ImageSettings, Spec
+from fbhw.bundle.spec import ImageSettings, Order, Spec
 from fbhw.bundle.tables import image_figures
 from fbhw.catalogue import SourceLike, open_source
-from fbhw.errors import InputError, VerificationError
+from fbhw.errors import InputError, VerificationError, require_type
 from fbhw.files.folder import check_folder, write_folder
 from fbhw.files.layout import Layout
 from fbhw.files.lock import locked
@@ -65,6 +65,14 @@ def build(
     output_bits: int | None = None,
     output_shift: int | None = None,
     image: ImageSettings | None = None,
+    levels: int | None = None,
+    serial: bool | None = None,
+    clocks_per_beat: int | None = None,
+    interleave: int | None = None,
+    order: Order | None = None,
+    pixels_per_clock: int | None = None,
+    jpeg: bool | None = None,
+    raster: bool | None = None,
     name: str | None = None,
     adders_per_stage: StageSize = "auto",
     clock_mhz: float | None = None,
@@ -81,6 +89,7 @@ def build(
     for `adders_per_stage` makes combinational cores, and for `simulator` skips the simulation. A
     mismatch is in the report's `simulation["failures"]`.
 
+    An `image` makes the cores 2-D, as does any of `order`, `pixels_per_clock`, `jpeg` and `raster`.
     With `bit_true_mse` or `snr` the search chooses the guard bits, unless `words` has some or
     `fix_guard_bits` is set.
 
@@ -98,7 +107,14 @@ def build(
         "register_ready": register_ready,
         "realign": realign,
         "hdl": hdl,
+        "clocks_per_beat": clocks_per_beat,
+        "interleave": interleave,
     }
+    only_2d = {"order": order, "pixels_per_clock": pixels_per_clock, "jpeg": jpeg, "raster": raster}
+    if image is not None or any(only_2d.values()):
+        image = _changed_image(image, levels=levels, serial=serial, **only_2d)
+    else:
+        cores["serial"] = serial
     output = OutputFormat(bits=output_bits, shift=output_shift)
     spec = Spec(
         adders=adders,
@@ -109,6 +125,7 @@ def build(
         output=None if output == OutputFormat() else output,
         core=CoreSettings().changed(**cores),
         image=image,
+        levels=1 if image or levels is None else levels,
     )
     if bit_true_mse is not None or snr is not None:
         fixed = fix_guard_bits or spec.words.guard_bits > 0
@@ -149,6 +166,12 @@ def build(
         else:
             blueprint = _blueprint(find_design(opened, spec.search, adders, mse), spec)
     return _write_bundle(blueprint, path, simulator)
+
+
+def _changed_image(image: ImageSettings | None, **given: Any) -> ImageSettings:
+    image = ImageSettings() if image is None else image
+    require_type(image, ImageSettings, "image")
+    return replace(image, **{name: value for name, value in given.items() if value is not None})
 
 
 def _require_suitable(source: Source, spec: Spec) -> None:

@@ -17,13 +17,16 @@ from fbhw.report.figures import stage_figures
 from fbhw.report.render import render
 from fbhw.report.standard_figures import standard_figures
 from rtl_gen.constraints import constraint_files
+from rtl_gen.cores.core import Core
 from rtl_gen.cores.raster import Geometry
 from rtl_gen.emit import port_widths, to_verilog, to_vhdl
-from rtl_gen.facts import Core, core_facts, module_name, source_file
+from rtl_gen.facts import core_facts, module_name, source_file
 from rtl_gen.lanes import bus_width
 
 # What starts markup within a line of Markdown. An underscore inside a word doesn't.
 _MARKUP = re.compile(r"[\\`*\[\]<>&|~#$]|(?<![^\W_])_|_(?![^\W_])")
+# The template of each kind of core that has none under its own name.
+_READMES = {"vector": "lines", "bank": "lines", "wavelet": "video"}
 
 
 class _Port(NamedTuple):
@@ -48,10 +51,10 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         if (size := blueprint.video_size)
         else None,
     }
-    kind = "video" if blueprint.video_size else "blocks" if blueprint.image else "lines"
+    page = _READMES.get(blueprint.kind, blueprint.kind)
     return {
         FILE_NAME: network_text(blueprint),
-        "README.md": render("rtl_gen", f"{kind}.md", **values),
+        "README.md": render("rtl_gen", f"{page}.md", **values),
         f"{blueprint.core.name}.core": render("rtl_gen", "fusesoc.core", **values),
         f"{blueprint.core.name}.tcl": render("rtl_gen", "vivado.tcl", **values),
         f"{blueprint.core.name}.qip": render("rtl_gen", "quartus.qip", **values),

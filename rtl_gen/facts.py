@@ -2,22 +2,22 @@
 """A blueprint's cores, and what a user must know to connect them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.combinations import Kind
 from fbhw.network.nodes import Input
 from fbhw.report.adder_graph import PassFacts
 from rtl_gen.cores.block import BlockCore
+from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.emit.names import plain
 from rtl_gen.lanes import Lane
-
-Core = AxiStreamCore | CombinationalCore | BlockCore | WaveletCore
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class CoreFacts:
 
     `latency` is in clocks. On video it includes `latency_lines` of the widest frame; a serial
     core may answer up to `latency_spread` sooner. `estimated_mhz` is for an ECP5 of speed grade 6,
-    and `limited_by` names what is slowest.
+    and `limited_by` names what is slowest. `Core` describes the tags and the rate.
     """
 
     module: str
@@ -49,6 +49,9 @@ class CoreFacts:
     output_lanes: tuple[Lane, ...]
     has_tuser: bool
     can_saturate: bool = False
+    tag_bits: tuple[int, int] = (0, 0)
+    rate: tuple[int, int] = (1, 1)
+    has_fixed_latency: bool = True
     delay_registers: int = 0
     delay_register_bits: int = 0
     ram_bits: int = 0
@@ -66,12 +69,29 @@ def core_of(blueprint: Blueprint, direction: str) -> Core:
     names = "adders_per_stage", "interface", "register_ready"
     options: dict[str, Any] = {"inverse": inverse} | {n: getattr(settings, n) for n in names}
     options["clock_mhz"] = settings.clock_mhz if settings.by_time else None
-    if not blueprint.image:
-        return AxiStreamCore(blueprint.network, **options)
-    model, serial = blueprint.image_model, blueprint.image.serial
-    if size := blueprint.video_size:
-        return WaveletCore(model, size=size, **options)
-    return BlockCore(model, serial=serial, realign=settings.realign, **options)
+    return _MAKERS[blueprint.kind](blueprint, **options)
+
+
+def _line_core(blueprint: Blueprint, **options: Any) -> Core:
+    return AxiStreamCore(blueprint.network, **options)
+
+
+def _block_core(blueprint: Blueprint, **options: Any) -> Core:
+    serial, realign = bool(blueprint.image and blueprint.image.serial), blueprint.core.realign
+    return BlockCore(blueprint.image_model, serial=serial, realign=realign, **options)
+
+
+def _wavelet_core(blueprint: Blueprint, **options: Any) -> Core:
+    assert blueprint.video_size
+    return WaveletCore(blueprint.image_model, size=blueprint.video_size, **options)
+
+
+_MAKERS: dict[Kind, Callable[..., Core]] = {
+    "vector": _line_core,
+    "bank": _line_core,
+    "blocks": _block_core,
+    "wavelet": _wavelet_core,
+}
 
 
 def cores_of(blueprint: Blueprint) -> dict[str, Core]:
@@ -89,6 +109,9 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
             output_lanes=core.output_lanes,
             has_tuser=any(name in core.signature.members for name in ("s_axis_tuser", "odd_in")),
             can_saturate=core.can_saturate,
+            tag_bits=core.tag_bits,
+            rate=core.rate,
+            has_fixed_latency=core.has_fixed_latency,
             rams=ram_facts(core, module_name(blueprint, direction)),
             estimated_mhz=math.floor((limit := min(core.clock_limits())).mhz),
             limited_by=limit.cause,

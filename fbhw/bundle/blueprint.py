@@ -8,6 +8,7 @@ from functools import cached_property
 from fbhw.budget.design import Design
 from fbhw.budget.record import MORE_GUARD_BITS, DesignRecord, record_of
 from fbhw.budget.wordlengths.passes import Fitted
+from fbhw.bundle.combinations import Kind, Outline, kind_of, options_of, require_offered
 from fbhw.bundle.command import command_of
 from fbhw.bundle.core_settings import CoreSettings, require_module_name
 from fbhw.bundle.spec import ImageSettings, Spec
@@ -32,19 +33,16 @@ class Blueprint:
 
     def __post_init__(self) -> None:
         require_module_name(self.module_name)
+        require_offered(Outline.of(self.network), options_of(self.spec))
         if self.image:
             self.image.require_fit(self.image_model)
-        if self.core.adders_per_stage is None and (self.image or not self.network.is_block):
-            kind = "2-D core" if self.image else "bank with delays"
-            raise InputError(f"a {kind} needs a clock; drop --combinational")
         graph = self.network.forward_graph
         if (edges := self.spec.search.edges) and not (graph.has_delays and graph.edges == edges):
             raise InputError(f"{self.network.name} reads nothing beyond a block; drop --edges")
-        if self.core.realign and (self.video_size or not self.image):
-            raise InputError(
-                "--realign is for 2-D block transforms, and other cores start afresh with each "
-                "frame anyway; drop it"
-            )
+
+    @cached_property
+    def kind(self) -> Kind:
+        return kind_of(Outline.of(self.network), options_of(self.spec))
 
     @cached_property
     def core(self) -> CoreSettings:
@@ -87,7 +85,8 @@ def blueprint_of(design: Design, spec: Spec) -> Blueprint:
         network = as_wavelet(network)
         if spec.words.guard_bits and not network.reversible:
             second_pass = as_wavelet(design.network(replace(spec.words, guard_bits=0)))
-        spec.image.require_fit(_image_model(spec, network, second_pass))  # before the slow record
+        require_offered(Outline.of(network), options_of(spec))  # before the slow record
+        spec.image.require_fit(_image_model(spec, network, second_pass))
     else:
         network = network.staged(spec.output)
     record = record_of(design, network, more_guard_bits=MORE_GUARD_BITS)
@@ -129,7 +128,8 @@ def module_name_for(
     output = [spec.output] if spec.output else []
     trimmed = [second_pass.graphs] if second_pass and (spec.goal or spec.inverse_mse) else []
     passes = [image.vertical_levels, network.conventions] if image else []
-    newer = [*output, *trimmed, *(part for part in passes if part is not None)]
+    newer: list[object] = [*output, *trimmed, *(part for part in passes if part is not None)]
+    newer += image.newer if image else [("levels", spec.levels)] * (spec.levels > 1)
     hardware = repr((network.graphs, *core.digested(shape), *newer))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
     stem = stem.rstrip("_") if core.hdl == "vhdl" else stem  # VHDL forbids two in a row

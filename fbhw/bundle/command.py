@@ -28,6 +28,7 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     """Those that decide the network."""
     search, covariance = spec.search, spec.search.covariance
     yield from _changed(spec, None, "adders", "mse", "inverse_mse")
+    yield from _changed(spec, Spec(), "levels")
     yield from _changed(spec.goal, None, "bit_true_mse", "snr") if spec.goal else ()
     names = "search", "objective", "structure", "max_depth", "fit_scale", "no_dc_leakage"
     yield from _changed(search, SearchOptions(), *names, "irreversible", "unit_scale", "edges")
@@ -59,7 +60,7 @@ def image_arguments(image: ImageSettings | None) -> Iterator[str]:
     usual = ImageSettings()
     yield from ("--dims", "2", *_changed(image, usual, "serial", "levels", "vertical_levels"))
     yield from ["--size", "x".join(map(str, image.size))] * (image.size != usual.size)
-    yield from _changed(image, usual, "scale_bits")
+    yield from _changed(image, usual, "order", "pixels_per_clock", "jpeg", "raster", "scale_bits")
     yield from ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)
 
 
@@ -69,6 +70,7 @@ def _core(core: CoreSettings) -> Iterator[str]:
     yield from ["--combinational"] * (core.pace is None)
     yield from _changed(core, None, *core.stated)
     yield from _changed(core, usual, "interface", "register_ready", "realign", "hdl")
+    yield from _changed(core, usual, "clocks_per_beat", "serial", "interleave")
 
 
 def _changed(settings: object, usual: object, *names: str) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Literal, get_args
 
@@ -11,6 +11,7 @@ from fbhw.errors import InputError, require_whole
 
 DEFAULT_CLOCK_MHZ, MAX_CLOCK_MHZ = 100.0, 100_000
 DEFAULT_ADDERS_PER_STAGE = 2
+MAX_CLOCKS_PER_BEAT, MAX_INTERLEAVE = 4096, 256
 # Two adders in a row take a slow FPGA 5 to 7 ns.
 _TWO_ADDERS_UP_TO_MHZ = 150
 
@@ -70,7 +71,8 @@ class CoreSettings:
 
     `name` begins each module's name; in a spec it may be empty, for the default. None for
     `adders_per_stage` means no clock at all, and `by_time` that the clock places the registers in
-    its stead. With `realign`, 2-D blocks begin anew after `tlast`.
+    its stead. With `realign`, 2-D blocks begin anew after `tlast`. A 1-D core may take a beat in
+    `clocks_per_beat` clocks, one sample a transfer if it is `serial`, from `interleave` streams.
     """
 
     name: str = ""
@@ -81,6 +83,9 @@ class CoreSettings:
     realign: bool = False
     hdl: Hdl = "verilog"
     by_time: bool = False
+    clocks_per_beat: int = field(default=1, repr=False)
+    serial: bool = field(default=False, repr=False)
+    interleave: int = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
         if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
@@ -100,16 +105,18 @@ class CoreSettings:
                 f"{self.name!r} can't name a VHDL entity; use no underscore at its end, and no two "
                 "in a row"
             )
-        for name, kind in (("clock_mhz", float), ("register_ready", bool), ("realign", bool)):
-            object.__setattr__(self, name, kind(getattr(self, name)))
-        if self.interface == "enable" and (self.register_ready or self.realign):
-            raise InputError(
-                f"{'--register-ready' if self.register_ready else '--realign'} needs "
-                "s_axis_tready, which --interface enable doesn't have; drop one of them"
-            )
-        if self.adders_per_stage is None and (self.register_ready or self.interface != "axis"):
-            option = "--register-ready" if self.register_ready else "--interface enable"
-            raise InputError(f"{option} needs a clock; drop it or --combinational")
+        for name, most in (
+            ("clocks_per_beat", MAX_CLOCKS_PER_BEAT),
+            ("interleave", MAX_INTERLEAVE),
+        ):
+            require_whole(count := getattr(self, name), name)
+            if not 1 <= count <= most:
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"{flag} {count} can't be built; use 1 to {most}")
+            object.__setattr__(self, name, int(count))
+        object.__setattr__(self, "clock_mhz", float(self.clock_mhz))
+        for name in ("register_ready", "realign", "serial"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
 
     def changed(self, adders_per_stage: StageSize = "auto", **given: Any) -> CoreSettings:
         """With those settings that aren't None. Stages that suited the old clock suit the new."""
@@ -143,4 +150,6 @@ class CoreSettings:
         """
         newer, usual = ("interface", "register_ready", "realign"), CoreSettings()
         ports = (name for name in newer if getattr(self, name) != getattr(usual, name))
-        return self.pace, *shape, *ports
+        counts = ("clocks_per_beat", "serial", "interleave")
+        rates = ((n, getattr(self, n)) for n in counts if getattr(self, n) != getattr(usual, n))
+        return self.pace, *shape, *ports, *rates

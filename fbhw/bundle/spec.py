@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Literal, get_args
 
 from fbhw.budget.design import Design
 from fbhw.budget.goal import LEAST_MSE, ErrorGoal
@@ -13,7 +14,7 @@ from fbhw.budget.record import Rows
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames
-from fbhw.network.image import ImageNetwork
+from fbhw.network.image import MAX_CORE_LEVELS, ImageNetwork
 from fbhw.network.output_stage import OutputFormat
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
 from fbhw.network.words import WordFormat
@@ -22,6 +23,9 @@ DEFAULT_SIZE = 1920, 1080
 MAX_SIDE = 65_535
 MAX_QUANTISER_STEP = 2**24
 MAX_SCALE_BITS = 48
+PIXELS_PER_CLOCK = 1, 2, 4
+
+Order = Literal["in-place", "bands"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +36,8 @@ class ImageSettings:
     first `vertical_levels` go down the columns too; None means all, or a standard's usual count.
     A block transform may be `serial`, and has tables of `scale_bits`, with the steps of
     `quantisation` folded in; its row v and column u are the vertical and horizontal frequency.
+    Video may come `pixels_per_clock` at a time, and its coefficients in the `order` of their bands.
+    With `jpeg`, the cores quantise too, and with `raster` they take and give lines of pixels.
     """
 
     levels: int = 1
@@ -40,9 +46,20 @@ class ImageSettings:
     quantisation: Rows | None = None
     scale_bits: int = DEFAULT_SCALE_BITS
     vertical_levels: int | None = field(default=None, repr=False)
+    order: Order = field(default="in-place", repr=False)
+    pixels_per_clock: int = field(default=1, repr=False)
+    jpeg: bool = field(default=False, repr=False)
+    raster: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         require_whole(self.levels, "levels")
+        if self.order not in get_args(Order):
+            raise InputError(f"there is no order {self.order!r}; use in-place or bands")
+        require_whole(self.pixels_per_clock, "pixels_per_clock")
+        if self.pixels_per_clock not in PIXELS_PER_CLOCK:
+            raise InputError(
+                f"{self.pixels_per_clock} pixels a clock can't be built; use 1, 2 or 4"
+            )
         if self.vertical_levels is not None:
             require_whole(self.vertical_levels, "vertical_levels")
             object.__setattr__(self, "vertical_levels", int(self.vertical_levels))
@@ -60,8 +77,10 @@ class ImageSettings:
                 f"scale tables of {self.scale_bits} bits can't be made; use 4 to {MAX_SCALE_BITS}"
             )
         # As plain Python values, which JSON can hold, whatever NumPy type was given.
-        for name, kind in (("levels", int), ("scale_bits", int), ("serial", bool)):
-            object.__setattr__(self, name, kind(getattr(self, name)))
+        for name in ("levels", "scale_bits", "pixels_per_clock"):
+            object.__setattr__(self, name, int(getattr(self, name)))
+        for name in ("serial", "jpeg", "raster"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
         if self.quantisation is not None:
             try:
                 rows = tuple(tuple(map(float, row)) for row in self.quantisation)
@@ -74,14 +93,6 @@ class ImageSettings:
 
     def require_fit(self, model: ImageNetwork) -> None:
         name, size = model.network.name, model.network.channels
-        if model.is_block and self.size != DEFAULT_SIZE:
-            raise InputError(f"{name} takes blocks from frames of any size; drop --size")
-        blocks_only = replace(self, levels=1, size=DEFAULT_SIZE, vertical_levels=None)
-        if not model.is_block and blocks_only != ImageSettings():
-            raise InputError(
-                f"--serial, --quant-table and --scale-bits are for block transforms, and {name} is "
-                "a wavelet; drop them"
-            )
         rows = self.quantisation
         if model.network.has_written_inverse and (rows or self.scale_bits != DEFAULT_SCALE_BITS):
             raise InputError(f"{name} has no scale tables; drop --quant-table and --scale-bits")
@@ -96,6 +107,12 @@ class ImageSettings:
                 "raise --scale-bits"
             )
 
+    @property
+    def newer(self) -> tuple[tuple[str, object], ...]:
+        """Each setting that the first release lacked, and that isn't the default."""
+        names, usual = ("order", "pixels_per_clock", "jpeg", "raster"), ImageSettings()
+        return tuple((n, getattr(self, n)) for n in names if getattr(self, n) != getattr(usual, n))
+
     def tables(self, model: ImageNetwork) -> dict[str, FixedTable]:
         """A block transform's `quantise` and `dequantise` tables."""
         if not model.is_block or model.network.has_written_inverse:
@@ -109,7 +126,7 @@ class Spec:
     """All that a build was asked for. `source` is None if it was an object of Python's.
 
     Under a `goal` that leaves them free, the guard bits of `words` are those that were chosen,
-    and the `output`'s shift includes them.
+    and the `output`'s shift includes them. `levels` are those of a 1-D wavelet.
     """
 
     source: SourceNames | None = None
@@ -122,8 +139,13 @@ class Spec:
     output: OutputFormat | None = None
     core: CoreSettings = field(default_factory=CoreSettings)
     image: ImageSettings | None = None
+    levels: int = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
+        require_whole(self.levels, "levels")
+        if not 1 <= self.levels <= MAX_CORE_LEVELS:
+            raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_CORE_LEVELS}")
+        object.__setattr__(self, "levels", int(self.levels))
         require_type(self.words, WordFormat, "the word format")
         if (noise := self.inverse_mse) is not None:
             if not (isinstance(noise, Real) and LEAST_MSE <= noise <= 1):
@@ -131,6 +153,8 @@ class Spec:
             object.__setattr__(self, "inverse_mse", float(noise))
         if self.image is not None:
             require_type(self.image, ImageSettings, "image")
+            if self.levels != 1 or self.core.serial:
+                raise InputError("a 2-D core's levels and serial belong in its image settings")
         passes = 2 * self.image.levels if self.image else None
         if (self.search.unit_scale or self.search.irreversible) and self.search.passes is None:
             object.__setattr__(self, "search", replace(self.search, passes=passes))

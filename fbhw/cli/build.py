@@ -21,6 +21,7 @@ _KEYWORDS = (
     *("adders", "mse", "search", "orthonormal", "direct", "layout", "output_bits", "output_shift"),
     *("bit_true_mse", "snr", "inverse_mse", "interpolate", "decimate", "transpose_inverse"),
     *("name", "clock_mhz", "interface", "register_ready", "realign", "hdl"),
+    *("levels", "serial", "clocks_per_beat", "interleave"),
 )
 
 
@@ -45,7 +46,8 @@ def execute(options: Namespace) -> Output:
 
 
 def _image_settings(options: Namespace) -> ImageSettings | None:
-    names = "levels", "vertical_levels", "size", "serial", "quant_table", "scale_bits"
+    names: tuple[str, ...] = "vertical_levels", "size", "quant_table", "scale_bits"
+    names += "order", "pixels_per_clock", "jpeg", "raster"
     given = {n: v for n in names if (v := vars(options)[n]) is not None and v is not False}
     if options.dims == 1:
         if given:

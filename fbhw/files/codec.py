@@ -23,7 +23,7 @@ def encode(value: Any, kind: Any) -> Any:
         tag = {"op": _tag(type(value))} if len(_dataclasses_in(kind)) > 1 else {}
         hints = _hints(type(value))
         # A rare field, which even a repr leaves out, is written only where it is set.
-        names = (f.name for f in fields(value) if f.repr or getattr(value, f.name) is not None)
+        names = (f.name for f in fields(value) if f.repr or getattr(value, f.name) != f.default)
         return tag | {name: encode(getattr(value, name), hints[name]) for name in names}
     if isinstance(value, Mapping):
         return {key: encode(item, get_args(kind)[1]) for key, item in value.items()}
@@ -38,7 +38,7 @@ def encode(value: Any, kind: Any) -> Any:
 def decode(value: Any, kind: Any, place: str) -> Any:
     """Raises ValueError, naming `place` or a part of it, if the value doesn't fit the type.
 
-    Only a field whose default is None or False may be left out, and none may be added.
+    Only a rare field, or one whose default is None or False, may be left out. None may be added.
     """
     if kind is float:
         if type(value) in (int, float) and abs(value) < 1e308:
@@ -81,7 +81,7 @@ def _compound(value: Any, kind: Any, place: str) -> Any:
 def _record(value: dict[str, Any], kind: Any, place: str) -> Any:
     hints = _hints(kind)
     absent = {
-        f.name for f in fields(kind) if f.default is None or f.default is False
+        f.name for f in fields(kind) if f.default is None or f.default is False or not f.repr
     } - value.keys()
     parts = {
         name: decode(value.get(name, ...), hint, f"{place}.{name}".lstrip("."))

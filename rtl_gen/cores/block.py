@@ -5,13 +5,14 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Shape, Signal, Value
 
+from fbhw.bundle.combinations import require_core
 from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     Clock,
-    CoreSettings,
     Interface,
     pace_of,
 )
+from fbhw.bundle.spec import ImageSettings
 from fbhw.errors import InputError, require_type
 from fbhw.network import output_stage
 from fbhw.network.image import ImageNetwork
@@ -70,8 +71,8 @@ class BlockCore(ImageCore):
         if not model.is_block:
             raise InputError(f"{model.network.name} isn't a block transform; use WaveletCore")
         pace = pace_of(adders_per_stage, clock_mhz)
-        # This refuses settings that clash.
-        CoreSettings(interface=interface, register_ready=register_ready, realign=realign)
+        ports = {"interface": interface, "register_ready": register_ready, "realign": realign}
+        require_core(model.network, ImageSettings(serial=serial), **ports)
         self.interface, self._realign = interface, bool(realign)
         self._size, self._serial, (level,) = model.network.channels, serial, model.plan
         self._set_lanes(model, inverse, 1 if serial else self._size)

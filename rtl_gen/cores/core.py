@@ -18,9 +18,12 @@ from rtl_gen.schedule.timing import ClockLimit, clock_limit
 
 # The names of a `Side`'s ports, going in and coming out.
 _PORTS = {
-    "axis": [[f"{s}_axis_t{n}" for n in ("data", "valid", "ready", "last", "user")] for s in "sm"],
+    "axis": [
+        [f"{s}_axis_t{n}" for n in ("data", "valid", "ready", "last", "user", "id")] for s in "sm"
+    ],
     "enable": [
-        [n and f"{n}_{s}" for n in ("data", "valid", "", "last", "odd")] for s in ("in", "out")
+        [n and f"{n}_{s}" for n in ("data", "valid", "", "last", "odd", "id")]
+        for s in ("in", "out")
     ],
 }
 
@@ -33,6 +36,7 @@ class Side(NamedTuple):
     ready: Value | None
     last: Value
     user: Value | None
+    tag: Value | None = None
     saturated: Value | None = None
 
     def flags(self) -> dict[str, Value]:
@@ -47,12 +51,18 @@ def ready_after_reset(ready: Value) -> Value:
 
 
 class Core(wiring.Component):
-    """`latency` is in clocks, from a beat's entry to its exit, when nothing idles or stalls."""
+    """`latency` is in clocks, from a beat's entry to its exit, when nothing idles or stalls.
+
+    Without `has_fixed_latency` it is only the longest time from the last transfer in to the last
+    one out. `rate` is so many transfers in, in so many clocks. `tag_bits` are the widths of `tid`,
+    going in and coming out, and 0 where there is none.
+    """
 
     latency: int
     latency_lines = latency_spread = 0
     interface: Interface = "axis"
-    can_saturate = False
+    can_saturate, has_fixed_latency = False, True
+    rate, tag_bits = (1, 1), (0, 0)
     input_lanes: tuple[Lane, ...]
     output_lanes: tuple[Lane, ...]
 
@@ -98,9 +108,10 @@ class Core(wiring.Component):
 
     def _stream_members(self, has_tuser: bool) -> dict[str, wiring.Member]:
         members = {"enable": In(1)} if self.interface == "enable" else {}
-        sides = (self.input_lanes, In), (self.output_lanes, Out)
-        for names, (lanes, way) in zip(_PORTS[self.interface], sides, strict=True):
-            ports = way(bus_width(lanes)), way(1), way(1).flip(), way(1), has_tuser and way(1)
+        sides = zip((self.input_lanes, self.output_lanes), (In, Out), self.tag_bits, strict=True)
+        for names, (lanes, way, tag) in zip(_PORTS[self.interface], sides, strict=True):
+            handshake = way(bus_width(lanes)), way(1), way(1).flip()
+            ports = *handshake, way(1), has_tuser and way(1), tag and way(tag)
             members |= {n: port for n, port in zip(names, ports, strict=True) if n and port}
         return members | self._flag_members()
 

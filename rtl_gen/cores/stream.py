@@ -8,10 +8,10 @@ from amaranth.hdl import Cat, Module, Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.bundle.combinations import require_core
 from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     Clock,
-    CoreSettings,
     Interface,
     Pace,
     pace_of,
@@ -28,7 +28,7 @@ from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.stalls import stall_limit
 from rtl_gen.schedule.timing import ClockLimit, clock_limit
 
-_FLAGS = "last", "odd", "saturated"
+_FLAGS = "last", "odd", "tag", "saturated"
 
 
 class _NetworkCore(Core):
@@ -169,7 +169,8 @@ class AxiStreamCore(_NetworkCore):
         interface: Interface = "axis",
         register_ready: bool = False,
     ) -> None:
-        CoreSettings(interface=interface, register_ready=register_ready)  # checks them
+        require_type(network, ShiftAddNetwork, "the network")
+        require_core(network, interface=interface, register_ready=register_ready)
         self.interface = interface
         super().__init__(
             network,

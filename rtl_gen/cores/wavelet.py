@@ -10,9 +10,9 @@ from amaranth.hdl import Module, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.bundle.combinations import require_core
 from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
-    CoreSettings,
     Interface,
     pace_of,
 )
@@ -59,12 +59,7 @@ class WaveletCore(ImageCore):
         require_type(model, ImageNetwork, "the model")
         if model.is_block:
             raise InputError(f"{model.network.name} is a block transform; use BlockCore")
-        CoreSettings(interface=interface)  # checks it
-        if interface == "enable":
-            raise InputError(
-                "a video core must be able to stall its source between frames, so it has no "
-                "--interface enable; drop that, and tie m_axis_tready high"
-            )
+        require_core(model.network, ImageSettings(), interface=interface)
         pace = pace_of(adders_per_stage, clock_mhz)
         if not isinstance(size, Sequence):
             raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")

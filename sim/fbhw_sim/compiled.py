@@ -19,7 +19,7 @@ from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
 from fbhw_sim.simulation import RESULTS, as_tool_errors
 from fbhw_sim.standalone import run
-from fbhw_sim.streams import Stream, harness_defines, harness_lanes
+from fbhw_sim.streams import Stream, harness_defines, harness_lanes, streams_of
 from rtl_gen.checks import require_timeout
 from rtl_gen.facts import CoreFacts, core_facts, cores_of
 from rtl_gen.lanes import bus_width
@@ -101,9 +101,9 @@ class VerilatedCores:
         data = source.packed(values)
         flags = np.tile(source.last + 2 * source.user, len(data) // source.beats).astype(np.uint8)
         (self._scratch / "in.bin").write_bytes(np.column_stack([data, flags]).tobytes())
-        out_bytes = bus_width(harness_lanes(core)) // 8
+        out_bytes = bus_width(harness_lanes(core)[1]) // 8
         size = source.shape[::-1] if self.blueprint.video_size else (0, 0)
-        patience = 200 * (core.latency + 10)
+        patience = 200 * (core.latency + core.rate[1] + 10)
         numbers = inverse, len(data), data.shape[1], out_bytes, *size, self._pause_percent, patience
         status, said = self._call(
             [str(self._scratch / "build/Vharness"), *(f"{n:d}" for n in numbers)]
@@ -113,6 +113,10 @@ class VerilatedCores:
         out = np.fromfile(self._scratch / "out.bin", np.uint8).reshape(len(data), -1)
         if (wrong := np.flatnonzero(out[:, -1] != flags)).size:
             raise VerificationError(f"{direction}: tlast or tuser is wrong, at beat {wrong[0]}")
+        if sink.tag_bits:
+            tags = out[:, bus_width(core.output_lanes) // 8]
+            if (wrong := np.flatnonzero(tags != np.resize(sink.tags, len(out)))).size:
+                raise VerificationError(f"{direction}: tid is wrong, at beat {wrong[0]}")
         result = sink.unpacked(out[:, :-1])
         if core.can_saturate:
             limited = sink.any_in_beat(self.blueprint.model.saturated(values))
@@ -122,8 +126,8 @@ class VerilatedCores:
         self.seconds += time.perf_counter() - started
         return result.reshape(*values.shape[: -len(sink.shape)], *sink.shape)
 
-    def _streams(self, direction: str, shape: tuple[int, ...]) -> tuple[Stream, Stream]:
-        blueprint, core, inverse = self.blueprint, self._cores[direction], direction == "inverse"
+    def _streams(self, direction: str, shape: tuple[int, ...]) -> tuple[Stream, ...]:
+        blueprint, core = self.blueprint, self._cores[direction]
         dims = 2 if blueprint.image else 1
         fan_in, fan_out = len(core.input_lanes), len(core.output_lanes)
         if len(shape) < dims or 0 in shape:
@@ -140,10 +144,7 @@ class VerilatedCores:
             if given[0] % fan_in:
                 raise InputError(f"lines of {given[0]} aren't whole beats of {fan_in}; pad them")
             answer = (given[0] // fan_in * fan_out,)
-        return (
-            Stream(blueprint, core.input_lanes, given, inverse),
-            Stream(blueprint, core.output_lanes, answer, not inverse),
-        )
+        return streams_of(blueprint, core, direction, given, answer)
 
     def _compile(self) -> None:
         # An earlier try may have failed half-way.

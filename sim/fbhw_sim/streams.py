@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +19,21 @@ Flags = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Stream:
-    """How frames of one `shape` travel: lines for a 1-D core, and images for a 2-D one."""
+    """How frames of one `shape` travel: lines for a 1-D core, and images for a 2-D one.
+
+    With `tag_bits`, the harness carries `tid` as one more byte, above the lanes.
+    """
 
     blueprint: Blueprint
     lanes: Sequence[Lane]
     shape: tuple[int, ...]
     of_coefficients: bool
+    tag_bits: int = 0
+
+    @property
+    def tags(self) -> IntArray:
+        """`tid` for each beat of a frame."""
+        return np.zeros(self.beats, np.int64)
 
     @property
     def beats(self) -> int:
@@ -53,11 +62,14 @@ class Stream:
         for lane, values in zip(self.lanes, np.ascontiguousarray(words.T), strict=True):
             for low in range(0, lane.padded_width, 8):
                 data[:, (lane.offset + low) // 8] = values >> low & 0xFF
+        if self.tag_bits:
+            return np.column_stack([data, np.resize(self.tags, len(data)).astype(np.uint8)])
         return data
 
     def any_in_beat(self, flags: Flags) -> Bytes:
         """For each beat, whether any of its words has its flag set."""
-        return np.array(self.packed(flags.astype(np.int64)).any(axis=1), np.uint8)
+        words = replace(self, tag_bits=0).packed(flags.astype(np.int64))
+        return np.array(words.any(axis=1), np.uint8)
 
     def unpacked(self, data: Bytes) -> IntArray:
         """Frames from `tdata`. A lane's padding counts, so it must extend its word."""
@@ -87,19 +99,46 @@ class Stream:
         )
 
 
-def harness_lanes(core: CoreFacts) -> tuple[Lane, ...]:
-    """The harness gives the port `saturated` as one more lane, above the core's own."""
-    flag = Lane(bus_width(core.output_lanes), 1, signed=False)
-    return (*core.output_lanes, flag) if core.can_saturate else core.output_lanes
+def streams_of(
+    blueprint: Blueprint, core: CoreFacts, direction: str, *shapes: tuple[int, ...]
+) -> tuple[Stream, ...]:
+    """A core's input for frames of the first of the `shapes`, and its output for any second."""
+    inverse = direction == "inverse"
+    sides = (core.input_lanes, inverse), (core.output_lanes, not inverse)
+    return tuple(
+        Stream(blueprint, lanes, shape, of_coefficients, tag_bits)
+        for (lanes, of_coefficients), tag_bits, shape in zip(
+            sides, core.tag_bits, shapes, strict=False
+        )
+    )
+
+
+def harness_lanes(core: CoreFacts) -> tuple[tuple[Lane, ...], tuple[Lane, ...]]:
+    """Going in and coming out. Above the core's own come `tid`, and then `saturated`."""
+
+    def extended(lanes: tuple[Lane, ...], *widths: int) -> tuple[Lane, ...]:
+        for width in filter(None, widths):
+            lanes += (Lane(bus_width(lanes), width, signed=False),)
+        return lanes
+
+    tag_in, tag_out = core.tag_bits
+    return (
+        extended(core.input_lanes, tag_in),
+        extended(core.output_lanes, tag_out, int(core.can_saturate)),
+    )
 
 
 def harness_defines(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[str, int | str]:
     """What `harness.v` must be told about a bundle's cores."""
-    widths = {
-        f"{direction.upper()}_{side}_BITS": bus_width(lanes)
-        for direction, core in ({"inverse": cores["forward"]} | cores).items()
-        for side, lanes in (("IN", core.input_lanes), ("OUT", harness_lanes(core)))
-    }
+    widths: dict[str, int] = {}
+    for direction, core in ({"inverse": cores["forward"]} | cores).items():
+        own = core.input_lanes, core.output_lanes
+        for side, words, lanes, tag in zip(
+            ("IN", "OUT"), own, harness_lanes(core), core.tag_bits, strict=True
+        ):
+            name = f"{direction.upper()}_{side}"
+            widths |= {f"{name}_BITS": bus_width(lanes), f"{name}_WORDS": bus_width(words)}
+            widths |= {f"{name}_TAG": tag} if tag else {}
     defines: dict[str, int | str] = {**widths, "BUS_BITS": max(widths.values())}
     defines |= {direction.upper(): core.module for direction, core in cores.items()}
     defines |= {"HAS_TUSER": 1} if cores["forward"].has_tuser else {}

@@ -12,7 +12,7 @@ from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import VerificationError
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
-from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
+from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes, streams_of
 from rtl_gen.cores.raster import Geometry
 from rtl_gen.facts import CoreFacts
 
@@ -76,8 +76,10 @@ class _Route:
             "latency": sum(core.latency for core in cores) - lines * widest,
             "latency_lines": lines,
             "latency_spread": sum(core.latency_spread for core in cores),
-            "input_lanes": [asdict(lane) for lane in cores[0].input_lanes],
-            "output_lanes": [asdict(lane) for lane in harness_lanes(cores[-1])],
+            "has_fixed_latency": all(core.has_fixed_latency for core in cores),
+            "rate": cores[0].rate,
+            "input_lanes": [asdict(lane) for lane in harness_lanes(cores[0])[0]],
+            "output_lanes": [asdict(lane) for lane in harness_lanes(cores[-1])[1]],
             "frames": frames,
         }
 
@@ -88,7 +90,7 @@ class _Route:
             for direction in self.directions:
                 answer = getattr(model, direction)(answer)
         last = self.directions[-1]
-        out = Stream(self.blueprint, self.cores[last].output_lanes, answer.shape, last == "forward")
+        _, out = streams_of(self.blueprint, self.cores[last], last, given.shape, answer.shape)
         saturated = model.saturated(given) if self.cores[last].can_saturate else None
         return {
             "name": stimulus.name,
@@ -101,9 +103,7 @@ class _Route:
 
     def _input(self, given: IntArray) -> Stream:
         first = self.directions[0]
-        return Stream(
-            self.blueprint, self.cores[first].input_lanes, given.shape, first == "inverse"
-        )
+        return streams_of(self.blueprint, self.cores[first], first, given.shape)[0]
 
     def _lost_beats(self, block: Stimulus) -> Iterator[dict[str, Any]]:
         """Each is followed by a good block. Zeros fill a block that `tlast` ends too soon."""

@@ -80,7 +80,7 @@ def in_command(old, new):
         ("", lambda c: c["words"].update(input_bits=9), "node 0 is given the range"),
         ("", lambda c: c["words"].update(rounding="floor"), "doesn't round by the rule 'floor'"),
         ("", lambda c: c["core"].update(name="../x"), "can't name a module; build it again$"),
-        ("", lambda c: c["core"].update(adders_per_stage=None), "needs a clock"),
+        ("", lambda c: c["core"].update(adders_per_stage=None), "--combinational isn't offered"),
         ("", lambda c: c["design"].update(errors=[]), "design.errors"),
         ("", lambda c: c["design"]["exact"].pop(), "design.exact"),
         ("", lambda c: c["design"]["steps"].reverse(), "don't compute design.steps"),

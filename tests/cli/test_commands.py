@@ -130,7 +130,7 @@ def test_a_square_matrix_is_y_equals_a_x(fbhw_command):
         ("build haar --input-bits 33 -o out", "use 1 to 32"),
         ("build haar --name 9-7 -o out", "can't name a module"),
         ("build haar --adders-per-stage 0 -o out", "use 1 or more"),
-        ("build cdf53 --combinational -o out", "needs a clock"),
+        ("build cdf53 --combinational -o out", "drop --combinational"),
         ("build bindct --adders 30 --rho 1 -o out", "strictly between"),
         ("build bindct --adders 30 --fix p1 -o out", "p1=13/32"),
         ("build bindct --orthonormal --adders 30 -o out", "use dct8 --orthonormal"),

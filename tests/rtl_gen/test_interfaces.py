@@ -179,13 +179,13 @@ def test_the_bench_sees_a_planted_fault(
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
-        ("cdf53 --realign", "--realign is for 2-D block"),
-        ("cdf53 --dims 2 --realign", "--realign is for 2-D block"),
+        ("cdf53 --realign", "--realign isn't offered"),
+        ("cdf53 --dims 2 --realign", "--realign isn't offered"),
         ("cdf53 --dims 2 --interface enable", "has no --interface enable"),
         ("cdf53 --interface enable --register-ready", "--register-ready needs s_axis_tready"),
         ("wht4 --dims 2 --interface enable --realign", "--realign needs s_axis_tready"),
-        ("wht4 --combinational --register-ready", "--register-ready needs a clock"),
-        ("wht4 --combinational --interface enable", "--interface enable needs a clock"),
+        ("wht4 --combinational --register-ready", "drop --register-ready"),
+        ("wht4 --combinational --interface enable", "drop --interface enable"),
     ],
 )
 def test_an_option_that_a_core_cannot_have_is_refused_by_name(arguments, complaint, fbhw_command):

@@ -36,16 +36,24 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--hdl", choices=("verilog", "vhdl"), help="the language of rtl/ (default verilog)")
     add("--no-sim", action="store_true", help="don't simulate")
     add_shared(cores, "--simulator")
+    rates = command.add_argument_group("data rates and levels")
+    add = rates.add_argument
+    add("--clocks-per-beat", type=int, metavar="N", help="a smaller 1-D core, N times as slow")
+    add("--serial", action="store_true", default=None, help="one sample a transfer")
+    add("--interleave", type=int, metavar="C", help="C streams in turn through one 1-D core")
+    add_shared(rates, "--levels", help="a wavelet's levels (default 1)")
     image = command.add_argument_group("2-D cores")
     add = image.add_argument
     add_shared(image, "--dims", default=1, help="2 for images and video (default 1)")
-    add_shared(image, "--levels", help="a wavelet's levels (default 1)")
     add("--vertical-levels", type=int, metavar="V", help="the others go along the rows alone")
-    add("--size", type=_size, metavar="WxH", help="a wavelet's largest frame (default 1920x1080)")
-    add("--serial", action="store_true", help="a block transform with one sample a beat")
+    add("--size", type=_size, metavar="WxH", help="the largest frame (default 1920x1080)")
+    add("--order", choices=("in-place", "bands"), help="of a wavelet's coefficients")
+    add("--pixels-per-clock", type=int, metavar="P", help="1 (default), 2 or 4, for a wavelet")
     add("--realign", action="store_true", default=None, help="a block begins anew after tlast")
     add("--quant-table", type=path, metavar="FILE", help="steps to fold into the scale tables")
     add("--scale-bits", type=int, metavar="B", help="the scale tables' width (default 18)")
+    add("--jpeg", action="store_true", help="add JPEG's level shift, quantiser and zigzag order")
+    add("--raster", action="store_true", help="JPEG cores that take and give lines of pixels")
 
 
 def _size(text: str) -> tuple[int, int]:

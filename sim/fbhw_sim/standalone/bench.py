@@ -6,6 +6,7 @@
 import itertools
 import json
 import logging
+import operator
 import os
 import random
 from collections.abc import Iterator, Sequence
@@ -43,6 +44,7 @@ class Bench:
         self.entries: list[int] = []  # the clock of each transfer
         self.exits: list[int] = []
         self.frame_errors = 0
+        self.transfers, self.clocks = self.route.get("rate", (1, 1))
         dut.frame_width.value = dut.frame_height.value = 0
         dut.use_forward.value = int(route != "inverse")
         dut.use_inverse.value = int(route != "forward")
@@ -96,7 +98,7 @@ class Bench:
         for frame in frames:
             self.send(frame)
         for frame in frames:
-            patience = 40 * (_beats(frame) + self.latency(frame)) * PERIOD_NS
+            patience = 40 * (_beats(frame) * self.clocks + self.latency(frame)) * PERIOD_NS
             for line, packet in enumerate(frame["out"]):
                 where = f"{self.name}, {frame['name']}" + f", line {line}" * (len(frame["out"]) > 1)
                 try:
@@ -172,6 +174,11 @@ def _user_flags(packet: Packet) -> list[int]:
     return [int(beat == packet["user"]) for beat in range(len(packet["words"]))]
 
 
+def _rate_text(bench: Bench) -> str:
+    beats = "a beat" if bench.transfers == 1 else f"{bench.transfers} beats"
+    return f"{beats} " + ("a clock" if bench.clocks == 1 else f"in {bench.clocks} clocks")
+
+
 def _beats(frame: Frame) -> int:
     return sum(len(packet["words"]) for packet in frame["in"])
 
@@ -203,10 +210,15 @@ async def every_vector_at_full_rate(dut: Any, route: str) -> None:
     steady = [frame for frame in bench.frames if frame["steady"]]
     await bench.check(steady)
     entries, latency = bench.entries, bench.latency(steady[0])
-    assert entries[-1] - entries[0] + 1 == len(entries), f"{route}: less than a beat a clock"
-    taken, *others = {out - into for into, out in zip(entries, bench.exits, strict=True)}
-    in_time = latency - bench.route["latency_spread"] <= taken <= latency
-    assert not others and (in_time or (OLD_CORES and IS_VIDEO)), f"{route}: latency isn't {latency}"
+    slowest = max(map(operator.sub, entries[bench.transfers :], entries), default=0)
+    assert slowest <= bench.clocks, f"{route}: less than {_rate_text(bench)}"
+    if bench.route.get("has_fixed_latency", True):
+        taken, *others = {out - into for into, out in zip(entries, bench.exits, strict=True)}
+        in_time = not others and latency - bench.route["latency_spread"] <= taken <= latency
+        in_time |= not others and OLD_CORES and IS_VIDEO
+    else:
+        in_time = bench.exits[-1] - entries[-1] <= latency
+    assert in_time, f"{route}: latency isn't {latency}"
     await bench.check([frame for frame in bench.frames if not frame["steady"]])
 
 

@@ -37,7 +37,7 @@ module harness (
   assign frame_error = |error;
 
 `ifdef COMBINATIONAL
-  `define PORTS(i) .data_in(in_data), .data_out(out_words)); \
+  `define PORTS(i) .data_in(in_words), .data_out(out_words)); \
       assign {in_ready, out_valid, out_last} = {ready[i+1], valid[i], last[i]};
 `elsif ENABLE
   // The sink's ready is the enable. An empty output moves on too, though only every other clock.
@@ -45,14 +45,14 @@ module harness (
   always @(posedge clk) odd_clock <= ~rst & ~odd_clock;
   `define PORTS(i) \
       .clk(`CLOCK), .rst(rst), .enable(enable), `ODD(i) \
-      .data_in(in_data), .valid_in(valid[i] & used), .last_in(last[i]), \
+      .data_in(in_words), .valid_in(valid[i] & used), .last_in(last[i]), \
       .data_out(out_words), .valid_out(out_valid), .last_out(out_last)); \
       assign enable = ready[i+1] | (~out_valid & odd_clock); \
       assign in_ready = enable & ~rst;
 `else
   `define PORTS(i) \
       .clk(`CLOCK), .rst(rst), \
-      .s_axis_tdata(in_data), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
+      .s_axis_tdata(in_words), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
       .s_axis_tlast(last[i]), `TUSER(i) `SIZE \
       .m_axis_tdata(out_words), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
       .m_axis_tlast(out_last));
@@ -76,11 +76,13 @@ module harness (
   `define CLOCK clk
 `endif
 
-  // The forward core's `saturated` travels as one more byte of its data.
-`ifdef HAS_SATURATED
-  localparam FLAG_BITS = 8;
+  // `tid` travels as one more byte above a core's data, and `saturated` as another.
+`ifdef ENABLE
+  `define TAG_IN(bits) .id_in(in_data[IN_WORDS+:bits]),
+  `define TAG_OUT .id_out(tag),
 `else
-  localparam FLAG_BITS = 0;
+  `define TAG_IN(bits) .s_axis_tid(in_data[IN_WORDS+:bits]),
+  `define TAG_OUT .m_axis_tid(tag),
 `endif
 
   genvar link;
@@ -88,26 +90,51 @@ module harness (
     for (link = 0; link < 2; link = link + 1) begin : slot
       localparam IN_BITS = link == 0 ? `FORWARD_IN_BITS : `INVERSE_IN_BITS;
       localparam OUT_BITS = link == 0 ? `FORWARD_OUT_BITS : `INVERSE_OUT_BITS;
+      localparam IN_WORDS = link == 0 ? `FORWARD_IN_WORDS : `INVERSE_IN_WORDS;
+      localparam OUT_WORDS = link == 0 ? `FORWARD_OUT_WORDS : `INVERSE_OUT_WORDS;
       wire used = link == 0 ? use_forward : use_inverse;
       wire [IN_BITS-1:0] in_data = data[link*`BUS_BITS+:IN_BITS];
+      wire [IN_WORDS-1:0] in_words = in_data[IN_WORDS-1:0];
       wire [OUT_BITS-1:0] out_data;
-      wire [OUT_BITS-1-(link == 0 ? FLAG_BITS : 0):0] out_words;
+      wire [OUT_WORDS-1:0] out_words;
       wire enable, in_ready, out_valid, out_last, out_user, out_error;
+      assign out_data[OUT_WORDS-1:0] = out_words;
 
       if (link == 0) begin : forward
+`ifdef FORWARD_OUT_TAG
+        wire [`FORWARD_OUT_TAG-1:0] tag;
+        assign out_data[OUT_WORDS+:8] = tag;
+`endif
 `ifdef HAS_SATURATED
         wire saturated;
-        assign out_data = {7'b0, saturated, out_words};
-        `FORWARD core (.saturated(saturated), `PORTS(link)
-`else
-        assign out_data = out_words;
-        `FORWARD core (`PORTS(link)
+        assign out_data[OUT_BITS-1-:8] = {7'b0, saturated};
 `endif
+        `FORWARD core (
+`ifdef FORWARD_IN_TAG
+            `TAG_IN(`FORWARD_IN_TAG)
+`endif
+`ifdef FORWARD_OUT_TAG
+            `TAG_OUT
+`endif
+`ifdef HAS_SATURATED
+            .saturated(saturated),
+`endif
+            `PORTS(link)
       end
 `ifdef INVERSE
       if (link == 1) begin : inverse
-        assign out_data = out_words;
-        `INVERSE core (`PORTS(link)
+`ifdef INVERSE_OUT_TAG
+        wire [`INVERSE_OUT_TAG-1:0] tag;
+        assign out_data[OUT_WORDS+:8] = tag;
+`endif
+        `INVERSE core (
+`ifdef INVERSE_IN_TAG
+            `TAG_IN(`INVERSE_IN_TAG)
+`endif
+`ifdef INVERSE_OUT_TAG
+            `TAG_OUT
+`endif
+            `PORTS(link)
       end
 `endif
 `ifndef HAS_TUSER

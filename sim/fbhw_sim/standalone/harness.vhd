@@ -28,12 +28,8 @@ architecture test of harness is
   type buses is array (0 to 2) of std_logic_vector(`BUS_BITS - 1 downto 0);
   constant IN_BITS  : integer_vector := (`FORWARD_IN_BITS, `INVERSE_IN_BITS);
   constant OUT_BITS : integer_vector := (`FORWARD_OUT_BITS, `INVERSE_OUT_BITS);
-  -- The forward core's flag of saturation travels as one more byte of its data.
-`ifdef HAS_SATURATED
-  constant FLAG_BITS : integer_vector := (8, 0);
-`else
-  constant FLAG_BITS : integer_vector := (0, 0);
-`endif
+  constant IN_WORDS  : integer_vector := (`FORWARD_IN_WORDS, `INVERSE_IN_WORDS);
+  constant OUT_WORDS : integer_vector := (`FORWARD_OUT_WORDS, `INVERSE_OUT_WORDS);
 
   -- Link 0 is the source, link 1 lies between the cores, and link 2 is the sink.
   signal data                     : buses;
@@ -41,15 +37,15 @@ architecture test of harness is
   signal used, flagged            : std_logic_vector(0 to 1);
 
 `ifdef COMBINATIONAL
-`define PORTS data_in => in_data, data_out => out_words
+`define PORTS data_in => taken, data_out => given
 `elsif ENABLE
 `define PORTS clk => clk, rst => rst, enable => enable, `ODD \
-      data_in => in_data, valid_in => in_valid, last_in => last(link), \
-      data_out => out_words, valid_out => out_valid, last_out => out_last
+      data_in => taken, valid_in => in_valid, last_in => last(link), \
+      data_out => given, valid_out => out_valid, last_out => out_last
 `else
 `define PORTS clk => clk, rst => rst, `TUSER `SIZE \
-      s_axis_tdata => in_data, s_axis_tvalid => in_valid, s_axis_tready => in_ready, \
-      s_axis_tlast => last(link), m_axis_tdata => out_words, m_axis_tvalid => out_valid, \
+      s_axis_tdata => taken, s_axis_tvalid => in_valid, s_axis_tready => in_ready, \
+      s_axis_tlast => last(link), m_axis_tdata => given, m_axis_tvalid => out_valid, \
       m_axis_tready => ready(link + 1), m_axis_tlast => out_last
 `endif
 `ifdef HAS_TUSER
@@ -58,6 +54,14 @@ architecture test of harness is
 `else
 `define TUSER
 `define ODD
+`endif
+-- The tag travels as one more byte above a core's data, and the flag of saturation as another.
+`ifdef ENABLE
+`define TAG_IN id_in
+`define TAG_OUT id_out
+`else
+`define TAG_IN s_axis_tid
+`define TAG_OUT m_axis_tid
 `endif
 `ifdef WIDTH_BITS
 `define SIZE frame_width => frame_width(`WIDTH_BITS - 1 downto 0), \
@@ -82,24 +86,39 @@ begin
   slot : for link in 0 to 1 generate
     signal in_data  : std_logic_vector(IN_BITS(link) - 1 downto 0);
     signal out_data : std_logic_vector(OUT_BITS(link) - 1 downto 0) := (others => '0');
-    signal out_words : std_logic_vector(OUT_BITS(link) - FLAG_BITS(link) - 1 downto 0);
+    signal taken    : std_logic_vector(IN_WORDS(link) - 1 downto 0);
+    signal given    : std_logic_vector(OUT_WORDS(link) - 1 downto 0);
     signal enable, odd_clock, in_valid, in_ready, out_valid, out_last : std_logic;
     signal out_user, out_error : std_logic;
   begin
     in_data  <= data(link)(in_data'range);
     in_valid <= valid(link) and used(link);
-    out_data(out_words'range) <= out_words;
+    taken    <= in_data(taken'range);
+    out_data(given'range) <= given;
 
     forward : if link = 0 generate
-`ifdef HAS_SATURATED
-      core : entity work.`FORWARD port map (saturated => out_data(out_words'length), `PORTS);
-`else
-      core : entity work.`FORWARD port map (`PORTS);
+      core : entity work.`FORWARD port map (
+`ifdef FORWARD_IN_TAG
+        `TAG_IN => in_data(taken'length + `FORWARD_IN_TAG - 1 downto taken'length),
 `endif
+`ifdef FORWARD_OUT_TAG
+        `TAG_OUT => out_data(given'length + `FORWARD_OUT_TAG - 1 downto given'length),
+`endif
+`ifdef HAS_SATURATED
+        saturated => out_data(out_data'length - 8),
+`endif
+        `PORTS);
     end generate;
 `ifdef INVERSE
     inverse : if link = 1 generate
-      core : entity work.`INVERSE port map (`PORTS);
+      core : entity work.`INVERSE port map (
+`ifdef INVERSE_IN_TAG
+        `TAG_IN => in_data(taken'length + `INVERSE_IN_TAG - 1 downto taken'length),
+`endif
+`ifdef INVERSE_OUT_TAG
+        `TAG_OUT => out_data(given'length + `INVERSE_OUT_TAG - 1 downto given'length),
+`endif
+        `PORTS);
     end generate;
 `endif
 `ifdef COMBINATIONAL

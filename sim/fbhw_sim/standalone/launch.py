@@ -43,20 +43,20 @@ def launch(simulator: str, waves: bool) -> None:
 
 
 def preprocessed(text: str, defines: Mapping[str, object]) -> str:
-    """With Verilog's conditions and macros carried out. They don't nest or take arguments."""
+    """With Verilog's conditions and macros carried out. A macro takes no arguments."""
     macros, lines = {name: str(value) for name, value in defines.items()}, []
-    is_on, was_on = True, False
+    branches: list[list[bool]] = []  # for each open condition, which of its branches were taken
     for line in text.replace("\\\n", " ").splitlines():
+        is_on = all(taken[-1] for taken in branches)
         match line.split(maxsplit=2):
             case ["`ifdef" | "`ifndef" as test, name]:
-                is_on = was_on = (name in macros) == (test == "`ifdef")
+                branches.append([(name in macros) == (test == "`ifdef")])
             case ["`elsif", name]:
-                is_on = name in macros and not was_on
-                was_on |= is_on
+                branches[-1].append(name in macros and not any(branches[-1]))
             case ["`else"]:
-                is_on = not was_on
+                branches[-1].append(not any(branches[-1]))
             case ["`endif"]:
-                is_on = True
+                branches.pop()
             case ["`define", name, *body] if is_on:
                 macros[name] = "".join(body)
             case _ if is_on:

@@ -1,0 +1,171 @@
+"""Which options combine with which kind of core, and with one another.
+
+The refusals, the manual's table and the test of every pair all come from `OPTIONS` and `CLASHES`.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, Literal, NamedTuple
+
+from fbhw.bundle.core_settings import CoreSettings
+from fbhw.bundle.spec import DEFAULT_SIZE, ImageSettings, Spec
+from fbhw.errors import InputError
+from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.scaling import DEFAULT_SCALE_BITS
+
+Kind = Literal["vector", "bank", "levels", "blocks", "jpeg", "wavelet", "lapped"]
+
+KINDS: dict[Kind, str] = {
+    "vector": "a 1-D block transform",
+    "bank": "a 1-D filter or bank",
+    "levels": "a 1-D wavelet of several levels",
+    "blocks": "a 2-D block transform",
+    "jpeg": "a JPEG core",
+    "wavelet": "a 2-D wavelet",
+    "lapped": "a 2-D lapped bank",
+}
+_EVERY = " ".join(KINDS)
+DIMS = "--dims 2"
+
+
+@dataclass(frozen=True)
+class Option:
+    """`kinds` names those that offer it. `instead` does the like of its job in other kinds."""
+
+    kinds: str
+    is_set: Callable[[Spec], object]
+    instead: tuple[str, ...] = ()
+
+    def suits(self, kind: Kind) -> bool:
+        return kind in self.kinds.split()
+
+
+def _image(name: str, usual: object = None) -> Callable[[Spec], object]:
+    return lambda spec: spec.image and getattr(spec.image, name) != usual
+
+
+OPTIONS: Mapping[str, Option] = {
+    "--combinational": Option("vector", lambda spec: spec.core.pace is None),
+    "--clock-mhz": Option(_EVERY, lambda spec: spec.core.by_time),
+    "--interface enable": Option("vector bank blocks", lambda s: s.core.interface == "enable"),
+    "--register-ready": Option(_EVERY, lambda spec: spec.core.register_ready),
+    "--hdl vhdl": Option(_EVERY, lambda spec: spec.core.hdl == "vhdl"),
+    "--output-bits": Option("vector bank blocks wavelet", lambda spec: spec.output),
+    "--edges": Option("bank wavelet", lambda spec: spec.search.edges),
+    "--serial": Option("blocks", lambda s: s.core.serial or (s.image and s.image.serial)),
+    "--clocks-per-beat": Option("", lambda s: s.core.clocks_per_beat > 1, instead=("--serial",)),
+    "--interleave": Option("", lambda spec: spec.core.interleave > 1),
+    "--levels": Option("wavelet", lambda s: s.levels > 1 or (s.image and s.image.levels != 1)),
+    "--vertical-levels": Option("wavelet", _image("vertical_levels")),
+    "--size": Option("wavelet", _image("size", DEFAULT_SIZE)),
+    "--order bands": Option("", _image("order", "in-place")),
+    "--pixels-per-clock": Option("", _image("pixels_per_clock", 1)),
+    "--realign": Option("blocks", lambda spec: spec.core.realign),
+    "--quant-table": Option("blocks", _image("quantisation")),
+    "--scale-bits": Option("blocks", _image("scale_bits", DEFAULT_SCALE_BITS)),
+    "--jpeg": Option("", _image("jpeg", False)),
+    "--raster": Option("", _image("raster", False)),
+}
+
+
+class Clash(NamedTuple):
+    """Why two options that each suit these `kinds` don't combine. The first is the one to drop."""
+
+    option: str
+    other: str
+    reason: str
+    kinds: str = _EVERY
+
+
+_NO_TREADY = "it needs s_axis_tready"
+CLASHES = (
+    Clash("--register-ready", "--interface enable", _NO_TREADY),
+    Clash("--realign", "--interface enable", _NO_TREADY),
+    *(
+        Clash(option, "--combinational", "it needs a clock")
+        for option in (
+            *("--interface enable", "--register-ready"),
+            *("--serial", "--clocks-per-beat", "--interleave"),
+        )
+    ),
+)
+
+
+class Outline(NamedTuple):
+    """As much of a transform as decides its kind of core."""
+
+    name: str
+    channels: int
+    is_block: bool
+
+    @classmethod
+    def of(cls, network: ShiftAddNetwork) -> "Outline":
+        return cls(network.name, network.channels, network.is_block)
+
+
+def options_of(spec: Spec) -> frozenset[str]:
+    chosen = {name for name, option in OPTIONS.items() if option.is_set(spec)}
+    return frozenset(chosen | ({DIMS} if spec.image else set()))
+
+
+def kind_of(outline: Outline, options: frozenset[str]) -> Kind:
+    if DIMS not in options:
+        if "--levels" in options and outline.channels == 2:
+            return "levels"
+        return "vector" if outline.is_block else "bank"
+    if outline.is_block:
+        return "jpeg" if "--jpeg" in options and outline.channels == 8 else "blocks"
+    return "wavelet" if outline.channels == 2 else "lapped"
+
+
+def faults(kind: Kind, options: frozenset[str]) -> Iterator[str]:
+    """Each reason why a core of this kind isn't offered with these options."""
+    for name, option in OPTIONS.items():
+        if name in options and not option.suits(kind):
+            yield f"{name} isn't offered for {KINDS[kind]}"
+    for option_name, other, reason, kinds in CLASHES:
+        if {option_name, other} <= options and kind in kinds.split():
+            yield f"{option_name} doesn't combine with {other}, since {reason}"
+
+
+def require_offered(outline: Outline, options: frozenset[str]) -> None:
+    if fault := next(faults(kind_of(outline, options), options), None):
+        nearest = next(near for near in _neighbours(options) if _is_offered(outline, near))
+        dropped, added = (
+            " and ".join(_in_order(s)) for s in (options - nearest, nearest - options)
+        )
+        change = f"drop {dropped}" if not added else f"add {added}"
+        change = f"use {added} in place of {dropped}" if added and dropped else change
+        whole = " ".join([outline.name, *_in_order(nearest)])
+        raise InputError(f"{fault}; {change}, for the nearest that is: {whole}")
+
+
+def _is_offered(outline: Outline, options: frozenset[str]) -> bool:
+    return not any(faults(kind_of(outline, options), options))
+
+
+def _neighbours(options: frozenset[str]) -> Iterator[frozenset[str]]:
+    """Other sets of options, first those that keep the most of what was asked for."""
+    asked = sorted(_in_order(options - {DIMS}), key=lambda name: name not in _FIRST_TO_DROP)
+    yield from (options | {more} for more in ("--jpeg", DIMS, "--clocks-per-beat"))
+    for name in asked:
+        yield from (options - {name} | {other} for other in OPTIONS[name].instead)
+    for count in range(1, len(asked) + 1):
+        yield from (options - set(dropped) for dropped in combinations(asked, count))
+
+
+_FIRST_TO_DROP = {clash.option for clash in CLASHES}
+
+
+def _in_order(options: frozenset[str]) -> list[str]:
+    return [name for name in (DIMS, *OPTIONS) if name in options]
+
+
+def require_core(
+    network: ShiftAddNetwork, image: ImageSettings | None = None, **settings: Any
+) -> None:
+    """For a core that is made directly, with keywords that are fields of `CoreSettings`."""
+    require_offered(
+        Outline.of(network), options_of(Spec(core=CoreSettings(**settings), image=image))
+    )
