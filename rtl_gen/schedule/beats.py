@@ -1,6 +1,6 @@
 """Schedules that take a whole beat at once: a 1-D core's, and a block transform's passes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from fbhw.bundle.core_settings import Clock, Pace
 from fbhw.errors import InputError
@@ -13,21 +13,26 @@ from rtl_gen.schedule.schedule import BIT, Operand, Place, Register, Schedule, S
 from rtl_gen.schedule.scheduler import Scheduler, Time, multiplexers
 
 
-def beat_schedule(graph: Graph, pace: Pace, *, at_ports: bool = True) -> Schedule:
+def beat_schedule(
+    graph: Graph, pace: Pace, *, at_ports: bool = True, sideband: Mapping[str, Range] | None = None
+) -> Schedule:
     """Its ports are `data0`, `data1`, …, `valid`, `last`, and for two-channel lifting `odd`.
+    The words of a `sideband` travel with their beat, as those flags do.
 
     None for `pace` makes bare logic, with the data alone.
     Outputs `at_ports` are reset and load only real beats, so no unknown value leaves the core.
     """
     if pace is None and graph.has_delays:
         raise InputError("a bank with delays needs a clock; drop --combinational")
-    return _Beats(graph, pace, at_ports).schedule
+    return _Beats(graph, pace, at_ports, sideband or {}).schedule
 
 
 class _Beats(Scheduler):
     """Later beats are in earlier stages, and earlier beats in history registers."""
 
-    def __init__(self, graph: Graph, pace: Pace, at_ports: bool) -> None:
+    def __init__(
+        self, graph: Graph, pace: Pace, at_ports: bool, sideband: Mapping[str, Range]
+    ) -> None:
         super().__init__(graph, pace or graph.depth)
         self._by_time = isinstance(pace, Clock)
         stages = [stage for stage, _ in self.times]
@@ -42,9 +47,9 @@ class _Beats(Scheduler):
 
         for channel, span in enumerate(graph.input_ranges):
             self.add_input(f"data{channel}", span, f"x{channel}")
-        flags = ["valid", "last", *["odd"] * bool(graph.lanes)] if latency else []
+        flags = ["valid", "last", *["odd"] * bool(graph.lanes), *sideband] if latency else []
         for flag in flags:
-            self.add_input(flag, BIT)
+            self.add_input(flag, sideband.get(flag, BIT))
         self.add_adders([0] * len(stages))
         for channel, output in enumerate(graph.outputs):
             value = self.value(output, end)

@@ -27,7 +27,7 @@ class Tap(NamedTuple):
     tables: float
 
 
-class _Gap(NamedTuple):
+class Gap(NamedTuple):
     """The second variable is at least so much more than the first."""
 
     first: int
@@ -49,11 +49,11 @@ def retimed(
     for number, node in enumerate(graph.nodes):
         if isinstance(node, Adder | Delay):
             for source, lowest in lowest_bits_read(graph, node):
-                gaps.append(_Gap(source, number, taps[number].wait if number in taps else 0))
+                gaps.append(Gap(source, number, taps[number].wait if number in taps else 0))
                 reads[source].append((lowest * is_free, number))
     for output in graph.outputs:  # The variable after the nodes' is the end.
         source, lowest = before_shifts(graph, output)
-        gaps.append(_Gap(source, count, 0))
+        gaps.append(Gap(source, count, 0))
         reads[source].append((lowest * is_free, count))
 
     costs = [0] * count + [_FLAG_BITS]
@@ -62,18 +62,18 @@ def retimed(
         width = graph.ranges[source].width
         bounds = {min(max(lowest, zeros[source]), width) for lowest, _ in readers} | {width}
         for low, high in pairwise(sorted(bounds)):  # bits that have the same readers
-            gaps += [_Gap(reader, len(costs), 0) for lowest, reader in readers if lowest <= low]
+            gaps += [Gap(reader, len(costs), 0) for lowest, reader in readers if lowest <= low]
             costs[source] -= high - low
             costs.append(high - low)
 
     most = graph.depth + sum(tap.wait + 1 for tap in taps.values()) if end is None else end
     limits = [(0, 0 if isinstance(node, Input | Zero) else most) for node in graph.nodes]
     limits += [(end or 0, most)] + [(0, most)] * (len(costs) - count - 1)
-    stages = _least(costs, gaps, limits)
+    stages = least_cost(costs, gaps, limits)
     return [stages[before_shifts(graph, number)[0]] for number in range(count)], stages[count]
 
 
-def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Gap]:
+def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[Gap]:
     """A register on each shortest path that is too slow for a stage."""
     # For each node, the paths to it that fit in a stage: by where they start, their waits and time.
     paths: list[dict[int, tuple[int, float]]] = []
@@ -102,24 +102,24 @@ def _cuts(graph: Graph, delays: Delays, taps: Mapping[int, Tap]) -> Iterator[_Ga
             if delays.fits(time, graph.ranges[number].width):
                 here[start] = wait, time
             else:
-                yield _Gap(start, number, wait + 1)
+                yield Gap(start, number, wait + 1)
         here[number] = 0, slowness
     if graph.lanes:  # An odd frame's last beat has a zero in place of this output.
         width = graph.output_ranges[1].width
         for start, (wait, time) in paths[graph.outputs[1]].items():
             if not delays.fits(time + delays.multiplexer, width):
-                yield _Gap(start, len(graph.nodes), wait + 1)
+                yield Gap(start, len(graph.nodes), wait + 1)
 
 
-def _shared_lines(graph: Graph) -> Iterator[_Gap]:
+def _shared_lines(graph: Graph) -> Iterator[Gap]:
     """All delays of one word are in one stage, so that they share their history registers."""
     firsts: dict[int, int] = {}
     for number, node in enumerate(graph.nodes):
         if isinstance(node, Delay) and (first := firsts.setdefault(node.source, number)) != number:
-            yield from (_Gap(first, number, 0), _Gap(number, first, 0))
+            yield from (Gap(first, number, 0), Gap(number, first, 0))
 
 
-def _least(costs: list[int], gaps: list[_Gap], limits: list[tuple[int, int]]) -> list[int]:
+def least_cost(costs: list[int], gaps: list[Gap], limits: list[tuple[int, int]]) -> list[int]:
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 

@@ -110,11 +110,16 @@ class Scheduler:
 
     def require_room(self) -> None:
         schedule = self.schedule
-        if len(schedule.adders) + len(schedule.wires) + len(schedule.registers) > MAX_SIGNALS:
-            raise InputError(
-                f"this core would have over {MAX_SIGNALS:,} wires and registers; use more "
-                "--adders-per-stage, fewer --adders or shorter filters"
-            )
+        count = len(schedule.adders) + len(schedule.wires) + len(schedule.registers)
+        require_signals(count, "more --adders-per-stage")
+
+
+def require_signals(count: int, remedy: str) -> None:
+    if count > MAX_SIGNALS:
+        raise InputError(
+            f"this core would have over {MAX_SIGNALS:,} wires and registers; use {remedy}, "
+            "fewer --adders or shorter filters"
+        )
 
 
 def multiplexers(
