@@ -19,10 +19,12 @@ _BANK_WORDS = 16
 class Ram(wiring.Component):
     """A simple dual-port RAM, for which a macro can stand in. `read_data` comes a clock after its
     address, and holds while `read_enable` is low. No clock reads and writes one address.
+
+    `in_block` asks synthesis for block RAM, where it would choose look-up tables.
     """
 
-    def __init__(self, width: int, depth: int) -> None:
-        self.width, self.depth = width, depth
+    def __init__(self, width: int, depth: int, *, in_block: bool = False) -> None:
+        self.width, self.depth, self._in_block = width, depth, in_block
         super().__init__(
             {"write_enable": In(1), "write_address": In(range(depth)), "write_data": In(width)}
             | {"read_enable": In(1), "read_address": In(range(depth)), "read_data": Out(width)}
@@ -31,7 +33,9 @@ class Ram(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         # Without the attribute, synthesis adds logic to define what a collision would read.
-        words = Memory(shape=self.width, depth=self.depth, init=[], attrs={"no_rw_check": 1})
+        attrs: dict[str, Any] = {"no_rw_check": 1}
+        attrs |= {"ram_style": "block"} if self._in_block else {}
+        words = Memory(shape=self.width, depth=self.depth, init=[], attrs=attrs)
         m.submodules.words = words
         reader, writer = words.read_port(), words.write_port()
         m.d.comb += [writer.en.eq(self.write_enable), writer.addr.eq(self.write_address)]
