@@ -41,7 +41,8 @@ def minimum_graph(odd: int) -> AdderGraph:
     entry = int(_table()[odd >> 1]) if odd < _LIMIT else _UNKNOWN
     if entry == _UNKNOWN:
         options = (*_head_and_tail_graphs(odd), digit_graph(odd))
-        return min(options, key=lambda graph: (len(graph), graph_depth(graph)))
+        fewest = min(map(len, options))
+        return min((graph for graph in options if len(graph) == fewest), key=graph_depth)
     first, second = entry >> _BITS & _LIMIT - 1, entry & _LIMIT - 1
     match entry >> _SHAPE & 15:
         case _Shape.SUM:
@@ -83,24 +84,27 @@ def nearby(targets: FloatArray, each_side: int, most_adders: int) -> tuple[Float
 
     Also gives the adders of each column: −1 for zero, then 0 up to `most_adders`.
     """
-    columns, adders = [np.zeros((len(targets), 1))], [-1]
+    rows, adders, parts = [np.zeros((1, len(targets)))], [-1], _split(targets)
     for count in range(min(most_adders, _TABULATED_ADDERS) + 1):
-        columns.append(_neighbours(targets, count, each_side))
+        rows.append(_neighbours(parts, count, each_side))
         adders += [count] * (2 * each_side)
     if most_adders > _TABULATED_ADDERS:
-        head = _nearest(targets, _TABULATED_ADDERS)
-        head_bit = _lowest_bit(head)
+        head = _nearer(targets, *rows[-1][each_side - 1 : each_side + 1])
+        head_bit, rest = _lowest_bit(head), targets - head
+        parts = _split(rest)
         for count in range(most_adders - _TABULATED_ADDERS):
-            tail = _nearest(targets - head, count)
+            tail = _nearer(rest, *_neighbours(parts, count, 1))
             # `minimum_graph` must find this head again, and has no right shifts to use.
-            findable = _nearest(head + tail, _TABULATED_ADDERS) == head
+            whole = head + tail
+            findable = _nearer(whole, *_neighbours(_split(whole), _TABULATED_ADDERS, 1)) == head
             tail_bit = _lowest_bit(tail)
             usable = findable & (head_bit != tail_bit) & (head_bit > 0) & (tail_bit > 0)
-            columns.append(np.where(usable, head + tail, np.nan)[:, None])
+            rows.append(np.where(usable, whole, np.nan)[None])
             adders.append(_TABULATED_ADDERS + count + 1)
-    values = np.hstack(columns)
-    units = np.ldexp(values, MAX_FRACTION_BITS)
-    return np.where(units == np.rint(units), values, np.nan), np.array(adders)
+    values = np.concatenate(rows)
+    units = values * 2.0**MAX_FRACTION_BITS
+    values[units != np.rint(units)] = np.nan
+    return np.ascontiguousarray(values.T), np.array(adders)
 
 
 def cheap_constants(target: float) -> tuple[FloatArray, IntArray]:
@@ -116,21 +120,27 @@ def cheap_constants(target: float) -> tuple[FloatArray, IntArray]:
 
 def _lowest_bit(values: FloatArray) -> IntArray:
     """In units of the finest step allowed; zero for a value that is finer still."""
-    units = np.ldexp(values, MAX_FRACTION_BITS)
+    units = values * 2.0**MAX_FRACTION_BITS
     whole = np.where((units == np.rint(units)) & (abs(units) < 2.0**52), units, 0).astype(np.int64)
     return whole & -whole
 
 
-def _nearest(targets: FloatArray, adders: int) -> FloatArray:
-    below, above = _neighbours(targets, adders, 1).T
+def _nearer(targets: FloatArray, below: FloatArray, above: FloatArray) -> FloatArray:
     return np.where(np.abs(below - targets) <= np.abs(above - targets), below, above)
 
 
-def _neighbours(targets: FloatArray, adders: int, each_side: int) -> FloatArray:
-    mantissas = _mantissas(adders, each_side)
-    fraction, exponent = np.frexp(np.maximum(np.abs(targets), 2.0**-60))
-    places = np.searchsorted(mantissas, fraction)[:, None] + np.arange(-each_side, each_side)
-    return mantissas[places] * np.copysign(np.ldexp(1.0, exponent), targets)[:, None]
+def _split(targets: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each as a mantissa from 1/2 to 1, times a signed power of two."""
+    sizes = np.maximum(np.abs(targets), 2.0**-60)
+    fraction = np.frexp(sizes)[0]
+    return fraction, np.copysign(sizes / fraction, targets)
+
+
+def _neighbours(parts: tuple[FloatArray, FloatArray], adders: int, each_side: int) -> FloatArray:
+    """A column for each target of `_split`, since NumPy is quickest along the longer axis."""
+    (fraction, power), mantissas = parts, _mantissas(adders, each_side)
+    places = np.arange(-each_side, each_side)[:, None] + mantissas.searchsorted(fraction)
+    return mantissas.take(places) * power
 
 
 @cache
@@ -212,9 +222,9 @@ def _applied_to(base: int, graph: AdderGraph) -> AdderGraph:
 
 
 def _head_and_tail_graphs(odd: int) -> Iterator[AdderGraph]:
+    parts = _split(np.array([float(odd)]))
     for adders in range(_TABULATED_ADDERS + 1):
-        for near in _neighbours(np.array([float(odd)]), adders, 1)[0]:
+        for near in _neighbours(parts, adders, 1)[:, 0].tolist():
             if near.is_integer() and 0 < abs(tail := odd - int(near)) < odd // 2:
-                parts = odd_part(int(near))[0], odd_part(tail)[0]
-                joining = Fundamental(int(near), tail)
-                yield (*minimum_graph(parts[0]), *minimum_graph(parts[1]), joining)
+                first, second = (minimum_graph(odd_part(n)[0]) for n in (int(near), tail))
+                yield (*first, *second, Fundamental(int(near), tail))

@@ -1,6 +1,7 @@
 """Signed-digit forms of constants, as in section 7.2 of Chen's thesis."""
 
 from fractions import Fraction
+from functools import lru_cache
 from random import Random
 
 import numpy as np
@@ -75,6 +76,7 @@ def approximations(value: float) -> list[Fraction]:
     return partial_sums
 
 
+@lru_cache(maxsize=1 << 14)
 def digit_graph(odd: int) -> AdderGraph:
     """A balanced tree over the digits of an odd constant: one adder fewer than it has digits."""
     adders = []

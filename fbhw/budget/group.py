@@ -19,7 +19,7 @@ from fbhw.lifting.rotations import Rotation, rotations_of
 from fbhw.lifting.scheme import Butterfly, Lift, LiftingScheme, Permute, Step
 
 # Floats in the responses of one batch; this keeps a batch near the processor's cache.
-_BATCH_FLOATS = 1 << 19
+_BATCH_FLOATS = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)

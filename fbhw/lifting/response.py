@@ -87,7 +87,7 @@ def run_steps(
                     factor = _factor(term, values)
                     for tap in term.taps:
                         source = _delayed(rows[tap.channel], tap.delay * channels)
-                        rows[target] = rows[target] + (tap.sign * factor) * source
+                        rows[target] = _plus_product(rows[target], tap.sign, factor, source)
             case Butterfly(first, second):
                 rows[first], rows[second] = rows[first] + rows[second], rows[first] - rows[second]
                 if dual:
@@ -133,6 +133,15 @@ def transfer_matrix(scheme: LiftingScheme) -> LaurentMatrix:
 def _factor(term: Term, values: Mapping[str, ArrayLike]) -> FloatArray:
     name = term.multiplier
     return np.asarray(values[name] if isinstance(name, str) else float(name))
+
+
+def _plus_product(row: FloatArray, sign: int, factor: FloatArray, source: FloatArray) -> FloatArray:
+    if not factor.ndim and source.ndim == row.ndim == 1:
+        return row + sign * float(factor) * source
+    # Batches are longer than rows, so NumPy's inner loop had better run along them.
+    product = np.multiply(factor, source, order="F")
+    in_place = product if product.shape == row.shape and product.dtype == row.dtype else None
+    return (np.add if sign > 0 else np.subtract)(row, product, out=in_place, order="F")
 
 
 def _delayed(row: FloatArray, samples: int) -> FloatArray:

@@ -6,6 +6,7 @@ import heapq
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from fbhw.network.edges import EdgeRule
 from fbhw.network.graph import Graph
@@ -51,8 +52,7 @@ def odd_part(value: Fraction | int) -> tuple[int, int]:
     return size >> zeros, zeros - value.denominator.bit_length() + 1
 
 
-@dataclass(frozen=True)
-class Scaled:
+class Scaled(NamedTuple):
     """sign · node · 2^shift. The sign and the shift have cost nothing yet."""
 
     node: int
@@ -77,12 +77,13 @@ class GraphBuilder:
         self.inputs = [self.add(Input(channel)) for channel in range(channels)]
 
     def add(self, node: Node) -> int:
-        if node not in self._numbers:
-            self._numbers[node] = len(self._depths)
-            before = max((self._depths[operand] for operand in operands(node)), default=0)
-            self._depths.append(before + isinstance(node, Adder))
-            self._notes.append(self.note * isinstance(node, Adder))
-        return self._numbers[node]
+        number = self._numbers.setdefault(node, len(self._depths))
+        if number == len(self._depths):
+            before = max(map(self._depths.__getitem__, operands(node)), default=0)
+            is_adder = isinstance(node, Adder)
+            self._depths.append(before + is_adder)
+            self._notes.append(self.note * is_adder)
+        return number
 
     def copy(self, graph: Graph, number: int, renumber: Callable[[int], int]) -> int:
         """Add a node of another graph, with its note."""

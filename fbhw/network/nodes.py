@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,17 @@ Node = Input | Zero | Add | Subtract | Shift | Delay
 
 
 def operands(node: Node) -> tuple[int, ...]:
-    if isinstance(node, Adder):
+    if isinstance(node, _Adder):
         return node.left, node.right
-    return (node.source,) if isinstance(node, Shift | Delay) else ()
+    return (node.source,) if isinstance(node, (Shift, Delay)) else ()
 
 
 def renumbered(node: Node, number: Callable[[int], int]) -> Node:
-    if isinstance(node, Adder):
-        return replace(node, left=number(node.left), right=number(node.right))
-    return replace(node, source=number(node.source)) if isinstance(node, Shift | Delay) else node
+    if isinstance(node, _Adder):
+        return type(node)(number(node.left), number(node.right), node.rounded_bits, node.offset)
+    if isinstance(node, Shift):
+        return Shift(number(node.source), node.bits)
+    return Delay(number(node.source), node.beats) if isinstance(node, Delay) else node
 
 
 @dataclass(frozen=True)

@@ -181,9 +181,9 @@ def test_the_bench_sees_a_planted_fault(
     [
         ("cdf53 --realign", "--realign isn't offered"),
         ("cdf53 --dims 2 --realign", "--realign isn't offered"),
-        ("cdf53 --dims 2 --interface enable", "has no --interface enable"),
-        ("cdf53 --interface enable --register-ready", "--register-ready needs s_axis_tready"),
-        ("wht4 --dims 2 --interface enable --realign", "--realign needs s_axis_tready"),
+        ("cdf53 --dims 2 --interface enable", "drop --interface enable"),
+        ("cdf53 --interface enable --register-ready", "needs s_axis_tready; drop --register-ready"),
+        ("wht4 --dims 2 --interface enable --realign", "needs s_axis_tready; drop --realign"),
         ("wht4 --combinational --register-ready", "drop --register-ready"),
         ("wht4 --combinational --interface enable", "drop --interface enable"),
     ],

@@ -33,7 +33,7 @@ def refined(scheme: LiftingScheme, bank: FilterBank, *, keep_scale: bool = False
     def residuals(points: FloatArray) -> FloatArray:
         values = {name: points[:, index, None] for index, name in enumerate(names)}
         rows = np.broadcast_arrays(*run_steps(scheme.steps, start, values), points[:, :1])[:-1]
-        responses = np.stack(rows, axis=1) * scales(points)[..., None] / peaks
+        responses = np.ascontiguousarray(np.stack(rows, axis=1)) * scales(points)[..., None] / peaks
         return (responses - wanted).reshape(len(points), -1)
 
     def jacobian(point: FloatArray) -> FloatArray:
