@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Module, Shape, Signal
 
 from fbhw.bundle.combinations import require_core
 from fbhw.bundle.core_settings import (
@@ -22,11 +22,12 @@ from rtl_gen.cores.commutators import Commutators
 from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
-from rtl_gen.cores.links import flags, in_series, put_words, words_of
+from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.realignment import Realignment
-from rtl_gen.cores.serial import Deserialiser, Serialiser
+from rtl_gen.cores.serial import SerialTransform
+from rtl_gen.cores.serial.passes import SerialPass
 from rtl_gen.cores.transposition import Transposition
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.stalls import BITS_PER_ENABLE, fanout_limit
@@ -74,27 +75,20 @@ class BlockCore(ImageCore):
         ports = {"interface": interface, "register_ready": register_ready, "realign": realign}
         require_core(model.network, ImageSettings(serial=serial), **ports)
         self.interface, self._realign = interface, bool(realign)
-        self._size, self._serial, (level,) = model.network.channels, serial, model.plan
+        self._size = model.network.channels
         self._set_lanes(model, inverse, 1 if serial else self._size)
-        graphs = level.inverse if inverse else level.forward
-        schedules = [beat_schedule(graph, pace, at_ports=False) for graph in graphs]
-        sums, clip = Range.spanning(graphs[0].output_ranges), level.between if inverse else None
-        clip = None if clip is None or clip.covers(sums) else clip
-        between = shape_of(clip or sums)
-        bits = sum(map(register_bits, schedules)) + between.width * self._size**2
-        self._is_large = interface == "axis" and bits > 2 * BITS_PER_ENABLE
-        self._enabled_bits = BITS_PER_ENABLE if self._is_large else bits
-        first, second = (Datapath(schedule, spread=self._is_large) for schedule in schedules)
-        one, other = level.lines[:: -1 if inverse else 1]
-        self._parts: dict[str, Any] = {one: first}
-        if clip:
-            limit = output_stage.OutputStage((sums,) * self._size, 0, clip.width)
-            self._parts["clipping"] = OutputStage(limit, ["valid", "last"], flagged=False)
-        self._parts |= {"transposition": _transposition(between, self._size, pace), other: second}
-        self.latency = sum(part.latency for part in self._parts.values())
+        may_spread = interface == "axis"
         if serial:
-            # Gathering a beat, and waiting for the strobe, each take up to a beat's time.
-            self.latency, self.latency_spread = (self.latency + 2) * self._size, self._size - 1
+            transform = SerialTransform(model, pace, inverse=inverse, spread=may_spread)
+            self._parts: dict[str, Any] = {"transform": transform}
+            self._is_large, self.latency_spread = (
+                len(transform.enable) > 1,
+                transform.latency_spread,
+            )
+            self._limits = transform.clock_limits()
+        else:
+            self._set_passes(model, inverse, pace, may_spread)
+        self.latency = sum(part.latency for part in self._parts.values())
         self.latency += Realignment.latency * self._realign + self._output_stage_ticks
         # The word that the passes' results are limited to, or that an output stage takes.
         stage = None if inverse else model.output_stage
@@ -102,9 +96,36 @@ class BlockCore(ImageCore):
         self.latency += OUTPUT_CLOCKS if interface == "axis" else 1
         super().__init__(self._stream_members(has_tuser=False))
 
+    def _set_passes(
+        self, model: ImageNetwork, inverse: bool, pace: int | Clock, may_spread: bool
+    ) -> None:
+        """For a line a beat: a pass, a transposition, and a pass."""
+        (level,) = model.plan
+        graphs = level.inverse if inverse else level.forward
+        schedules = [beat_schedule(graph, pace, at_ports=False) for graph in graphs]
+        sums, clip = Range.spanning(graphs[0].output_ranges), level.between if inverse else None
+        clip = None if clip is None or clip.covers(sums) else clip
+        between = shape_of(clip or sums)
+        bits = sum(map(register_bits, schedules)) + between.width * self._size**2
+        self._is_large = may_spread and bits > 2 * BITS_PER_ENABLE
+        first, second = (Datapath(schedule, spread=self._is_large) for schedule in schedules)
+        one, other = level.lines[:: -1 if inverse else 1]
+        self._parts = {one: first}
+        if clip:
+            limit = output_stage.OutputStage((sums,) * self._size, 0, clip.width)
+            self._parts["clipping"] = OutputStage(limit, ["valid", "last"], flagged=False)
+        transposition = _transposition(between, self._size, pace)
+        self._parts |= {"transposition": transposition, other: second}
+        stall = fanout_limit(BITS_PER_ENABLE if self._is_large else bits, tables=1)
+        self._limits = [stall, transposition.clock_limit]
+
+    def counts(self) -> dict[str, int]:
+        counts = super().counts()
+        counts["adders"] += sum(part.rounding_adders for part in self.parts(SerialPass).values())
+        return counts
+
     def clock_limits(self) -> list[ClockLimit]:
-        stall = fanout_limit(self._enabled_bits, tables=1)
-        return [*super().clock_limits(), stall, self._parts["transposition"].clock_limit]
+        return [*super().clock_limits(), *self._limits]
 
     def elaborate(self, platform: Any) -> Module:
         m, size, (source, sink) = Module(), self._size, self._sides()
@@ -114,8 +135,6 @@ class BlockCore(ImageCore):
         if self._realign:
             lanes = len(self.input_lanes)
             entry["realignment"] = Realignment(given, lanes, size * size // lanes)
-        if self._serial:
-            entry["deserialiser"] = Deserialiser(given, size)
         first = next(iter((entry | self._parts).values())).i
         put_words(m, first, self._unpacked(source.data))
         m.d.comb += [first.valid.eq(source.valid), first.last.eq(source.last)]
@@ -123,17 +142,9 @@ class BlockCore(ImageCore):
         # A large core's passes have ticks of their own, each near the registers that it enables.
         copies = sum(len(part.enable) for part in self._parts.values()) * self._is_large
         rooms, ticks = (Signal(copies, name=name) for name in ("rooms", "ticks"))
-        if self._serial:
-            strobe, next_strobe = self._strobes(m, tick)
-            if copies:
-                m.d.sync += ticks.eq(rooms & next_strobe.replicate(copies))
-            beat_tick = ticks if copies else tick & strobe
-            out = self._serialised(m, tick, strobe, in_series(m, beat_tick, out, self._parts))
-            m.d.comb += entry["deserialiser"].strobe.eq(strobe)
-        else:
-            if copies:
-                m.d.sync += ticks.eq(rooms)
-            out = in_series(m, ticks if copies else tick, out, self._parts)
+        if copies:
+            m.d.sync += ticks.eq(rooms)
+        out = in_series(m, ticks if copies else tick, out, self._parts)
         words = [saturated(word, self._sums) for word in words_of(out)]
         words, named = self._finished(m, tick, words, valid=out.valid, last=out.last)
         valid, *marks = named.values()
@@ -154,23 +165,6 @@ class BlockCore(ImageCore):
             takes = tick & ~entry["realignment"].padding if self._realign else tick
             m.d.comb += source.ready.eq(ready_after_reset(takes))
         return m
-
-    def _strobes(self, m: Module, tick: Value) -> tuple[Value, Value]:
-        """The passes move once in a beat's worth of ticks: whether in this one, and in the next."""
-        phase = Signal(range(self._size))
-        strobe, next_strobe = flags("strobe", "next_strobe")
-        with m.If(tick):
-            m.d.sync += phase.eq(Mux(phase == self._size - 1, 0, phase + 1))
-        m.d.comb += next_strobe.eq(Mux(tick, ~phase.any(), strobe))
-        m.d.sync += strobe.eq(next_strobe)
-        return strobe, next_strobe
-
-    def _serialised(self, m: Module, tick: Value, strobe: Value, out: Any) -> Any:
-        serialiser = Serialiser(shape_of(self._sums), self._size)
-        put_words(m, serialiser.i, (saturated(word, self._sums) for word in words_of(out)))
-        m.d.comb += [serialiser.i.valid.eq(out.valid), serialiser.i.last.eq(out.last)]
-        m.d.comb += serialiser.strobe.eq(strobe)
-        return in_series(m, tick, None, {"serialiser": serialiser})
 
 
 def _transposition(shape: Shape, size: int, pace: int | Clock) -> Transposition | Commutators:

@@ -12,7 +12,6 @@ from rtl_gen.cores.commutators import Commutators
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.memory import LineBuffer, delayed
 from rtl_gen.cores.realignment import Realignment
-from rtl_gen.cores.serial import Deserialiser, Serialiser
 from rtl_gen.cores.skid import SkidBuffer
 from rtl_gen.cores.transposition import Transposition
 from tests.rtl_gen.benches import simulate
@@ -31,16 +30,13 @@ async def tick(ctx, enable, chance):
     await ctx.tick()
 
 
-def through(part, beats, seed, *, idle=0.3, period=1):
-    """Beats are (words, last). With a `period`, the part's strobe comes once in so many ticks."""
+def through(part, beats, seed, *, idle=0.3):
+    """Beats are (words, last)."""
     chance, waiting, received = random.Random(seed), list(beats), []
 
     async def bench(ctx):
-        for count in range(6 * len(beats) * period + 60):
-            strobe = count % period == 0
-            if period > 1:
-                ctx.set(part.strobe, strobe)
-            if ctx.get(part.o.valid) and (strobe or not isinstance(part, Deserialiser)):
+        for _ in range(6 * len(beats) + 60):
+            if ctx.get(part.o.valid):
                 received.append(([ctx.get(w) for w in words_of(part.o)], ctx.get(part.o.last)))
             offers = bool(waiting) and chance.random() >= idle
             ctx.set(part.i.valid, offers)
@@ -49,7 +45,7 @@ def through(part, beats, seed, *, idle=0.3, period=1):
                     ctx.set(port, word)
                 ctx.set(part.i.last, waiting[0][1])
                 refuses = isinstance(part, Realignment) and ctx.get(part.padding)
-                if not refuses and (strobe or not isinstance(part, Serialiser)):
+                if not refuses:
                     waiting.pop(0)
             await tick(ctx, part.enable, chance)
 
@@ -84,15 +80,6 @@ def test_commutators_turn_each_block_and_drain_past_a_part_of_one(size, in_ram, 
     wanted = [beat for block in blocks for beat in packet(block.T)]
     part = Commutators(WORD, size, in_ram=in_ram, ahead=ahead)
     assert through(part, sent, seed, idle=idle) == wanted
-
-
-@few
-@given(st.integers(2, 5), st.sampled_from([0, 0.5]), seeds)
-def test_words_are_gathered_into_beats_and_scattered_again(size, idle, seed):
-    rows = words(seed, 4, size)
-    whole, single = packet(rows), packet(rows.reshape(-1, 1))
-    assert through(Deserialiser(WORD, size), single, seed, idle=idle, period=size) == whole
-    assert through(Serialiser(WORD, size), whole, seed, idle=idle, period=size) == single
 
 
 @few
