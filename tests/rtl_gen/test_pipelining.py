@@ -179,6 +179,7 @@ def test_a_block_core_with_copies_of_its_tick_streams_under_stalls(
 ):
     for module in (stalls, block):
         monkeypatch.setattr(module, "BITS_PER_ENABLE", 50)
+    monkeypatch.setattr("rtl_gen.cores.serial.passes._LARGE_BITS", 50)
     model = fbhw.ImageNetwork(fbhw.search(source, mse=1e-2, search="qcd").network())
     size, core = model.network.channels, BlockCore(model, serial=serial, clock_mhz=mhz)
     given, wanted = (

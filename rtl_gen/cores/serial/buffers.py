@@ -83,7 +83,8 @@ class TranspositionBuffer(wiring.Component):
         # Each side's words are addressed by the phase, so the other counts lines from its start.
         row = Signal(range(size), init=self._read_start)
         column = Signal(range(size), init=self._write_start)
-        write_page, read_page = Signal(), Signal(init=1)
+        write_page = Signal()
+        read_page = Signal(init=1)
         last_row, last_column, block_last = flags("last_row", "last_column", "block_last")
         read = word_stream(Shape(0), len(marks_of(self.i).get("tag", ()))).create(path=("read",))
         row_ends, column_ends = timing.at(self._write_start - 1), timing.at(self._read_start - 1)

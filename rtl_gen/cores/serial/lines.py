@@ -38,13 +38,12 @@ class Timing:
         self._m, self._enable, self._phase, self._size = m, enable, phase, size
         self._flags: dict[frozenset[int], Signal] = {}
 
-    def during(self, times: Iterable[int]) -> Signal:
-        """A register that is set at these times, modulo N."""
+    def during(self, times: Iterable[int], name: str) -> Signal:
+        """A register that is set at these times, modulo N. Equal ones are one."""
         phases = frozenset(time % self._size for time in times)
         if phases not in self._flags:
             listed = sorted(phases)
-            note = {"comment": f"set at phase {', '.join(map(str, listed))}"}
-            name = f"phase{listed[0]}" if len(listed) == 1 else f"select{len(self._flags)}"
+            note = {"comment": f"set at phase {', '.join(map(str, listed))}"} if listed[1:] else {}
             self._flags[phases] = flag = Signal(name=name, init=0 in phases, attrs=note)
             with self._m.If(self._enable):
                 self._m.d.sync += flag.eq(
@@ -53,7 +52,7 @@ class Timing:
         return self._flags[phases]
 
     def at(self, time: int) -> Signal:
-        return self.during([time])
+        return self.during([time], f"phase{time % self._size}")
 
     def pass_flags(self, source: Any, sink: Any, start: int, ticks: int, prefix: str = "") -> None:
         """Delay the flags of lines that have this `start`. One register holds them for N ticks."""

@@ -83,8 +83,11 @@ class SerialPass(wiring.Component):
         for number, (source, sink) in enumerate(self.sides()):
             start, word = self.starts[number], leaving[0]
             due = start + self._first_result + self._choosing
-            for lanes, other in zip(self._groups[1:], leaving[1:], strict=True):
-                word = Mux(timing.during(due + lane for lane in lanes), other, word)
+            for group, lanes in list(enumerate(self._groups))[1:]:
+                times = [due + lane for lane in lanes]
+                word = Mux(
+                    timing.during(times, f"result{number}_in_group{group}"), leaving[group], word
+                )
             with m.If(self.enable):
                 word = registered(m, word, f"result{number}") if len(leaving) > 1 else word
                 if self._uses[number].dropped_bits:
@@ -111,7 +114,8 @@ class SerialPass(wiring.Component):
         for number, lanes in enumerate(self._groups):
             entering = words[0]
             if len(words) > 1:
-                seconds_turn = timing.during(self.starts[1] + lane for lane in lanes)
+                times = [self.starts[1] + lane for lane in lanes]
+                seconds_turn = timing.during(times, f"group{number}_takes_i1")
                 entering = Signal(shape, name=f"entering{number}")
                 m.d.comb += entering.eq(Mux(seconds_turn, words[1], words[0]))
             m.d.comb += [words_of(path.i)[lane].eq(entering) for lane in lanes]
@@ -123,16 +127,21 @@ class SerialPass(wiring.Component):
         words, bit = [resized(results[lane], shape) for lane in lanes], 0
         for tick in range(self._choosing):
             while len(words) > 1 and 1 << bit < _CHOICES_PER_TICK ** (tick + 1):
-                odd = timing.during(
+                times = [
                     start + self._first_result + tick + lane
                     for start in self.starts
                     for place, lane in enumerate(lanes)
                     if place >> bit & 1
-                )
+                ]
+                odd = timing.during(times, f"group{group}_lane_bit{bit}")
                 pairs = [words[first : first + 2] for first in range(0, len(words), 2)]
                 words = [Mux(odd, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs]
                 bit += 1
-            name = f"leaving{group}" if tick == self._choosing - 1 else f"group{group}_{tick}_{{}}"
+            name = (
+                f"leaving{group}"
+                if tick == self._choosing - 1
+                else f"group{group}_level{tick}_word{{}}"
+            )
             with m.If(self.enable):
                 words = [registered(m, word, name.format(n)) for n, word in enumerate(words)]
         return words[0]
