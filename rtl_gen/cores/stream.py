@@ -12,6 +12,7 @@ from fbhw.bundle.combinations import require_core
 from fbhw.bundle.core_settings import (
     DEFAULT_ADDERS_PER_STAGE,
     Clock,
+    CoreSettings,
     Interface,
     Pace,
     pace_of,
@@ -20,6 +21,7 @@ from fbhw.errors import InputError, require_type
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.cores.core import Core, Side, ready_after_reset
 from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.interleaving import MOST_STREAMS_IN_REGISTERS, InterleavedDatapath, offer_beat
 from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.skid import add_skid, enables_of
@@ -27,6 +29,7 @@ from rtl_gen.lanes import Lane, bus_width, input_lanes, lanes_of, output_lanes
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.stalls import stall_limit
 from rtl_gen.schedule.timing import ClockLimit, clock_limit
+from rtl_gen.schedule.turns import interleaved_schedule
 
 _FLAGS = "last", "odd", "tag", "saturated"
 
@@ -42,19 +45,27 @@ class _NetworkCore(Core):
         adders_per_stage: int | None = DEFAULT_ADDERS_PER_STAGE,
         clock_mhz: float | None = None,
         register_ready: bool = False,
+        interleave: int = 1,
     ) -> None:
         require_type(network, ShiftAddNetwork, "the network")
         pace = None if adders_per_stage is None else pace_of(adders_per_stage, clock_mhz)
         self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
-        self.schedule = beat_schedule(graph, pace)
+        self._streams = streams = CoreSettings(interleave=interleave).interleave
+        if pace and streams > 1:
+            in_ram = streams > MOST_STREAMS_IN_REGISTERS
+            self.schedule = interleaved_schedule(graph, pace, streams, in_ram=in_ram)
+            self.tag_bits = (self.schedule.spans["tag"].width,) * 2
+        else:
+            self.schedule = beat_schedule(graph, pace)
         self._output_stage: OutputStage | None = None
         if not inverse and (stage := network.output_stage):
-            flags = [port for port in self.schedule.outputs if not port.startswith("data")]
+            ports = (port for port in self.schedule.outputs if not port.startswith("data"))
+            flags = {port: self.tag_bits[1] if port == "tag" else 1 for port in ports}
             self._output_stage = OutputStage(stage, flags, clocked=bool(self.schedule.latency))
             self.output_lanes, self.can_saturate = lanes_of(stage.words), stage.saturates
         self._register_ready = bool(register_ready) or self._stall_is_slow(pace)
-        self.latency = self.schedule.latency + self._register_ready
+        self.latency = self.schedule.latency + self.schedule.lag + self._register_ready
         self.latency += self._output_stage.latency if self._output_stage else 0
         super().__init__(self._members())
 
@@ -82,15 +93,22 @@ class _NetworkCore(Core):
         if not self.schedule.latency:
             raise InputError("a stream needs at least one stage; use CombinationalCore for none")
         is_direct = source.ready is not None and not self._register_ready
-        path = Datapath(self.schedule, spread=self._register_ready, output_enable=is_direct)
+        enables = {"spread": self._register_ready, "output_enable": is_direct}
+        if self._streams > 1:
+            path: Datapath = InterleavedDatapath(self.schedule, self._streams, **enables)
+            m.d.comb += path.i.tag.eq(source.tag)
+        else:
+            path = Datapath(self.schedule, **enables)
         m.submodules.datapath = path
         put_words(m, path.i, words)
-        m.d.comb += [path.i.valid.eq(source.valid), path.i.last.eq(source.last)]
+        offer_beat(m, path.i, path.enable[0], source.valid, source.last, self._streams)
         if sink.user is not None:
             m.d.comb += path.i.odd.eq(source.user)
         out, flags = self._staged(m, path), list(sink.flags().values())
         results, valid = words_of(out), out.valid
         results += [getattr(out, "odd" if name == "user" else name) for name in sink.flags()]
+        if sink.tag is not None:
+            flags, results = [*flags, sink.tag], [*results, out.tag]
 
         if source.ready is None:
             m.d.comb += path.enable.eq(self.enable)
@@ -121,7 +139,8 @@ class StreamCore(_NetworkCore):
     has `odd`: set with `last`, it says that the frame has no sample in channel 1 of this beat.
     Where the network's output stage can saturate, `o` has `saturated`, set if it did in this beat.
     `i.ready` is low in a reset. It follows `o.ready` in the same clock, unless `register_ready`
-    puts a skid buffer between them, which adds a clock of latency.
+    puts a skid buffer between them, which adds a clock of latency. With `interleave`, so many
+    streams take turns, and `tag` travels with each beat.
 
     >>> import fbhw
     >>> from amaranth.hdl import Fragment
@@ -133,6 +152,7 @@ class StreamCore(_NetworkCore):
 
     def _members(self) -> dict[str, wiring.Member]:
         flags = {"last": 1} | ({"odd": 1} if self.graph.lanes else {})
+        flags |= {"tag": self.tag_bits[0]} if self._streams > 1 else {}
         limited = {"saturated": 1} if self.can_saturate else {}
         source, sink = (
             stream.Signature(data.StructLayout({"data": _layout(lanes), **flags, **more}))
@@ -168,6 +188,7 @@ class AxiStreamCore(_NetworkCore):
         clock_mhz: float | None = None,
         interface: Interface = "axis",
         register_ready: bool = False,
+        interleave: int = 1,
     ) -> None:
         require_type(network, ShiftAddNetwork, "the network")
         require_core(network, interface=interface, register_ready=register_ready)
@@ -178,6 +199,7 @@ class AxiStreamCore(_NetworkCore):
             adders_per_stage=adders_per_stage,
             clock_mhz=clock_mhz,
             register_ready=register_ready,
+            interleave=interleave,
         )
 
     def _members(self) -> dict[str, wiring.Member]:
