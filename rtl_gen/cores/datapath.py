@@ -1,6 +1,8 @@
 """From a schedule to Amaranth. Every core's arithmetic is built here."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, cast
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value
@@ -11,6 +13,7 @@ from fbhw.network.nodes import Adder
 from rtl_gen.cores.arithmetic import adder, shape_of
 from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifted
 from rtl_gen.schedule.stalls import enable_groups
+from rtl_gen.schedule.timing import ClockLimit, clock_limit
 
 
 class Datapath(wiring.Component):
@@ -31,9 +34,15 @@ class Datapath(wiring.Component):
             for ports in (schedule.inputs.items(), schedule.outputs.items())
         )
         self._groups = enable_groups(schedule) if spread else [0]
-        enables = {"enable": In(self._groups[-1] + 1)} if self.latency else {}
-        enables |= {"output_enable": In(1)} if output_enable else {}
+        enables = self._enables() | ({"output_enable": In(1)} if output_enable else {})
         super().__init__(enables | {"i": In(i), "o": Out(o)})
+
+    @property
+    def clock_limit(self) -> ClockLimit:
+        return clock_limit(self.schedule)
+
+    def _enables(self) -> dict[str, wiring.Member]:
+        return {"enable": In(self._groups[-1] + 1)} if self.latency else {}
 
     def elaborate(self, platform: Any) -> Module:
         m, schedule = Module(), self.schedule
@@ -41,13 +50,7 @@ class Datapath(wiring.Component):
         for place in (*schedule.adders, *schedule.wires, *schedule.registers):
             values[place] = self._signal(place)
 
-        def value(operand: Operand) -> Value:
-            if isinstance(operand, Shifted):
-                return value(operand.source).shift_left(operand.bits)
-            if isinstance(operand, Selected):
-                return Mux(*map(value, operand))
-            return Const(0) if operand == 0 else values[operand]
-
+        value = partial(value_of, values)
         for place, use in schedule.adders.items():
             node = cast(Adder, schedule.graph.nodes[use.node])
             total = adder(node, value(use.left), value(use.right), len(values[place]))
@@ -62,15 +65,24 @@ class Datapath(wiring.Component):
 
         loads = {place: value(register.source) for place, register in schedule.registers.items()}
         moves = self._follow_beats(m, values, loads) if "valid" in schedule.inputs else {}
+        self._add_registers(m, values, loads, moves)
+        m.d.comb += [getattr(self.o, port).eq(values[p]) for port, p in schedule.outputs.items()]
+        return m
+
+    def _add_registers(
+        self,
+        m: Module,
+        values: dict[Place, Value],
+        loads: dict[Place, Value],
+        moves: dict[int, Signal],
+    ) -> None:
         groups = defaultdict(list)
         for place in sorted(loads, key=lambda place: place.stage):
-            gate = schedule.registers[place].gate
+            gate = self.schedule.registers[place].gate
             groups[place.stage, gate].append(values[place].eq(loads[place]))
         for (stage, gate), statements in groups.items():
             with m.If(self._enable_of(stage) if gate is None else moves[gate]):
                 m.d.sync += statements
-        m.d.comb += [getattr(self.o, port).eq(values[p]) for port, p in schedule.outputs.items()]
-        return m
 
     def _enable_of(self, stage: int) -> Value:
         return self.enable[self._groups[min(stage, len(self._groups) - 1)]]
@@ -87,7 +99,13 @@ class Datapath(wiring.Component):
     def _follow_beats(
         self, m: Module, values: dict[Place, Value], loads: dict[Place, Value]
     ) -> dict[int, Signal]:
-        """For each stage that gates a register, whether a beat leaves it in this clock.
+        """For each stage that gates a register, whether a beat leaves it in this clock."""
+        return self._moves(m, self._leaving(m, values, loads), loads)
+
+    def _leaving(
+        self, m: Module, values: dict[Place, Value], loads: dict[Place, Value]
+    ) -> list[Value]:
+        """For each stage, whether a beat leaves it if it is enabled. `valid` is loaded to match.
 
         A waiting stage keeps its beat until the next arrives behind it, or until it is the last of
         its frame. So state moves only with data, and a frame's end needs no flush.
@@ -101,14 +119,26 @@ class Datapath(wiring.Component):
                 m.d.comb += leaving[-1].eq(valid & (arriving | last))
                 arriving |= valid & ~last
             loads[Place("valid", stage)] = arriving
-        gates = {r.gate for r in self.schedule.registers.values() if r.gate is not None}
-        moves = {stage: _flag("moves", stage) for stage in sorted(gates)}
+        return leaving
+
+    def _moves(self, m: Module, leaving: list[Value], places: Iterable[Place]) -> dict[int, Signal]:
+        gates = (self.schedule.registers[place].gate for place in places)
+        stages = sorted({gate for gate in gates if gate is not None})
+        moves = {stage: _flag("moves", stage) for stage in stages}
         for stage, signal in moves.items():
             enable = self._enable_of(stage + 1)
             if stage + 1 == self.latency:
                 enable = getattr(self, "output_enable", enable)
             m.d.comb += signal.eq(enable & leaving[stage])
         return moves
+
+
+def value_of(values: Mapping[Place, Value], operand: Operand) -> Value:
+    if isinstance(operand, Shifted):
+        return value_of(values, operand.source).shift_left(operand.bits)
+    if isinstance(operand, Selected):
+        return Mux(*(value_of(values, part) for part in operand))
+    return Const(0) if operand == 0 else values[operand]
 
 
 def _flag(word: str, stage: int) -> Signal:

@@ -68,7 +68,7 @@ def area_of(schedule: Schedule) -> Area:
     netlist = _Netlist(schedule)
     outputs = [bit for place in schedule.outputs.values() for bit in netlist.words[place].bits]
     live, merged = netlist.feeding(outputs), _merged_adders(schedule)
-    added = _places(*(operand for use in schedule.adders.values() for operand in use[1:]))
+    added = places_in(*(operand for use in schedule.adders.values() for operand in use[1:]))
     urgent = {bit for place in added for bit in netlist.words[place].bits}
     logic = 0.0
     for bit in live.intersection(netlist.multiplexers):
@@ -93,7 +93,7 @@ def _merged_adders(schedule: Schedule) -> set[Place]:
             return width(operand.source) + operand.bits
         return schedule.spans[operand.word].width if isinstance(operand, Place) else 0
 
-    reads = Counter(_places(*(o for operands in _sources(schedule).values() for o in operands)))
+    reads = Counter(places_in(*(o for operands in sources_of(schedule).values() for o in operands)))
     reads.update(schedule.outputs.values())
     exact = {
         place: use
@@ -108,7 +108,7 @@ def _merged_adders(schedule: Schedule) -> set[Place]:
     return merged
 
 
-def _sources(schedule: Schedule) -> dict[Place, list[Operand]]:
+def sources_of(schedule: Schedule) -> dict[Place, list[Operand]]:
     sources: dict[Place, list[Operand]] = {place: [] for place in schedule.inputs.values()}
     sources |= {place: [use.left, use.right] for place, use in schedule.adders.items()}
     sources |= {place: [wire] for place, wire in schedule.wires.items()}
@@ -124,7 +124,7 @@ class _Netlist:
         self.chains: dict[tuple[int, ...], Place] = {}
         self.multiplexers: dict[int, int] = {}  # each one's choices
         self.flip_flops: set[int] = set()
-        before = {place: [*_places(*operands)] for place, operands in _sources(schedule).items()}
+        before = {place: [*places_in(*operands)] for place, operands in sources_of(schedule).items()}
         for place in TopologicalSorter(before).static_order():
             span = schedule.spans[place.word]
             bits = self._driven(place, span)
@@ -198,14 +198,14 @@ class _Netlist:
         return self._numbers[kind, reads]
 
 
-def _places(*operands: Operand) -> Iterator[Place]:
+def places_in(*operands: Operand) -> Iterator[Place]:
     for operand in operands:
         if isinstance(operand, Place):
             yield operand
         elif isinstance(operand, Shifted):
-            yield from _places(operand.source)
+            yield from places_in(operand.source)
         elif isinstance(operand, Selected):
-            yield from _places(*operand)
+            yield from places_in(*operand)
 
 
 def _tree(operand: Operand) -> tuple[list[Operand], list[Operand]]:
