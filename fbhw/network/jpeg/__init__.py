@@ -1,0 +1,1 @@
+"""The bit-true model of the JPEG cores."""
