@@ -76,24 +76,31 @@ def block_diagrams() -> Iterator[tuple[str, str]]:
     model = fbhw.ImageNetwork(block)
     passes = [Part("rows", "first pass"), Part("transposition", "N×N words")]
     passes.append(Part("columns", "second pass"))
-    for name, parts, core in (
-        ("block-core", passes, BlockCore(model)),
-        (
-            "serial-block-core",
-            [Part("deserialiser", "N words a beat"), *passes, Part("serialiser", "a word a beat")],
-            BlockCore(model, serial=True),
+    yield (
+        "block-core",
+        block_diagram(
+            BlockCore(model),
+            [[*passes, *skids]],
+            lambda places: _stall(places, "output_skid", [part.path for part in passes]),
+            "The forward core. The inverse has the columns first.",
         ),
-    ):
-        stopped = [part.path for part in parts]
-        yield (
-            name,
-            block_diagram(
-                core,
-                [[*parts, *skids]],
-                lambda places, stopped=stopped: _stall(places, "output_skid", stopped),
-                "The forward core. The inverse has the columns first.",
-            ),
-        )
+    )
+
+    def second_pass(places: dict[str, tuple[int, int]]) -> list[str]:
+        (x, y), (_, below) = places["transform.passes"], places["transform.transposition"]
+        down, up, bottom = x + 32, x + _PART - 32, y + _HIGH
+        shapes = [
+            arrow(f"M{down} {bottom}V{below}", "down"),
+            arrow(f"M{up} {below}V{bottom}", "up"),
+        ]
+        labels = (down - 22, bottom + 27, "rows"), (up + 32, bottom + 27, "columns")
+        return shapes + [label_at(*label, "note") for label in labels]
+
+    shared = [Part("transform.input_buffer", "2N words"), Part("transform.passes", "both passes")]
+    rows = [[*shared, *skids], [Part("", ""), Part("transform.transposition", "two blocks")]]
+    caption = "The forward core. Rows and columns take the adders in turn."
+    core = BlockCore(model, serial=True)
+    yield "serial-block-core", block_diagram(core, rows, second_pass, caption)
 
     def low_band(places: dict[str, tuple[int, int]]) -> list[str]:
         (x, y), (to_x, to_y) = places["level1.reorder"], places["level2.columns"]

@@ -1,6 +1,6 @@
 """Rounding and saturation behind a forward core's adders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal, Value
@@ -19,14 +19,14 @@ class OutputStage(wiring.Component):
     """A clock to round, and a clock to saturate, where there is need of each.
 
     `i` has a word for each lane of the `stage`, and one-bit `flags`, which `o` has `latency` ticks
-    later. If it can saturate and is `flagged`, `o.saturated` says that a word of this beat did.
-    Unless it is `clocked`, it is bare logic.
+    later; a mapping gives them other widths. If it can saturate and is `flagged`, `o.saturated`
+    says that a word of this beat did. Unless it is `clocked`, it is bare logic.
     """
 
     def __init__(
         self,
         stage: output_stage.OutputStage,
-        flags: Sequence[str],
+        flags: Sequence[str] | Mapping[str, int],
         *,
         clocked: bool = True,
         flagged: bool = True,
@@ -34,8 +34,9 @@ class OutputStage(wiring.Component):
         self.stage, self._flags, self._flagged = stage, flags, flagged and stage.saturates
         self.latency = clocked * (bool(stage.shift) + stage.saturates)
         self.adders = bool(stage.shift) * len(stage.given)
-        i = _signature([Range.of_word(span.signed_width) for span in stage.given], flags)
-        o = _signature(stage.words, [*flags, *["saturated"] * self._flagged])
+        widths = dict(flags) if isinstance(flags, Mapping) else dict.fromkeys(flags, 1)
+        i = _signature([Range.of_word(span.signed_width) for span in stage.given], widths)
+        o = _signature(stage.words, widths | ({"saturated": 1} if self._flagged else {}))
         super().__init__(({"enable": In(1)} if self.latency else {}) | {"i": In(i), "o": Out(o)})
 
     @property
@@ -83,13 +84,13 @@ class OutputStage(wiring.Component):
         if not self.latency:
             return words, flags
         held = [Signal(word.shape(), name=f"{step}{lane}") for lane, word in enumerate(words)]
-        held_flags = {name: Signal(name=f"{step}_{name}") for name in flags}
+        held_flags = {name: Signal(len(flags[name]), name=f"{step}_{name}") for name in flags}
         with m.If(self.enable):
             m.d.sync += [register.eq(word) for register, word in zip(held, words, strict=True)]
             m.d.sync += [held_flags[name].eq(flag) for name, flag in flags.items()]
         return [*held], {**held_flags}
 
 
-def _signature(words: Sequence[Range], flags: Sequence[str]) -> wiring.Signature:
+def _signature(words: Sequence[Range], flags: Mapping[str, int]) -> wiring.Signature:
     data = {f"data{lane}": Out(shape_of(span)) for lane, span in enumerate(words)}
-    return wiring.Signature(data | dict.fromkeys(flags, Out(1)))
+    return wiring.Signature(data | {name: Out(width) for name, width in flags.items()})
