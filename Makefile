@@ -28,6 +28,7 @@ lint: .venv/.lint
 
 reference: .venv/.plain
 	$(BIN)/python docs/reference.py
+	$(BIN)/python -m docs.combinations
 	$(BIN)/python -m docs.drawing
 
 results: .venv/.benchmark

@@ -14,6 +14,7 @@ from fbhw.budget.wordlengths.passes import Demand
 from fbhw.budget.wordlengths.search import cheapest_core, cheapest_words
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, fitted_blueprint, module_name_for
 from fbhw.bundle.c_model import model_files
+from fbhw.bundle.combinations import options_of, require_possible
 from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
 from fbhw.bundle.core_settings import CoreSettings, Hdl, Interface, StageSize
 from fbhw.bundle.network_file import read_blueprint
@@ -175,6 +176,7 @@ def _changed_image(image: ImageSettings | None, **given: Any) -> ImageSettings:
 
 
 def _require_suitable(source: Source, spec: Spec) -> None:
+    require_possible(source, options_of(spec))
     trimming = "--bit-true-mse and --snr" if spec.goal else "--inverse-mse" * bool(spec.inverse_mse)
     if trimming and source.has_own_rounding:
         raise InputError(f"{source.name} has a rounding of its own; drop {trimming}")

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.bundle.spec import DEFAULT_SIZE, ImageSettings, Spec
 from fbhw.errors import InputError
+from fbhw.lifting.source import Source
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.scaling import DEFAULT_SCALE_BITS
 
@@ -47,7 +48,7 @@ def _image(name: str, usual: object = None) -> Callable[[Spec], object]:
 
 OPTIONS: Mapping[str, Option] = {
     "--combinational": Option("vector", lambda spec: spec.core.pace is None),
-    "--clock-mhz": Option(_EVERY, lambda spec: spec.core.by_time),
+    "--clock-mhz": Option(_EVERY, lambda spec: "clock_mhz" in spec.core.stated),
     "--interface enable": Option("vector bank blocks", lambda s: s.core.interface == "enable"),
     "--register-ready": Option(_EVERY, lambda spec: spec.core.register_ready),
     "--hdl vhdl": Option(_EVERY, lambda spec: spec.core.hdl == "vhdl"),
@@ -139,6 +140,19 @@ def require_offered(outline: Outline, options: frozenset[str]) -> None:
         change = f"use {added} in place of {dropped}" if added and dropped else change
         whole = " ".join([outline.name, *_in_order(nearest)])
         raise InputError(f"{fault}; {change}, for the nearest that is: {whole}")
+
+
+def require_possible(source: Source, options: frozenset[str]) -> None:
+    """Before a long search. The network is checked again afterwards."""
+    if source.direct:
+        analysis = source.direct.analysis
+        channels, is_block = analysis.shape[1], len(analysis.coefficients) == 1
+    else:
+        channels, is_block = source.scheme().channels, not source.scheme().has_delays
+    # Two points take the form of a wavelet where they can.
+    doubtful = Outline(source.name, channels, is_block and channels != 2)
+    if not _is_offered(doubtful, options):
+        require_offered(Outline(source.name, channels, is_block), options)
 
 
 def _is_offered(outline: Outline, options: frozenset[str]) -> bool:

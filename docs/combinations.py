@@ -1,0 +1,53 @@
+"""Write combinations.md from the table that the refusals come from: `make reference`."""
+
+from itertools import groupby
+from pathlib import Path
+
+from fbhw.bundle.combinations import CLASHES, KINDS, OPTIONS, Kind
+
+PAGE = Path(__file__).with_suffix(".md")
+
+# A column's heading, a source that gives such a core, and the page that describes it.
+COLUMNS: dict[Kind, tuple[str, str, str]] = {
+    "vector": ("1-D block", "dct8", "cores.md"),
+    "bank": ("1-D bank", "cdf53", "cores.md"),
+    "levels": ("1-D levels", "cdf53 --levels 3", "cores.md"),
+    "blocks": ("2-D block", "dct8 --dims 2", "cores.md"),
+    "jpeg": ("JPEG", "dct8 --dims 2 --jpeg", "cores.md"),
+    "wavelet": ("2-D wavelet", "cdf53 --dims 2", "image-cores.md"),
+    "lapped": ("2-D lapped", "lot8 --dims 2", "cores.md"),
+}
+
+INTRODUCTION = """\
+# Which options combine
+
+The source, `--dims`, `--levels` and `--jpeg` decide which kind of core you get, and each kind
+offers its own options. If you ask for a combination that isn't offered, `fbhw build` refuses it and
+names the nearest one that is. A test builds and simulates every pair that this page allows.
+`make reference` writes the page from the table in `fbhw/bundle/combinations.py`.
+"""
+
+
+def page() -> str:
+    lines = [INTRODUCTION, _row("kind", "is", "for example"), _row(*["---"] * 3)]
+    for kind, (heading, example, link) in COLUMNS.items():
+        lines.append(_row(f"[{heading}]({link})", KINDS[kind], f"`{example}`"))
+    headings = [heading for heading, _, _ in COLUMNS.values()]
+    lines += ["", _row("option", *headings), _row("---", *[":-:"] * len(headings))]
+    for name, option in OPTIONS.items():
+        lines.append(_row(f"`{name}`", *("yes" * option.suits(kind) for kind in COLUMNS)))
+    lines += ["", "Options that one kind offers all work together, except for these pairs.", ""]
+    for (other, reason, kinds), alike in groupby(CLASHES, lambda clash: clash[1:]):
+        named = [COLUMNS[kind][0] for kind in COLUMNS if kind in kinds.split()]
+        where = f"In a {' or '.join(named)} core, " * (len(named) < len(COLUMNS))
+        options = " or ".join(f"`{clash.option}`" for clash in alike)
+        lines.append(f"- {where}{options} doesn't combine with `{other}`, since {reason}.")
+    return "\n".join(lines) + "\n"
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
