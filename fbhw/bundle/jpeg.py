@@ -6,6 +6,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.budget.design import Design
+from fbhw.budget.record import DesignRecord
 from fbhw.budget.rotations.rounding import ExactSums
 from fbhw.bundle.spec import Spec
 from fbhw.errors import InputError
@@ -19,7 +20,7 @@ from fbhw.network.jpeg.standard import MAX_STEP, SIDE, TABLES
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.transposed import add_transposed
 
-# With this, the worst block of full-scale pixels decodes to well within one level.
+# The constants then move a decoded pixel by under half a level, even in full-scale noise.
 DEFAULT_MSE = 3e-8
 # The DCT's own rounding may add a sixteenth to the noise of the finest step, which is 1.
 ROUNDING_VARIANCE = 1 / 12 / 16
@@ -79,9 +80,10 @@ def with_jpeg_guard_bits(design: Design, spec: Spec) -> Spec:
     return replace(spec, words=words)
 
 
-def jpeg_model(spec: Spec, transform: ImageNetwork) -> JpegNetwork:
+def jpeg_model(spec: Spec, transform: ImageNetwork, record: DesignRecord) -> JpegNetwork:
     image, network = spec.image, transform.network
     assert image
+    require_dct(network.name, np.array(record.exact))
     if not network.words.signed:
         raise InputError("JPEG cores take unsigned pixels and centre them anyway; drop --unsigned")
     if spec.inverse_mse or spec.search.transpose_inverse:

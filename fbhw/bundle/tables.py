@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from fbhw.budget.record import Rows
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.image import ImageNetwork
+from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.scaling import FixedTable
 
 
@@ -48,13 +50,46 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
             "size": blueprint.video_size,
             "bands": bands,
         }
+    if isinstance(jpeg := blueprint.model, JpegNetwork):
+        return {
+            "serial": True,
+            "scale": model.scale().tolist(),
+            "jpeg": _jpeg_figures(blueprint, jpeg),
+        }
     tables = {name: asdict(table) for name, table in blueprint.image.tables(model).items()}
     return {"serial": blueprint.image.serial, "scale": model.scale().tolist(), **tables}
+
+
+def _jpeg_figures(blueprint: Blueprint, model: JpegNetwork) -> dict[str, Any]:
+    is_given = blueprint.image and blueprint.image.quantisation
+    return {
+        "raster_width": blueprint.raster_width,
+        "entry_bits": model.scale_bits,
+        "tables": model.tables,
+        "text": "those of --quant-table" if is_given else "the standard's examples, or quality 50",
+        **{
+            name: {"shift": part.product.shift, "units": part.units}
+            for name, part in (("quantiser", model.quantiser), ("dequantiser", model.dequantiser))
+        },
+    }
+
+
+def _jpeg_files(model: JpegNetwork, given: Rows | None) -> dict[str, str]:
+    """What the cores' tables start with, by address."""
+    files, digits = {}, -(-model.scale_bits // 4)
+    for name, inverse in (("quantise", False), ("dequantise", True)):
+        lines = ["// Four tables of 64 entries, each in zigzag order."]
+        for row in model.table_words(inverse=inverse).reshape(-1, 8).tolist():
+            lines.append(" ".join(f"{word:0{digits}x}" for word in row))
+        files[f"tables/{name}.hex"] = "\n".join(lines) + "\n"
+    return files | ({"tables/quantisation.csv": _csv(given)} if given else {})
 
 
 def table_files(blueprint: Blueprint) -> dict[str, str]:
     if not blueprint.image:
         return {}
+    if isinstance(model := blueprint.model, JpegNetwork):
+        return _jpeg_files(model, blueprint.image.quantisation)
     if blueprint.video_size:
         bands = [asdict(band) for band in bands_of(blueprint.image_model)]
         rows = [list(bands[0]), *(list(band.values()) for band in bands)]

@@ -48,7 +48,7 @@ class InversePass(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class JpegNetwork(ImageNetwork):
-    """The bit-true model of the JPEG cores, from unsigned pixels to quantised coefficients and back.
+    """The bit-true model of the JPEG cores: unsigned pixels to quantised coefficients, and back.
 
     `tables` are the four tables of steps that the cores hold, and `tid` chooses one for each block.
     Coefficients lie in the place of their block, with vertical frequency v in its row v. The
@@ -155,7 +155,7 @@ class JpegNetwork(ImageNetwork):
             return np.broadcast_to(tids, blocks).astype(np.int64)
         except ValueError:
             raise InputError(
-                f"tid has the shape {tids.shape}; give one number, or one for each of {blocks} blocks"
+                f"tid has the shape {tids.shape}; give one number, or an array of {blocks}"
             ) from None
 
     def _steps(self, tid: ArrayLike, shape: tuple[int, ...]) -> IntArray:

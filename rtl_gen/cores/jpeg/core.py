@@ -21,6 +21,7 @@ from rtl_gen.cores.jpeg.zigzag import Zigzag
 from rtl_gen.cores.links import in_series
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.serial import SerialTransform
+from rtl_gen.cores.serial.passes import SerialPass
 from rtl_gen.cores.skid import add_skid
 from rtl_gen.lanes import lanes_of
 from rtl_gen.schedule.timing import ClockLimit
@@ -33,8 +34,8 @@ class JpegCore(Core):
     """The transform half of a JPEG encoder, or with `inverse` of a decoder, at a word a clock.
 
     Pixels go block by block, each row by row, and coefficients in zigzag order. `tid` names a
-    block's table, must hold through the block, and leaves with it. `table_write` stores `table_data`
-    at `table_address`, which is 64 times the table plus the place in zigzag order.
+    block's table, must hold through the block, and leaves with it. `table_write` stores
+    `table_data` at `table_address`, which is 64 times the table plus the place in zigzag order.
 
     If the model is `raster`, pixels go in lines of up to `width`, each ended by `tlast`.
     """
@@ -81,6 +82,11 @@ class JpegCore(Core):
             self.latency_lines = SIDE
             self.latency += SIDE * width + StripeBuffer.latency + inverse
         super().__init__(self._stream_members(has_tuser=False) | table_ports(model))
+
+    def counts(self) -> dict[str, int]:
+        counts = super().counts()
+        counts["adders"] += sum(part.rounding_adders for part in self.parts(SerialPass).values())
+        return counts
 
     def clock_limits(self) -> list[ClockLimit]:
         multiplier = self._scaling.multiplier.clock_limit

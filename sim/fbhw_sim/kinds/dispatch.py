@@ -1,0 +1,30 @@
+"""Which stream each kind of core has."""
+
+from typing import Any
+
+from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.combinations import Kind
+from fbhw_sim.kinds.jpeg import JpegStream
+from fbhw_sim.streams import Stream
+from rtl_gen.facts import CoreFacts
+
+_STREAMS: dict[Kind, type[Stream]] = {
+    "jpeg": JpegStream,
+}
+
+
+def streams_of(
+    blueprint: Blueprint, core: CoreFacts, direction: str, *shapes: tuple[int, ...], **own: Any
+) -> tuple[Stream, ...]:
+    """A core's input for frames of the first of the `shapes`, and its output for any second.
+
+    `own` are fields that only this kind's stream has.
+    """
+    inverse, stream = direction == "inverse", _STREAMS.get(blueprint.kind, Stream)
+    sides = (core.input_lanes, inverse), (core.output_lanes, not inverse)
+    return tuple(
+        stream(blueprint, lanes, shape, of_coefficients, tag_bits, **own)
+        for (lanes, of_coefficients), tag_bits, shape in zip(
+            sides, core.tag_bits, shapes, strict=False
+        )
+    )
