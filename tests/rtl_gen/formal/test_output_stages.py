@@ -4,7 +4,6 @@ import re
 
 import pytest
 
-import rtl_gen
 from tests.rtl_gen.formal.faults import bus, wrapped
 from tests.tiers import slow
 
@@ -14,22 +13,6 @@ WIDE = "haar --input-bits 32 --output-bits 4 --output-shift 28"
 
 def ties_go_up(text):
     return re.sub(r"(wire up0 = \w+\[\d+\]) && .*;", r"\1;", text)
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        f"{WIDE} --name c",
-        slow("cdf53 --unsigned --output-shift 3 --register-ready"),
-        slow("cdf53 --output-bits 6 --output-shift 0 --interface enable"),
-        slow("wht4 --combinational --output-bits 6 --output-shift 3"),
-        slow("wht4 --dims 2 --serial --output-bits 8 --output-shift 1"),
-        slow("cdf53 --dims 2 --size 16x16 --output-bits 7 --output-shift 1"),
-    ],
-)
-def test_cores_with_an_output_stage_are_proved(built, arguments):
-    proofs = rtl_gen.prove_cores(built(arguments))
-    assert [(proof.fault, proof.undecided) for proof in proofs.values()] == [(None, None)] * 2
 
 
 @pytest.mark.parametrize("kind", ["", slow(" --dims 2 --size 4x4")])

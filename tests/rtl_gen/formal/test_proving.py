@@ -62,6 +62,12 @@ RARE_FAULTS = {
         slow("ccsds97 --edges zero"),
         slow("hevc4 --dims 2"),
         slow("jpeg-xs --dims 2 --levels 2 --vertical-levels 0 --size 9x4 --output-shift 1"),
+        "haar --input-bits 32 --output-bits 4 --output-shift 28 --name c",
+        slow("cdf53 --unsigned --output-shift 3 --register-ready"),
+        slow("cdf53 --output-bits 6 --output-shift 0 --interface enable"),
+        slow("wht4 --combinational --output-bits 6 --output-shift 3"),
+        slow("wht4 --dims 2 --serial --output-bits 8 --output-shift 1"),
+        slow("cdf53 --dims 2 --size 16x16 --output-bits 7 --output-shift 1"),
     ],
 )
 def test_cores_as_built_are_proved(built, arguments):
