@@ -17,6 +17,7 @@ from fbhw.errors import InputError, require_type
 from fbhw.network import output_stage
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
+from fbhw.network.scaled_image import ScaledImageNetwork
 from rtl_gen.cores.arithmetic import saturated, shape_of
 from rtl_gen.cores.commutators import Commutators
 from rtl_gen.cores.core import ready_after_reset
@@ -26,6 +27,7 @@ from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.realignment import Realignment
+from rtl_gen.cores.scaling import Scaling
 from rtl_gen.cores.serial import SerialTransform
 from rtl_gen.cores.serial.passes import SerialPass
 from rtl_gen.cores.transposition import Transposition
@@ -41,7 +43,8 @@ class BlockCore(ImageCore):
     has horizontal frequency u, and its lane v vertical frequency v. Where the model takes columns
     first, rows and columns change places on both sides. A `serial` core has the same words one a
     beat. `tlast` is passed along with a block's last beat. With `realign`, a `tlast` on any other
-    beat ends its block there, and zeros fill the rest.
+    beat ends its block there, and zeros fill the rest. The core of a `ScaledImageNetwork` has a
+    multiplier for each lane.
 
     `interface` is as in `AxiStreamCore`. No path leads from one `tready` to the other, whatever
     `register_ready` says.
@@ -88,6 +91,12 @@ class BlockCore(ImageCore):
             self._limits = transform.clock_limits()
         else:
             self._set_passes(model, inverse, pace, may_spread)
+        if isinstance(model, ScaledImageNetwork):
+            way = "inverse" if inverse else "forward"
+            scaling = Scaling(model.product(way), model.factors(way), len(self.input_lanes))
+            added = {"scaling": scaling}
+            self._parts = added | self._parts if inverse else self._parts | added
+            self._limits.append(scaling.clock_limit)
         self.latency = sum(part.latency for part in self._parts.values())
         self.latency += Realignment.latency * self._realign + self._output_stage_ticks
         # The word that the passes' results are limited to, or that an output stage takes.

@@ -8,14 +8,16 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.graph import Graph
+from fbhw.network.scaled_image import ScaledImageNetwork
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.equivalence import difference
-from rtl_gen.formal.gates import FALSE, TRUE, Bit
+from rtl_gen.formal.gates import FALSE, TRUE, Bit, constant
 from rtl_gen.formal.ports import Beat, Lanes, Ports, stage_of
 from rtl_gen.formal.rare import rare_openings
 from rtl_gen.formal.replay import QUIET_CLOCKS, Stimulus, replay
@@ -128,6 +130,7 @@ class ImageProof:
             side, (level,) = case.height, model.plan
             first, second = level.forward if forward else level.inverse
             starts = range(0, len(words), side)
+            words[:] = words if forward else self._scaled(words)
             transform(first, rows := [slice(start, start + side) for start in starts])
             if level.between and not forward:
                 words[:] = [specification.saturated(word, level.between) for word in words]
@@ -135,8 +138,9 @@ class ImageProof:
                 block = words[start : start + side**2]
                 words[start : start + side**2] = [w for at in range(side) for w in block[at::side]]
             transform(second, rows)
-            words = words if forward else [specification.saturated(w, level.samples) for w in words]
-            return self._packed(case, words)
+            if forward:
+                return self._packed(case, self._scaled(words))
+            return self._packed(case, [specification.saturated(w, level.samples) for w in words])
 
         if not forward:
             words = [Integer([FALSE] * model.entry_shift + bits, signed) for bits, signed in words]
@@ -160,6 +164,21 @@ class ImageProof:
             for row in rows:
                 words[row] = [specification.saturated(w, level.samples) for w in words[row]]
         return self._packed(case, words)
+
+    def _scaled(self, words: list[Integer]) -> list[Integer]:
+        """Times their entries of the scale table, if the core applies it."""
+        if not isinstance(model := self._model, ScaledImageNetwork):
+            return words
+        gates, product = self._circuit.gates, model.product(self._direction)
+        width, results = product.given.signed_width + product.factor_bits, []
+        for word, factor in zip(words, cycle(model.factors(self._direction))):
+            self._sat.seconds_left()
+            exact = Integer(gates.multiply(word.part(0, width), constant(factor, width)), True)
+            half, *whole = exact.part(product.shift - 1, product.rounded.signed_width + 1)
+            rounded = gates.add(whole, [FALSE] * len(whole), half)
+            self._specification.sums.update([*word.bits, *rounded])
+            results.append(self._specification.saturated(Integer(rounded, True), product.result))
+        return results
 
     def _run(self, case: _Case, beats: list[Beat]) -> list[Beat]:
         """From any state at power-up. It pauses in the same clocks as `replay` does."""
