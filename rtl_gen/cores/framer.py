@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal
+from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value, unsigned
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.links import flags, video
 from rtl_gen.cores.memory import registered
-from rtl_gen.cores.raster import Geometry, add_raster
+from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, add_raster
 
 
 class Framer(wiring.Component):
@@ -22,6 +23,8 @@ class Framer(wiring.Component):
     The core has a tick in the clock after `next_tick`. `o.start` comes with a frame's first pixel,
     and `frame_left` says that one has left the core, which never holds more than `most_frames`.
 
+    With `even_lines`, only the first line of each two takes beats, as a level's bands come.
+
     | register | is set while                                                   |
     | -------- | -------------------------------------------------------------- |
     | origin   | the next tick is a group's first, where a frame may start      |
@@ -31,7 +34,10 @@ class Framer(wiring.Component):
     | busy     | a frame is inside the core, so empty lines must go on          |
     """
 
-    def __init__(self, shape: Shape, geometry: Geometry, most_frames: int) -> None:
+    def __init__(
+        self, shape: Shape, geometry: Geometry, most_frames: int, *, even_lines: bool = False
+    ) -> None:
+        self._even_lines = even_lines
         self._geometry, self._frames = geometry, range(most_frames + 1)
         super().__init__(
             {"enable": In(1), "frame_left": In(1), "i": In(stream.Signature(2 + shape.width))}
@@ -65,12 +71,19 @@ class Framer(wiring.Component):
         still_filling = opening | (filling & ~(raster.line_ends & raster.last_row))
         line_goes_on = (opening | wanted) & ~raster.last_column & ~(used & last)
         levels = self._geometry.levels
+        ends_group = raster.y[:levels].all() if levels else Const(1)
+        if stripe := self._geometry.stripe:
+            line = Signal(range(stripe), name="line")
+            ends_group = line == stripe - 1
+            with m.If(self.next_tick & raster.next_line):
+                m.d.sync += line.eq(Mux(rewind | last_of_group, 0, line + 1))
+        next_wanted = still_filling & last_of_group if self._even_lines else still_filling
         with m.If(self.next_tick):
             m.d.sync += [
-                last_of_group.eq(raster.y[:levels].all() if levels else 1),
+                last_of_group.eq(ends_group),
                 origin.eq(rewind),
                 filling.eq(still_filling),
-                wanted.eq(Mux(raster.line_ends, still_filling, line_goes_on)),
+                wanted.eq(Mux(raster.line_ends, next_wanted, line_goes_on)),
             ]
         with m.If(valid & self.i.ready):
             m.d.sync += skipping.eq(Mux(used, raster.last_column, skipping) & ~last)
@@ -95,17 +108,32 @@ class Framer(wiring.Component):
     def _measure(self, m: Module) -> None:
         """Zero, or more than was built, means the built size."""
         geometry, width, height = self._geometry, self.width, self.height
+        across, down = geometry.reduced
+        shift = across + geometry.lane_bits
+
+        def last(port: Value, halvings: int, less: int = 0) -> Value:
+            return resized(port - (1 + (less << halvings)), unsigned(len(port)), halvings)
+
         # All come from the ports themselves, so that no carry chain waits for another.
-        two_less = Mux(width[1:].any(), Cat(width[0], width[1:] - 1), 0)
+        one_wide, two_less = width == 1, Mux(width[1:].any(), Cat(width[0], width[1:] - 1), 0)
+        if shift:
+            one_wide = width <= 2**shift if geometry.beats > 1 else Const(1)
+            two_less = Mux(one_wide, 0, last(width, shift, less=1))
+        if (least := geometry.shortest_line) > SHORTEST_LINE:
+            two_less = Mux(width < least, least - 2, two_less)
         if bits := geometry.padding_bits:
-            spare = (width - 1)[bits : len(width)]
+            spare = (width - 1)[bits + shift : len(width)]
             two_less = Cat(Const(2**bits - 2, bits), Mux(spare.any(), spare, 1))
-        for name, port, most, value, built in (
-            ("last_x", width, geometry.width, width - 1, geometry.width - 1),
-            ("last_y", height, geometry.height, height - 1, geometry.height - 1),
-            ("one_wide", width, geometry.width, width == 1, geometry.width == 1),
-            ("before_end", width, geometry.width, two_less, geometry.line_ticks - 2),
-        ):
+        sizes = {
+            "last_x": (last(width, shift), geometry.beats - 1),
+            "last_y": (last(height, down), geometry.rows - 1),
+            "one_wide": (one_wide, geometry.beats == 1),
+            "before_end": (two_less, geometry.line_ticks - 2),
+        }
+        if geometry.lanes > 1:
+            sizes["last_pixel"] = last(width, across), geometry.width - 1 >> across
+        for name, (value, built) in sizes.items():
+            port, most = (height, geometry.height) if name == "last_y" else (width, geometry.width)
             fits = port.any() if most == 2 ** len(port) - 1 else port.any() & (port <= most)
             size = getattr(self.size, name)
             m.d.comb += size.eq(registered(m, Mux(fits, value, built)[: len(size)], name))

@@ -2,7 +2,8 @@
 """A wavelet's levels. Each hands its low band to the next, and puts the results back in its place.
 
 The next level moves in every other tick. It gets a quarter of the pixels: in the first half of each
-of its lines, which last as long as two of this level's.
+of its lines, which last as long as two of this level's. With several lanes, it has as many, and
+its beat holds the even lanes of two of this level's.
 """
 
 from __future__ import annotations
@@ -18,10 +19,11 @@ from fbhw.bundle.core_settings import Clock
 from fbhw.errors import InputError
 from fbhw.network.nodes import Range
 from fbhw.network.plan import Level
-from rtl_gen.cores.arithmetic import resized, saturated
-from rtl_gen.cores.links import in_series, link, video
+from rtl_gen.cores.arithmetic import resized, saturated, shape_of
+from rtl_gen.cores.links import in_series, link, put_words, words_of
 from rtl_gen.cores.memory import LINE_DELAY, LineBuffer, delayed, registered
-from rtl_gen.cores.passes import ColumnPass, RowPass, Saturation, VideoPart
+from rtl_gen.cores.passes import Blanking, ColumnPass, RowPass, Saturation, VideoPart
+from rtl_gen.cores.pixels import pixels, registers, shape_at, unpacked
 from rtl_gen.cores.raster import Geometry
 
 # Of one word of a line buffer. Amaranth writes no wider wire, and Verilog promises none.
@@ -48,19 +50,20 @@ class WaveletLevel(wiring.Component):
         graphs = level.forward if is_forward else level.inverse
         order = level.lines if is_forward else level.lines[::-1]
         # A row pass needs no counters behind a part that has some.
-        is_guided = order[0] == "columns" or (not is_forward and deeper is not None)
+        can_guide = geometry.lanes == 1
+        is_guided = can_guide and (order[0] == "columns" or (not is_forward and deeper is not None))
         parts: dict[str, VideoPart] = {
             lines: RowPass(graph, pace, geometry, guided=is_guided)
             if lines == "rows"
-            else ColumnPass(graph, pace, geometry, guides=order[0] == "columns")
+            else ColumnPass(graph, pace, geometry, guides=can_guide and order[0] == "columns")
             for lines, graph in zip(order, graphs, strict=True)
         }
-        result = parts[order[-1]].o.data.shape()
+        result = shape_at(parts[order[-1]].o)
         given = result if coefficients is None else coefficients
         self._reorder = None
         if deeper:
             word = level.coefficients if is_forward else level.taken
-            guides = not is_forward and order[0] == "rows"
+            guides = can_guide and not is_forward and order[0] == "rows"
             self._reorder = Reorder(given, word, deeper, geometry, guides)
         reorder: dict[str, VideoPart] = {"reorder": self._reorder} if self._reorder else {}
         if is_forward:
@@ -68,21 +71,25 @@ class WaveletLevel(wiring.Component):
         else:
             entry = reorder or {"limit_input": Saturation(given, level.taken, geometry)}
             parts = entry | parts | {"limit_output": Saturation(result, level.samples, geometry)}
-        self._parts, first, last = parts, next(iter(parts.values())), next(reversed(parts.values()))
+        first, last = next(iter(parts.values())), next(reversed(parts.values()))
+        if geometry.lanes > 1 and not geometry.halvings:
+            parts["blanking"] = Blanking(shape_at(last.o), geometry)
+        self._parts = parts
         self.lines = sum(part.lines for part in parts.values())
         self.ticks = 1 + sum(part.ticks for part in parts.values())
         super().__init__(
             {"next_tick": In(1), "tick": Out(1), "size": In(geometry.size)}
-            | {"i": In(video(first.i.data.shape())), "o": Out(video(last.o.data.shape()))}
-            | ({"low_next_tick": Out(1)} | _low_ports(given, deeper) if deeper else {})
+            | {side: part.signature.members[side] for side, part in (("i", first), ("o", last))}
+            | ({"low_next_tick": Out(1)} | _low_ports(given, deeper, geometry) if deeper else {})
         )
 
     def elaborate(self, platform: Any) -> Module:
         m, entry = Module(), next(iter(self._parts.values())).i
         m.d.sync += self.tick.eq(self.next_tick)
         with m.If(self.tick):
-            pixel = registered(m, self.i.data, "pixel")
-        m.d.comb += [entry.data.eq(pixel), entry.start.eq(self.i.start)]
+            pixel = registers(m, words_of(self.i), "pixel")
+        put_words(m, entry, pixel)
+        m.d.comb += entry.start.eq(self.i.start)
         link(m, in_series(m, self.tick, None, self._parts), self.o)
         for part in self._parts.values():
             link(m, self.size, part.size)
@@ -102,40 +109,53 @@ class Reorder(VideoPart):
     def __init__(
         self, given: Shape, word: Range, deeper: WaveletLevel, geometry: Geometry, guides: bool
     ) -> None:
-        self._word, low = word, deeper.o.data.shape()
+        self._word, low = word, shape_at(deeper.o)
         # Each of the deeper level's ticks is two of these.
         self.lines, self.ticks = 2 * deeper.lines, 2 * deeper.ticks + 1
-        if word.width * self.lines > MAX_RAM_WIDTH:
+        if word.width * geometry.lanes * self.lines > MAX_RAM_WIDTH:
             raise InputError(
                 f"a level's high bands would wait {self.lines:,} lines, in a RAM wider than the "
                 f"limit of {MAX_RAM_WIDTH:,} bits; use fewer --levels or a shorter bank"
             )
         result = signed(max(word.width, low.width + (not low.signed)))
         super().__init__(
-            geometry, given, result, guides, next_even=Out(1), **_low_ports(given, deeper)
+            geometry, given, result, guides, next_even=Out(1), **_low_ports(given, deeper, geometry)
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m, even = Module(), Signal(name="even")
-        m.d.comb += self.next_even.eq(Mux(self.enable, self.i.start | ~even, even))
-        m.d.comb += self.low_o.data.eq(self.i.data)
+        m, even, words, lanes = Module(), Signal(name="even"), words_of(self.i), self.geometry.lanes
+        begins, lows = self.i.start, words
         with m.If(self.enable):
-            m.d.sync += [even.eq(self.i.start | ~even), self.low_o.start.eq(self.i.start)]
-            high = registered(m, saturated(self.i.data, self._word), "high")
+            highs = registers(m, [saturated(word, self._word) for word in words], "high")
+            if lanes > 1:  # The deeper level moves a tick later, when its whole beat has come.
+                begins = registered(m, begins, "begins", reset=True)
+                lows = [*registers(m, words[::2], "low"), *words[::2]]
+            m.d.sync += [even.eq(begins | ~even), self.low_o.start.eq(begins)]
             # The deeper level's start is two of these ticks before its pixel; a raster wants one.
-            start = registered(m, self.low_i.start & even, "start", reset=True)
+            is_due = even if lanes == 1 else ~even
+            start = registered(m, self.low_i.start & is_due, "start", reset=True)
             m.d.sync += self.o.start.eq(start)
+        m.d.comb += self.next_even.eq(Mux(self.enable, begins | ~even, even))
+        put_words(m, self.low_o, lows)
 
+        high = highs[0] if lanes == 1 else Cat(highs)
         high = self._lines_later(m, high) if self.lines else high
         # A level takes more ticks than lines, so it is always the high bands that are early.
         high = delayed(m, self.enable, high, "high_rest", self.ticks - 2 - LINE_DELAY * self.lines)
-        raster, low = self._raster(m, start), self.low_i.data
+        raster, lows = self._raster(m, start), words_of(self.low_i)
         self._guide(m, raster, ticks=1)
         has_odd_rows = self.geometry.halvings < self.geometry.levels
-        is_high = raster.x[0] | raster.y[0] if has_odd_rows else raster.x[0]
+        if lanes == 1:
+            is_high = raster.x[0] | raster.y[0] if has_odd_rows else raster.x[0]
+            merged = [Mux(is_high, high, lows[0])]
+        else:
+            merged = unpacked(high, shape_of(self._word), lanes)
+            for pair in range(lanes // 2):
+                low = Mux(raster.x[0], lows[lanes // 2 + pair], lows[pair])
+                merged[2 * pair] = Mux(raster.y[0], merged[2 * pair], low) if has_odd_rows else low
         with m.If(self.enable):
-            merged = registered(m, Mux(is_high, high, low), "merged")
-        m.d.comb += self.o.data.eq(merged)
+            merged = registers(m, merged, "merged")
+        put_words(m, self.o, merged)
         return m
 
     def _lines_later(self, m: Module, word: Value) -> Value:
@@ -158,5 +178,6 @@ class Reorder(VideoPart):
         return resized(Cat(plane[-1] for plane in planes), word.shape())
 
 
-def _low_ports(given: Shape, deeper: WaveletLevel) -> dict[str, wiring.Member]:
-    return {"low_o": Out(video(given)), "low_i": In(video(deeper.o.data.shape()))}
+def _low_ports(given: Shape, deeper: WaveletLevel, geometry: Geometry) -> dict[str, wiring.Member]:
+    low = pixels(shape_at(deeper.o), geometry.lanes)
+    return {"low_o": Out(pixels(given, geometry.lanes)), "low_i": In(low)}

@@ -2,7 +2,7 @@
 
 Every line takes the same number of ticks, at every level of a wavelet: as many as the frame is
 wide, and at least two. A level's own pixels fill the first of them. Between frames, empty lines
-keep up the rhythm.
+keep up the rhythm. With several lanes, a tick has that many pixels at every level.
 
 A level that goes along the rows alone has no odd rows to lend to the next, whose lines then have
 half the ticks. So that each halving is exact, a line is padded to a multiple of ticks.
@@ -27,7 +27,11 @@ SHORTEST_LINE = 2
 class Geometry:
     """The largest frame, and how many times a level has halved it.
 
-    The first `levels` go down the columns too, and then `row_levels` along the rows alone.
+    The first `levels` go down the columns too, and then `row_levels` along the rows alone. A level
+    with a framer of its own has no `halvings`: its frames come already `reduced`, by so many
+    halvings across and down.
+
+    A line takes `shortest_line` ticks at least. Lines go in groups of 2^levels, or of `stripe`.
     """
 
     width: int
@@ -35,14 +39,33 @@ class Geometry:
     levels: int
     halvings: int = 0
     row_levels: int = 0
+    lanes: int = 1
+    reduced: tuple[int, int] = 0, 0
+    shortest_line: int = SHORTEST_LINE
+    stripe: int | None = None
 
     @classmethod
-    def of(cls, model: ImageNetwork, width: int, height: int) -> Geometry:
-        return cls(width, height, model.column_levels, 0, model.levels - model.column_levels)
+    def of(cls, model: ImageNetwork, width: int, height: int, lanes: int = 1) -> Geometry:
+        levels = model.column_levels
+        return cls(width, height, levels, 0, model.levels - levels, lanes)
+
+    @property
+    def lane_bits(self) -> int:
+        return self.lanes.bit_length() - 1
+
+    @property
+    def beats(self) -> int:
+        """In a line of the first level."""
+        return -(-self.width >> self.reduced[0] + self.lane_bits)
+
+    @property
+    def rows(self) -> int:
+        return -(-self.height >> self.reduced[1])
 
     @property
     def columns(self) -> int:
-        return -(-self.width >> self.halvings)
+        """The beats in a line of this level."""
+        return -(-self.beats >> self.halvings)
 
     @property
     def padding_bits(self) -> int:
@@ -52,7 +75,12 @@ class Geometry:
     @property
     def line_ticks(self) -> int:
         """In the first level."""
-        return max(-(-self.width >> self.padding_bits), SHORTEST_LINE) << self.padding_bits
+        return max(-(-self.beats >> self.padding_bits), self.shortest_line) << self.padding_bits
+
+    @property
+    def is_padded(self) -> bool:
+        """Whether a line of several beats may take more ticks than that."""
+        return self.padding_bits > 0 or self.shortest_line > SHORTEST_LINE
 
     @property
     def x_bits(self) -> int:
@@ -60,14 +88,24 @@ class Geometry:
 
     @property
     def y_bits(self) -> int:
-        return max((self.height - 1).bit_length(), self.levels)
+        return max((self.rows - 1).bit_length(), self.levels)
 
     @property
     def size(self) -> wiring.Signature:
-        """The present frame's last column and row, a line's last tick but one, and whether a line
-        has one pixel."""
+        """The present frame's last beat and row, a line's last tick but one, and whether a line
+        has one beat. With several lanes, `last_pixel` has the low bits of the last column."""
         x, y = Out(self.x_bits), Out(self.y_bits)
-        return wiring.Signature({"last_x": x, "last_y": y, "before_end": x, "one_wide": Out(1)})
+        members = {"last_x": x, "last_y": y, "before_end": x, "one_wide": Out(1)}
+        if self.lanes > 1:
+            members["last_pixel"] = Out(self.lane_bits + max(self.levels + self.row_levels - 1, 0))
+        return wiring.Signature(members)
+
+    def spare_lanes(self, size: Any) -> list[Value]:
+        """For each lane after the first, whether a line's last beat leaves it empty."""
+        if self.lanes == 1:
+            return []
+        last = size.last_pixel[self.halvings :][: self.lane_bits]
+        return [last.matches(*range(lane)) for lane in range(1, self.lanes)]
 
 
 class Raster(wiring.Component):
@@ -95,7 +133,7 @@ class Raster(wiring.Component):
         before_end = size.before_end
         if halvings > row_halvings:
             before_end = before_end[halvings - row_halvings :] - 1
-        if halvings or self._geometry.padding_bits:
+        if halvings or self._geometry.is_padded:
             m.d.comb += self.last_column.eq(x == size.last_x.shift_right(halvings))
         else:  # which spares a comparator: the last pixel ends its line, unless it is the only one
             m.d.comb += self.last_column.eq(self.line_ends ^ size.one_wide)

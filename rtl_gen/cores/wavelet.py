@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import Module, Value, signed
+from amaranth.hdl import Module, Value, signed, unsigned
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -24,7 +24,8 @@ from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.level import WaveletLevel
-from rtl_gen.cores.links import flags, link
+from rtl_gen.cores.links import flags, link, put_words, words_of
+from rtl_gen.cores.pixels import unpacked
 from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, Raster, add_raster
 from rtl_gen.cores.skid import add_skid
 from rtl_gen.schedule.timing import ClockLimit
@@ -34,15 +35,44 @@ _INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
 _CONTROL = ClockLimit(160, "the line buffers and their counters")
 
 
-class WaveletCore(ImageCore):
-    """A two-channel wavelet on video: a pixel a clock, with line buffers for frames up to `size`.
+class VideoCore(ImageCore):
+    """What a wavelet's cores share, in either order of their coefficients."""
+
+    def _check(
+        self, model: ImageNetwork, size: tuple[int, int], lanes: int, interface: Interface
+    ) -> tuple[int, int]:
+        require_type(model, ImageNetwork, "the model")
+        if model.is_block:
+            raise InputError(f"{model.network.name} is a block transform; use BlockCore")
+        require_core(model.network, ImageSettings(), interface=interface)
+        if not isinstance(size, Sequence):
+            raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
+        width, height = ImageSettings(size=size, pixels_per_clock=lanes).size
+        return width, height
+
+    def _set_ports(self, streams: dict[str, wiring.Member], width: int, height: int) -> None:
+        sizes = {"frame_width": In(width.bit_length()), "frame_height": In(height.bit_length())}
+        super().__init__(streams | sizes | {"frame_error": Out(1)})
+        if (ram_bits := self.counts()["ram_bits"]) > MAX_RAM_BITS:
+            raise InputError(
+                f"these line buffers would hold {ram_bits:,} bits, above the limit of "
+                f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
+            )
+
+    def clock_limits(self) -> list[ClockLimit]:
+        return [*super().clock_limits(), _CONTROL]
+
+
+class WaveletCore(VideoCore):
+    """A two-channel wavelet on video, with line buffers for frames up to `size`.
 
     `tuser` starts a frame and `tlast` ends a line, on both sides. Coefficients lie in the places
     of the pixels: low ones in even rows and columns, level by level. `frame_width` and
     `frame_height` give the present size, and `frame_error` says that a frame had another.
 
-    A pixel's answer comes `latency_lines` lines and `latency_clocks` clocks after it. No path leads
-    from one `tready` to the other, whatever `register_ready` says. The only `interface` is "axis".
+    A beat has `pixels_per_clock` lanes, of which a line's last may leave some empty. Its answer
+    comes `latency_lines` lines and `latency_clocks` clocks after it. No path leads from one
+    `tready` to the other, whatever `register_ready` says. The only `interface` is "axis".
     """
 
     def __init__(
@@ -55,21 +85,18 @@ class WaveletCore(ImageCore):
         clock_mhz: float | None = None,
         interface: Interface = "axis",
         register_ready: bool = False,
+        pixels_per_clock: int = 1,
     ) -> None:
-        require_type(model, ImageNetwork, "the model")
-        if model.is_block:
-            raise InputError(f"{model.network.name} is a block transform; use BlockCore")
-        require_core(model.network, ImageSettings(), interface=interface)
-        pace = pace_of(adders_per_stage, clock_mhz)
-        if not isinstance(size, Sequence):
-            raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
-        width, height = ImageSettings(size=size).size
-        self._set_lanes(model, inverse, 1)
+        width, height = self._check(model, size, pixels_per_clock, interface)
+        pace, lanes = pace_of(adders_per_stage, clock_mhz), int(pixels_per_clock)
+        self._set_lanes(model, inverse, lanes)
         self._levels: list[WaveletLevel] = []
         self._entry_shift = model.entry_shift * inverse
         taken = signed(self._given.width + self._entry_shift) if inverse else None
-        self._geometry = geometry = Geometry.of(model, width, height)
-        if geometry.padding_bits and width < (least := SHORTEST_LINE << geometry.padding_bits):
+        self._geometry = geometry = Geometry.of(model, width, height, lanes)
+        if geometry.padding_bits and width < (
+            least := SHORTEST_LINE * lanes << geometry.padding_bits
+        ):
             raise InputError(
                 f"so many levels along the rows alone need a width of {least}; raise --size"
             )
@@ -81,17 +108,7 @@ class WaveletCore(ImageCore):
         self.latency_clocks = _INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
         self.latency_clocks += self._output_stage_ticks
         self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks
-
-        sizes = {"frame_width": In(width.bit_length()), "frame_height": In(height.bit_length())}
-        super().__init__(self._stream_members(has_tuser=True) | sizes | {"frame_error": Out(1)})
-        if (ram_bits := self.counts()["ram_bits"]) > MAX_RAM_BITS:
-            raise InputError(
-                f"these line buffers would hold {ram_bits:,} bits, above the limit of "
-                f"{MAX_RAM_BITS:,}; use fewer --levels, a smaller --size or a shorter bank"
-            )
-
-    def clock_limits(self) -> list[ClockLimit]:
-        return [*super().clock_limits(), _CONTROL]
+        self._set_ports(self._stream_members(has_tuser=True), width, height)
 
     def elaborate(self, platform: Any) -> Module:
         m, (source, _), geometry, top = Module(), self._sides(), self._geometry, self._levels[0]
@@ -100,10 +117,13 @@ class WaveletCore(ImageCore):
         most_frames = (most_lines >> geometry.levels) + 3
         pixel = [source.user, source.last, *self._unpacked(source.data)]
         entry, _ = add_skid(m, "input_skid", source.valid, pixel, at_port=False)
-        m.submodules.framer = framer = Framer(shape_of(self._given), geometry, most_frames)
+        given, lanes = shape_of(self._given), geometry.lanes
+        beat = given if lanes == 1 else unsigned(given.width * lanes)
+        m.submodules.framer = framer = Framer(beat, geometry, most_frames)
         wiring.connect(m, entry.o, framer.i)
 
-        m.d.comb += top.i.data.eq(framer.o.data.shift_left(self._entry_shift))
+        words = unpacked(framer.o.data, given, lanes)
+        put_words(m, top.i, [word.shift_left(self._entry_shift) for word in words])
         m.d.comb += top.i.start.eq(framer.o.start)
         for number, level in enumerate(self._levels, 1):
             m.submodules[f"level{number}"] = level
@@ -113,13 +133,13 @@ class WaveletCore(ImageCore):
             link(m, deeper.o, level.low_i)
             m.d.comb += deeper.next_tick.eq(level.low_next_tick)
 
-        words, named = self._finished(m, top.tick, [top.o.data], start=top.o.start)
+        words, named = self._finished(m, top.tick, words_of(top.o), start=top.o.start)
         start, *limited = named.values()
         out = add_raster(m, "output_raster", geometry, framer.size, top.tick, start)
         valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
         has_left = top.tick & out.in_frame & out.line_ends & out.last_row
         if geometry.padding_bits:
-            valid, has_left = _ending_with_the_last_pixel(m, top.tick, out, valid)
+            valid, has_left = ending_with_the_last_pixel(m, top.tick, out, valid)
         # The framer lies far from the output, so it gets a copy of the flag.
         output = self._send(m, valid, words, out.last_column, first, *limited, copies=1)
         m.d.comb += [
@@ -134,7 +154,7 @@ class WaveletCore(ImageCore):
         return m
 
 
-def _ending_with_the_last_pixel(
+def ending_with_the_last_pixel(
     m: Module, tick: Value, out: Raster, in_frame: Value
 ) -> tuple[Value, Value]:
     """Whether a pixel leaves, and whether a frame has. The size may change before its last line's

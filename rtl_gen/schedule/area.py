@@ -124,7 +124,9 @@ class _Netlist:
         self.chains: dict[tuple[int, ...], Place] = {}
         self.multiplexers: dict[int, int] = {}  # each one's choices
         self.flip_flops: set[int] = set()
-        before = {place: [*places_in(*operands)] for place, operands in sources_of(schedule).items()}
+        before = {
+            place: [*places_in(*operands)] for place, operands in sources_of(schedule).items()
+        }
         for place in TopologicalSorter(before).static_order():
             span = schedule.spans[place.word]
             bits = self._driven(place, span)

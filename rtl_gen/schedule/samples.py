@@ -1,8 +1,10 @@
-"""Schedules that run a two-channel graph on one sample a clock, along rows or down columns.
+"""Schedules that run a two-channel graph on video, along rows or down columns.
 
 Each result takes the place of its sample, so low and high alternate. A node with a *lag* of k works
-on the sample k before the newest: k clocks ago along a row, and k lines ago down a column.
+on the sample k before the newest: k columns back along a row, and k lines ago down a column.
 """
+
+from typing import Literal
 
 from fbhw.bundle.core_settings import Clock
 from fbhw.network.graph import Graph
@@ -10,42 +12,68 @@ from fbhw.network.nodes import Adder, Delay, Input, Range, Shift, Zero, operands
 from rtl_gen.schedule.bits import lowest_bits_read
 from rtl_gen.schedule.delays import delays_at, look_up_tables
 from rtl_gen.schedule.edges import Choice, Reading, levels_of, offsets_of, reading_of
-from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, Operand, Place, Schedule, Selected
+from rtl_gen.schedule.schedule import BIT, RAM_LATENCY, AdderUse, Operand, Place, Schedule, Selected
 from rtl_gen.schedule.scheduler import Scheduler, Time, multiplexers
 
+# The side of a column pass that has a low row and a high row at once, in every other line.
+Paired = Literal["inputs", "outputs"] | None
 
-def row_schedule(graph: Graph, pace: int | Clock) -> Schedule:
+
+def row_schedule(graph: Graph, pace: int | Clock, lanes: int = 1) -> Schedule:
     """Beside `data` and `start` it takes `odd`, for an odd column, and `joined`, which says that a
-    sample follows another of the same line."""
-    return _Rows(graph, pace).schedule
+    sample follows another of the same line.
+
+    An even number of `lanes` have `data0`, `joined0`, `data1`, … and their lag counts beats.
+    """
+    return (_Rows(graph, pace) if lanes == 1 else _WideRows(graph, pace, lanes)).schedule
 
 
-def column_schedule(graph: Graph, pace: int | Clock, columns: int) -> Schedule:
+def column_schedule(
+    graph: Graph, pace: int | Clock, columns: int, paired: Paired = None
+) -> Schedule:
     """Here `odd` marks an odd row, and `joined0`, `joined1`, … say that the row so many lines up
-    follows another of the same frame. `column`, `write_even` and `write_odd` serve line buffers."""
-    return _Columns(graph, pace, columns).schedule
+    follows another of the same frame. `column`, `write_even` and `write_odd` serve line buffers.
+
+    A `paired` side has the low row in `data0` and the high one in `data1`. Paired inputs come in
+    the high row's line, so the low one needs no line buffer, and paired outputs in the low row's.
+    """
+    return _Columns(graph, pace, columns, paired).schedule
 
 
 class _Samples(Scheduler):
+    lanes = 1
+    paired: Paired = None
+
     def __init__(self, graph: Graph, pace: int | Clock, sideband: dict[str, Range]) -> None:
         self.graph = graph
-        self.lags = self._lags()
+        self.lags, lag = self._lags()
         # Where adders are counted, a multiplexer counts as one.
         self._multiplexer = delays_at(pace, graph).multiplexer or 1
         super().__init__(graph, pace)
-        lag = max(self.lags)
-        span = Range.spanning(graph.output_ranges)
-        ready = max(self._ready(n, lag) for n in graph.outputs)
-        end, _ = self.after_logic(ready, self._multiplexer, span.width)
-        self.schedule = Schedule(graph, tuple(stage for stage, _ in self.times), end + 1, lag)
+        span, (low, high) = Range.spanning(graph.output_ranges), graph.outputs
+        results = [(low, lag), (high, lag - (self.paired == "outputs"))]
+        takes_turns = self.lanes == 1 and self.paired != "outputs"
+        ready = max(self._ready(*result) for result in results)
+        last = self._multiplexer if takes_turns else max(map(self._tap_slowness, graph.outputs))
+        end, _ = self.after_logic(ready, last, span.width)
+        stages = tuple(stage for stage, _ in self.times)
+        self.schedule = Schedule(graph, stages, end + 1, lag // self.lanes)
         self.schedule.resets.add("start")
 
-        self.add_input("data", Range.spanning(graph.input_ranges), "x")
-        for word, values in ({"start": BIT, "odd": BIT} | sideband).items():
+        count = 2 if self.paired == "inputs" else self.lanes
+        for lane in [""] if count == 1 else range(count):
+            self.add_input(f"data{lane}", Range.spanning(graph.input_ranges), f"x{lane}")
+        for word, values in ({"start": BIT} | sideband).items():
             self.add_input(word, values)
         self.add_adders(self.lags)
-        low, high = (self.value(n, end, lag) for n in graph.outputs)
-        self.add_output("data", "y", span, self.by_parity(end, lag, low, high), end)
+        if self.lanes > 1:
+            results = [(graph.outputs[n % 2], lag + self.lanes - 1 - n) for n in range(self.lanes)]
+        words = [self.value(number, end, its_lag) for number, its_lag in results]
+        if takes_turns:
+            self.add_output("data", "y", span, self.by_parity(end, lag, *words), end)
+        else:
+            for lane, word in enumerate(words):
+                self.add_output(f"data{lane}", f"y{lane}", span, word, end)
 
     def recalled(self, number: int, back: int) -> int:
         """The first stage that has the node's value of so many samples ago."""
@@ -58,7 +86,8 @@ class _Samples(Scheduler):
         raise NotImplementedError
 
     def word(self, number: int) -> str:
-        return "x" if isinstance(self.graph.nodes[number], Input) else super().word(number)
+        is_shared = isinstance(self.graph.nodes[number], Input) and self.paired != "inputs"
+        return "x" if is_shared else super().word(number)
 
     def ready(self, source: int, reader: int) -> Time:
         if isinstance(self.graph.nodes[reader], Delay):
@@ -111,34 +140,41 @@ class _Samples(Scheduler):
             return self._ready(node.source, lag)
         if isinstance(node, Delay):
             return max(self._ready(node.source, lag - n) for n in offsets_of(self._reading(node)))
-        if (back := lag - self.lags[number]) and not isinstance(node, Zero):
+        if (back := lag - self.lags[number]) >= self.lanes and not isinstance(node, Zero):
             return self.recalled(number, back), 0
         return self.times[number]
 
-    def _lags(self) -> list[int]:
-        """A channel is updated as soon as it can be, which frees what it was made from. Products
-        are made only when they are needed, so that none has to be stored."""
+    def _lags(self) -> tuple[list[int], int]:
+        """Each node's, and the results'.
+
+        A channel is updated as soon as it can be, which frees what it was made from. Products are
+        made only when they are needed, so that none has to be stored.
+        """
         nodes = self.graph.nodes
         ahead = [max(offsets_of(self._reading(n))) if isinstance(n, Delay) else 0 for n in nodes]
         lags: list[int] = []
         for number, node in enumerate(nodes):
-            lags.append(max([0] + [lags[operand] + ahead[number] for operand in operands(node)]))
+            least = int(self.paired == "inputs" and node == Input(0))
+            lags.append(max([least] + [lags[source] + ahead[number] for source in operands(node)]))
 
         channels = {node.source for node in nodes if isinstance(node, Delay)}
-        needed = dict.fromkeys(self.graph.outputs, max(lags))
+        (low, high), sooner = self.graph.outputs, self.paired == "outputs"
+        lag = -(-max(*lags, lags[high] + sooner) // self.lanes) * self.lanes
+        needed = {low: lag, high: lag - sooner}
         for number, node in reversed(list(enumerate(nodes))):
             if number not in channels and not isinstance(node, Input):
                 lags[number] = needed[number]
             for operand in operands(node):
-                needed[operand] = min(needed.get(operand, max(lags)), lags[number] - ahead[number])
-        return lags
+                needed[operand] = min(needed.get(operand, lag), lags[number] - ahead[number])
+        return lags, lag
 
 
 class _Rows(_Samples):
     """An earlier sample is in a later stage."""
 
     def __init__(self, graph: Graph, pace: int | Clock) -> None:
-        super().__init__(graph, pace, {"joined": BIT})
+        flags = ["odd", "joined"] if self.lanes == 1 else [f"joined{n}" for n in range(self.lanes)]
+        super().__init__(graph, pace, dict.fromkeys(flags, BIT))
         self.pass_along("start", "start", self.schedule.latency + self.schedule.lag)
 
     def recalled(self, number: int, back: int) -> int:
@@ -154,14 +190,47 @@ class _Rows(_Samples):
         return Selected(self.at("odd", stage + lag), odd, even)
 
 
+class _WideRows(_Rows):
+    """Each node has an adder for each pair of lanes, and an earlier beat is in a later stage."""
+
+    def __init__(self, graph: Graph, pace: int | Clock, lanes: int) -> None:
+        self.lanes = lanes
+        super().__init__(graph, pace)
+
+    def add_adders(self, lags: list[int]) -> None:
+        for number, node in enumerate(self.graph.nodes):
+            if isinstance(node, Adder):
+                stage = self.schedule.stages[number]
+                # The newest sample of a beat is in an odd column.
+                newest = lags[number] + (lags[number] + self.graph.lane(number) + 1) % 2
+                for lag in reversed(range(newest, lags[number] + self.lanes, 2)):
+                    left, right = (self.value(n, stage, lag) for n in operands(node))
+                    place = self.define(self._copy(number, lag), self.graph.ranges[number], stage)
+                    self.schedule.adders[place] = AdderUse(number, left, right)
+
+    def stored(self, number: int, stage: int, lag: int) -> Operand:
+        return self.at(self._copy(number, lag), stage + (lag - self.lags[number]) // self.lanes)
+
+    def joined(self, stage: int, lag: int) -> Operand:
+        return self.at(f"joined{(-1 - lag) % self.lanes}", stage + lag // self.lanes)
+
+    def _copy(self, number: int, lag: int) -> str:
+        lane = (self.lags[number] - 1 - lag) % self.lanes
+        if isinstance(self.graph.nodes[number], Input):
+            return f"x{lane}"
+        return f"n{number}" + f"_pair{lane // 2}" * (self.lanes > 2)
+
+
 class _Columns(_Samples):
     """A node has a value in every other row, so one line buffer remembers it for two.
 
     A buffer is read one stage before it is written, so the two never meet at one address.
     """
 
-    def __init__(self, graph: Graph, pace: int | Clock, columns: int) -> None:
-        sideband = {"column": Range(0, max(columns - 1, 1)), "write_even": BIT, "write_odd": BIT}
+    def __init__(self, graph: Graph, pace: int | Clock, columns: int, paired: Paired) -> None:
+        self.paired = paired
+        sideband = {"odd": BIT} if paired != "outputs" else {}
+        sideband |= {"column": Range(0, max(columns - 1, 1)), "write_even": BIT, "write_odd": BIT}
         super().__init__(graph, pace, sideband)
         self.schedule.resets.update(["write_even", "write_odd"])
         self.pass_along("start", "start", self.schedule.latency - 1)
