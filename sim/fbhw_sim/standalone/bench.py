@@ -49,7 +49,7 @@ class Bench:
         dut.use_forward.value = int(route != "inverse")
         dut.use_inverse.value = int(route != "forward")
         dut.rst.value = 1
-        Clock(dut.clk, PERIOD_NS, "ns").start(start_high=False)
+        Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         for side in ("s_axis", "m_axis"):
             logging.getLogger(f"cocotb.{dut._name}.{side}").setLevel(logging.ERROR)
         ports = {"clock": dut.clk, "reset": dut.rst, "byte_lanes": 1}
