@@ -17,6 +17,7 @@ from fbhw.bundle.c_model import model_files
 from fbhw.bundle.combinations import options_of, require_possible
 from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
 from fbhw.bundle.core_settings import CoreSettings, Hdl, Interface, StageSize
+from fbhw.bundle.jpeg import with_jpeg_guard_bits, with_jpeg_search
 from fbhw.bundle.network_file import read_blueprint
 from fbhw.bundle.spec import ImageSettings, Order, Spec
 from fbhw.bundle.tables import image_figures
@@ -74,6 +75,7 @@ def build(
     pixels_per_clock: int | None = None,
     jpeg: bool | None = None,
     raster: bool | None = None,
+    scale_multiplier: bool | None = None,
     name: str | None = None,
     adders_per_stage: StageSize = "auto",
     clock_mhz: float | None = None,
@@ -112,6 +114,7 @@ def build(
         "interleave": interleave,
     }
     only_2d = {"order": order, "pixels_per_clock": pixels_per_clock, "jpeg": jpeg, "raster": raster}
+    only_2d["scale_multiplier"] = scale_multiplier
     if image is not None or any(only_2d.values()):
         image = _changed_image(image, levels=levels, serial=serial, **only_2d)
     else:
@@ -149,7 +152,7 @@ def build(
         _require_none([*reading, *searched], f"this design of {source.source.name}")
         _require_suitable(source.source, spec)
         spec = spec if words else replace(spec, words=usual_words(source.source))
-        blueprint = _blueprint(source, spec)
+        blueprint = _blueprint(source, spec, fix_guard_bits)
     else:
         opened = open_source(
             source,
@@ -161,11 +164,13 @@ def build(
         )
         spec = spec if words else replace(spec, words=usual_words(opened))
         _require_suitable(opened, spec)
+        spec = with_jpeg_search(opened, spec)
         if spec.goal and adders is None and mse is None:
             fitted = cheapest_core(opened, spec.search, _demand(spec, spec.goal))
             blueprint = fitted_blueprint(fitted, spec)
         else:
-            blueprint = _blueprint(find_design(opened, spec.search, adders, mse), spec)
+            design = find_design(opened, spec.search, adders, spec.mse)
+            blueprint = _blueprint(design, spec, fix_guard_bits)
     return _write_bundle(blueprint, path, simulator)
 
 
@@ -185,11 +190,17 @@ def _require_suitable(source: Source, spec: Spec) -> None:
             f"words are trimmed only for two plain passes a level; drop {trimming}, or "
             "--vertical-levels and the source's own settings"
         )
+    if spec.goal and spec.image and spec.image.scale_multiplier:
+        raise InputError(
+            "an accuracy target leaves out the rounding of --scale-multiplier; give --mse and "
+            "--guard-bits in its place"
+        )
     if spec.image and source.name in COLOUR_NAMES and source.conventions:
         raise InputError(f"{source.name} takes one pixel's three colours a beat; drop --dims 2")
 
 
-def _blueprint(design: Design, spec: Spec) -> Blueprint:
+def _blueprint(design: Design, spec: Spec, fix_guard_bits: bool) -> Blueprint:
+    spec = spec if fix_guard_bits else with_jpeg_guard_bits(design, spec)
     if spec.goal:
         return fitted_blueprint(cheapest_words(design, _demand(spec, spec.goal)), spec)
     if spec.inverse_mse:

@@ -1,6 +1,7 @@
 """Amaranth cores for fbhw networks, and their Verilog."""
 
 from rtl_gen.cores.block import BlockCore
+from rtl_gen.cores.jpeg import JpegCore
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore, StreamCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.emit import to_verilog, to_vhdl
@@ -12,6 +13,7 @@ __all__ = [
     "BlockCore",
     "CombinationalCore",
     "CoreProof",
+    "JpegCore",
     "StreamCore",
     "WaveletCore",
     "prove_cores",

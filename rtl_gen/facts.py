@@ -8,11 +8,13 @@ from typing import Any
 
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.bundle.combinations import Kind
+from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Input
 from fbhw.report.adder_graph import PassFacts
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.jpeg import JpegCore
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.wavelet import WaveletCore
@@ -81,6 +83,11 @@ def _block_core(blueprint: Blueprint, **options: Any) -> Core:
     return BlockCore(blueprint.image_model, serial=serial, realign=realign, **options)
 
 
+def _jpeg_core(blueprint: Blueprint, **options: Any) -> Core:
+    assert blueprint.image and isinstance(blueprint.model, JpegNetwork)
+    return JpegCore(blueprint.model, width=blueprint.image.size[0], **options)
+
+
 def _wavelet_core(blueprint: Blueprint, **options: Any) -> Core:
     assert blueprint.video_size
     return WaveletCore(blueprint.image_model, size=blueprint.video_size, **options)
@@ -90,6 +97,7 @@ _MAKERS: dict[Kind, Callable[..., Core]] = {
     "vector": _line_core,
     "bank": _line_core,
     "blocks": _block_core,
+    "jpeg": _jpeg_core,
     "wavelet": _wavelet_core,
 }
 

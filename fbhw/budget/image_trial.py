@@ -42,6 +42,8 @@ class ImageTrial:
 
     def outputs(self, model: ImageNetwork) -> FloatArray:
         """Scaled."""
+        if model.is_block:
+            return model.forward(self._samples).astype(float) * self.scales(model)
         is_wide = any(level.coefficients.width > 62 for level in model.plan)
         passes = [partial(_repeating, graph) for level in model.plan for graph in level.forward]
         values = self._through(self._samples.astype(object if is_wide else np.int64), passes)

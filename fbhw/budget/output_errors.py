@@ -15,6 +15,7 @@ from fbhw.network.graph import Graph
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.output_stage import OutputStage
+from fbhw.network.scaled_image import ScaledImageNetwork
 
 # The sums are in doubles. This share of an output's full scale is 512 times their precision.
 _MARGIN = 2.0**-44
@@ -33,6 +34,8 @@ def worst_errors(filters: Approximation, network: ShiftAddNetwork) -> FloatArray
 
 def worst_image_errors(filters: Approximation, model: ImageNetwork) -> list[FloatArray]:
     """For each level, by vertical and then horizontal channel."""
+    if isinstance(model, ScaledImageNetwork):
+        return [worst_image_errors(filters, model.unscaled)[0] + model.scaling_errors]
     span, rows, bounds = model.network.words.input_range, filters.achieved, []
     scales = iter(model.pass_scales)
     # From the samples to this level along each axis: as built, as they should be, and the levels.

@@ -11,10 +11,12 @@ from fbhw.budget.wordlengths.passes import Fitted
 from fbhw.bundle.combinations import Kind, Outline, kind_of, options_of, require_offered
 from fbhw.bundle.command import command_of
 from fbhw.bundle.core_settings import CoreSettings, require_module_name
+from fbhw.bundle.jpeg import jpeg_model
 from fbhw.bundle.spec import ImageSettings, Spec
 from fbhw.errors import InputError
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.network.two_point import as_wavelet
 
 
@@ -36,6 +38,8 @@ class Blueprint:
         require_offered(Outline.of(self.network), options_of(self.spec))
         if self.image:
             self.image.require_fit(self.image_model)
+        if self.kind == "jpeg":
+            _ = self.model  # which refuses what JPEG can't use
         graph = self.network.forward_graph
         if (edges := self.spec.search.edges) and not (graph.has_delays and graph.edges == edges):
             raise InputError(f"{self.network.name} reads nothing beyond a block; drop --edges")
@@ -56,9 +60,11 @@ class Blueprint:
     def command(self) -> str:
         return command_of(self.spec)
 
-    @property
+    @cached_property
     def model(self) -> ShiftAddNetwork | ImageNetwork:
         """What the cores compute."""
+        if self.kind == "jpeg":
+            return jpeg_model(self.spec, self.image_model, self.record)
         return self.image_model if self.image else self.network
 
     @cached_property
@@ -72,6 +78,11 @@ class Blueprint:
             return None
         width, height = self.image.size
         return width, height
+
+    @property
+    def raster_width(self) -> int | None:
+        """The longest line, if they are JPEG cores that take lines."""
+        return self.image.size[0] if self.image and self.image.raster else None
 
     def template_values(self) -> dict[str, object]:
         names = "spec", "network", "model", "record", "core", "image"
@@ -97,6 +108,9 @@ def _image_model(
     spec: Spec, network: ShiftAddNetwork, second_pass: ShiftAddNetwork | None
 ) -> ImageNetwork:
     image = spec.image or ImageSettings()
+    if image.scale_multiplier:
+        tables = image.quantisation, image.scale_bits
+        return ScaledImageNetwork(network, 1, None, second_pass, None, *tables)
     return ImageNetwork(network, image.levels, spec.output, second_pass, image.vertical_levels)
 
 
@@ -130,6 +144,7 @@ def module_name_for(
     passes = [image.vertical_levels, network.conventions] if image else []
     newer: list[object] = [*output, *trimmed, *(part for part in passes if part is not None)]
     newer += image.newer if image else [("levels", spec.levels)] * (spec.levels > 1)
+    newer += [(image.scale_bits, image.quantisation)] if image and image.jpeg else []
     hardware = repr((network.graphs, *core.digested(shape), *newer))
     stem = re.sub(r"[^A-Za-z0-9]+", "_", network.name).strip("_")[:40]
     stem = stem.rstrip("_") if core.hdl == "vhdl" else stem  # VHDL forbids two in a row

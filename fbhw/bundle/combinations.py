@@ -46,27 +46,33 @@ def _image(name: str, usual: object = None) -> Callable[[Spec], object]:
     return lambda spec: spec.image and getattr(spec.image, name) != usual
 
 
+def _has_size(spec: Spec) -> object:
+    """With --raster, the size is a part of that option."""
+    return spec.image and spec.image.size != DEFAULT_SIZE and not spec.image.raster
+
+
 OPTIONS: Mapping[str, Option] = {
     "--combinational": Option("vector", lambda spec: spec.core.pace is None),
     "--clock-mhz": Option(_EVERY, lambda spec: "clock_mhz" in spec.core.stated),
-    "--interface enable": Option("vector bank blocks", lambda s: s.core.interface == "enable"),
+    "--interface enable": Option("vector bank blocks jpeg", lambda s: s.core.interface == "enable"),
     "--register-ready": Option(_EVERY, lambda spec: spec.core.register_ready),
     "--hdl vhdl": Option(_EVERY, lambda spec: spec.core.hdl == "vhdl"),
     "--output-bits": Option("vector bank blocks wavelet", lambda spec: spec.output),
     "--edges": Option("bank wavelet", lambda spec: spec.search.edges),
-    "--serial": Option("blocks", lambda s: s.core.serial or (s.image and s.image.serial)),
+    "--serial": Option("blocks jpeg", lambda s: s.core.serial or (s.image and s.image.serial)),
     "--clocks-per-beat": Option("", lambda s: s.core.clocks_per_beat > 1, instead=("--serial",)),
     "--interleave": Option("", lambda spec: spec.core.interleave > 1),
     "--levels": Option("wavelet", lambda s: s.levels > 1 or (s.image and s.image.levels != 1)),
     "--vertical-levels": Option("wavelet", _image("vertical_levels")),
-    "--size": Option("wavelet", _image("size", DEFAULT_SIZE)),
+    "--size": Option("wavelet", _has_size),
     "--order bands": Option("", _image("order", "in-place")),
     "--pixels-per-clock": Option("", _image("pixels_per_clock", 1)),
     "--realign": Option("blocks", lambda spec: spec.core.realign),
-    "--quant-table": Option("blocks", _image("quantisation")),
-    "--scale-bits": Option("blocks", _image("scale_bits", DEFAULT_SCALE_BITS)),
-    "--jpeg": Option("", _image("jpeg", False)),
-    "--raster": Option("", _image("raster", False)),
+    "--quant-table": Option("blocks jpeg", _image("quantisation")),
+    "--scale-bits": Option("blocks jpeg", _image("scale_bits", DEFAULT_SCALE_BITS)),
+    "--scale-multiplier": Option("blocks", _image("scale_multiplier", False)),
+    "--jpeg": Option("jpeg", _image("jpeg", False)),
+    "--raster": Option("jpeg", _image("raster", False)),
 }
 
 
@@ -83,6 +89,8 @@ _NO_TREADY = "it needs s_axis_tready"
 CLASHES = (
     Clash("--register-ready", "--interface enable", _NO_TREADY),
     Clash("--realign", "--interface enable", _NO_TREADY),
+    Clash("--raster", "--interface enable", _NO_TREADY),
+    Clash("--output-bits", "--scale-multiplier", "the multiplier rounds the coefficients"),
     *(
         Clash(option, "--combinational", "it needs a clock")
         for option in (

@@ -35,7 +35,8 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     yield from _changed(search, SearchOptions(), "transpose_inverse")
     usual_bits = spec.source.input_bits if spec.source else None
     yield from _changed(spec.words, WordFormat(input_bits=usual_bits or 8), "input_bits")
-    if spec.goal.fixed_guard_bits if spec.goal else spec.words.guard_bits:
+    is_stated = spec.words.guard_bits or (spec.source and spec.image and spec.image.jpeg)
+    if spec.goal.fixed_guard_bits if spec.goal else is_stated:
         yield from _changed(spec.words, None, "guard_bits")
     yield from _changed(spec.words, WordFormat(), "rounding")
     for name in search.keep:
@@ -61,6 +62,7 @@ def image_arguments(image: ImageSettings | None) -> Iterator[str]:
     yield from ("--dims", "2", *_changed(image, usual, "serial", "levels", "vertical_levels"))
     yield from ["--size", "x".join(map(str, image.size))] * (image.size != usual.size)
     yield from _changed(image, usual, "order", "pixels_per_clock", "jpeg", "raster", "scale_bits")
+    yield from _changed(image, usual, "scale_multiplier")
     yield from ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)
 
 

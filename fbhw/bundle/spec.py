@@ -16,6 +16,7 @@ from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames
 from fbhw.network.image import MAX_CORE_LEVELS, ImageNetwork
 from fbhw.network.output_stage import OutputFormat
+from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
 from fbhw.network.words import WordFormat
 
@@ -36,6 +37,7 @@ class ImageSettings:
     first `vertical_levels` go down the columns too; None means all, or a standard's usual count.
     A block transform may be `serial`, and has tables of `scale_bits`, with the steps of
     `quantisation` folded in; its row v and column u are the vertical and horizontal frequency.
+    With `scale_multiplier`, its cores multiply by those tables themselves.
     Video may come `pixels_per_clock` at a time, and its coefficients in the `order` of their bands.
     With `jpeg`, the cores quantise too, and with `raster` they take and give lines of pixels.
     """
@@ -50,6 +52,7 @@ class ImageSettings:
     pixels_per_clock: int = field(default=1, repr=False)
     jpeg: bool = field(default=False, repr=False)
     raster: bool = field(default=False, repr=False)
+    scale_multiplier: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         require_whole(self.levels, "levels")
@@ -79,7 +82,7 @@ class ImageSettings:
         # As plain Python values, which JSON can hold, whatever NumPy type was given.
         for name in ("levels", "scale_bits", "pixels_per_clock"):
             object.__setattr__(self, name, int(getattr(self, name)))
-        for name in ("serial", "jpeg", "raster"):
+        for name in ("serial", "jpeg", "raster", "scale_multiplier"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.quantisation is not None:
             try:
@@ -110,13 +113,15 @@ class ImageSettings:
     @property
     def newer(self) -> tuple[tuple[str, object], ...]:
         """Each setting that the first release lacked, and that isn't the default."""
-        names, usual = ("order", "pixels_per_clock", "jpeg", "raster"), ImageSettings()
+        usual, names = ImageSettings(), ["order", "pixels_per_clock", "jpeg", "raster"]
+        names += ("scale_multiplier", "quantisation", "scale_bits") * self.scale_multiplier
         return tuple((n, getattr(self, n)) for n in names if getattr(self, n) != getattr(usual, n))
 
     def tables(self, model: ImageNetwork) -> dict[str, FixedTable]:
         """A block transform's `quantise` and `dequantise` tables."""
         if not model.is_block or model.network.has_written_inverse:
             return {}
+        model = model.unscaled if isinstance(model, ScaledImageNetwork) else model
         given = model.scale(), self.quantisation or 1.0, self.scale_bits
         return {"quantise": quantiser(*given), "dequantise": dequantiser(*given)}
 

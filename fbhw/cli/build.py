@@ -47,7 +47,7 @@ def execute(options: Namespace) -> Output:
 
 def _image_settings(options: Namespace) -> ImageSettings | None:
     names: tuple[str, ...] = "vertical_levels", "size", "quant_table", "scale_bits"
-    names += "order", "pixels_per_clock", "jpeg", "raster"
+    names += "order", "pixels_per_clock", "jpeg", "raster", "scale_multiplier"
     given = {n: v for n in names if (v := vars(options)[n]) is not None and v is not False}
     if options.dims == 1:
         if given:
@@ -93,6 +93,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         adders += f" with {report['limits']}" * bool(report["limits"])
     if report["reversible"]:
         reversible = f"yes; {report['round_trip_samples']} samples also ran forwards and back"
+    elif "jpeg" in (report["image"] or ()):
+        reversible = "no; the encoder quantises"
     elif report["written_inverse"]:
         reversible = "no; the inverse core computes the inverse as it is written"
     elif report["reconstruction_error"] is None:
@@ -150,7 +152,11 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
     values["ECP5 estimate"] = "; ".join(estimates)
     values["ECP5 estimate"] += "; counters and buffers come on top" * bool(report["image"])
-    if report["unit_scale"]:
+    if "jpeg" in (report["image"] or ()):
+        values["tables"] = "loaded at run time; they start as " + report["image"]["jpeg"]["text"]
+    elif report["image"] and report["image"].get("scale_multiplier"):
+        values["scales"] = "applied inside the cores, with a multiplier for each lane"
+    elif report["unit_scale"]:
         values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
     elif report["image"] and not report["standard"] and not report["written_inverse"]:
         values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"

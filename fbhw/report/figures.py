@@ -11,6 +11,7 @@ from fbhw.bundle.command import command_of
 from fbhw.bundle.spec import Spec
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.report.error_figures import error_figures
 
 REPORT_VERSION = 1
@@ -72,7 +73,9 @@ def stage_figures(model: ShiftAddNetwork | ImageNetwork) -> dict[str, Any]:
     stage, ended_by = model.output_stage, None
     if stage and network.reversible and not model.reversible:
         ended_by = "the output stage " + ("rounds bits away" if stage.shift else "saturates")
-    elif any(abs(s) != 1 for s in network.applied_scale or ()) and not network.reversible:
+    elif isinstance(model, ScaledImageNetwork) or (
+        any(abs(s) != 1 for s in network.applied_scale or ()) and not network.reversible
+    ):
         ended_by = "the scales' multipliers round their products"
     facts: dict[str, Any] | None = None
     if stage:

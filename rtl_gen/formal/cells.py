@@ -32,6 +32,7 @@ _WORDS: dict[str, Callable[[Gates, Word, Word], Word]] = {
     "$xnor": lambda g, a, b: list(map(g.same, a, b)),
     "$add": _sum,
     "$sub": _difference,
+    "$mul": Gates.multiply,
 }
 # On operands as they are.
 _REDUCTIONS: dict[str, Callable[[Gates, Word, Word], Bit]] = {

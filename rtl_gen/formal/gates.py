@@ -87,6 +87,14 @@ class Gates:
             carry = self.either(self.both(a, b), self.both(half, carry))
         return total
 
+    def multiply(self, first: Sequence[Bit], second: Sequence[Bit]) -> list[Bit]:
+        """The low half of the product of two words of one width."""
+        total = [FALSE] * len(first)
+        for place, bit in enumerate(second):
+            row = [self.both(each, bit) for each in first[: len(first) - place]]
+            total[place:] = self.add(total[place:], row)
+        return total
+
     def cone(self, bits: Iterable[Bit], stop: Container[int] = ()) -> list[int]:
         """The nodes that the bits depend on, in order, looking behind none in `stop`."""
         found = {bit >> 1 for bit in bits}

@@ -37,6 +37,11 @@ def prove_cores(
     require_timeout(timeout)
     with open_bundle(bundle) as stored:
         blueprint, folder = stored.blueprint, stored.folder
+        if blueprint.kind == "jpeg":
+            raise InputError(
+                f"{folder} holds JPEG cores, whose Verilog can't be proved; test it with "
+                "`fbhw sim --vectors N`"
+            )
         if blueprint.core.hdl != "verilog":
             raise InputError(
                 f"{folder} holds VHDL, and only Verilog can be proved; build its network.json "

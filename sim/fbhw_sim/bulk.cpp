@@ -42,10 +42,20 @@ int main(int, char** argv) {
     top.frame_width = width;
     top.frame_height = height;
     top.s_axis_tvalid = top.m_axis_tready = 0;
+    top.table_write = 0;
+    const auto pulse = [&] {
+        for (const int level : {0, 1}) {
+            top.clk = level;
+            top.eval();
+        }
+    };
     top.rst = 1;
-    for (const int level : {0, 1}) {
-        top.clk = level;
-        top.eval();
+    pulse();
+    if ((file = std::fopen("tables.bin", "rb"))) {  // a JPEG core's entries, of 64 bits each
+        top.table_write = 1 << inverse;
+        for (top.table_address = 0; std::fread(&top.table_data, 8, 1, file); ++top.table_address)
+            pulse();
+        top.table_write = 0;
     }
     top.rst = 0;
 

@@ -11,10 +11,13 @@ from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import InputError, VerificationError, require_whole
 from fbhw.files.running import level_shift
 from fbhw.files.signals import read_signal
+from fbhw.network.jpeg.model import JpegNetwork
+from fbhw.network.jpeg.standard import TABLES
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
 from fbhw.progress import tracked
 from fbhw_sim.compiled import VerilatedCores, verilated
+from fbhw_sim.kinds.jpeg import random_tables
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
 from rtl_gen.checks import as_path
 
@@ -81,8 +84,9 @@ def check_image(
         raise InputError(f"{image} isn't an image; give a PNG, PGM or TIFF file, or a 2-D array")
     with verilated(bundle, timeout=timeout) as cores:
         network = cores.blueprint.network
-        offset = level_shift(network.words, signal.kind, signal.bits)
-        require_within(pixels, [network.words.input_range], "sample", offset)
+        words = cores.model.words if isinstance(cores.model, JpegNetwork) else network.words
+        offset = level_shift(words, signal.kind, signal.bits)
+        require_within(pixels, [words.input_range], "sample", offset)
         planes = np.moveaxis(np.atleast_3d(pixels), 2, 0).astype(np.int64) - offset
         if not network.forward_graph.lanes:
             rows, columns = (-length % network.channels for length in planes.shape[1:])
@@ -104,6 +108,14 @@ def _check_batch(
     cores: VerilatedCores, chance: np.random.Generator, shape: tuple[int, ...]
 ) -> None:
     blueprint, network = cores.blueprint, cores.blueprint.network
+    if isinstance(model := blueprint.model, JpegNetwork):
+        cores.load_tables(*random_tables(chance))
+        tid = chance.integers(TABLES, size=model.block_tids(0, shape).shape)
+        pixels = _random(chance, [model.words.input_range], shape)
+        words = _random(chance, [model.coefficient_range], shape)
+        for given in (_compare(cores, "forward", pixels, tid=tid), words):
+            _compare(cores, "inverse", given, tid=tid)
+        return
     _there_and_back(cores, _random(chance, [network.words.input_range], shape))
     if blueprint.image:
         _compare(
@@ -123,11 +135,15 @@ def _there_and_back(cores: VerilatedCores, samples: IntArray) -> None:
 
 
 def _compare(
-    cores: VerilatedCores, direction: str, given: IntArray, wanted: IntArray | None = None
+    cores: VerilatedCores,
+    direction: str,
+    given: IntArray,
+    wanted: IntArray | None = None,
+    **tags: IntArray,
 ) -> IntArray:
-    got = getattr(cores, direction)(given)
+    got = getattr(cores, direction)(given, **tags)
     if wanted is None:
-        wanted = getattr(cores.blueprint.model, direction)(given)
+        wanted = getattr(cores.model, direction)(given, **tags)
     if not np.array_equal(got, wanted):
         place = np.unravel_index(np.argmax(got != wanted), got.shape)
         raise VerificationError(
@@ -145,6 +161,9 @@ def _batches(blueprint: Blueprint, count: int) -> Iterator[tuple[int, ...]]:
         width, height = blueprint.video_size
         tallest = min(height, -(-count // width), max(4 * _BATCH_WORDS // width, 1))
         frame, beats = (tallest, width), tallest * width
+    elif blueprint.kind == "jpeg":
+        width = blueprint.raster_width or size
+        frame, beats = (size, width), size * width
     elif blueprint.image:
         frame, beats = (size, size), size * size if blueprint.image.serial else size
     else:

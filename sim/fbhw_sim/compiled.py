@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike
 
 from fbhw.arrays import IntArray
 from fbhw.errors import InputError, ToolError, VerificationError, require_whole
+from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
+from fbhw_sim.kinds.dispatch import streams_of
 from fbhw_sim.simulation import RESULTS, as_tool_errors
 from fbhw_sim.standalone import run
-from fbhw_sim.streams import Stream, harness_defines, harness_lanes, streams_of
+from fbhw_sim.streams import Stream, harness_defines, harness_lanes
 from rtl_gen.checks import require_timeout
 from rtl_gen.facts import CoreFacts, core_facts, cores_of
 from rtl_gen.lanes import bus_width
@@ -77,20 +79,37 @@ class VerilatedCores:
         self._scratch, self._pause_percent, self._timeout = scratch, pause_percent, timeout
         self.beats, self.clocks, self.seconds = 0, 0, 0.0
         self._environment: dict[str, str] = {}
-        self._compiled = False
+        self._compiled, self.model = False, self.blueprint.model
 
-    def forward(self, samples: ArrayLike) -> IntArray:
-        return self._run("forward", as_integers(samples, "sample"))
+    def load_tables(self, *tables: ArrayLike) -> None:
+        """Write these into JPEG cores from now on, as the model's `with_tables` takes them."""
+        self.model = self._jpeg_model().with_tables(*tables)
 
-    def inverse(self, coefficients: ArrayLike) -> IntArray:
+    def forward(self, samples: ArrayLike, tid: ArrayLike | None = None) -> IntArray:
+        return self._run("forward", as_integers(samples, "sample"), tid)
+
+    def inverse(self, coefficients: ArrayLike, tid: ArrayLike | None = None) -> IntArray:
         if "inverse" not in self._cores:
             raise InputError(f"{self._folder} has no inverse core; it can only be run forwards")
-        return self._run("inverse", as_integers(coefficients, "coefficient"))
+        return self._run("inverse", as_integers(coefficients, "coefficient"), tid)
+
+    def _jpeg_model(self) -> JpegNetwork:
+        if not isinstance(self.model, JpegNetwork):
+            raise InputError(f"the cores in {self._folder} have no tables; build them with --jpeg")
+        return self.model
 
     @as_tool_errors()
-    def _run(self, direction: str, values: IntArray) -> IntArray:
+    def _run(self, direction: str, values: IntArray, tid: ArrayLike | None) -> IntArray:
         core, inverse = self._cores[direction], direction == "inverse"
         source, sink = self._streams(direction, values.shape)
+        if tid is not None:
+            tids = self._jpeg_model().block_tids(tid, values.shape)
+            source, sink = streams_of(
+                self.blueprint, core, direction, source.shape, sink.shape, tid=tids
+            )
+        if self.model is not self.blueprint.model:
+            words = self._jpeg_model().table_words(inverse=inverse)
+            words.astype(np.uint64).tofile(self._scratch / "tables.bin")
         spans = [Range.of_word(lane.width, lane.signed) for lane in core.input_lanes]
         require_within(values, spans, "coefficient" if inverse else "sample")
         if not self._compiled:
@@ -111,7 +130,8 @@ class VerilatedCores:
         if status:
             raise VerificationError(f"{direction}: {said}")
         out = np.fromfile(self._scratch / "out.bin", np.uint8).reshape(len(data), -1)
-        if (wrong := np.flatnonzero(out[:, -1] != flags)).size:
+        wanted = np.resize(sink.last + 2 * sink.user, len(out))
+        if (wrong := np.flatnonzero(out[:, -1] != wanted)).size:
             raise VerificationError(f"{direction}: tlast or tuser is wrong, at beat {wrong[0]}")
         if sink.tag_bits:
             tags = out[:, bus_width(core.output_lanes) // 8]

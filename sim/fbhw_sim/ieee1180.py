@@ -56,10 +56,10 @@ def check_ieee1180(
         image, network = cores.blueprint.image, cores.blueprint.network
         exact = np.array(cores.blueprint.record.exact)
         is_dct = exact.shape == (8, 8) and np.allclose(exact, ideal, atol=1e-3)
-        if not (image and is_dct and network.words.input_range.low <= -256):
+        if not (image and not image.jpeg and is_dct and network.words.input_range.low <= -256):
             raise InputError(
                 "IEEE 1180 tests an 8×8 inverse DCT of 9-bit signed samples; "
-                "build dct8 with --dims 2 --input-bits 9"
+                "build dct8 with --dims 2 --input-bits 9, and without --jpeg"
             )
         model = cores.blueprint.image_model
         table, word = dequantiser(model.scale(), 1.0, image.scale_bits), model.coefficient_range

@@ -11,6 +11,7 @@ from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.extremes import extreme_frames
 from fbhw.network.graph import Graph
+from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Range
 from rtl_gen.cores.raster import Geometry
 
@@ -21,11 +22,16 @@ _SMALL, _STEADY_WIDTH = (6, 5), 11
 
 @dataclass(frozen=True)
 class Stimulus:
-    """`steady` frames must pass at full rate, one after another, with the stated latency."""
+    """`steady` frames must pass at full rate, one after another, with the stated latency.
+
+    For JPEG cores, `model` has the tables to load first, and `tid` one number for each block.
+    """
 
     name: str
     values: IntArray
     steady: bool = True
+    model: JpegNetwork | None = None
+    tid: IntArray | None = None
 
 
 def samples_for(blueprint: Blueprint) -> list[Stimulus]:

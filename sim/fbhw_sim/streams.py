@@ -99,20 +99,6 @@ class Stream:
         )
 
 
-def streams_of(
-    blueprint: Blueprint, core: CoreFacts, direction: str, *shapes: tuple[int, ...]
-) -> tuple[Stream, ...]:
-    """A core's input for frames of the first of the `shapes`, and its output for any second."""
-    inverse = direction == "inverse"
-    sides = (core.input_lanes, inverse), (core.output_lanes, not inverse)
-    return tuple(
-        Stream(blueprint, lanes, shape, of_coefficients, tag_bits)
-        for (lanes, of_coefficients), tag_bits, shape in zip(
-            sides, core.tag_bits, shapes, strict=False
-        )
-    )
-
-
 def harness_lanes(core: CoreFacts) -> tuple[tuple[Lane, ...], tuple[Lane, ...]]:
     """Going in and coming out. Above the core's own come `tid`, and then `saturated`."""
 
@@ -146,6 +132,8 @@ def harness_defines(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[s
     defines |= {"COMBINATIONAL": 1} if blueprint.core.adders_per_stage is None else {}
     defines |= {"ENABLE": 1} if blueprint.core.interface == "enable" else {}
     defines |= {"REGISTER_READY": 1} if blueprint.core.register_ready else {}
+    if blueprint.image and blueprint.image.jpeg:
+        defines |= {"TABLE_BITS": blueprint.image.scale_bits}
     if size := blueprint.video_size:
         defines |= {"WIDTH_BITS": size[0].bit_length(), "HEIGHT_BITS": size[1].bit_length()}
     return defines

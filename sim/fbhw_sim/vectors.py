@@ -1,7 +1,7 @@
 """Golden vectors: the bench's stimuli, with the bit-true model's answers."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -10,9 +10,12 @@ import numpy as np
 from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import VerificationError
+from fbhw.network.jpeg.model import JpegNetwork
+from fbhw_sim.kinds.dispatch import streams_of
+from fbhw_sim.kinds.jpeg import jpeg_stimuli, stripe_width
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
-from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes, streams_of
+from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
 from rtl_gen.cores.raster import Geometry
 from rtl_gen.facts import CoreFacts
 
@@ -23,25 +26,44 @@ def golden_vectors(
     blueprint: Blueprint, cores: dict[str, CoreFacts], *, of_version_1: bool = False
 ) -> str:
     """The text of `vectors.json`, the same on every run."""
-    samples = samples_for(blueprint)
+    is_jpeg = blueprint.kind == "jpeg"
+    samples = jpeg_stimuli(blueprint) if is_jpeg else samples_for(blueprint)
     routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
     if "inverse" in cores:
-        # A coarser step than half a lane's range would round its lowest words out of it.
-        step = min(4, *(2 ** (lane.width - 1) for lane in cores["inverse"].input_lanes))
-        quantised = [
-            replace(
-                s,
-                name=f"quantised {s.name}",
-                values=blueprint.model.forward(s.values) // step * step,
-            )
-            for s in samples[-1 if blueprint.video_size else -2 :]
-        ]
-        coefficients = coefficients_for(blueprint) + quantised
-        routes["inverse"] = _Route(blueprint, cores, ("inverse",)).table(coefficients)
+        given = (
+            jpeg_stimuli(blueprint, inverse=True)
+            if is_jpeg
+            else _coefficients(blueprint, cores, samples)
+        )
+        routes["inverse"] = _Route(blueprint, cores, ("inverse",)).table(given)
         routes["round_trip"] = _Route(blueprint, cores, ("forward", "inverse")).table(samples)
     sources, defines = [core.file for core in cores.values()], harness_defines(blueprint, cores)
     content = {"version": VECTORS_VERSION, "sources": sources, "defines": defines, "routes": routes}
+    content |= _tables(blueprint.model, cores)
     return json.dumps(content | {"cores_version": 1 if of_version_1 else 2})
+
+
+def _coefficients(
+    blueprint: Blueprint, cores: dict[str, CoreFacts], samples: list[Stimulus]
+) -> list[Stimulus]:
+    # A coarser step than half a lane's range would round its lowest words out of it.
+    step = min(4, *(2 ** (lane.width - 1) for lane in cores["inverse"].input_lanes))
+    quantised = [
+        replace(
+            s,
+            name=f"quantised {s.name}",
+            values=blueprint.model.forward(s.values) // step * step,
+        )
+        for s in samples[-1 if blueprint.video_size else -2 :]
+    ]
+    return coefficients_for(blueprint) + quantised
+
+
+def _tables(model: object, directions: Iterable[str]) -> dict[str, Any]:
+    """What these cores hold, if they are JPEG's."""
+    if not isinstance(model, JpegNetwork):
+        return {}
+    return {"tables": {d: model.table_words(inverse=d == "inverse").tolist() for d in directions}}
 
 
 def check_round_trip(blueprint: Blueprint) -> int:
@@ -66,7 +88,7 @@ class _Route:
     def table(self, stimuli: list[Stimulus]) -> dict[str, Any]:
         cores = [self.cores[direction] for direction in self.directions]
         frames = [self._frame(stimulus) for stimulus in stimuli]
-        lines, widest = sum(core.latency_lines for core in cores), 0
+        lines, widest = sum(core.latency_lines for core in cores), self.blueprint.raster_width or 0
         if size := self.blueprint.video_size:
             frames += self._wrong_sizes(min(stimuli, key=lambda s: abs(s.values.size - 30)))
             widest = Geometry.of(self.blueprint.image_model, *size).line_ticks
@@ -84,26 +106,34 @@ class _Route:
         }
 
     def _frame(self, stimulus: Stimulus) -> dict[str, Any]:
-        given, answer, model = stimulus.values, stimulus.values, self.blueprint.model
+        given, answer, model = (
+            stimulus.values,
+            stimulus.values,
+            stimulus.model or self.blueprint.model,
+        )
+        tags = {} if stimulus.tid is None else {"tid": stimulus.tid}
         # A reversible pair is held to its inputs, not to the model.
         if len(self.directions) == 1 or not model.reversible:
             for direction in self.directions:
-                answer = getattr(model, direction)(answer)
+                answer = getattr(model, direction)(answer, **tags)
         last = self.directions[-1]
-        _, out = streams_of(self.blueprint, self.cores[last], last, given.shape, answer.shape)
+        _, out = streams_of(
+            self.blueprint, self.cores[last], last, given.shape, answer.shape, **tags
+        )
         saturated = model.saturated(given) if self.cores[last].can_saturate else None
-        return {
+        width = stripe_width(self.blueprint) if self.blueprint.raster_width else 0
+        return _tables(model, self.directions) | {
             "name": stimulus.name,
-            "size": given.shape[::-1] if self.blueprint.video_size else (0, 0),
+            "size": given.shape[::-1] if self.blueprint.video_size else (width, 0),
             "steady": stimulus.steady,
             "faulty": False,
-            "in": _packets(self._input(given), given),
+            "in": _packets(self._input(given, **tags), given),
             "out": _packets(out, answer, saturated),
         }
 
-    def _input(self, given: IntArray) -> Stream:
+    def _input(self, given: IntArray, **tags: IntArray) -> Stream:
         first = self.directions[0]
-        return streams_of(self.blueprint, self.cores[first], first, given.shape)[0]
+        return streams_of(self.blueprint, self.cores[first], first, given.shape, **tags)[0]
 
     def _lost_beats(self, block: Stimulus) -> Iterator[dict[str, Any]]:
         """Each is followed by a good block. Zeros fill a block that `tlast` ends too soon."""

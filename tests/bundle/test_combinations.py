@@ -27,6 +27,7 @@ from tests.tiers import slow
 
 FILES = {
     "steps.txt": "\n".join(["16 11 10 16", "12 12 14 19", "14 13 16 24", "14 17 22 29"]),
+    "jpeg-steps.txt": "\n".join(["1 3 8 16 40 99 200 255"] * 8),
 }
 # Small sources of each kind, and the options that make it that kind.
 SOURCES = {
@@ -79,6 +80,7 @@ def covering_builds(kind):
                 chosen |= pair
         left, never_absent = [pair for pair in left if not pair <= chosen], never_absent & chosen
         words = [f"{name} {chance.choice(VALUES.get(name, ['']))}" for name in sorted(chosen)]
+        words = [word.replace("steps", "jpeg-steps") if kind == "jpeg" else word for word in words]
         yield kind, " ".join(" ".join([sources[number % len(sources)], *words]).split()), chosen
 
 

@@ -52,6 +52,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--realign", action="store_true", default=None, help="a block begins anew after tlast")
     add("--quant-table", type=path, metavar="FILE", help="steps to fold into the scale tables")
     add("--scale-bits", type=int, metavar="B", help="the scale tables' width (default 18)")
+    add("--scale-multiplier", action="store_true", help="apply the scale tables inside the cores")
     add("--jpeg", action="store_true", help="add JPEG's level shift, quantiser and zigzag order")
     add("--raster", action="store_true", help="JPEG cores that take and give lines of pixels")
 

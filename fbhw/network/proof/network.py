@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fbhw.errors import require_type
 from fbhw.network.image import ImageNetwork
+from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.output_stage import OutputStage
@@ -37,6 +38,8 @@ def prove(network: ShiftAddNetwork | ImageNetwork) -> Proof:
 def _passes(model: ImageNetwork) -> Iterator[Proof]:
     """Each pass stays within its words, and within what the next one assumes."""
     staged = _taken_by(model.output_stage, model.network.channels)
+    if isinstance(model, JpegNetwork):
+        staged = [model.quantiser.product.given] * model.network.channels
     for number, level in enumerate(model.plan, 1):
         ordinals = ("first", "second")[: len(level.lines)]
         pairs = zip(ordinals, level.forward, level.inverse[::-1], strict=True)

@@ -30,6 +30,8 @@ ROUTES = list(VECTORS["routes"])
 # The first release's cores are ready in a reset, and on video they take a few clocks longer.
 OLD_CORES = VECTORS.get("cores_version", 1) == 1
 IS_VIDEO = "WIDTH_BITS" in VECTORS["defines"]
+# What each JPEG core's tables hold now. A reset leaves them as they are.
+TABLES = VECTORS.get("tables", {})
 PERIOD_NS = 10
 SHORTEST_LINE = 2  # the clocks that a video core takes for a line of one pixel
 
@@ -45,7 +47,7 @@ class Bench:
         self.exits: list[int] = []
         self.frame_errors = 0
         self.transfers, self.clocks = self.route.get("rate", (1, 1))
-        dut.frame_width.value = dut.frame_height.value = 0
+        dut.frame_width.value = dut.frame_height.value = dut.table_write.value = 0
         dut.use_forward.value = int(route != "inverse")
         dut.use_inverse.value = int(route != "forward")
         dut.rst.value = 1
@@ -86,14 +88,26 @@ class Bench:
 
     async def check(self, frames: Sequence[Frame]) -> None:
         """Send frames back to back, and require exactly the model's beats in return."""
-        for _, alike in itertools.groupby(frames, lambda frame: frame["size"]):
+        for _, alike in itertools.groupby(frames, lambda f: (f["size"], f.get("tables"))):
             await self._check_one_size(list(alike))
         self.sink.clear_pause_generator()
         self.sink.pause = False
         await ClockCycles(self.dut.clk, self.route["latency"] + 4)
         assert self.sink.empty() and self.sink.idle(), f"{self.name}: more beats came out than in"
 
+    async def _load(self, tables: dict[str, list[int]]) -> None:
+        """Write each entry of the JPEG cores' tables that isn't yet as given."""
+        dut = self.dut
+        for core, words in tables.items():
+            for address, word in enumerate(words):
+                if TABLES[core][address] != word:
+                    dut.table_write.value = 1 if core == "forward" else 2
+                    dut.table_address.value, dut.table_data.value = address, word
+                    await RisingEdge(dut.clk)
+            dut.table_write.value, TABLES[core] = 0, words
+
     async def _check_one_size(self, frames: Sequence[Frame]) -> None:
+        await self._load(frames[0].get("tables", {}))
         errors_before = self.frame_errors
         for frame in frames:
             self.send(frame)
@@ -106,7 +120,11 @@ class Bench:
                 except SimTimeoutError:
                     raise AssertionError(f"{where}: it never came out") from None
                 is_padded = frame["faulty"] or _beats(frame) < len(packet["words"])
-                given = None if is_padded else frame["in"][line]["words"]
+                given = (
+                    None
+                    if is_padded or len(frame["in"]) != len(frame["out"])
+                    else frame["in"][line]["words"]
+                )
                 self._compare(where, given, packet, received)
         errors, faulty = self.frame_errors - errors_before, sum(frame["faulty"] for frame in frames)
         assert errors == faulty, f"{self.name}: frame_error rose {errors} times, not {faulty}"
@@ -240,7 +258,10 @@ async def a_stall_at_each_position(dut: Any, route: str) -> None:
     bench = Bench(dut, route)
     await bench.start()
     frames = _first_beats(bench.frames, 6)[: 1 if bench.route["latency_lines"] else None]
-    for position in range(sum(map(_beats, frames)) + min(bench.route["latency"], 16)):
+    positions = range(sum(map(_beats, frames)) + min(bench.route["latency"], 16))
+    if TABLES:  # a JPEG core gives nothing until long after, and each try is slow
+        positions = range(bench.route["latency"] - 8, bench.route["latency"] + len(positions), 29)
+    for position in positions:
         pattern = [False] * position + [True] * 2
         bench.sink.set_pause_generator(itertools.chain(pattern, itertools.repeat(False)))
         await bench.check(frames)

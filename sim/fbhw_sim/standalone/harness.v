@@ -18,7 +18,10 @@ module harness (
     output wire                  m_axis_tuser,
     input  wire [15:0]           frame_width,
     input  wire [15:0]           frame_height,
-    output wire                  frame_error
+    output wire                  frame_error,
+    input  wire [1:0]            table_write,  // a bit for each core
+    input  wire [7:0]            table_address,
+    input  wire [63:0]           table_data
 );
   // Link 0 is the source, link 1 lies between the cores, and link 2 is the sink.
   wire [3*`BUS_BITS-1:0] data;
@@ -44,7 +47,7 @@ module harness (
   reg odd_clock;
   always @(posedge clk) odd_clock <= ~rst & ~odd_clock;
   `define PORTS(i) \
-      .clk(`CLOCK), .rst(rst), .enable(enable), `ODD(i) \
+      .clk(`CLOCK), .rst(rst), .enable(enable), `ODD(i) `TABLES(i) \
       .data_in(in_words), .valid_in(valid[i] & used), .last_in(last[i]), \
       .data_out(out_words), .valid_out(out_valid), .last_out(out_last)); \
       assign enable = ready[i+1] | (~out_valid & odd_clock); \
@@ -53,7 +56,7 @@ module harness (
   `define PORTS(i) \
       .clk(`CLOCK), .rst(rst), \
       .s_axis_tdata(in_words), .s_axis_tvalid(valid[i] & used), .s_axis_tready(in_ready), \
-      .s_axis_tlast(last[i]), `TUSER(i) `SIZE \
+      .s_axis_tlast(last[i]), `TUSER(i) `SIZE `TABLES(i) \
       .m_axis_tdata(out_words), .m_axis_tvalid(out_valid), .m_axis_tready(ready[i+1]), \
       .m_axis_tlast(out_last));
 `endif
@@ -69,6 +72,12 @@ module harness (
       .frame_height(frame_height[`HEIGHT_BITS-1:0]), .frame_error(out_error),
 `else
   `define SIZE
+`endif
+`ifdef TABLE_BITS
+  `define TABLES(i) .table_write(table_write[i]), .table_address(table_address), \
+      .table_data(table_data[`TABLE_BITS-1:0]),
+`else
+  `define TABLES(i)
 `endif
 `ifdef BULK
   `define CLOCK clk & used  // The idle core then takes no time to simulate.

@@ -20,7 +20,10 @@ entity harness is
     m_axis_tlast              : out std_logic;
     m_axis_tuser              : out std_logic;
     frame_width, frame_height : in  std_logic_vector(15 downto 0);
-    frame_error               : out std_logic
+    frame_error               : out std_logic;
+    table_write               : in  std_logic_vector(1 downto 0);  -- a bit for each core
+    table_address             : in  std_logic_vector(7 downto 0);
+    table_data                : in  std_logic_vector(63 downto 0)
   );
 end entity;
 
@@ -39,11 +42,11 @@ architecture test of harness is
 `ifdef COMBINATIONAL
 `define PORTS data_in => taken, data_out => given
 `elsif ENABLE
-`define PORTS clk => clk, rst => rst, enable => enable, `ODD \
+`define PORTS clk => clk, rst => rst, enable => enable, `ODD `TABLES \
       data_in => taken, valid_in => in_valid, last_in => last(link), \
       data_out => given, valid_out => out_valid, last_out => out_last
 `else
-`define PORTS clk => clk, rst => rst, `TUSER `SIZE \
+`define PORTS clk => clk, rst => rst, `TUSER `SIZE `TABLES \
       s_axis_tdata => taken, s_axis_tvalid => in_valid, s_axis_tready => in_ready, \
       s_axis_tlast => last(link), m_axis_tdata => given, m_axis_tvalid => out_valid, \
       m_axis_tready => ready(link + 1), m_axis_tlast => out_last
@@ -62,6 +65,12 @@ architecture test of harness is
 `else
 `define TAG_IN s_axis_tid
 `define TAG_OUT m_axis_tid
+`endif
+`ifdef TABLE_BITS
+`define TABLES table_write => table_write(link), table_address => table_address, \
+      table_data => table_data(`TABLE_BITS - 1 downto 0),
+`else
+`define TABLES
 `endif
 `ifdef WIDTH_BITS
 `define SIZE frame_width => frame_width(`WIDTH_BITS - 1 downto 0), \
