@@ -8,6 +8,7 @@ from fbhw._version import __version__
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.bundle.c_model_pass import WORD_BITS, Pass, literal, pass_of
 from fbhw.network.nodes import Range
+from fbhw.network.scaled_image import ScaledImageNetwork
 
 _FILES = "model.h", "model.c", "model_dpi.c", "model_pkg.sv"
 
@@ -20,6 +21,9 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
     if blueprint.image:
         model = blueprint.image_model
         widest = max(widest, model.coefficient_range.width + model.entry_shift)
+    scaled = blueprint.model if isinstance(blueprint.model, ScaledImageNetwork) else None
+    for product in (scaled.product(way) for way in inputs if scaled):
+        widest = max(widest, product.given.width + product.factor_bits - min(product.shift, 0))
     statements = "".join(line for each in passes for loop in each.loops for line in loop)
     name, stage = blueprint.core.name, blueprint.model.output_stage
     # Each function, with the direction whose words it takes.
@@ -36,6 +40,7 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "inputs": inputs,
         "calls": calls,
         "stage": stage,
+        "scaled": scaled,
         "entry_shift": blueprint.image_model.entry_shift if blueprint.image else 0,
         "work": max(len(each.stored) for each in passes),
         "uses": {word for word in ("floored", "rounded", "delayed") if word in statements},

@@ -8,6 +8,7 @@ from fbhw.budget.record import Rows
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.image import ImageNetwork
 from fbhw.network.jpeg.model import JpegNetwork
+from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.network.scaling import FixedTable
 
 
@@ -57,6 +58,7 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
             "jpeg": _jpeg_figures(blueprint, jpeg),
         }
     tables = {name: asdict(table) for name, table in blueprint.image.tables(model).items()}
+    tables |= {"scale_multiplier": True} if isinstance(model, ScaledImageNetwork) else {}
     return {"serial": blueprint.image.serial, "scale": model.scale().tolist(), **tables}
 
 

@@ -8,7 +8,8 @@
 {% endif %}
  */
 #include "{{ name }}_model.h"
-{% if "floored" in uses or "rounded" in uses or (stage and stage.shift) %}
+{% set rounds = "rounded" in uses or (scaled and scaled.tables.values() | map(attribute="shift") | max > 0) %}
+{% if "floored" in uses or rounds or (stage and stage.shift) %}
 
 /* floor(value / 2^bits). C leaves the right shift of a negative number to the compiler. */
 static int64_t floored(int64_t value, int bits)
@@ -17,7 +18,7 @@ static int64_t floored(int64_t value, int bits)
     return value >= 0 ? value >> bits : -1 - ((-1 - value) >> bits);
 }
 {% endif %}
-{% if "rounded" in uses %}
+{% if rounds %}
 
 /* floor(value / 2^bits + 1/2), with no sum that could overflow. */
 static int64_t rounded(int64_t value, int bits)
@@ -135,6 +136,13 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
         for (int64_t *line = block; line < block + {{ size * size }}; line += {{ size }})
             {{ function }}(line, {{ size }}, 1, line, work);
 {%- endmacro %}
+{% macro scaling(way) %}
+{% set product = scaled.product(way) %}
+{% set times = "out[at] * factors[at %% %d]" % (size * size) %}
+    for (size_t at = 0; at < length; at++)
+        out[at] = {{ "rounded(%s, %d)" % (times, product.shift) if product.shift > 0 else times ~ " * " ~ (2 ** -product.shift) | literal }};
+    saturate(out, length, 1, {{ limits(product.result) }});
+{%- endmacro %}
 {% macro results() %}length{{ " / %d * %d" % (size, network.scale | length) if size != network.scale | length else "" }}{% endmacro %}
 {% for way, spans in inputs.items() %}
 
@@ -145,6 +153,14 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
         { {{- limits(span) -}} },
 {% endfor %}
     };
+{% if scaled %}
+    /* The scale table, in the order of the stream. */
+    static const int64_t factors[{{ size * size }}] = {
+{% for line in scaled.factors(way) | batch(size) %}
+        {{ line | map("literal") | join(", ") }},
+{% endfor %}
+    };
+{% endif %}
 {% set multiple = size * size if kind == "blocks" else 1 if network.graphs[way].lanes else spans | length %}
 {% if kind == "video" %}
     const size_t length = width * height;
@@ -161,6 +177,9 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
     for (size_t at = 0; at < length; at++) out[at] = in[at]{{ " * " ~ (2 ** entry_shift) | literal if entry_shift and way == "inverse" else "" }};
 {% endif %}
 {% if kind == "blocks" %}
+{% if scaled and way == "inverse" %}
+{{ scaling(way) }}
+{% endif %}
     for (int64_t *block = out; block < out + length; block += {{ size * size }}) {
 {% set first, second = plan[0].lines if way == "forward" else plan[0].lines[::-1] %}
 {{ block_rows("%s_%s1" % (way, first[:-1])) }}
@@ -172,6 +191,8 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
     }
 {% if way == "inverse" %}
     saturate(out, length, 1, {{ limits(plan[0].samples) }});
+{% elif scaled %}
+{{ scaling(way) }}
 {% endif %}
 {% elif kind == "video" %}
 {% for number in (range(1, plan | length + 1) if way == "forward" else range(plan | length, 0, -1)) %}
