@@ -1,28 +1,102 @@
-"""A whole core's area, from its parts."""
+"""A whole core's area, from its parts, and what folding would make of it."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from fbhw.budget.area import Area, stage_area, total, transposition_area
+from fbhw.bundle.blueprint import Blueprint
+from rtl_gen.cores.beat_buffers import Downsizer, Upsizer
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.folded import FoldedDatapath
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.skid import SkidBuffer
+from rtl_gen.cores.stream import AxiStreamCore
 from rtl_gen.cores.transposition import Transposition
 from rtl_gen.schedule.area import area_of, skid_area
 from rtl_gen.schedule.bits import low_zeros
+from rtl_gen.schedule.folding.area import folded_area
 
 
 def estimated_area(core: Core) -> Area:
     """A 2-D core's serialisers, counters, line buffers and limits on its results are left out."""
-    schedules = [part.schedule for part in core.parts(Datapath).values()]
-    areas = list(map(area_of, schedules))
+    paths = core.parts(Datapath).values()
+    areas = [
+        folded_area(path.folded) if isinstance(path, FoldedDatapath) else area_of(path.schedule)
+        for path in paths
+    ]
+    return total([*areas, _around_datapaths(core), _skid_buffers(core)])
+
+
+def _around_datapaths(core: Core) -> Area:
+    graphs, areas = [part.schedule.graph for part in core.parts(Datapath).values()], []
     for part in core.parts(OutputStage).values():
         exact = []
-        if len(schedules) == 1:  # a 1-D core, whose lanes are the graph's outputs
-            zeros, outputs = low_zeros(schedules[0].graph), schedules[0].graph.outputs
+        if len(graphs) == 1 and len(graphs[0].outputs) == len(part.stage.given):  # a 1-D core
+            zeros, outputs = low_zeros(graphs[0]), graphs[0].outputs
             exact = [lane for lane, node in enumerate(outputs) if zeros[node] >= part.stage.shift]
         areas.append(stage_area(part.stage, part.latency > 0, exact))
-    areas += [skid_area(len(part.i.payload)) for part in core.parts(SkidBuffer).values()]
     for part in core.parts(Transposition).values():
         words = words_of(part.i)
         areas.append(transposition_area(len(words[0]), len(words)))
+    for part in core.parts(Upsizer).values():
+        words = words_of(part.o)
+        areas.append(Area(2 * len(words) + 2, sum(map(len, words)) + len(words) + 2))
+    for part in core.parts(Downsizer).values():
+        count, width = len(words_of(part.i)), len(part.o.data0)
+        areas.append(Area((count - 1) * (width + 1) + 3, count * (width + 1) + 1))
     return total(areas)
+
+
+def _skid_buffers(core: Core) -> Area:
+    return total(skid_area(len(part.i.payload)) for part in core.parts(SkidBuffer).values())
+
+
+def folding_figures(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Any] | None:
+    """For each 1-D core with a clock: what was built, and its area at other rates."""
+    lines = {way: core for way, core in cores.items() if isinstance(core, AxiStreamCore)}
+    return {way: _folding(core, blueprint.core.serial) for way, core in lines.items()} or None
+
+
+def _folding(core: AxiStreamCore, serial: bool) -> dict[str, Any]:
+    foldings, around, built = core.foldings, _around_datapaths(core), core.rate[1]
+    assert foldings
+    skid = _skid_buffers(core)
+
+    def point(clocks: int) -> dict[str, Any]:
+        folded, area = foldings.choice(clocks)
+        area = total([area, around, skid] if serial or not folded else [area, around])
+        shape = (folded.digit_bits, folded.period) if folded else (None, 1)
+        figures = dict(zip(("digit_bits", "period"), shape, strict=True))
+        return {"clocks_per_beat": clocks, **figures, **area._asdict()}
+
+    last = foldings.bit_serial_from
+    powers = (2**power for power in range(last.bit_length()))
+    rates = {n for n in (*powers, last) if n > foldings.fewest_clocks}
+    return {
+        "built": point(built),
+        "unfolded": point(1),
+        "areas": [point(clocks) for clocks in sorted({foldings.fewest_clocks, built, *rates})],
+    }
+
+
+def folding_warnings(blueprint: Blueprint, figures: Mapping[str, Any] | None) -> list[str]:
+    """A line for each core that folding didn't make smaller in both ways."""
+    warnings = []
+    for way, found in figures.items() if figures else ():
+        built, unfolded = found["built"], found["unfolded"]
+        rate = f"at {built['clocks_per_beat']} clocks a beat"
+        if built["digit_bits"] is None and blueprint.core.clocks_per_beat > 1:
+            pays = next((each for each in found["areas"] if each["digit_bits"]), None)
+            remedy = f"it pays at {pays['clocks_per_beat']}" if pays else "it pays at no rate"
+            warnings.append(
+                f"the {way} core is not folded, because {rate} that would make it larger; {remedy}"
+            )
+        for name, key in (("LUTs", "logic"), ("flip-flops", "flip_flops")):
+            if built[key] > unfolded[key]:
+                warnings.append(
+                    f"folded {rate}, the {way} core is smaller in all, but has about "
+                    f"{built[key]:,} {name} against {unfolded[key]:,} unfolded"
+                )
+    return warnings

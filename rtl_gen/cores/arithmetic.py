@@ -43,11 +43,13 @@ def adder(node: Adder, left: Value, right: Value, width: int) -> Value:
         if node.offset is None:
             right = resized(right, Shape(width + 1), node.rounded_bits - 1)
         else:
-            right = Cat(_carry(right, node), resized(right, Shape(width), node.rounded_bits))
+            right = Cat(
+                rounding_carry(right, node), resized(right, Shape(width), node.rounded_bits)
+            )
     return left + right if isinstance(node, Add) else left - right
 
 
-def _carry(value: Value, node: Adder) -> Value:
+def rounding_carry(value: Value, node: Adder) -> Value:
     """Out of the dropped bits plus the offset. Against a constant, that is a chain of gates."""
     dropped, offset = resized(value, Shape(node.rounded_bits)), node.rounding_offset
     lowest = (offset & -offset).bit_length() - 1

@@ -18,15 +18,19 @@ from fbhw.bundle.core_settings import (
     pace_of,
 )
 from fbhw.errors import InputError, require_type
+from fbhw.network import output_stage
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.cores.core import Core, Side, ready_after_reset
 from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.folded import FoldedDatapath
 from rtl_gen.cores.interleaving import MOST_STREAMS_IN_REGISTERS, InterleavedDatapath, offer_beat
 from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.output_stage import OutputStage
+from rtl_gen.cores.paced import PacedPipeline
 from rtl_gen.cores.skid import add_skid, enables_of
 from rtl_gen.lanes import Lane, bus_width, input_lanes, lanes_of, output_lanes
 from rtl_gen.schedule.beats import beat_schedule
+from rtl_gen.schedule.folding.choice import Foldings
 from rtl_gen.schedule.stalls import stall_limit
 from rtl_gen.schedule.timing import ClockLimit, clock_limit
 from rtl_gen.schedule.turns import interleaved_schedule
@@ -46,12 +50,15 @@ class _NetworkCore(Core):
         clock_mhz: float | None = None,
         register_ready: bool = False,
         interleave: int = 1,
+        clocks_per_beat: int = 1,
+        serial: bool = False,
     ) -> None:
         require_type(network, ShiftAddNetwork, "the network")
         pace = None if adders_per_stage is None else pace_of(adders_per_stage, clock_mhz)
         self.graph = graph = network.inverse_graph if inverse else network.forward_graph
         self.input_lanes, self.output_lanes = input_lanes(graph), output_lanes(graph)
-        self._streams = streams = CoreSettings(interleave=interleave).interleave
+        rates = CoreSettings(interleave=interleave, clocks_per_beat=clocks_per_beat, serial=serial)
+        self._streams = streams = rates.interleave
         if pace and streams > 1:
             in_ram = streams > MOST_STREAMS_IN_REGISTERS
             self.schedule = interleaved_schedule(graph, pace, streams, in_ram=in_ram)
@@ -67,7 +74,23 @@ class _NetworkCore(Core):
         self._register_ready = bool(register_ready) or self._stall_is_slow(pace)
         self.latency = self.schedule.latency + self.schedule.lag + self._register_ready
         self.latency += self._output_stage.latency if self._output_stage else 0
+        self.foldings = pace and Foldings(self.schedule, pace, streams, serial=rates.serial)
+        self._paced: PacedPipeline | None = None
+        if self.foldings:
+            self._slow_down(self.foldings, rates, None if inverse else network.output_stage)
         super().__init__(self._members())
+
+    def _slow_down(
+        self, foldings: Foldings, rates: CoreSettings, stage: output_stage.OutputStage | None
+    ) -> None:
+        clocks = max(rates.clocks_per_beat, foldings.fewest_clocks)
+        self.rate = len(self.input_lanes) if rates.serial else 1, clocks
+        folded = foldings.choice(clocks).folded if clocks > 1 else None
+        if folded or rates.serial:
+            plan = folded or self.schedule
+            self._paced = paced = PacedPipeline(plan, stage, self._streams, serial=rates.serial)
+            self.input_lanes, self.output_lanes = lanes_of(paced.taken), lanes_of(paced.given)
+            self.latency, self.has_fixed_latency = paced.latency, False
 
     def _stall_is_slow(self, pace: Pace) -> bool:
         """Whether a stall straight from the port would limit the clock that was asked for."""
@@ -82,14 +105,22 @@ class _NetworkCore(Core):
         return stall_limit(self.schedule, from_ports=from_ports, more_bits=more)
 
     def clock_limits(self) -> list[ClockLimit]:
-        stall = self._stall_limit(from_ports=not self._register_ready)
+        if self.parts(FoldedDatapath):
+            return super().clock_limits()
+        stall = self._stall_limit(from_ports=bool(self._paced) or not self._register_ready)
         return [*super().clock_limits(), stall]
+
+    @property
+    def _has_odd(self) -> bool:
+        return bool(self.graph.lanes) and len(self.input_lanes) == 2
 
     def _members(self) -> dict[str, wiring.Member]:
         raise NotImplementedError
 
     def _pipeline(self, m: Module, source: Side, sink: Side, words: Sequence[Value]) -> list[Value]:
         """From the input's words to the output's. The whole pipeline stalls as one."""
+        if self._paced:
+            return _through(m, self._paced, source, sink, words)
         if not self.schedule.latency:
             raise InputError("a stream needs at least one stage; use CombinationalCore for none")
         is_direct = source.ready is not None and not self._register_ready
@@ -142,6 +173,9 @@ class StreamCore(_NetworkCore):
     puts a skid buffer between them, which adds a clock of latency. With `interleave`, so many
     streams take turns, and `tag` travels with each beat.
 
+    With `clocks_per_beat` it is folded, if that makes it smaller, and with `serial` a payload has
+    one word and no `odd`. Then `latency` is an upper bound, and no path joins the two `ready`.
+
     >>> import fbhw
     >>> from amaranth.hdl import Fragment
     >>> core = StreamCore(fbhw.search("bindct", adders=36, search="qcd").network())
@@ -151,7 +185,7 @@ class StreamCore(_NetworkCore):
     """
 
     def _members(self) -> dict[str, wiring.Member]:
-        flags = {"last": 1} | ({"odd": 1} if self.graph.lanes else {})
+        flags = {"last": 1} | ({"odd": 1} if self._has_odd else {})
         flags |= {"tag": self.tag_bits[0]} if self._streams > 1 else {}
         limited = {"saturated": 1} if self.can_saturate else {}
         source, sink = (
@@ -189,9 +223,17 @@ class AxiStreamCore(_NetworkCore):
         interface: Interface = "axis",
         register_ready: bool = False,
         interleave: int = 1,
+        clocks_per_beat: int = 1,
+        serial: bool = False,
     ) -> None:
         require_type(network, ShiftAddNetwork, "the network")
-        require_core(network, interface=interface, register_ready=register_ready)
+        require_core(
+            network,
+            interface=interface,
+            register_ready=register_ready,
+            clocks_per_beat=clocks_per_beat,
+            serial=serial,
+        )
         self.interface = interface
         super().__init__(
             network,
@@ -200,10 +242,12 @@ class AxiStreamCore(_NetworkCore):
             clock_mhz=clock_mhz,
             register_ready=register_ready,
             interleave=interleave,
+            clocks_per_beat=clocks_per_beat,
+            serial=serial,
         )
 
     def _members(self) -> dict[str, wiring.Member]:
-        return self._stream_members(bool(self.graph.lanes))
+        return self._stream_members(self._has_odd)
 
     def elaborate(self, platform: Any) -> Module:
         m, (source, sink) = Module(), self._sides()
@@ -232,6 +276,20 @@ class CombinationalCore(_NetworkCore):
         if self.can_saturate:
             m.d.comb += self.saturated.eq(out.saturated)
         return m
+
+
+def _through(
+    m: Module, paced: PacedPipeline, source: Side, sink: Side, words: Sequence[Value]
+) -> list[Value]:
+    assert source.ready is not None
+    m.submodules.pipeline = paced
+    put_words(m, paced.i, words)
+    for name, given, wanted in zip(_FLAGS, source[3:], sink[3:], strict=True):
+        m.d.comb += [] if given is None else getattr(paced.i, name).eq(given)
+        m.d.comb += [] if wanted is None else wanted.eq(getattr(paced.o, name))
+    m.d.comb += [paced.i.valid.eq(source.valid), source.ready.eq(ready_after_reset(paced.i.ready))]
+    m.d.comb += [sink.valid.eq(paced.o.valid), paced.o.ready.eq(sink.ready)]
+    return words_of(paced.o)
 
 
 def _layout(lanes: Sequence[Lane]) -> data.Layout:
