@@ -30,7 +30,8 @@ class ImageNetwork:
 
     A block transform goes along rows first, and leaves each block's coefficients in its place. A
     wavelet goes along columns first, as JPEG 2000 does, and gives bands with the low one at the top
-    left. Guard bits are appended once, and the `output` format is made once, after the last pass.
+    left. So does a lapped bank of more channels, which has one level and takes whole blocks.
+    Guard bits are appended once, and the `output` format is made once, after the last pass.
     A standard's network brings its own order and shifts. Levels beyond the first `vertical_levels`
     go along the rows alone.
 
@@ -63,27 +64,34 @@ class ImageNetwork:
                 f"{name} has guard bits and isn't lifting; give the same design's network without "
                 "them as `second_pass`"
             )
-        if not self.is_block and not self.network.forward_graph.lanes:
+        if not (self.is_block or self.is_lapped or self.network.forward_graph.lanes):
             raise InputError(
-                f"2-D cores are for block transforms and two-channel lifting, and {name} is "
-                "neither; build it in 1-D, where `fbhw run` still takes images"
+                f"a two-channel bank has a 2-D core only as lifting, and {name} isn't that; build "
+                "it in 1-D, where `fbhw run` still takes images"
             )
         if self.is_block and self.network.channels > MAX_BLOCK:
             raise InputError(f"{name} is too large to transpose; use up to {MAX_BLOCK} points")
-        if self.is_block and self.levels != 1:
-            raise InputError(f"{name} is a block transform, which has one level; drop --levels")
+        is_single = self.is_block or self.is_lapped
+        if is_single and self.levels != 1:
+            kind = "block transform" if self.is_block else "lapped bank"
+            raise InputError(f"{name} is a {kind}, which has one level; drop --levels")
         if not 1 <= self.levels <= MAX_CORE_LEVELS:
             raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_CORE_LEVELS}")
         if (vertical := self.vertical_levels) is not None:
             require_whole(vertical, "vertical_levels")
-            if self.is_block or not 0 <= vertical <= self.levels:
-                remedy = "drop --vertical-levels" if self.is_block else f"use 0 to {self.levels}"
+            if is_single or not 0 <= vertical <= self.levels:
+                remedy = "drop --vertical-levels" if is_single else f"use 0 to {self.levels}"
                 raise InputError(f"{name} can't have {vertical} vertical levels here; {remedy}")
 
     @property
     def is_block(self) -> bool:
         """Whether it transforms blocks, and not whole frames as a wavelet does."""
         return self.network.is_block
+
+    @property
+    def is_lapped(self) -> bool:
+        """Whether it is a bank of more than two channels, whose blocks overlap."""
+        return self._planner.is_lapped
 
     @property
     def reversible(self) -> bool:
@@ -185,10 +193,10 @@ class ImageNetwork:
         """For each word of a core's stream of coefficients, its index in flattened `forward`."""
         if self.is_block:
             return self._order(height, width, by_rows=self._planner.lines(0)[-1] == "rows")
-        order = np.arange(height * width).reshape(height, width)
+        order = self.sample_order(height, width).reshape(height, width)
         for level in reversed(range(self.levels)):
             part = self._low_band(order, level)
-            rows, columns = (np.argsort(np.r_[0:n:2, 1:n:2]) for n in part.shape)
+            rows, columns = (_interleaving(n, self.network.channels) for n in part.shape)
             rows = rows if level < self.column_levels else np.sort(rows)
             part[...] = part[np.ix_(rows, columns)]
         return order.ravel()
@@ -213,12 +221,20 @@ class ImageNetwork:
 
     def _order(self, height: int, width: int, by_rows: bool) -> IntArray:
         order, size = np.arange(height * width), self.network.channels
+        if self.is_block or self.is_lapped:
+            self._require_whole_blocks(height, width)
         if not self.is_block:
             return order
-        if height % size or width % size:
-            raise InputError(f"{width}x{height} isn't whole blocks of {size}; pad the image")
         axes = (0, 2, 1, 3) if by_rows else (0, 2, 3, 1)
         return order.reshape(-1, size, width // size, size).transpose(axes).ravel()
+
+    def _require_whole_blocks(self, height: int, width: int) -> None:
+        size = self.network.channels
+        if height % size or width % size:
+            raise InputError(
+                f"{width}x{height} isn't whole blocks of {size}; pad the image to "
+                f"{width + -width % size}x{height + -height % size}"
+            )
 
     @property
     def _working_type(self) -> type:
@@ -231,9 +247,15 @@ class ImageNetwork:
         if values.ndim < 2:
             raise InputError(f"the {noun}s have the shape {values.shape}; give (…, rows, columns)")
         # Only lifting with nothing after it can pass what is left over through unchanged.
-        if self.is_block and (self.output_stage or self.network.has_written_inverse):
-            self.sample_order(*values.shape[-2:])
+        is_finished = self.is_block and (self.output_stage or self.network.has_written_inverse)
+        if is_finished or self.is_lapped:
+            self._require_whole_blocks(*values.shape[-2:])
         return values
+
+
+def _interleaving(length: int, channels: int) -> IntArray:
+    """For each place of a line, where its coefficient lies among the bands."""
+    return np.argsort(np.argsort(np.arange(length) % channels, kind="stable"))
 
 
 def _saturated(values: IntArray, span: Range | None) -> IntArray:

@@ -65,6 +65,10 @@ class Planner:
     def conventions(self) -> Conventions:
         return self.network.conventions or Conventions()
 
+    @property
+    def is_lapped(self) -> bool:
+        return self.network.channels > 2 and not self.network.is_block
+
     @cached_property
     def later(self) -> ShiftAddNetwork:
         """What every pass but the first computes."""
@@ -158,6 +162,8 @@ class Planner:
         shifts = list(map(self._bits, conventions.inverse_shifts))[-len(graphs) :]
         shifts[-1] += conventions.level_shift
         between = self._word(conventions.clip_bits)
+        if self.is_lapped and not (is_as_written or self.network.inverse_is_transpose):
+            between = word_for(forward.graphs[0].output_ranges)  # which narrows the line buffers
         inverse: list[Graph] = []
         for graph, shift in zip(graphs, shifts, strict=True):
             if not inverse and stage and self.network.is_block:

@@ -81,8 +81,8 @@ def test_the_proof_covers_each_level_and_sees_a_word_too_narrow():
     [
         ("wht4", 2, "has one level"),
         ("cdf53", 9, "use 1 to 8"),
-        ("cmfb3", 1, "neither"),
-        (fbhw.open_source("db2", direct=True), 1, "neither"),
+        ("cmfb3", 2, "has one level"),
+        (fbhw.open_source("db2", direct=True), 1, "only as lifting"),
     ],
 )
 def test_what_has_no_core_is_refused(source, levels, complaint):
