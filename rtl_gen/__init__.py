@@ -2,6 +2,7 @@
 
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.jpeg import JpegCore
+from rtl_gen.cores.lapped import LappedCore
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore, StreamCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.emit import to_verilog, to_vhdl
@@ -14,6 +15,7 @@ __all__ = [
     "CombinationalCore",
     "CoreProof",
     "JpegCore",
+    "LappedCore",
     "StreamCore",
     "WaveletCore",
     "prove_cores",

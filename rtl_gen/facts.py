@@ -15,6 +15,7 @@ from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.jpeg import JpegCore
+from rtl_gen.cores.lapped import LappedCore
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.wavelet import WaveletCore
@@ -59,6 +60,7 @@ class CoreFacts:
     ram_bits: int = 0
     latency_lines: int = 0
     latency_spread: int = 0
+    shortest_line: int = 0
     rams: tuple[RamFacts, ...] = ()
     estimated_mhz: int = 0
     limited_by: str = ""
@@ -93,12 +95,18 @@ def _wavelet_core(blueprint: Blueprint, **options: Any) -> Core:
     return WaveletCore(blueprint.image_model, size=blueprint.video_size, **options)
 
 
+def _lapped_core(blueprint: Blueprint, **options: Any) -> Core:
+    assert blueprint.video_size
+    return LappedCore(blueprint.image_model, size=blueprint.video_size, **options)
+
+
 _MAKERS: dict[Kind, Callable[..., Core]] = {
     "vector": _line_core,
     "bank": _line_core,
     "blocks": _block_core,
     "jpeg": _jpeg_core,
     "wavelet": _wavelet_core,
+    "lapped": _lapped_core,
 }
 
 

@@ -96,6 +96,13 @@ class ImageSettings:
 
     def require_fit(self, model: ImageNetwork) -> None:
         name, size = model.network.name, model.network.channels
+        width, height = self.size
+        if model.is_lapped and (width % size or height % size):
+            whole = f"{width + -width % size}x{height + -height % size}"
+            raise InputError(
+                f"{name} takes whole blocks of {size}, and {width}x{height} isn't; use --size "
+                f"{whole}, and pad each frame"
+            )
         rows = self.quantisation
         if model.network.has_written_inverse and (rows or self.scale_bits != DEFAULT_SCALE_BITS):
             raise InputError(f"{name} has no scale tables; drop --quant-table and --scale-bits")
@@ -118,8 +125,8 @@ class ImageSettings:
         return tuple((n, getattr(self, n)) for n in names if getattr(self, n) != getattr(usual, n))
 
     def tables(self, model: ImageNetwork) -> dict[str, FixedTable]:
-        """A block transform's `quantise` and `dequantise` tables."""
-        if not model.is_block or model.network.has_written_inverse:
+        """A block transform's or a lapped bank's `quantise` and `dequantise` tables."""
+        if not (model.is_block or model.is_lapped) or model.network.has_written_inverse:
             return {}
         model = model.unscaled if isinstance(model, ScaledImageNetwork) else model
         given = model.scale(), self.quantisation or 1.0, self.scale_bits

@@ -27,7 +27,7 @@ def image_error_figures(filters: Approximation, model: ImageNetwork) -> dict[str
 
     def listed(by_level: list[FloatArray]) -> list[float]:
         levels = [each.ravel().tolist() for each in by_level]
-        if model.is_block:
+        if model.is_block or model.is_lapped:
             return levels[0]
         return [*(value for each in levels for value in each[1:]), levels[-1][0]]
 

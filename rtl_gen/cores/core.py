@@ -59,7 +59,7 @@ class Core(wiring.Component):
     """
 
     latency: int
-    latency_lines = latency_spread = 0
+    latency_lines = latency_spread = shortest_line = 0
     interface: Interface = "axis"
     can_saturate, has_fixed_latency = False, True
     rate, tag_bits = (1, 1), (0, 0)
@@ -85,6 +85,7 @@ class Core(wiring.Component):
             "ram_bits": sum(ram.depth * ram.width for ram in self.parts(Ram).values()),
             "latency_lines": self.latency_lines,
             "latency_spread": self.latency_spread,
+            "shortest_line": self.shortest_line,
         }
 
     def clock_limits(self) -> list[ClockLimit]:

@@ -47,6 +47,11 @@ def prove_cores(
                 f"{folder} holds VHDL, and only Verilog can be proved; build its network.json "
                 "with --hdl verilog into another folder, and prove that"
             )
+        if blueprint.kind == "lapped":
+            raise InputError(
+                f"{folder} holds the 2-D cores of a lapped bank, whose Verilog can't be proved; "
+                "use `fbhw sim --random N`"
+            )
         texts = {way: stored.verilog(way).decode("latin-1") for way in blueprint.network.graphs}
     yosys()  # which may first compile itself, outside any core's time
     widths, proofs, files = prove(blueprint.model), {}, {}

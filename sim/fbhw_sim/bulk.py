@@ -160,6 +160,7 @@ def _batches(blueprint: Blueprint, count: int) -> Iterator[tuple[int, ...]]:
     if blueprint.video_size:
         width, height = blueprint.video_size
         tallest = min(height, -(-count // width), max(4 * _BATCH_WORDS // width, 1))
+        tallest += -tallest % size if blueprint.kind == "lapped" else 0
         frame, beats = (tallest, width), tallest * width
     elif blueprint.kind == "jpeg":
         width = blueprint.raster_width or size

@@ -13,6 +13,7 @@ from fbhw.network.extremes import extreme_frames
 from fbhw.network.graph import Graph
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Range
+from fbhw_sim.kinds.lapped import frame_shape, lapped_frames
 from rtl_gen.cores.raster import Geometry
 
 # About this many beats of each kind of data go through each route.
@@ -47,6 +48,8 @@ def coefficients_for(blueprint: Blueprint) -> list[Stimulus]:
 
 
 def _synthetic(blueprint: Blueprint, graph: Graph, span: Range) -> Iterator[Stimulus]:
+    if blueprint.kind == "lapped":
+        return (Stimulus(*frame) for frame in lapped_frames(blueprint, graph, span, _noise))
     if blueprint.video_size:
         return _video(Geometry.of(blueprint.image_model, *blueprint.video_size), span)
     return _blocks(graph, span, _block_count(blueprint)) if blueprint.image else _lines(graph)
@@ -132,7 +135,10 @@ def _photograph(blueprint: Blueprint) -> Iterator[Stimulus]:
 
     span, channels = blueprint.network.words.input_range, blueprint.network.channels
     pixels = pywt.data.camera().astype(np.int64) * (span.high - span.low) // 255 + span.low
-    if size := blueprint.video_size:
+    if blueprint.kind == "lapped":
+        rows, columns = frame_shape(blueprint)
+        yield Stimulus("a photograph", np.pad(pixels[130:, 240:], (0, columns))[:rows, :columns])
+    elif size := blueprint.video_size:
         rows, columns = _fitted((_STEADY_WIDTH, 13), size)
         yield Stimulus("a photograph", pixels[130:, 240:][:rows, :columns], steady=False)
     elif blueprint.image:

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 
 from amaranth.sim import Simulator
 
-from rtl_gen import WaveletCore
-
 
 def simulate(design, bench):
     simulator = Simulator(design)
@@ -60,7 +58,7 @@ class Trace:
 
 
 def run(core, beats, expected, *, pauses=0.0, seed=0, size=None):
-    chance, trace, video = random.Random(seed), Trace(), isinstance(core, WaveletCore)
+    chance, trace, video = random.Random(seed), Trace(), hasattr(core, "frame_width")
 
     def unpacked(bus):
         fields = [(bus >> lane.offset) % 2**lane.padded_width for lane in core.output_lanes]
