@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Shape, Signal
+from amaranth.hdl import Cat, Module, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,6 +14,8 @@ from rtl_gen.schedule.schedule import RAM_LATENCY
 
 # A transposition of more bits would take over 100 look-up tables as distributed RAM.
 _MOST_DISTRIBUTED_BITS = 1024
+# Wider block RAMs of an ECP5 are read without their output registers, which takes 5.6 ns.
+_WIDEST_BLOCK_RAM = 18
 
 
 class InputBuffer(wiring.Component):
@@ -77,9 +79,8 @@ class TranspositionBuffer(wiring.Component):
         super().__init__(timing_ports(size) | {"i": In(stream), "o": Out(stream)})
 
     def elaborate(self, platform: Any) -> Module:
-        m, size, width = Module(), self._size, len(self.i.data0)
-        timing, depth = Timing(m, self.enable, self.phase, size), 2 * size << len(self.phase)
-        m.submodules.ram = ram = Ram(width, depth, in_block=width * depth > _MOST_DISTRIBUTED_BITS)
+        m, size = Module(), self._size
+        timing = Timing(m, self.enable, self.phase, size)
         # Each side's words are addressed by the phase, so the other counts lines from its start.
         row = Signal(range(size), init=self._read_start)
         column = Signal(range(size), init=self._write_start)
@@ -104,15 +105,26 @@ class TranspositionBuffer(wiring.Component):
         m.d.comb += read.last.eq(block_last & last_column)
         timing.pass_flags(read, self.o, self._read_start, RAM_LATENCY)
 
-        # The register shares the RAM's enable, so it can be a block RAM's own.
-        with m.If(self.enable):
-            word = registered(m, ram.read_data, "word")
-        m.d.comb += [
-            ram.write_enable.eq(self.enable & self.i.valid),
-            ram.write_address.eq(Cat(write_page, self.phase, row)),
-            ram.write_data.eq(self.i.data0),
-            ram.read_enable.eq(self.enable),
-            ram.read_address.eq(Cat(read_page, column, self.phase)),
-            self.o.data0.eq(word),
-        ]
+        self._store(m, Cat(write_page, self.phase, row), Cat(read_page, column, self.phase))
         return m
+
+    def _store(self, m: Module, write_address: Value, read_address: Value) -> None:
+        width, depth = len(self.i.data0), 2 * self._size << len(self.phase)
+        in_block = width * depth > _MOST_DISTRIBUTED_BITS
+        step, read = _WIDEST_BLOCK_RAM if in_block else width, []
+        for low in range(0, width, step):
+            written = self.i.data0[low : low + step]
+            ram = Ram(len(written), depth, in_block=in_block)
+            m.submodules[f"ram{low // step}" if width > step else "ram"] = ram
+            m.d.comb += [
+                ram.write_enable.eq(self.enable & self.i.valid),
+                ram.write_address.eq(write_address),
+                ram.write_data.eq(written),
+                ram.read_enable.eq(self.enable),
+                ram.read_address.eq(read_address),
+            ]
+            read.append(ram.read_data)
+        # This register shares the RAM's enable, so it can be a block RAM's own.
+        with m.If(self.enable):
+            word = registered(m, Cat(read), "word")
+        m.d.comb += self.o.data0.eq(word)
