@@ -32,9 +32,12 @@ class GroupFramer(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        held, free, padding, loads, group_ends = flags("held", "free", "padding", "loads", "ends")
-        place, at_start = Signal(range(self._group)), Signal()
-        real, between = Signal(), Signal(init=1, attrs={"comment": "the last frame has ended"})
+        held, free, padding, loads, group_ends = flags(
+            "held", "free", "padding", "loads", "group_ends"
+        )
+        place = Signal(range(self._group), attrs={"comment": "of the next word in its group"})
+        at_start, is_real = flags("at_start", "is_real")
+        between = Signal(init=1, attrs={"comment": "the last frame has ended"})
         word = Signal(self.data.shape(), reset_less=True)
         to_flush, to_prime = (
             Signal(range(self._groups + 1), name=f"groups_to_{name}", init=init)
@@ -53,7 +56,7 @@ class GroupFramer(wiring.Component):
         with m.If(free & loads):
             m.d.sync += [place.eq(place + 1), at_start.eq(group_ends)]
             m.d.sync += [
-                real.eq(self.valid & ~padding),
+                is_real.eq(self.valid & ~padding),
                 between.eq(self.last | padding | ~self.valid),
             ]
             with m.If(self.valid & ~padding):
@@ -64,5 +67,5 @@ class GroupFramer(wiring.Component):
                 m.d.sync += to_prime.eq(to_prime - 1)
             with m.If(at_start & ~to_prime.any()):
                 m.d.sync += self.primed.eq(1)
-        m.d.comb += [self.o.data.eq(word), self.o.real.eq(real), self.o.last.eq(between)]
+        m.d.comb += [self.o.data.eq(word), self.o.real.eq(is_real), self.o.last.eq(between)]
         return m

@@ -59,7 +59,7 @@ class _Levels(wiring.Component):
 
 
 class Analysis(_Levels):
-    """Beside `last`, which ends each band, a word has `final` if its place is a frame's last."""
+    """Every level of the transform. A word's `last` ends its band, and `final` its frame."""
 
     def __init__(self, model: PyramidNetwork, pace: int | Clock) -> None:
         level, self._guard_bits = model.rows.plan[-1], model.network.words.guard_bits
@@ -88,8 +88,8 @@ class Analysis(_Levels):
             table, low, shape, self._results, written=age, read=-1, inverse=False
         )
         is_first = table.is_first_level(0)
-        early = self._registered(m, "early", _either(is_first, sample, fed), shape)
-        even = self._registered(m, "even", early, shape)
+        even = _either(is_first, {key: sample[key] for key in high}, fed)
+        even = self._registered(m, "even", self._registered(m, "early", even, shape), shape)
         odd = self._registered(m, "odd", _either(is_first, fed, sample), shape)
         _offer(m, path.i, data0=even["data"], data1=odd["data"], real=even["real"])
         _offer(m, path.i, last=odd["last"], odd=~odd["real"], final=even["final"] | odd["final"])
@@ -105,7 +105,7 @@ class Analysis(_Levels):
 
 
 class Synthesis(_Levels):
-    """Each level's results saturate to the one word that the datapath takes."""
+    """Every level of the inverse. Each saturates to the one word that the datapath takes."""
 
     def __init__(self, model: PyramidNetwork, pace: int | Clock) -> None:
         level, given = model.rows.plan[-1], model.network.words
