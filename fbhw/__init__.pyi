@@ -57,6 +57,7 @@ from .network.output_stage import OutputFormat as OutputFormat
 from .network.proof import Counterexample as Counterexample
 from .network.proof import Proof as Proof
 from .network.proof import prove as prove
+from .network.pyramid import PyramidNetwork as PyramidNetwork
 from .network.words import WordFormat as WordFormat
 from .pricing import price_sweep as price_sweep
 from .report.compression import write_comparison as write_comparison

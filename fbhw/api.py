@@ -17,6 +17,7 @@ from fbhw.errors import InputError
 from fbhw.files.signals import read_signal
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.pyramid import PyramidNetwork
 from fbhw.network.words import WordFormat
 
 
@@ -60,7 +61,7 @@ def search_options(options: dict[str, Any]) -> SearchOptions:
     return SearchOptions(**options)
 
 
-def load(path: str | os.PathLike[str]) -> ShiftAddNetwork | ImageNetwork:
+def load(path: str | os.PathLike[str]) -> ShiftAddNetwork | ImageNetwork | PyramidNetwork:
     """The model of the cores in a bundle, or in its `network.json`."""
     return read_blueprint(Path(path)).model
 

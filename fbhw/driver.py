@@ -185,6 +185,11 @@ def _require_suitable(source: Source, spec: Spec) -> None:
     trimming = "--bit-true-mse and --snr" if spec.goal else "--inverse-mse" * bool(spec.inverse_mse)
     if trimming and source.has_own_rounding:
         raise InputError(f"{source.name} has a rounding of its own; drop {trimming}")
+    if trimming and spec.levels > 1:
+        raise InputError(
+            f"words aren't truncated where levels share their adders; drop {trimming}, and give "
+            "--mse and --guard-bits"
+        )
     if trimming and spec.image and (source.conventions or spec.image.vertical_levels is not None):
         raise InputError(
             f"words are trimmed only for two plain passes a level; drop {trimming}, or "

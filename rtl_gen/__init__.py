@@ -3,6 +3,7 @@
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.jpeg import JpegCore
 from rtl_gen.cores.lapped import LappedCore
+from rtl_gen.cores.pyramid.core import PyramidCore
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore, StreamCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.emit import to_verilog, to_vhdl
@@ -16,6 +17,7 @@ __all__ = [
     "CoreProof",
     "JpegCore",
     "LappedCore",
+    "PyramidCore",
     "StreamCore",
     "WaveletCore",
     "prove_cores",

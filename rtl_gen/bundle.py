@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In
 from fbhw._version import __version__
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.bundle.command import FILE_NAME
+from fbhw.bundle.level_bands import level_bands
 from fbhw.bundle.network_file import network_text
 from fbhw.bundle.tables import image_figures, table_files
 from fbhw.network.edges import EDGE_TEXTS
@@ -46,6 +47,7 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         "supports": _supports(blueprint),
         "description": _MARKUP.sub(r"\\\g<0>", _one_line(blueprint.record.description).strip()),
         "command": _one_line(blueprint.command),
+        "bands": level_bands(blueprint.pyramid) if blueprint.kind == "levels" else (),
         "bus_width": bus_width,
         "geometry": Geometry.of(blueprint.image_model, *size)
         if (size := blueprint.video_size)

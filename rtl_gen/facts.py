@@ -17,6 +17,7 @@ from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.jpeg import JpegCore
 from rtl_gen.cores.lapped import LappedCore
 from rtl_gen.cores.memory import Ram
+from rtl_gen.cores.pyramid.core import PyramidCore
 from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.wavelet import WaveletCore
 from rtl_gen.emit.names import plain
@@ -77,7 +78,12 @@ def core_of(blueprint: Blueprint, direction: str) -> Core:
 
 
 def _line_core(blueprint: Blueprint, **options: Any) -> Core:
-    return AxiStreamCore(blueprint.network, **options)
+    return AxiStreamCore(blueprint.network, interleave=blueprint.core.interleave, **options)
+
+
+def _pyramid_core(blueprint: Blueprint, **options: Any) -> Core:
+    del options["interface"], options["register_ready"]  # It has one of each.
+    return PyramidCore(blueprint.pyramid, **options)
 
 
 def _block_core(blueprint: Blueprint, **options: Any) -> Core:
@@ -103,6 +109,7 @@ def _lapped_core(blueprint: Blueprint, **options: Any) -> Core:
 _MAKERS: dict[Kind, Callable[..., Core]] = {
     "vector": _line_core,
     "bank": _line_core,
+    "levels": _pyramid_core,
     "blocks": _block_core,
     "jpeg": _jpeg_core,
     "wavelet": _wavelet_core,

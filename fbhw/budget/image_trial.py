@@ -30,9 +30,12 @@ class ImageTrial:
         self._lines = [level.lines for level in model.plan]
         step = self._channels**model.levels
         side, span = -(-_SIDE // step) * step, model.network.words.input_range
-        self._samples = _test_images(filters.covariance, span, side, seed)
+        self._samples = self._images(span, side, seed)
         self.exact, self.achieved = map(self._real, (filters.exact, filters.achieved))
         self.variance = variance_of(self._samples)
+
+    def _images(self, span: Range, side: int, seed: int) -> IntArray:
+        return _test_images(self._filters.covariance, span, side, seed)
 
     @cached_property
     def power(self) -> float:

@@ -75,7 +75,7 @@ def check_structure(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) 
 
 def check_second_pass(spec: Spec, record: DesignRecord, network: ShiftAddNetwork) -> None:
     graph = network.forward_graph
-    if not spec.image or len(network.scale) != len(record.achieved):
+    if not (spec.image or spec.levels > 1) or len(network.scale) != len(record.achieved):
         raise ValueError("its second_pass has no place in such a core")
     built = np.array(network.scale)[:, None] * filters_of(graph)
     if not _are_achieved(built, graph.reach[0], record, network.channels):

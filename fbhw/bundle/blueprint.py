@@ -16,6 +16,7 @@ from fbhw.bundle.spec import ImageSettings, Spec
 from fbhw.errors import InputError
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.pyramid import PyramidNetwork
 from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.network.two_point import as_wavelet
 
@@ -24,7 +25,7 @@ from fbhw.network.two_point import as_wavelet
 class Blueprint:
     """`module_name` begins the name of each module.
 
-    For 2-D cores, `network` is the pass on samples, and `second_pass` is as in `ImageNetwork`.
+    Of several passes, `network` is the pass on samples, and `second_pass` is as in `ImageNetwork`.
     """
 
     spec: Spec
@@ -40,6 +41,8 @@ class Blueprint:
             self.image.require_fit(self.image_model)
         if self.kind == "jpeg":
             _ = self.model  # which refuses what JPEG can't use
+        if self.kind == "levels":
+            _ = self.pyramid  # which refuses what isn't lifting
         graph = self.network.forward_graph
         if (edges := self.spec.search.edges) and not (graph.has_delays and graph.edges == edges):
             raise InputError(f"{self.network.name} reads nothing beyond a block; drop --edges")
@@ -61,8 +64,10 @@ class Blueprint:
         return command_of(self.spec)
 
     @cached_property
-    def model(self) -> ShiftAddNetwork | ImageNetwork:
+    def model(self) -> ShiftAddNetwork | ImageNetwork | PyramidNetwork:
         """What the cores compute."""
+        if self.kind == "levels":
+            return self.pyramid
         if self.kind == "jpeg":
             return jpeg_model(self.spec, self.image_model, self.record)
         return self.image_model if self.image else self.network
@@ -70,6 +75,10 @@ class Blueprint:
     @cached_property
     def image_model(self) -> ImageNetwork:
         return _image_model(self.spec, self.network, self.second_pass)
+
+    @cached_property
+    def pyramid(self) -> PyramidNetwork:
+        return PyramidNetwork(self.network, self.spec.levels, self.spec.output, self.second_pass)
 
     @property
     def video_size(self) -> tuple[int, int] | None:
@@ -92,12 +101,13 @@ class Blueprint:
 def blueprint_of(design: Design, spec: Spec) -> Blueprint:
     spec, network = spec.answered_by(design), design.network(spec.words)
     second_pass = None
-    if spec.image:
+    if spec.image or spec.levels > 1:
         network = as_wavelet(network)
         if spec.words.guard_bits and not network.reversible:
             second_pass = as_wavelet(design.network(replace(spec.words, guard_bits=0)))
         require_offered(Outline.of(network), options_of(spec))  # before the slow record
-        spec.image.require_fit(_image_model(spec, network, second_pass))
+        if spec.image:
+            spec.image.require_fit(_image_model(spec, network, second_pass))
     else:
         network = network.staged(spec.output)
     record = record_of(design, network, more_guard_bits=MORE_GUARD_BITS)
@@ -142,6 +152,7 @@ def module_name_for(
     output = [spec.output] if spec.output else []
     trimmed = [second_pass.graphs] if second_pass and (spec.goal or spec.inverse_mse) else []
     passes = [image.vertical_levels, network.conventions] if image else []
+    passes += [network.conventions] * (spec.levels > 1)
     newer: list[object] = [*output, *trimmed, *(part for part in passes if part is not None)]
     newer += image.newer if image else [("levels", spec.levels)] * (spec.levels > 1)
     newer += [(image.scale_bits, image.quantisation)] if image and image.jpeg else []

@@ -57,12 +57,14 @@ OPTIONS: Mapping[str, Option] = {
     "--interface enable": Option("vector bank blocks jpeg", lambda s: s.core.interface == "enable"),
     "--register-ready": Option(_EVERY, lambda spec: spec.core.register_ready),
     "--hdl vhdl": Option(_EVERY, lambda spec: spec.core.hdl == "vhdl"),
-    "--output-bits": Option("vector bank blocks wavelet lapped", lambda spec: spec.output),
-    "--edges": Option("bank wavelet lapped", lambda spec: spec.search.edges),
+    "--output-bits": Option("vector bank levels blocks wavelet lapped", lambda spec: spec.output),
+    "--edges": Option("bank levels wavelet lapped", lambda spec: spec.search.edges),
     "--serial": Option("blocks jpeg", lambda s: s.core.serial or (s.image and s.image.serial)),
     "--clocks-per-beat": Option("", lambda s: s.core.clocks_per_beat > 1, instead=("--serial",)),
-    "--interleave": Option("", lambda spec: spec.core.interleave > 1),
-    "--levels": Option("wavelet", lambda s: s.levels > 1 or (s.image and s.image.levels != 1)),
+    "--interleave": Option("vector bank", lambda spec: spec.core.interleave > 1),
+    "--levels": Option(
+        "levels wavelet", lambda s: s.levels > 1 or (s.image and s.image.levels != 1)
+    ),
     "--vertical-levels": Option("wavelet", _image("vertical_levels")),
     "--size": Option("wavelet lapped", _has_size),
     "--order bands": Option("", _image("order", "in-place")),

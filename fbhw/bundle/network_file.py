@@ -192,7 +192,8 @@ def _checked(stored: _Stored, has_figures: bool = True) -> Blueprint:
     own = _StoredPass(stored.scale, stored.forward, stored.synthesis, stored.applied_scale)
     network = _forward(own, stored, words)
     check_structure(spec, stored.design, network)  # first, because it is quick for any delays
-    network = _completed(own, network, stored).staged(None if spec.image else spec.output)
+    is_one_pass = not spec.image and spec.levels == 1
+    network = _completed(own, network, stored).staged(spec.output if is_one_pass else None)
     if network.reversible != stored.reversible:
         raise ValueError(f"its nodes are {'' if network.reversible else 'not '}reversible")
     second_pass = None

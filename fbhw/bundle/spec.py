@@ -14,8 +14,9 @@ from fbhw.budget.record import Rows
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.errors import InputError, require_type, require_whole
 from fbhw.lifting.source import SourceNames
-from fbhw.network.image import MAX_CORE_LEVELS, ImageNetwork
+from fbhw.network.image import ImageNetwork
 from fbhw.network.output_stage import OutputFormat
+from fbhw.network.pyramid import MAX_PYRAMID_LEVELS
 from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
 from fbhw.network.words import WordFormat
@@ -155,8 +156,8 @@ class Spec:
 
     def __post_init__(self) -> None:
         require_whole(self.levels, "levels")
-        if not 1 <= self.levels <= MAX_CORE_LEVELS:
-            raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_CORE_LEVELS}")
+        if not 1 <= self.levels <= MAX_PYRAMID_LEVELS:
+            raise InputError(f"{self.levels} levels can't be built; use 1 to {MAX_PYRAMID_LEVELS}")
         object.__setattr__(self, "levels", int(self.levels))
         require_type(self.words, WordFormat, "the word format")
         if (noise := self.inverse_mse) is not None:
@@ -168,6 +169,8 @@ class Spec:
             if self.levels != 1 or self.core.serial:
                 raise InputError("a 2-D core's levels and serial belong in its image settings")
         passes = 2 * self.image.levels if self.image else None
+        if self.levels > 1:  # Two passes would be scaled as one level's rows and columns.
+            passes = max(self.levels, 3)
         if (self.search.unit_scale or self.search.irreversible) and self.search.passes is None:
             object.__setattr__(self, "search", replace(self.search, passes=passes))
 

@@ -151,14 +151,20 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
     estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
     values["ECP5 estimate"] = "; ".join(estimates)
-    values["ECP5 estimate"] += "; counters and buffers come on top" * bool(report["image"])
+    values["ECP5 estimate"] += "; counters and buffers come on top" * bool(
+        report["image"] or report["cores"]["forward"]["ram_bits"]
+    )
     if "jpeg" in (report["image"] or ()):
         values["tables"] = "loaded at run time; they start as " + report["image"]["jpeg"]["text"]
     elif report["image"] and report["image"].get("scale_multiplier"):
         values["scales"] = "applied inside the cores, with a multiplier for each lane"
     elif report["unit_scale"]:
         values["scale"] = f"2^{math.log2(_common_scale(report)):g} for every coefficient"
-    elif report["image"] and not report["standard"] and not report["written_inverse"]:
+    elif (
+        (report["image"] or "bands" in report)
+        and not report["standard"]
+        and not report["written_inverse"]
+    ):
         values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
     if stale := stale_results(options.output, (core["file"] for core in report["cores"].values())):

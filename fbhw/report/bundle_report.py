@@ -19,6 +19,7 @@ from fbhw.report.figures import (
     quality_rows,
     stage_figures,
 )
+from fbhw.report.level_figures import level_figures
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
 from fbhw.report.standard_figures import standard_figures
@@ -46,6 +47,9 @@ class BundleReport:
         if blueprint.image:
             filters = blueprint.record.filters(blueprint.spec.search.covariance)
             self._design |= image_error_figures(filters, blueprint.image_model)
+        if blueprint.kind == "levels":
+            filters = blueprint.record.filters(blueprint.spec.search.covariance)
+            self._design |= level_figures(filters, blueprint.pyramid)
         self.simulation: Mapping[str, Any] | None = None
 
     def figures(self) -> dict[str, Any]:

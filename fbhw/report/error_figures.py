@@ -20,9 +20,11 @@ def error_figures(filters: Approximation, network: ShiftAddNetwork, mse: float) 
     }
 
 
-def image_error_figures(filters: Approximation, model: ImageNetwork) -> dict[str, Any]:
+def image_error_figures(
+    filters: Approximation, model: ImageNetwork, kind: type[ImageTrial] = ImageTrial
+) -> dict[str, Any]:
     """The outputs are a block's coefficients row by row, or bands in the order of `bands_of`."""
-    trial = ImageTrial(filters, model)
+    trial = kind(filters, model)
     errors = trial.outputs(model) - trial.exact
 
     def listed(by_level: list[FloatArray]) -> list[float]:

@@ -11,6 +11,7 @@ from fbhw.bundle.command import command_of
 from fbhw.bundle.spec import Spec
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
+from fbhw.network.pyramid import PyramidNetwork
 from fbhw.network.scaled_image import ScaledImageNetwork
 from fbhw.report.error_figures import error_figures
 
@@ -67,8 +68,9 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
     }
 
 
-def stage_figures(model: ShiftAddNetwork | ImageNetwork) -> dict[str, Any]:
+def stage_figures(model: ShiftAddNetwork | ImageNetwork | PyramidNetwork) -> dict[str, Any]:
     """The output stage, and whether it or the scales end an inverse that was exact without them."""
+    model = model.rows if isinstance(model, PyramidNetwork) else model
     network = model.network if isinstance(model, ImageNetwork) else model.unstaged
     stage, ended_by = model.output_stage, None
     if stage and network.reversible and not model.reversible:

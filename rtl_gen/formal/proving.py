@@ -42,6 +42,12 @@ def prove_cores(
                 f"{folder} holds JPEG cores, whose Verilog can't be proved; test it with "
                 "`fbhw sim --vectors N`"
             )
+        if blueprint.kind == "levels" or blueprint.core.interleave > 1:
+            option = "--levels" if blueprint.kind == "levels" else "--interleave"
+            raise InputError(
+                f"{folder} holds 1-D cores with {option}, whose Verilog can't be proved; test it "
+                "with `fbhw sim --vectors N`"
+            )
         if blueprint.core.hdl != "verilog":
             raise InputError(
                 f"{folder} holds VHDL, and only Verilog can be proved; build its network.json "

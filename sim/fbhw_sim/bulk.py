@@ -13,6 +13,7 @@ from fbhw.files.running import level_shift
 from fbhw.files.signals import read_signal
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.jpeg.standard import TABLES
+from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
 from fbhw.progress import tracked
@@ -117,10 +118,8 @@ def _check_batch(
             _compare(cores, "inverse", given, tid=tid)
         return
     _there_and_back(cores, _random(chance, [network.words.input_range], shape))
-    if blueprint.image:
-        _compare(
-            cores, "inverse", _random(chance, [blueprint.image_model.coefficient_range], shape)
-        )
+    if not isinstance(model, ShiftAddNetwork):
+        _compare(cores, "inverse", _random(chance, [model.coefficient_range], shape))
     elif inverse := network.graphs.get("inverse"):
         lines, length = shape[0], shape[1] * len(inverse.input_ranges) // network.channels
         _compare(cores, "inverse", _random(chance, inverse.input_ranges, (lines, length)))
@@ -167,8 +166,10 @@ def _batches(blueprint: Blueprint, count: int) -> Iterator[tuple[int, ...]]:
         frame, beats = (size, width), size * width
     elif blueprint.image:
         frame, beats = (size, size), size * size if blueprint.image.serial else size
+    elif blueprint.kind == "levels":
+        frame = (beats := min(count, max(_LINE_BEATS, 8 << blueprint.spec.levels) - 1),)
     else:
-        beats = min(count, _LINE_BEATS)
+        beats = min(count // blueprint.core.interleave or 1, _LINE_BEATS)
         frame = (beats * size - bool(network.forward_graph.lanes),)
     frames, most = -(-count // beats), max(_BATCH_WORDS // int(np.prod(frame)), 1)
     for done in range(0, frames, most):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import shutil
 import time
@@ -144,7 +145,8 @@ class VerilatedCores:
                 raise VerificationError(f"{direction}: `saturated` is wrong, at beat {wrong[0]}")
         self.beats, self.clocks = self.beats + len(data), self.clocks + int(said)
         self.seconds += time.perf_counter() - started
-        return result.reshape(*values.shape[: -len(sink.shape)], *sink.shape)
+        frames = values.shape[: -len(sink.shape)]
+        return result[: math.prod(frames)].reshape(*frames, *sink.shape)
 
     def _streams(self, direction: str, shape: tuple[int, ...]) -> tuple[Stream, ...]:
         blueprint, core = self.blueprint, self._cores[direction]

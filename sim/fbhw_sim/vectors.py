@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,10 @@ from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import VerificationError
 from fbhw.network.jpeg.model import JpegNetwork
-from fbhw_sim.kinds.dispatch import streams_of
+from fbhw_sim.kinds.dispatch import stimuli_of, streams_of
 from fbhw_sim.kinds.jpeg import jpeg_stimuli, stripe_width
 from fbhw_sim.standalone.run import VECTORS_VERSION
-from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
+from fbhw_sim.stimuli import Stimulus, samples_for
 from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
 from rtl_gen.cores.raster import Geometry
 from rtl_gen.facts import CoreFacts
@@ -27,7 +28,7 @@ def golden_vectors(
 ) -> str:
     """The text of `vectors.json`, the same on every run."""
     is_jpeg = blueprint.kind == "jpeg"
-    samples = jpeg_stimuli(blueprint) if is_jpeg else samples_for(blueprint)
+    samples = jpeg_stimuli(blueprint) if is_jpeg else stimuli_of(blueprint, "forward")
     routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
     if "inverse" in cores:
         given = (
@@ -56,7 +57,7 @@ def _coefficients(
         )
         for s in samples[-1 if blueprint.video_size else -2 :]
     ]
-    return coefficients_for(blueprint) + quantised
+    return stimuli_of(blueprint, "inverse") + quantised
 
 
 def _tables(model: object, directions: Iterable[str]) -> dict[str, Any]:
@@ -171,11 +172,11 @@ def _packets(stream: Stream, frame: IntArray, saturated: Flags | None = None) ->
     if saturated is not None:
         data = np.column_stack([data, stream.any_in_beat(saturated)])
     words = [f"{int.from_bytes(beat.tobytes(), 'little'):x}" for beat in data]
-    length, users = int(stream.last.argmax()) + 1, stream.user
+    ends, users = np.flatnonzero(stream.last) + 1, stream.user
     return [
         {
-            "words": words[start : start + length],
-            "user": next(iter(np.flatnonzero(users[start : start + length]).tolist()), None),
+            "words": words[start:end],
+            "user": next(iter(np.flatnonzero(users[start:end]).tolist()), None),
         }
-        for start in range(0, len(words), length)
+        for start, end in pairwise([0, *ends])
     ]

@@ -12,13 +12,15 @@ from fbhw.network.output_stage import OutputStage
 from fbhw.network.proof.result import Proof
 from fbhw.network.proof.round_trip import prove_inverse
 from fbhw.network.proof.widths import prove_widths
+from fbhw.network.pyramid import PyramidNetwork
 
 
-def prove(network: ShiftAddNetwork | ImageNetwork) -> Proof:
+def prove(network: ShiftAddNetwork | ImageNetwork | PyramidNetwork) -> Proof:
     """Prove for all inputs that no word overflows, and that the inverse is exact if reversible.
 
     A failure is in the result; it raises nothing.
     """
+    network = network.rows if isinstance(network, PyramidNetwork) else network
     if isinstance(network, ImageNetwork):
         return Proof.joined(list(_passes(network)))
     require_type(network, ShiftAddNetwork, "the network")

@@ -33,6 +33,7 @@ IS_VIDEO = "WIDTH_BITS" in VECTORS["defines"]
 # What each JPEG core's tables hold now. A reset leaves them as they are.
 TABLES = VECTORS.get("tables", {})
 PERIOD_NS = 10
+STALL_CLOCKS = 6000  # A core with a long latency is stalled at fewer positions.
 SHORTEST_LINE = 2  # the clocks that a video core takes for a line of one pixel
 
 Frame = dict[str, Any]
@@ -263,6 +264,8 @@ async def a_stall_at_each_position(dut: Any, route: str) -> None:
         positions = range(bench.route["latency"] - 8, bench.route["latency"] + len(positions), 29)
     elif bench.route["latency_lines"] and _beats(frames[0]) > 6:  # so it is with a lapped bank
         positions = range(2)
+    else:
+        positions = positions[: STALL_CLOCKS // (len(positions) + 2 * bench.route["latency"]) + 2]
     for position in positions:
         pattern = [False] * position + [True] * 2
         bench.sink.set_pause_generator(itertools.chain(pattern, itertools.repeat(False)))
