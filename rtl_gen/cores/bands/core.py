@@ -77,16 +77,17 @@ class BandCore(VideoCore):
         self._set_ports(ports, width, height)
 
     @cached_property
-    def streams(self) -> tuple[BandStream, ...]:  # type: ignore[override]
+    def streams(self) -> tuple[BandStream, ...]:
         model, pairs = self._model, zip(self._levels, self._chain(not self._inverse), strict=True)
         trips = [RoundTrip(a.geometry, a.lines + b.lines, a.clocks + b.clocks) for a, b in pairs]
         streams = []
         for number, depth in enumerate(fifo_depths(trips)):
             word = model.coefficient_range if model.output else model.plan[number].coefficients
             lanes, columns = self._lanes[number], columns_in(self._geometries[number])
-            layout = self._port(number), self._bands[number], columns, lanes, word.width
+            layout = self._port(number), self._bands[number], columns, lanes
+            delay = self._levels[number].lines, self._levels[number].clocks
             bits = depth * (word.width * len(lanes) + 2)
-            streams.append(BandStream(number + 1, *layout, depth, bits))
+            streams.append(BandStream(number + 1, *layout, *delay, word.width, depth, bits))
         return tuple(streams)
 
     def elaborate(self, platform: Any) -> Module:

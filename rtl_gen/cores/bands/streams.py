@@ -20,6 +20,8 @@ _LINK_CLOCKS = 4
 class BandStream:
     """A level's ports start with `port`. A beat has `columns` neighbours of each of the `bands`.
 
+    The level delays its beats by so many of its `lines`, and `clocks` more.
+
     The forward core's words there fit `word_bits`. Before the inverse core, a FIFO of `fifo_beats`
     lets the two be joined; it holds `fifo_bits`, with those words, `tuser` and `tlast`.
     """
@@ -29,6 +31,8 @@ class BandStream:
     bands: tuple[str, ...]
     columns: int
     lanes: tuple[Lane, ...]
+    lines: int
+    clocks: int
     word_bits: int
     fifo_beats: int
     fifo_bits: int
