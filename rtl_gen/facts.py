@@ -11,6 +11,8 @@ from fbhw.bundle.combinations import Kind
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Input
 from fbhw.report.adder_graph import PassFacts
+from rtl_gen.cores.bands.core import BandCore
+from rtl_gen.cores.bands.streams import BandStream
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
@@ -63,6 +65,7 @@ class CoreFacts:
     latency_spread: int = 0
     shortest_line: int = 0
     rams: tuple[RamFacts, ...] = ()
+    streams: tuple[BandStream, ...] = ()
     estimated_mhz: int = 0
     limited_by: str = ""
 
@@ -97,8 +100,10 @@ def _jpeg_core(blueprint: Blueprint, **options: Any) -> Core:
 
 
 def _wavelet_core(blueprint: Blueprint, **options: Any) -> Core:
-    assert blueprint.video_size
-    return WaveletCore(blueprint.image_model, size=blueprint.video_size, **options)
+    assert blueprint.image and blueprint.video_size
+    kind = BandCore if blueprint.image.order == "bands" else WaveletCore
+    options["pixels_per_clock"] = blueprint.image.pixels_per_clock
+    return kind(blueprint.image_model, size=blueprint.video_size, **options)
 
 
 def _lapped_core(blueprint: Blueprint, **options: Any) -> Core:
@@ -136,6 +141,7 @@ def core_facts(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Cor
             rate=core.rate,
             has_fixed_latency=core.has_fixed_latency,
             rams=ram_facts(core, module_name(blueprint, direction)),
+            streams=core.streams if isinstance(core, BandCore) else (),
             estimated_mhz=math.floor((limit := min(core.clock_limits())).mhz),
             limited_by=limit.cause,
             **core.counts(),
