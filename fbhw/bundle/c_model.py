@@ -7,6 +7,10 @@ import jinja2
 from fbhw._version import __version__
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.bundle.c_model_pass import WORD_BITS, Pass, literal, pass_of
+from fbhw.network.image import ImageNetwork
+from fbhw.network.jpeg.model import JpegNetwork
+from fbhw.network.jpeg.quantisers import COARSE_BITS, UNIT_BITS
+from fbhw.network.jpeg.standard import ZIGZAG, in_zigzag
 from fbhw.network.nodes import Range
 from fbhw.network.scaled_image import ScaledImageNetwork
 
@@ -24,6 +28,9 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
     scaled = blueprint.model if isinstance(blueprint.model, ScaledImageNetwork) else None
     for product in (scaled.product(way) for way in inputs if scaled):
         widest = max(widest, product.given.width + product.factor_bits - min(product.shift, 0))
+    jpeg = blueprint.model if isinstance(blueprint.model, JpegNetwork) else None
+    for part in (jpeg.quantiser, jpeg.dequantiser) if jpeg else ():
+        widest = max(widest, part.product.given.width + part.product.factor_bits + UNIT_BITS)
     statements = "".join(line for each in passes for loop in each.loops for line in loop)
     name, stage = blueprint.core.name, blueprint.model.output_stage
     # Each function, with the direction whose words it takes.
@@ -39,7 +46,9 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "passes": passes,
         "inputs": inputs,
         "calls": calls,
-        "stage": stage,
+        "stage": jpeg.pixel_stage if jpeg else stage,
+        "jpeg": jpeg,
+        "is_frame": bool(blueprint.video_size or blueprint.raster_width),
         "scaled": scaled,
         "entry_shift": blueprint.image_model.entry_shift if blueprint.image else 0,
         "work": max(len(each.stored) for each in passes),
@@ -66,15 +75,17 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters["literal"] = literal
+    environment.globals |= {"zigzag": ZIGZAG, "in_zigzag": in_zigzag}
+    environment.globals |= {"unit_bits": UNIT_BITS, "coarse_bits": COARSE_BITS}
     return environment
 
 
 def _passes(blueprint: Blueprint) -> list[Pass]:
-    if not blueprint.image:
+    if not isinstance(model := blueprint.model, ImageNetwork):
         return [pass_of(f"{way}_line", graph) for way, graph in blueprint.network.graphs.items()]
     return [
         pass_of(f"{way}_{lines[:-1]}{number}", graph)
-        for number, level in enumerate(blueprint.image_model.plan, 1)
+        for number, level in enumerate(model.plan, 1)
         for way, order, graphs in (
             ("forward", level.lines, level.forward),
             ("inverse", level.lines[::-1], level.inverse),
@@ -87,6 +98,8 @@ def _input_ranges(blueprint: Blueprint) -> dict[str, tuple[Range, ...]]:
     """For each direction, what each lane takes."""
     if not blueprint.image:
         return {way: graph.input_ranges for way, graph in blueprint.network.graphs.items()}
+    if isinstance(model := blueprint.model, JpegNetwork):
+        return {"forward": (model.words.input_range,), "inverse": (model.coefficient_range,)}
     return {
         "forward": (blueprint.network.words.input_range,),
         "inverse": (blueprint.image_model.coefficient_range,),

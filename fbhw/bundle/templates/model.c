@@ -1,4 +1,4 @@
-{% set sizes = "size_t width, size_t height" if kind == "video" else "size_t length" %}
+{% set sizes = "size_t width, size_t height" if is_frame else "size_t length" %}
 {% set size = network.channels %}
 /* The bit-true model of the {{ name }} cores. Made by fbhw {{ version }}; see README.md.
  *
@@ -8,7 +8,7 @@
 {% endif %}
  */
 #include "{{ name }}_model.h"
-{% set rounds = "rounded" in uses or (scaled and scaled.tables.values() | map(attribute="shift") | max > 0) %}
+{% set rounds = "rounded" in uses or jpeg or (scaled and scaled.tables.values() | map(attribute="shift") | max > 0) %}
 {% if "floored" in uses or rounds or (stage and stage.shift) %}
 
 /* floor(value / 2^bits). C leaves the right shift of a negative number to the compiler. */
@@ -61,7 +61,7 @@ static int within(const int64_t *words, size_t count, const int64_t (*ranges)[2]
 }
 {% if stage and stage.shift %}
 
-/* The output stage drops {{ stage.shift }} low bits: to nearest, and a tie {{ "to the even neighbour" if stage.ties == "even" else "away from zero" }}. */
+/* The {{ "decoder" if jpeg else "output stage" }} drops {{ stage.shift }} low bits: to nearest, and a tie {{ "to the even neighbour" if stage.ties == "even" else "away from zero" }}. */
 static void round_outputs(int64_t *words, size_t count)
 {
     for (size_t at = 0; at < count; at++) {
@@ -144,7 +144,10 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
     saturate(out, length, 1, {{ limits(product.result) }});
 {%- endmacro %}
 {% macro results() %}length{{ " / %d * %d" % (size, network.scale | length) if size != network.scale | length else "" }}{% endmacro %}
-{% for way, spans in inputs.items() %}
+{% if jpeg %}
+{% include "model_jpeg.c" %}
+{% endif %}
+{% for way, spans in inputs.items() if not jpeg %}
 
 {{ "static int sums" if stage and way == "forward" else "int %s_model_%s" % (name, way) }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work)
 {
@@ -215,7 +218,7 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
     return {{ name }}_MODEL_OK;
 }
 {% endfor %}
-{% for call, way in calls.items() if stage and way == "forward" %}
+{% for call, way in calls.items() if stage and way == "forward" and not jpeg %}
 
 int {{ name }}_model_{{ call }}(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work)
 {

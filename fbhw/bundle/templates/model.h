@@ -1,4 +1,4 @@
-{% set sizes = "size_t width, size_t height" if kind == "video" else "size_t length" %}
+{% set sizes = "size_t width, size_t height" if is_frame else "size_t length" %}
 /* The bit-true model of the {{ name }} cores. Made by fbhw {{ version }}; see README.md. */
 #ifndef {{ name }}_MODEL_H
 #define {{ name }}_MODEL_H
@@ -17,6 +17,20 @@ enum {
     {{ name }}_MODEL_OUT_OF_RANGE = 2
 };
 
+{% if jpeg %}
+/* From a table's 64 steps to the 64 words to write into the encoder, or into the decoder.
+ * Both are in zigzag order, as a file's DQT segment is. A step of 0 is out of range.
+ */
+int {{ name }}_model_fold_forward(const uint8_t steps[64], int64_t entries[64]);
+int {{ name }}_model_fold_inverse(const uint8_t steps[64], int64_t entries[64]);
+
+/* The encoder and the decoder, for whole blocks that share one table, folded as above.
+ * Pixels go {{ "line by line" if is_frame else "block by block, each row by row" }}, and each block's coefficients in zigzag order.
+ */
+{% for way in inputs %}
+int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, const int64_t entries[64], int64_t *out);
+{% endfor %}
+{% else %}
 /* The words of `work` that a call needs, and never 0. */
 {% if kind == "video" %}
 #define {{ name }}_MODEL_WORK(width, height) \
@@ -44,6 +58,7 @@ int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, int64_t *out, int
 
 /* Like the forward transform, but each word is 1 if the output stage limits it, and otherwise 0. */
 int {{ name }}_model_saturated(const int64_t *in, {{ sizes }}, int64_t *out, int64_t *work);
+{% endif %}
 {% endif %}
 
 #ifdef __cplusplus
