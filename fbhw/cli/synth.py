@@ -75,6 +75,8 @@ def _notes(synthesis: Synthesis) -> dict[str, str]:
         notes["logic"] = family.logic_meaning
     if any(core.area.ram_registers for core in synthesis.cores.values()):
         notes["block RAM"] = "with its output registers, unlike Yosys alone; see --no-ram-registers"
+        if any(core.area.dsps for core in synthesis.cores.values()):
+            notes["DSP"] = "likewise, where the product feeds only a register"
     if timing := next((core.timing for core in synthesis.cores.values() if core.timing), None):
         notes["timing"] = synthesis.flow.timing_method(timing.ports_timed)
     return notes

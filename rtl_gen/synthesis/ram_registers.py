@@ -10,11 +10,12 @@ from collections import defaultdict
 from fbhw.errors import InputError
 from fbhw.files.atomic import write_whole
 from rtl_gen.checks import as_path
+from rtl_gen.synthesis.dsp_registers import pack_dsp_registers
 from rtl_gen.synthesis.netlist import Bit, Cell, Netlist
 
 
 def pack_ecp5_rams(netlist: str | os.PathLike[str], output: str | os.PathLike[str]) -> int:
-    """Move flip-flops into the block RAMs of an ECP5 netlist, for a flow of your own.
+    """Move flip-flops into the block RAMs and DSPs of an ECP5 netlist, for a flow of your own.
 
     `netlist` is from Yosys's `synth_ecp5 -json`, and `output` is for nextpnr. Gives how many
     flip-flops were moved.
@@ -35,7 +36,7 @@ def pack_ecp5_rams(netlist: str | os.PathLike[str], output: str | os.PathLike[st
 
 
 def pack_ram_registers(netlist: Netlist) -> int:
-    """Move flip-flops into each RAM port that feeds nothing else. Gives how many were moved.
+    """Move flip-flops into each RAM port or DSP that feeds nothing else. Gives how many.
 
     They must step exactly with the port and have no reset, so the circuit does the same as before.
     """
@@ -67,7 +68,7 @@ def pack_ram_registers(netlist: Netlist) -> int:
                 pins[f"OCE{port}"] = pins[f"CE{port}"]
                 ram["parameters"][f"REGMODE_{port}"] = "OUTREG"
                 moved += len(registers)
-    return moved
+    return moved + pack_dsp_registers(cells, readers)
 
 
 def _follows(cell: Cell | None, ram: Cell, port: str, pin: str) -> bool:

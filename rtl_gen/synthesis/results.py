@@ -16,7 +16,7 @@ class Area:
 
     `logic` and `lut_ram` count LUTs, and add up to all that it takes. For an ASIC, `logic` counts
     gates, and `cell_area` is in the library's unit. `cells` has the count of every cell type.
-    `ram_registers` are flip-flops that were moved into block RAMs.
+    `ram_registers` are flip-flops that were moved into block RAMs and DSPs.
     """
 
     logic: int
