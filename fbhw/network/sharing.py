@@ -50,7 +50,13 @@ def shared_graphs(first: Graph, second: Graph) -> list[SharedGraph]:
     >>> [use.entry_shift for use in shared.uses]
     [2, 0]
     """
-    apart = [_without_rounding(first), _without_rounding(second)]
+    apart = [_without_rounding(graph, floors=False) for graph in (first, second)]
+    # A shift costs nothing inside a graph, so it is taken off only if that makes the two alike.
+    shared = _merged(apart) or _merged([_without_rounding(g, floors=True) for g in (first, second)])
+    return [shared] if shared else apart
+
+
+def _merged(apart: Sequence[SharedGraph]) -> SharedGraph | None:
     for graph, _ in reversed(apart):
         shifts = [_entry_shift(other, graph) for other, _ in apart]
         pairs = zip(apart, shifts, strict=True)
@@ -60,27 +66,32 @@ def shared_graphs(first: Graph, second: Graph) -> list[SharedGraph]:
                 Range(use.given.low << use.entry_shift, use.given.high << use.entry_shift)
                 for use in uses
             )
-            return [SharedGraph(_taking(graph, taken), tuple(uses))]
-    return apart
+            return SharedGraph(_taking(graph, taken), tuple(uses))
+    return None
 
 
-def _without_rounding(graph: Graph) -> SharedGraph:
-    """Takes off the last adders, for as long as they round every output alike."""
+def _without_rounding(graph: Graph, *, floors: bool) -> SharedGraph:
+    """Takes off the last adders, and with `floors` shifts, while they round every output alike."""
     use = Use(Range.spanning(graph.input_ranges), Range.spanning(graph.output_ranges))
-    outputs = list(graph.outputs)
+
+    def rounding(number: int) -> tuple[int, int, int]:
+        """The node that it rounds, the bits that it drops, and its offset."""
+        node = graph.nodes[number]
+        if isinstance(node, Add) and isinstance(graph.nodes[node.left], Zero):
+            return node.right, node.rounded_bits, node.rounding_offset
+        if floors and isinstance(node, Shift) and node.bits < 0:
+            return node.source, -node.bits, 0
+        return number, 0, 0
+
+    outputs = graph.outputs
     while True:
-        nodes = [graph.nodes[output] for output in outputs]
-        lone = [n for n in nodes if isinstance(n, Add) and isinstance(graph.nodes[n.left], Zero)]
-        ways = {(node.rounded_bits, node.rounding_offset) for node in lone}
-        if len(lone) < len(nodes) or len(ways) > 1:
+        sources, bits, offsets = zip(*map(rounding, outputs), strict=True)
+        if not bits[0] or len({*zip(bits, offsets, strict=True)}) > 1:
             break
-        ((bits, offset),) = ways
-        use = use._replace(
-            dropped_bits=use.dropped_bits + bits, offset=offset + (use.offset << bits)
-        )
-        outputs = [node.right for node in lone]
+        outputs, offset = sources, offsets[0] + (use.offset << bits[0])
+        use = use._replace(dropped_bits=use.dropped_bits + bits[0], offset=offset)
     builder = GraphBuilder(len(graph.input_ranges))
-    kept = builder.include(replace(graph, outputs=tuple(outputs)), builder.inputs)
+    kept = builder.include(replace(graph, outputs=outputs), builder.inputs)
     return SharedGraph(builder.finish(kept, graph.input_ranges, graph.edges), (use,))
 
 

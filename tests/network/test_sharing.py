@@ -61,6 +61,14 @@ def test_graphs_that_are_written_differently_are_one():
     assert_computed(passes, every_pair)
 
 
+def test_an_inverse_that_floors_its_guard_bits_away_has_one_graph():
+    network = fbhw.search("wht4").network(fbhw.WordFormat(guard_bits=2, rounding="floor"))
+    (level,) = fbhw.ImageNetwork(network).plan
+    ((_, (first, second)),) = shared_graphs(*level.inverse)
+    assert (second.dropped_bits - first.dropped_bits, second.offset) == (2, 0)
+    assert_computed(level.inverse, lambda span: np.array([[span.low, span.high, 3, -7]]))
+
+
 def test_two_roundings_in_a_row_become_one_offset():
     plain = graph(Subtract(0, 1))
     passes = plain, with_rounded_outputs(with_rounded_outputs(plain, 2), 1)

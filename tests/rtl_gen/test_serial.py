@@ -23,14 +23,14 @@ from tests.strategies import seeds
 from tests.tiers import given_in_tiers, slow
 
 
-def rotations(size, guard_bits=0):
+def rotations(size, guard_bits=0, rounding="nearest"):
     """Lifting of any size, whose steps round."""
     steps = [fbhw.lift((n + 1) % size, "k", n) for n in range(size)]
     scheme = fbhw.LiftingScheme(
         name="ring", steps=tuple(steps), multipliers={"k": 0.375}, scale=(1.0,) * size
     )
     design = fbhw.search(scheme, adders=2 * size, search="qcd")
-    return design.network(fbhw.WordFormat(input_bits=5, guard_bits=guard_bits))
+    return design.network(fbhw.WordFormat(input_bits=5, guard_bits=guard_bits, rounding=rounding))
 
 
 def assert_streams(model, inverse, blocks=3, **options):
@@ -53,7 +53,14 @@ def test_lifting_of_any_size_has_one_pass_of_adders(size):
     assert assert_streams(model, True, serial=True).counts()["adders"] == network.adders + 1
 
 
-@pytest.mark.parametrize("source", ["hevc4", slow("h264-4"), slow("hevc-dst4"), slow("h264-8")])
+def test_guard_bits_that_are_floored_away_take_no_adder():
+    model = fbhw.ImageNetwork(network := rotations(2, 2, "floor"))
+    assert assert_streams(model, True, serial=True).counts()["adders"] == network.adders
+
+
+@pytest.mark.parametrize(
+    "source", [slow("hevc4"), slow("h264-4"), slow("hevc-dst4"), slow("h264-8")]
+)
 def test_a_standards_shifts_and_clipping_lie_outside_the_shared_pass(source):
     model = fbhw.ImageNetwork(fbhw.search(source).network(fbhw.WordFormat(input_bits=9)))
     for inverse in (False, True):

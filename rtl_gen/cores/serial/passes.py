@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Const, Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -59,10 +59,10 @@ class SerialPass(wiring.Component):
         self.starts = [start + number * spacing for number in range(len(shared.uses))]
         chosen = self._first_result + self._choosing + (len(self._groups) > 1)
         self.latencies = [
-            chosen + bool(use.dropped_bits) + bool(limit)
+            chosen + bool(use.offset) + bool(limit)
             for use, limit in zip(shared.uses, self._limits, strict=True)
         ]
-        self.rounding_adders = sum(bool(use.dropped_bits) for use in shared.uses)
+        self.rounding_adders = sum(bool(use.offset) for use in shared.uses)
         ports = timing_ports(self._size) | {"datapath_enable": In(len(self._datapath.enable))}
         for number, (use, limit) in enumerate(zip(shared.uses, self._limits, strict=True)):
             ports[f"i{number}"] = In(word_stream(shape_of(use.given), tag_bits))
@@ -90,9 +90,11 @@ class SerialPass(wiring.Component):
                 )
             with m.If(self.enable):
                 word = registered(m, word, f"result{number}") if len(leaving) > 1 else word
-                if self._uses[number].dropped_bits:
-                    word = registered(m, _rounded(word, self._uses[number]), f"rounded{number}")
-                word = resized(word, shape_of(self._uses[number].results))
+                if (use := self._uses[number]).offset:
+                    word = registered(m, _rounded(word, use), f"rounded{number}")
+                else:
+                    word = word.shift_right(use.dropped_bits)
+                word = resized(word, shape_of(use.results))
                 if limit := self._limits[number]:
                     word = registered(m, saturated(word, limit), f"limited{number}")
             m.d.comb += sink.data0.eq(word)
@@ -148,9 +150,6 @@ class SerialPass(wiring.Component):
 
 
 def _rounded(word: Value, use: Use) -> Value:
-    width = use.results.signed_width
-    if not use.offset:
-        return resized(word, Shape(width, True), use.dropped_bits)
-    half = 1 << use.dropped_bits - 1
+    width, half = use.results.signed_width, 1 << use.dropped_bits - 1
     node = Add(0, 0, use.dropped_bits, None if use.offset == half else use.offset)
     return adder(node, Const(0), word, width)[1 : width + 1].as_signed()
