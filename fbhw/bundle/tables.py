@@ -43,7 +43,7 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
     if not blueprint.image:
         return None
     model = blueprint.image_model
-    if blueprint.video_size:
+    if blueprint.kind == "wavelet":
         bands = [asdict(band) for band in bands_of(model)]
         return {
             "levels": model.levels,
@@ -59,7 +59,8 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
         }
     tables = {name: asdict(table) for name, table in blueprint.image.tables(model).items()}
     tables |= {"scale_multiplier": True} if isinstance(model, ScaledImageNetwork) else {}
-    return {"serial": blueprint.image.serial, "scale": model.scale().tolist(), **tables}
+    shape = {"size": size} if (size := blueprint.video_size) else {"serial": blueprint.image.serial}
+    return {**shape, "scale": model.scale().tolist(), **tables}
 
 
 def _jpeg_figures(blueprint: Blueprint, model: JpegNetwork) -> dict[str, Any]:
@@ -92,7 +93,7 @@ def table_files(blueprint: Blueprint) -> dict[str, str]:
         return {}
     if isinstance(model := blueprint.model, JpegNetwork):
         return _jpeg_files(model, blueprint.image.quantisation)
-    if blueprint.video_size:
+    if blueprint.kind == "wavelet":
         bands = [asdict(band) for band in bands_of(blueprint.image_model)]
         rows = [list(bands[0]), *(list(band.values()) for band in bands)]
         if all(band["row_step"] == band["step"] for band in bands):

@@ -169,6 +169,9 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
     const size_t length = width * height;
 
     if (width == 0 || length / width != height || length == 0) return {{ name }}_MODEL_BAD_LENGTH;
+{% if size > 2 %}
+    if (width % {{ size }} != 0 || height % {{ size }} != 0) return {{ name }}_MODEL_BAD_LENGTH;
+{% endif %}
 {% else %}
 
     if (length == 0{{ " || length %% %d != 0" % multiple if multiple > 1 else "" }}) return {{ name }}_MODEL_BAD_LENGTH;
@@ -208,6 +211,9 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
 {% endif %}
 {% for lines in (level.lines if way == "forward" else level.lines[::-1]) %}
 {{ (rows if lines == "rows" else columns)(way, number, step) }}
+{% if way == "inverse" and size > 2 and level.between and loop.first %}
+    saturate(out, length, 1, {{ limits(level.between) }});
+{% endif %}
 {% endfor %}
 {% if way == "inverse" %}
     {{ each_row(step) }}
