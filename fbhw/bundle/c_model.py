@@ -15,6 +15,14 @@ from fbhw.network.nodes import Range
 from fbhw.network.scaled_image import ScaledImageNetwork
 
 _FILES = "model.h", "model.c", "model_dpi.c", "model_pkg.sv"
+# Kinds of core whose C is alike.
+_KINDS = {
+    "levels": "levels",
+    "blocks": "blocks",
+    "jpeg": "blocks",
+    "wavelet": "video",
+    "lapped": "video",
+}
 
 
 def model_files(blueprint: Blueprint) -> dict[str, str]:
@@ -22,8 +30,7 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
     passes, inputs = _passes(blueprint), _input_ranges(blueprint)
     spans = [span for each in passes for span in each.graph.ranges]
     widest = Range.spanning(spans + [span for way in inputs.values() for span in way]).signed_width
-    if blueprint.image:
-        model = blueprint.image_model
+    if model := _planned(blueprint):
         widest = max(widest, model.coefficient_range.width + model.entry_shift)
     scaled = blueprint.model if isinstance(blueprint.model, ScaledImageNetwork) else None
     for product in (scaled.product(way) for way in inputs if scaled):
@@ -39,10 +46,10 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
     values = {
         "name": name,
         "version": __version__,
-        "kind": "video" if blueprint.video_size else "blocks" if blueprint.image else "lines",
+        "kind": _KINDS.get(blueprint.kind, "lines"),
         "network": blueprint.network,
-        "plan": blueprint.image_model.plan if blueprint.image else (),
-        "column_levels": blueprint.image_model.column_levels if blueprint.image else 0,
+        "plan": model.plan if model else (),
+        "column_levels": model.column_levels if model else 0,
         "passes": passes,
         "inputs": inputs,
         "calls": calls,
@@ -50,7 +57,7 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "jpeg": jpeg,
         "is_frame": bool(blueprint.video_size or blueprint.raster_width),
         "scaled": scaled,
-        "entry_shift": blueprint.image_model.entry_shift if blueprint.image else 0,
+        "entry_shift": model.entry_shift if model else 0,
         "work": max(len(each.stored) for each in passes),
         "uses": {word for word in ("floored", "rounded", "delayed") if word in statements},
         "widest": widest,
@@ -80,8 +87,15 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
+def _planned(blueprint: Blueprint) -> ImageNetwork | None:
+    """The model of cores that make several passes."""
+    if blueprint.kind == "levels":
+        return blueprint.pyramid.rows
+    return blueprint.model if isinstance(blueprint.model, ImageNetwork) else None
+
+
 def _passes(blueprint: Blueprint) -> list[Pass]:
-    if not isinstance(model := blueprint.model, ImageNetwork):
+    if not (model := _planned(blueprint)):
         return [pass_of(f"{way}_line", graph) for way, graph in blueprint.network.graphs.items()]
     return [
         pass_of(f"{way}_{lines[:-1]}{number}", graph)
@@ -96,11 +110,11 @@ def _passes(blueprint: Blueprint) -> list[Pass]:
 
 def _input_ranges(blueprint: Blueprint) -> dict[str, tuple[Range, ...]]:
     """For each direction, what each lane takes."""
-    if not blueprint.image:
+    if not (model := _planned(blueprint)):
         return {way: graph.input_ranges for way, graph in blueprint.network.graphs.items()}
-    if isinstance(model := blueprint.model, JpegNetwork):
+    if isinstance(model, JpegNetwork):
         return {"forward": (model.words.input_range,), "inverse": (model.coefficient_range,)}
     return {
         "forward": (blueprint.network.words.input_range,),
-        "inverse": (blueprint.image_model.coefficient_range,),
+        "inverse": (model.coefficient_range,),
     }

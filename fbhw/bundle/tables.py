@@ -6,6 +6,7 @@ from typing import Any
 
 from fbhw.budget.record import Rows
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.level_bands import LevelBand, level_bands
 from fbhw.network.image import ImageNetwork
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.scaled_image import ScaledImageNetwork
@@ -89,6 +90,8 @@ def _jpeg_files(model: JpegNetwork, given: Rows | None) -> dict[str, str]:
 
 
 def table_files(blueprint: Blueprint) -> dict[str, str]:
+    if blueprint.kind == "levels":
+        return {"tables/scale.csv": _csv([LevelBand._fields, *level_bands(blueprint.pyramid)])}
     if not blueprint.image:
         return {}
     if isinstance(model := blueprint.model, JpegNetwork):

@@ -200,6 +200,14 @@ static void {{ pass.name }}(const int64_t *in, size_t length, size_t step, int64
 {% elif scaled %}
 {{ scaling(way) }}
 {% endif %}
+{% elif kind == "levels" %}
+{% for number in (range(1, plan | length + 1) if way == "forward" else range(plan | length, 0, -1)) %}
+{% set words = "out, (length - 1) / %d + 1, %d" % ((2 ** (number - 1),) * 2) %}
+    {{ way }}_row{{ number }}({{ words }}, out, work);
+{% if way == "inverse" %}
+    saturate({{ words }}, {{ limits(plan[number - 1].samples) }});
+{% endif %}
+{% endfor %}
 {% elif kind == "video" %}
 {% for number in (range(1, plan | length + 1) if way == "forward" else range(plan | length, 0, -1)) %}
 {% set level, step = plan[number - 1], 2 ** (number - 1) %}

@@ -36,7 +36,7 @@ int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, const int64_t ent
 #define {{ name }}_MODEL_WORK(width, height) \
     ({{ work }} * (((width) > (height) ? (width) : (height)) / 2 + 1) + 1)
 {% elif work %}
-#define {{ name }}_MODEL_WORK(length) ({{ work }} * ((length) / {{ inputs.values() | map("length") | min }} + 1))
+#define {{ name }}_MODEL_WORK(length) ({{ work }} * ((length) / {{ 2 if kind == "levels" else inputs.values() | map("length") | min }} + 1))
 {% else %}
 #define {{ name }}_MODEL_WORK(length) 1
 {% endif %}
