@@ -106,7 +106,10 @@ def jpeg_model(spec: Spec, transform: ImageNetwork, record: DesignRecord) -> Jpe
             f"in {image.scale_bits} bits, the entry for a step of {MAX_STEP} would be 0; "
             "raise --scale-bits"
         )
-    return model.with_tables(*[image.quantisation] * TABLES) if image.quantisation else model
+    if not (rows := image.quantisation):
+        return model
+    tables = [rows[start : start + SIDE] for start in range(0, len(rows), SIDE)]
+    return model.with_tables(*tables, *tables[-1:] * (TABLES - len(tables)))
 
 
 def _transposed(network: ShiftAddNetwork) -> InversePass:

@@ -14,6 +14,7 @@ from rtl_gen.emit.expressions import (
     Word,
     arms_of,
     is_op,
+    operands_of,
     reads,
 )
 from rtl_gen.emit.layout import (
@@ -56,6 +57,8 @@ _BEFORE_PARTS = """\
 _AFTER_PARTS = "/* verilator lint_on DECLFILENAME */\n"
 _CLOSING = "`default_nettype wire\n"
 _UNREAD = "Bits that nothing reads, such as padding and what a rounding drops. This is no logic."
+
+_MOST_INLINE_ARMS = 8
 
 _PREFIXES = {"~": "~", "neg": "-", "any": "|", "all": "&", "parity": "^"}
 _ON_ONE_BIT = {"&": "&&", "|": "||", "~": "!"}
@@ -259,6 +262,9 @@ def _range(part: Ref | Word) -> str:
 VERILOG = Language(
     text=lambda module, name: joined(_Printer(module).lines(name)),
     keeps_port_name=lambda name: _is_identifier(name) and name != "unused",
-    stands_alone=lambda value: False,
+    # Only a whole statement gets a line for each arm.
+    stands_alone=lambda value: (
+        is_op(value, "?") and len(operands_of(value)) > 2 * _MOST_INLINE_ARMS
+    ),
     parts_first=False,
 )

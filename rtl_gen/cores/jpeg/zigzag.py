@@ -36,6 +36,8 @@ class Zigzag(wiring.Component):
         complete, reading, block_last = flags("complete", "reading", "block_last")
         tag = Signal(TABLE_BITS, reset_less=True)
         m.d.comb += complete.eq(given.valid & written[:-1].all())
+        place = Signal(range(BLOCK_WORDS), attrs={"comment": "where the next word out was written"})
+        m.d.comb += place.eq(looked_up(count, self._places))
         write(m, self.enable & given.valid, ram, written, given.data0)
 
         with m.If(self.enable):
@@ -46,7 +48,7 @@ class Zigzag(wiring.Component):
             with m.If(complete):
                 m.d.sync += [block_last.eq(given.last), tag.eq(given.tag)]
             m.d.sync += reading.eq(complete | (reading & ~count.all()))
-            address = registered(m, Cat(looked_up(count, self._places), ~written[-1]), "address")
+            address = registered(m, Cat(place, ~written[-1]), "address")
         m.d.comb += self.o.data0.eq(read(m, self.enable, ram, address, "word"))
         last = block_last & count.all()
         marks = later(m, self.enable, _READ_TICKS, valid=reading, last=last, tag=tag)
