@@ -12,7 +12,7 @@ _PRAGMA = re.compile(
 )
 _HARMLESS = re.compile(
     r"`timescale\s+\d+\s*\w+\s*/\s*\d+\s*\w+|`default_nettype\s+\w+|`resetall\b"
-    r"|\(\* no_rw_check \*\)"
+    r'|\(\* (?:no_rw_check|ram_style = "block") \*\)'
 )
 _EMPTY_CONDITION = re.compile(r"`ifn?def\s+\w+\s*(?:`else\s*)?`endif\b")
 _REFUSED = {
