@@ -163,8 +163,8 @@ def build(
             decimate=decimate,
         )
         spec = spec if words else replace(spec, words=usual_words(opened))
-        _require_suitable(opened, spec)
         spec = with_jpeg_search(opened, spec)
+        _require_suitable(opened, spec)
         if spec.goal and adders is None and mse is None:
             fitted = cheapest_core(opened, spec.search, _demand(spec, spec.goal))
             blueprint = fitted_blueprint(fitted, spec)

@@ -41,6 +41,7 @@ class ImageSettings:
     With `scale_multiplier`, its cores multiply by those tables themselves.
     Video may come `pixels_per_clock` at a time, and its coefficients in the `order` of their bands.
     With `jpeg`, the cores quantise too, and with `raster` they take and give lines of pixels.
+    Their `quantisation` may have up to four tables, one below the other.
     """
 
     levels: int = 1
@@ -104,6 +105,8 @@ class ImageSettings:
                 f"{name} takes whole blocks of {size}, and {width}x{height} isn't; use --size "
                 f"{whole}, and pad each frame"
             )
+        if self.jpeg:  # whose own model checks its tables
+            return
         rows = self.quantisation
         if model.network.has_written_inverse and (rows or self.scale_bits != DEFAULT_SCALE_BITS):
             raise InputError(f"{name} has no scale tables; drop --quant-table and --scale-bits")
