@@ -88,8 +88,8 @@ def folding_warnings(blueprint: Blueprint, figures: Mapping[str, Any] | None) ->
         built, unfolded = found["built"], found["unfolded"]
         rate = f"at {built['clocks_per_beat']} clocks a beat"
         if built["digit_bits"] is None and blueprint.core.clocks_per_beat > 1:
-            pays = next((each for each in found["areas"] if each["digit_bits"]), None)
-            remedy = f"it pays at {pays['clocks_per_beat']}" if pays else "it pays at no rate"
+            paying = [each["clocks_per_beat"] for each in found["areas"] if each["digit_bits"]]
+            remedy = f"it pays at {paying[0]}" if paying else "it pays at no rate"
             warnings.append(
                 f"the {way} core is not folded, because {rate} that would make it larger; {remedy}"
             )

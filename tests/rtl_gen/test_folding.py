@@ -17,12 +17,11 @@ from rtl_gen import AxiStreamCore, StreamCore
 from rtl_gen.cores.folded import FoldedDatapath
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.paced import PacedPipeline
-from rtl_gen.schedule.beats import beat_schedule
+from rtl_gen.schedule.folding.choice import unhurried_schedule
 from rtl_gen.schedule.folding.operators import Extend
 from rtl_gen.schedule.folding.skew import add_skew
 from rtl_gen.schedule.folding.windows import widest_window, with_windows
 from rtl_gen.schedule.folding.words import Words
-from rtl_gen.schedule.turns import interleaved_schedule
 from tests.rtl_gen.benches import simulate
 from tests.tiers import given_in_tiers, slow
 
@@ -84,9 +83,9 @@ def frames_for(graph, lengths, seed=0):
     return frames
 
 
-def folded_as(schedule, digit_bits, spare_clocks=0, pace=2):
+def folded_as(graph, digit_bits, spare_clocks=0, pace=2, streams=1):
     """Whether or not that is smaller."""
-    words = Words(schedule)
+    words = Words(unhurried_schedule(graph, streams))
     period = max(-(-widest_window(words) // digit_bits), 2) + spare_clocks
     folded = with_windows(words, digit_bits, period)
     add_skew(folded, pace)
@@ -124,8 +123,7 @@ def graphs(draw):
 
 @given_in_tiers(graphs(), st.integers(1, 5), st.integers(0, 6), st.integers(1, 3), examples=(5, 50))
 def test_any_graph_equals_the_model_in_digits_of_any_width(graph, digit_bits, spare_clocks, pace):
-    schedule = beat_schedule(graph, max(graph.depth, 1), at_ports=False)
-    assert matches(graph, folded_as(schedule, digit_bits, spare_clocks, pace))
+    assert matches(graph, folded_as(graph, digit_bits, spare_clocks, pace))
 
 
 HALF_PEL = fbhw.LaurentMatrix(np.array([1.0, -5, 20, 20, -5, 1])[:, None, None])
@@ -169,13 +167,12 @@ def pipeline_of(core):
 )
 def test_a_bank_equals_the_model_at_the_edges_of_short_frames(case, way, digit_bits):
     graph = network_of(case).graphs[way]
-    schedule = beat_schedule(graph, graph.depth, at_ports=False)
-    assert matches(graph, folded_as(schedule, digit_bits), (1, 1, 2, 2, 3, 3, 4, 7, 1))
+    assert matches(graph, folded_as(graph, digit_bits), (1, 1, 2, 2, 3, 3, 4, 7, 1))
 
 
 def test_a_sign_that_is_taken_a_bit_too_low_is_caught():
     graph = network_of("cdf53").forward_graph
-    folded = folded_as(beat_schedule(graph, graph.depth, at_ports=False), 3)
+    folded = folded_as(graph, 3)
     for operator in folded.operators:
         if isinstance(operator.operation, Extend):
             kept = operator.operation.kept
@@ -193,7 +190,7 @@ def test_interleaved_streams_fold_and_keep_apart(case):
         [b for turn in zip(*map(beats_of, side, [size] * 2, (0, 1)), strict=True) for b in turn]
         for side in (frames, answers)
     )
-    folded = folded_as(interleaved_schedule(graph, graph.depth, streams, at_ports=False), 4)
+    folded = folded_as(graph, 4, streams=streams)
     pipeline = PacedPipeline(folded, None, streams, serial=False)
     assert through(pipeline, given, len(wanted), pauses=0.3)[0] == wanted
 

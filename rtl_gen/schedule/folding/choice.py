@@ -6,13 +6,14 @@ from typing import NamedTuple
 from fbhw.budget.area import Area
 from fbhw.bundle.core_settings import Clock
 from fbhw.errors import InputError
+from fbhw.network.graph import Graph
 from rtl_gen.schedule.area import area_of
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.folding.area import folded_area
 from rtl_gen.schedule.folding.operators import FoldedSchedule
 from rtl_gen.schedule.folding.skew import add_skew
 from rtl_gen.schedule.folding.windows import widest_window, with_windows
-from rtl_gen.schedule.folding.words import Words
+from rtl_gen.schedule.folding.words import Words, flag_words
 from rtl_gen.schedule.schedule import Schedule
 from rtl_gen.schedule.turns import interleaved_schedule
 
@@ -20,6 +21,17 @@ from rtl_gen.schedule.turns import interleaved_schedule
 _NO_HURRY = Clock(0.001)
 # A period with so much more room than the widest word needs spares nearly all extensions.
 _ROOMY = 1.25
+
+
+def unhurried_schedule(graph: Graph, streams: int = 1) -> Schedule:
+    """The schedule that is folded. Its flags choose among digits, so none may be unknown."""
+    schedule = (
+        beat_schedule(graph, _NO_HURRY, at_ports=False)
+        if streams == 1
+        else interleaved_schedule(graph, _NO_HURRY, streams, at_ports=False)
+    )
+    schedule.resets.update(flag_words(schedule))
+    return schedule
 
 
 class Choice(NamedTuple):
@@ -59,12 +71,8 @@ class Foldings:
 
     @cached_property
     def _words(self) -> Words | None:
-        if self._streams == 1:
-            return Words(beat_schedule(self._graph, _NO_HURRY, at_ports=False))
         try:
-            return Words(
-                interleaved_schedule(self._graph, _NO_HURRY, self._streams, at_ports=False)
-            )
+            return Words(unhurried_schedule(self._graph, self._streams))
         except InputError:  # So much history is only to be had in RAM.
             return None
 

@@ -28,7 +28,7 @@ from rtl_gen.schedule.schedule import Place
 
 _Operands = dict[int, Tap | Reading | None]
 # A stored word grows by so many digits, rather than take a row of look-up tables.
-_SPARE_DIGITS = 1
+_SPARE_DIGITS = 3
 
 
 class _Demand(NamedTuple):
