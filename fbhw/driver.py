@@ -40,7 +40,7 @@ from fbhw_sim.standalone.run import scratch_folder
 from fbhw_sim.vectors import check_round_trip, golden_vectors
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
-from rtl_gen.estimate import estimated_area
+from rtl_gen.estimate import estimated_area, folding_figures, folding_warnings
 from rtl_gen.facts import CoreFacts, clock_warnings, core_facts, cores_of, pass_facts
 from rtl_gen.schedule.area import estimator
 from rtl_gen.stored import Bundle, open_bundle
@@ -247,7 +247,8 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
             for direction, core in cores.items()
         },
         "image": image_figures(blueprint),
-        "warnings": clock_warnings(blueprint, facts),
+        "folding": (folding := folding_figures(blueprint, cores)),
+        "warnings": clock_warnings(blueprint, facts) + folding_warnings(blueprint, folding),
     }
     passes = {
         f"{facts[direction].module}.{path}".rstrip("."): found

@@ -81,7 +81,9 @@ def core_of(blueprint: Blueprint, direction: str) -> Core:
 
 
 def _line_core(blueprint: Blueprint, **options: Any) -> Core:
-    return AxiStreamCore(blueprint.network, interleave=blueprint.core.interleave, **options)
+    rates = "interleave", "clocks_per_beat", "serial"
+    options |= {name: getattr(blueprint.core, name) for name in rates}
+    return AxiStreamCore(blueprint.network, **options)
 
 
 def _pyramid_core(blueprint: Blueprint, **options: Any) -> Core:

@@ -59,8 +59,12 @@ OPTIONS: Mapping[str, Option] = {
     "--hdl vhdl": Option(_EVERY, lambda spec: spec.core.hdl == "vhdl"),
     "--output-bits": Option("vector bank levels blocks wavelet lapped", lambda spec: spec.output),
     "--edges": Option("bank levels wavelet lapped", lambda spec: spec.search.edges),
-    "--serial": Option("blocks jpeg", lambda s: s.core.serial or (s.image and s.image.serial)),
-    "--clocks-per-beat": Option("", lambda s: s.core.clocks_per_beat > 1, instead=("--serial",)),
+    "--serial": Option(
+        "vector bank blocks jpeg", lambda s: s.core.serial or (s.image and s.image.serial)
+    ),
+    "--clocks-per-beat": Option(
+        "vector bank", lambda s: s.core.clocks_per_beat > 1, instead=("--serial",)
+    ),
     "--interleave": Option("vector bank", lambda spec: spec.core.interleave > 1),
     "--levels": Option(
         "levels wavelet", lambda s: s.levels > 1 or (s.image and s.image.levels != 1)
@@ -91,6 +95,8 @@ _NO_TREADY = "it needs s_axis_tready"
 CLASHES = (
     Clash("--register-ready", "--interface enable", _NO_TREADY),
     Clash("--realign", "--interface enable", _NO_TREADY),
+    Clash("--interface enable", "--clocks-per-beat", "a folded core needs s_axis_tready"),
+    Clash("--interface enable", "--serial", "a serial core needs s_axis_tready", "vector bank"),
     Clash("--raster", "--interface enable", _NO_TREADY),
     Clash("--output-bits", "--scale-multiplier", "the multiplier rounds the coefficients"),
     *(

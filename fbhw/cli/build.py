@@ -149,6 +149,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         }
         more = "".join(f", {name} {count}" for name, count in counts.items() if count)
         values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
+        if report["folding"] and (built := report["folding"][direction]["built"])["digit_bits"]:
+            values[direction] += ", {digit_bits}-bit digits, {period} clocks a beat".format(**built)
     estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
     values["ECP5 estimate"] = "; ".join(estimates)
     values["ECP5 estimate"] += "; counters and buffers come on top" * bool(

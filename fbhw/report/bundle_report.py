@@ -19,6 +19,7 @@ from fbhw.report.figures import (
     quality_rows,
     stage_figures,
 )
+from fbhw.report.folding_plot import folding_plot
 from fbhw.report.level_figures import level_figures
 from fbhw.report.render import render
 from fbhw.report.responses import response_plot
@@ -74,6 +75,7 @@ class BundleReport:
             qualities=quality_rows(figures),
             worst_errors=list(map(rounded_up, figures["worst_error"])),
             ranked_alone=RANKED_ALONE,
+            folding_plots={n: folding_plot(f) for n, f in (figures.get("folding") or {}).items()},
             passes=self._passes,
             box=(BOX_WIDTH, BOX_HEIGHT),
             diagram=self._diagram,

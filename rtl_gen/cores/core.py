@@ -14,7 +14,7 @@ from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.lanes import Lane, bus_width
-from rtl_gen.schedule.timing import ClockLimit, clock_limit
+from rtl_gen.schedule.timing import ClockLimit
 
 # The names of a `Side`'s ports, going in and coming out.
 _PORTS = {
@@ -90,7 +90,7 @@ class Core(wiring.Component):
 
     def clock_limits(self) -> list[ClockLimit]:
         """The clock rates that its parts should reach on an ECP5."""
-        paths = [clock_limit(part.schedule) for part in self.parts(Datapath).values()]
+        paths = [part.clock_limit for part in self.parts(Datapath).values()]
         return paths + [part.clock_limit for part in self.parts(OutputStage).values()]
 
     def parts(self, kind: type) -> dict[tuple[str, ...], Any]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.combinations import options_of
 from fbhw.errors import InputError
 from fbhw.files.folder import write_folder
 from fbhw.network.proof import prove
@@ -24,6 +25,7 @@ from rtl_gen.synthesis.tools import yosys
 
 DEFAULT_TIMEOUT_S = 600.0
 _FOLDER = "proof"
+_BEYOND_1D_PROOFS = "--levels", "--interleave", "--clocks-per-beat", "--serial"
 
 
 def prove_cores(
@@ -42,8 +44,9 @@ def prove_cores(
                 f"{folder} holds JPEG cores, whose Verilog can't be proved; test it with "
                 "`fbhw sim --vectors N`"
             )
-        if blueprint.kind == "levels" or blueprint.core.interleave > 1:
-            option = "--levels" if blueprint.kind == "levels" else "--interleave"
+        unproved = [name for name in _BEYOND_1D_PROOFS if name in options_of(blueprint.spec)]
+        if unproved and not blueprint.image:
+            option = unproved[0]
             raise InputError(
                 f"{folder} holds 1-D cores with {option}, whose Verilog can't be proved; test it "
                 "with `fbhw sim --vectors N`"

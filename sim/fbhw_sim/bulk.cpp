@@ -26,8 +26,8 @@ int main(int, char** argv) {
     const auto number = [&] { return static_cast<size_t>(std::atoll(*++argv)); };
     const size_t inverse = number(), beats = number(), in_bytes = number(), out_bytes = number();
     const size_t width = number(), height = number(), pause_percent = number();
-    const size_t patience = number();
-    std::vector<uint8_t> in(beats * (in_bytes + 1)), out(beats * (out_bytes + 1));
+    const size_t patience = number(), beats_out = number();
+    std::vector<uint8_t> in(beats * (in_bytes + 1)), out(beats_out * (out_bytes + 1));
     FILE* file = std::fopen("in.bin", "rb");
     if (!file || std::fread(in.data(), 1, in.size(), file) != in.size())
         return file_error("in.bin");
@@ -67,7 +67,7 @@ int main(int, char** argv) {
     std::vector<uint8_t> offered(out_bytes + 1);
     size_t sent = 0, received = 0, quiet = 0, clocks = 0;
     bool taken = true, stalled = false;
-    for (; received < beats; ++clocks) {
+    for (; received < beats_out; ++clocks) {
         if (taken && (top.s_axis_tvalid = sent < beats && !pauses())) {
             const uint8_t* beat = &in[sent++ * (in_bytes + 1)];
             std::memcpy(&top.s_axis_tdata, beat, in_bytes);

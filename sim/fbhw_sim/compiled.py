@@ -112,6 +112,8 @@ class VerilatedCores:
             words = self._jpeg_model().table_words(inverse=inverse)
             words.astype(np.uint64).tofile(self._scratch / "tables.bin")
         spans = [Range.of_word(lane.width, lane.signed) for lane in core.input_lanes]
+        if self.blueprint.core.serial:  # Its one lane is as wide as the widest channel.
+            spans = list(self.blueprint.network.graphs[direction].input_ranges)
         require_within(values, spans, "coefficient" if inverse else "sample")
         if not self._compiled:
             self._compile()
@@ -125,12 +127,13 @@ class VerilatedCores:
         size = source.shape[::-1] if self.blueprint.video_size else (0, 0)
         patience = 200 * (core.latency + core.rate[1] + 10)
         numbers = inverse, len(data), data.shape[1], out_bytes, *size, self._pause_percent, patience
+        beats_out = len(data) // source.beats * sink.beats
         status, said = self._call(
-            [str(self._scratch / "build/Vharness"), *(f"{n:d}" for n in numbers)]
+            [str(self._scratch / "build/Vharness"), *(f"{n:d}" for n in (*numbers, beats_out))]
         )
         if status:
             raise VerificationError(f"{direction}: {said}")
-        out = np.fromfile(self._scratch / "out.bin", np.uint8).reshape(len(data), -1)
+        out = np.fromfile(self._scratch / "out.bin", np.uint8).reshape(beats_out, -1)
         wanted = np.resize(sink.last + 2 * sink.user, len(out))
         if (wrong := np.flatnonzero(out[:, -1] != wanted)).size:
             raise VerificationError(f"{direction}: tlast or tuser is wrong, at beat {wrong[0]}")
@@ -152,6 +155,8 @@ class VerilatedCores:
         blueprint, core = self.blueprint, self._cores[direction]
         dims = 2 if blueprint.image else 1
         fan_in, fan_out = len(core.input_lanes), len(core.output_lanes)
+        if blueprint.core.serial and not (graph := blueprint.network.graphs[direction]).lanes:
+            fan_in, fan_out = len(graph.input_ranges), len(graph.outputs)
         if len(shape) < dims or 0 in shape:
             raise InputError(
                 f"the shape {shape} holds no frame; give {dims} axes or more, none empty"

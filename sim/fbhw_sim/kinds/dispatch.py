@@ -7,6 +7,7 @@ from fbhw.bundle.combinations import Kind
 from fbhw_sim.kinds.interleaved import InterleavedStream, for_each_stream
 from fbhw_sim.kinds.jpeg import JpegStream
 from fbhw_sim.kinds.levels import LevelsStream, level_stimuli
+from fbhw_sim.kinds.paced import SerialTurnsStream, at_their_pace
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Stream
 from rtl_gen.facts import CoreFacts
@@ -25,7 +26,8 @@ def streams_of(
     `own` are fields that only this kind's stream has.
     """
     inverse, stream = direction == "inverse", _STREAMS.get(blueprint.kind, Stream)
-    stream = InterleavedStream if blueprint.core.interleave > 1 else stream
+    if blueprint.core.interleave > 1:
+        stream = SerialTurnsStream if blueprint.core.serial else InterleavedStream
     sides = (core.input_lanes, inverse), (core.output_lanes, not inverse)
     return tuple(
         stream(blueprint, lanes, shape, of_coefficients, tag_bits, **own)
@@ -41,5 +43,7 @@ def stimuli_of(blueprint: Blueprint, direction: str) -> list[Stimulus]:
         return level_stimuli(blueprint.pyramid, inverse=inverse)
     frames = coefficients_for(blueprint) if inverse else samples_for(blueprint)
     if blueprint.core.interleave > 1:
-        return for_each_stream(blueprint, blueprint.network.graphs[direction], frames)
+        frames = for_each_stream(blueprint, blueprint.network.graphs[direction], frames)
+    if blueprint.core.serial or blueprint.core.clocks_per_beat > 1:
+        frames = at_their_pace(blueprint, blueprint.network.graphs[direction], frames)
     return frames
