@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
 
@@ -48,6 +48,8 @@ class MeasuredCovariance:
 
     autocorrelation: FloatArray
     name: str = "the given signal"
+    # How its file was read, for the command that makes it again.
+    signal_layout: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         values = real_array(self.autocorrelation, "the autocorrelation")

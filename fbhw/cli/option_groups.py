@@ -29,6 +29,7 @@ def add_input(command: ArgumentParser) -> None:
     command.add_argument(
         "input", type=path, metavar="INPUT", help="a WAV, CSV, NumPy or image file"
     )
+    add_shared(command, "--signal-layout")
 
 
 def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
@@ -43,6 +44,7 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     model.add_argument(
         "--covariance", type=path, metavar="FILE", help="instead, that of a signal or image"
     )
+    add_shared(group, "--signal-layout")
     add_shared(group, "--structure", help="only this one of those that `fbhw show` lists")
     add("--max-depth", type=int, metavar="D", help="the most adders on any path")
     add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
@@ -91,9 +93,9 @@ def add_recording(command: ArgumentParser, usual_bank: str) -> None:
         metavar="SOURCE",
         help=f"a name, a file of taps or a bundle (default {usual_bank}); repeat for more files",
     )
-    add_shared(command, "--layout")
     add_shared(command, "--levels", help="default 5 for two channels, and fewer for more")
     add_shared(command, "--dims")
+    add_tap_options(command)
 
 
 def add_reduction(command: ArgumentParser) -> None:
@@ -107,6 +109,19 @@ def add_reduction(command: ArgumentParser) -> None:
 
 def _add_reading(command: ArgumentParser) -> Options:
     group = command.add_argument_group("source")
-    for flag in ("--orthonormal", "--direct", "--layout"):
+    for flag in ("--orthonormal", "--direct"):
         add_shared(group, flag)
+    add_tap_options(command)
     return group
+
+
+def add_tap_options(command: ArgumentParser) -> None:
+    group = command.add_argument_group("a file of taps, where it can be read in two ways")
+    add = group.add_argument
+    add_shared(group, "--layout")
+    add_shared(group, "--radix")
+    add("--tap-bits", type=int, metavar="B", help="the words are B-bit two's complement")
+    add("--first-value", choices=("count", "tap"), help="whether it is the number of taps")
+    add("--sets", type=int, metavar="N", help="it holds N filters end to end")
+    add("--pick", metavar="NAME|N", help="these arrays, sheets or filters, as in rx or 1,2")
+    add("--reverse-taps", action="store_true", help="it lists the last tap first")

@@ -31,6 +31,10 @@ def _ratio(text: str) -> float:
         ) from None
 
 
+def _radix(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def _valued(kind: object, metavar: str, **more: object) -> dict[str, object]:
     return {"type": kind, "metavar": metavar, **more}
 
@@ -50,16 +54,21 @@ _SHARED: dict[str, dict[str, object]] = {
     "--jobs": _valued(int, "N"),
     "--json": _switch("print JSON, for scripts"),
     "--layout": {
-        "choices": ("rows", "columns", "matrix"),
-        "help": "how the filters lie in a table, or that it is A of y = A x",
+        "choices": ("rows", "columns", "matrix", "series"),
+        "help": "a table has a filter a row or a column, is A of y = A x, or is one filter",
     },
     "--levels": _valued(int, "K"),
     "--mse": _valued(float, "X"),
     "--orthonormal": _switch("no scale factors, and determinant 1 or -1"),
+    "--radix": {"type": _radix, "choices": (2, 8, 10, 16, "csd"), "help": "of bare words"},
     "--ratio": _valued(_ratio, "R", nargs="+", action="extend"),
     "--rho": _valued(float, "R", help=f"the AR(1) input's correlation (default {DEFAULT_RHO})"),
     "--search": {"choices": ("best", "qcd", "qcd-plain")},
     "--seed": _valued(int, "N"),
+    "--signal-layout": {
+        "choices": ("series", "indexed", "table"),
+        "help": "its table is one wrapped series, starts with an index column, or is all samples",
+    },
     "--simulator": {
         "choices": ("auto", "verilator", "icarus", "ghdl"),
         "default": "auto",

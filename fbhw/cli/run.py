@@ -16,6 +16,7 @@ def execute(options: Namespace) -> Output:
         inverse=options.inverse,
         levels=options.levels,
         dims=options.dims,
+        signal_layout=options.signal_layout,
     )
     settings = result.settings
     facts = [

@@ -7,7 +7,7 @@ from typing import Any
 import fbhw
 from fbhw.catalogue import usual_input_bits
 from fbhw.errors import InputError
-from fbhw.lifting.source import Source
+from fbhw.lifting.source import TAP_OPTIONS, Source
 
 
 def source_of(options: Namespace, *, direct: bool = False) -> Source:
@@ -15,10 +15,18 @@ def source_of(options: Namespace, *, direct: bool = False) -> Source:
         names_of(options),
         orthonormal=options.orthonormal and not direct,
         direct=options.direct or direct,
-        layout=options.layout,
         interpolate=options.interpolate,
         decimate=options.decimate,
+        **reading_of(options),
     )
+
+
+def reading_of(options: Namespace) -> dict[str, Any]:
+    """The options that were given to say how a file of taps is written."""
+    values = {name: vars(options)[name] for name in ("layout", *TAP_OPTIONS)}
+    return {
+        name: value for name, value in values.items() if value is not None and value is not False
+    }
 
 
 def names_of(options: Namespace) -> list[str]:
@@ -51,7 +59,10 @@ def _input_bits(options: Namespace) -> int:
 
 
 def search_settings(options: Namespace) -> dict[str, Any]:
-    measured = options.covariance and fbhw.covariance_of(options.covariance)
+    if options.signal_layout and not options.covariance:
+        raise InputError("--signal-layout is for the file of --covariance; add that, or drop it")
+    layout = {"signal_layout": options.signal_layout} if options.signal_layout else {}
+    measured = options.covariance and fbhw.covariance_of(options.covariance, **layout)
     fixed = {
         name.strip(): value for name, _, value in (text.partition("=") for text in options.fix)
     }

@@ -31,7 +31,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
     | dict.fromkeys("\u201c\u201d", '"')
     | dict.fromkeys("\r\u2028\u2029\x85", "\n")
-    | {"\u2019": "'", "\u2044": "/", "\u2026": "...", "\uff0c": ","}
+    | {"\u2019": "'", "\u2044": "/", "\u2026": "...", "\uff0c": ",", "\uff1a": ":"}
     | {chr(0xFEE0 + code): chr(code) for code in b"0123456789+./;"}  # full-width forms
 )
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
@@ -72,11 +72,14 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     except UnicodeDecodeError:
         # Digits are the same in every legacy code page; only titles can come out wrong.
         text = content.decode("cp1252", errors="replace")
-    text = re.sub(r"\r{1,3}\n", "\n", text).translate(_PLAIN)
-    text = _CODE_FENCE.sub("", text)
+    text = _CODE_FENCE.sub("", plain_text(text))
     if _CONTROL.search(text):
         raise InputError(f"{path} isn't a text file, or is damaged; save it as CSV or plain text")
     return text
+
+
+def plain_text(text: str) -> str:
+    return re.sub(r"\r{1,3}\n", "\n", text).translate(_PLAIN)
 
 
 def _encoding(content: bytes) -> str:

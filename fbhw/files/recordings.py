@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fbhw.errors import InputError
 from fbhw.files.reading import as_path, check_distinct
 from fbhw.files.samples import Signal, writable
+from fbhw.files.series import SignalLayout
 from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.nodes import Range
 
@@ -42,7 +43,7 @@ class Recording:
         Arrays keep the fractions. An image or WAV file is rounded, if this file held integers.
         """
         self.check_target(target)
-        values, kind, clipped = writable(Path(target), samples), kind_of(target), 0
+        values, kind, clipped = writable(Path(target), samples), kind_of(target, writing=True), 0
         if kind != "array" and self.samples.dtype.kind != "f":
             signed = kind == "audio" or bool(self.samples.min() < 0)
             needed = Range(int(self.samples.min()), int(self.samples.max()))
@@ -58,12 +59,14 @@ class Recording:
         return clipped
 
 
-def read_recording(path: Path | str, dims: int | None = None) -> Recording:
+def read_recording(
+    path: Path | str, dims: int | None = None, *, signal_layout: SignalLayout | None = None
+) -> Recording:
     """Read a signal or an image, and find its axes as `fbhw packets` and `fbhw denoise` do.
 
     An image or a table has two. Audio, and a table of up to four channels, have one.
     """
-    signal = read_signal(path)
+    signal = read_signal(path, signal_layout=signal_layout)
     shape = signal.samples.shape
     if dims is None:
         is_plane = len(shape) > 1 and min(shape[:2]) > (

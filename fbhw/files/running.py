@@ -11,6 +11,7 @@ from fbhw.errors import InputError, require_type
 from fbhw.files.codec import decode
 from fbhw.files.reading import as_path, check_distinct
 from fbhw.files.samples import MAX_SAMPLE_BITS, Kind, Signal, check_fields
+from fbhw.files.series import SignalLayout
 from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.image import ImageNetwork
 from fbhw.network.levels import analyse, synthesise
@@ -55,6 +56,7 @@ def run_file(
     inverse: bool = False,
     levels: int | None = None,
     dims: int | None = None,
+    signal_layout: SignalLayout | None = None,
 ) -> RunResult:
     """Put a file's signal or image through the bit-true model, and write the result to another.
 
@@ -65,7 +67,7 @@ def run_file(
     require_type(network, ShiftAddNetwork, "the model")
     source, target = as_path(source), as_path(target)
     target_kind = kind_of(target, writing=True)
-    signal = read_signal(source)
+    signal = read_signal(source, signal_layout=signal_layout)
     check_distinct(target, source)
     values = as_integers(signal.samples, "coefficient" if inverse else "sample")
 

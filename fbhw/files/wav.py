@@ -25,7 +25,7 @@ def read_wav(path: Path) -> Signal:
 
     content = read_bytes(path)
     with decoding(path, "a PCM or float WAV file"):
-        bits = _checked_depth(path, content)
+        bits, content = _checked(path, content)
         sample_rate, samples = wavfile.read(io.BytesIO(content))
     samples = samples.astype(samples.dtype.newbyteorder("="))
     if samples.dtype == np.uint8:
@@ -40,8 +40,11 @@ def read_wav(path: Path) -> Signal:
     return Signal(samples, "audio", bits, sample_rate or None)
 
 
-def _checked_depth(path: Path, content: bytes) -> int:
-    """The bits a sample, which SciPy doesn't report. Nor does it refuse a file that is cut off."""
+def _checked(path: Path, content: bytes) -> tuple[int, bytes]:
+    """The bits a sample, which SciPy doesn't report, and the content up to its last whole frame.
+
+    SciPy would not refuse a file that is cut off.
+    """
     if content[8:12] != b"WAVE":
         raise ValueError("it has no WAVE header")
     order: Literal["big", "little"] = "big" if content.startswith(b"RIFX") else "little"
@@ -49,7 +52,7 @@ def _checked_depth(path: Path, content: bytes) -> int:
     def field(offset: int, size: int) -> int:
         return int.from_bytes(content[offset : offset + size], order)
 
-    bits, word_bytes, chunk, long_length = 0, 1, 12, 0
+    bits, word_bytes, frame_bytes, chunk, long_length = 0, 1, 1, 12, 0
     while chunk + 8 <= len(content):
         name, length, body = content[chunk : chunk + 4], field(chunk + 4, 4), chunk + 8
         if name == b"ds64":
@@ -58,20 +61,24 @@ def _checked_depth(path: Path, content: bytes) -> int:
             valid_bits = field(body + 18, 2) if field(body, 2) == _EXTENSIBLE else 0
             stored_bits, channels = field(body + 14, 2), max(field(body + 2, 2), 1)
             word_bytes, spare = divmod(field(body + 12, 2), channels)
-            bits = valid_bits or stored_bits
+            bits, frame_bytes = valid_bits or stored_bits, max(field(body + 12, 2), 1)
             # SciPy would cut the data into the wrong words.
             is_split = stored_bits <= 8 and word_bytes > 1
             if field(body, 2) in _UNCOMPRESSED and (spare or is_split or bits > 8 * word_bytes):
                 raise ValueError(f"{bits} bits don't suit its words of {word_bytes} bytes")
         elif name == b"data" and bits:
-            length = long_length if length in _UNKNOWN_LENGTHS else length
+            # SoX rounds its mark down to whole frames.
+            if any(length in (mark, mark - mark % frame_bytes) for mark in _UNKNOWN_LENGTHS):
+                length = long_length
+                if not length:
+                    content = content[: len(content) - (len(content) - body) % frame_bytes]
             if body + length > len(content):
                 raise InputError(
                     f"{path} is cut off: it has {len(content) - body:,} of {length:,} bytes of "
                     "samples; copy or save it again"
                 )
             check_samples(path, (length or len(content) - body) // max(word_bytes, 1))
-            return bits
+            return bits, content
         chunk = body + length + length % 2
     raise ValueError("it has no format or no samples")
 

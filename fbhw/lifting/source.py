@@ -14,6 +14,8 @@ from fbhw.lifting.equations import Equations
 from fbhw.lifting.scheme import Lift, LiftingScheme
 
 MAX_MULTIPLIER = 1e15
+# The options, besides the layout, that say how a file of taps is written.
+TAP_OPTIONS = ("radix", "tap_bits", "first_value", "sets", "pick", "reverse_taps")
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,16 @@ class SourceNames:
     names: tuple[str, ...]
     orthonormal: bool = False
     direct: bool = False
-    layout: Literal["rows", "columns", "matrix"] | None = None
+    layout: Literal["rows", "columns", "matrix", "series"] | None = None
     input_bits: int | None = None  # the source's usual width, which the command leaves out
     interpolate: int | None = None
     decimate: int | None = None
+    radix: Literal[2, 8, 10, 16, "csd"] | None = field(default=None, repr=False)
+    tap_bits: int | None = field(default=None, repr=False)
+    first_value: Literal["count", "tap"] | None = field(default=None, repr=False)
+    sets: int | None = field(default=None, repr=False)
+    pick: str | None = field(default=None, repr=False)
+    reverse_taps: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from scipy import signal
 from scipy.io import savemat
 
 from fbhw.errors import InputError
-from fbhw.files.taps import read_taps
+from fbhw.files.taps.reader import read_taps
 
 FILTERS = [list(taps) for taps in pywt.Wavelet("db3").filter_bank]
 

@@ -4,8 +4,8 @@ import pytest
 from fbhw.banks.bank import FilterBank
 from fbhw.banks.named import named_bank
 from fbhw.errors import InputError
-from fbhw.files.bank_file import write_bank
-from fbhw.files.taps import read_bank, read_taps
+from fbhw.files.taps.bank_file import write_bank
+from fbhw.files.taps.reader import read_bank, read_taps
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fbhw.errors import InputError
-from fbhw.files.coe import read_coe
+from fbhw.files.taps.coe import read_coe
+from fbhw.files.taps.options import TapOptions
 
 
 def taps(text):
-    return read_coe(Path("x.coe"), text).analysis[0].tolist()
+    return read_coe(Path("x.coe"), text, TapOptions()).analysis[0].tolist()
 
 
 @pytest.mark.parametrize(

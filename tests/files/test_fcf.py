@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from fbhw.errors import InputError
-from fbhw.files.fcf import read_fcf
+from fbhw.files.taps.fcf import read_fcf
+from fbhw.files.taps.options import TapOptions
 
 HEADER = """%
 % Coefficient Format: {}
@@ -14,7 +15,7 @@ Numerator:   \n"""
 
 
 def filters(text):
-    return [taps.tolist() for taps in read_fcf(Path("x.fcf"), text).analysis]
+    return [taps.tolist() for taps in read_fcf(Path("x.fcf"), text, TapOptions()).analysis]
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_a_vector_of_filters():
     [
         ("Numerator:\n1\n1\nDenominator:\n1\n-0.5\n", "line 4 is an IIR filter"),
         ("SOS Matrix:\n1 2 1 1 -0.3 0.2\nScale Values:\n0.2\n", "IIR.*SOS Matrix"),
-        ("% Filter Structure : Cascade\nNumerator:\n1\nNumerator:\n1\n", "cascade"),
+        ("% Filter Structure : Parallel\nNumerator:\n1\nNumerator:\n1\n", "parallel"),
         ("Lattice:\n0.5\n", "lattice"),
         (HEADER.format("Decimal", "") + "1\n", "1 taps.*'2'"),
         (HEADER.format("Hexadecimal", "") + "0010\n0020\n", "in decimal"),

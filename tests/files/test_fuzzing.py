@@ -23,7 +23,7 @@ from fbhw import InputError, Signal, read_signal, write_signal
 from fbhw.coding import decode, encode, encode_lossless
 from fbhw.coding.carried.section import framed, section_of
 from fbhw.coding.header import HEADER_BYTES, Header
-from fbhw.files.taps import read_taps
+from fbhw.files.taps.reader import read_taps
 
 pytestmark = pytest.mark.filterwarnings("error")
 

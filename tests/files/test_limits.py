@@ -14,8 +14,9 @@ from scipy.io import savemat
 
 import fbhw
 from fbhw.coding import decode_file
-from fbhw.files import matlab_files, reading
-from fbhw.files.taps import read_taps
+from fbhw.files import reading
+from fbhw.files.arrays import matlab_files
+from fbhw.files.taps.reader import read_taps
 from tests.files.test_images import png_by_hand
 
 SMALL = 4_000_000

@@ -3,7 +3,7 @@ import pytest
 
 from fbhw.errors import InputError
 from fbhw.files.signals import read_signal
-from fbhw.files.taps import read_taps
+from fbhw.files.taps.reader import read_taps
 
 
 @pytest.mark.parametrize("dtype", ["i1", "<u2", ">i4", "f4"])

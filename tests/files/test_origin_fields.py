@@ -9,8 +9,8 @@ from fbhw.banks.bank import FilterBank
 from fbhw.banks.cascade import Block, Cascade, Mix, Step
 from fbhw.banks.origin import BankOrigin
 from fbhw.errors import InputError
-from fbhw.files.bank_file import write_bank
-from fbhw.files.taps import read_bank
+from fbhw.files.taps.bank_file import write_bank
+from fbhw.files.taps.reader import read_bank
 
 STAGES = (
     Mix(np.array([[1, 1], [1, -1]]) / 3),

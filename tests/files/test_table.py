@@ -6,7 +6,7 @@ import pytest
 
 from fbhw.errors import InputError
 from fbhw.files.reading import read_text
-from fbhw.files.table import parse_table
+from fbhw.files.text.table import parse_table
 
 ROWS = [[0.25, 0.5, 0.25], [-0.125, 1, -0.125]]
 

@@ -4,7 +4,7 @@ import pywt
 from scipy import fft
 
 from fbhw.errors import InputError
-from fbhw.files.taps import read_bank
+from fbhw.files.taps.reader import read_bank
 
 
 def save(path, filters, digits=17):

@@ -3,7 +3,7 @@ import pytest
 import pywt
 
 from fbhw.errors import InputError
-from fbhw.files.taps import read_taps
+from fbhw.files.taps.reader import read_taps
 
 LOW, HIGH = [-1, 2, 6, 2, -1], [-1, 2, -1]
 

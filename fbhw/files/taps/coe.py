@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.dialect import Line
-from fbhw.files.numerals import Number, finite_number, twos_complement
-from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
 from fbhw.files.reading import quoted
+from fbhw.files.remarks import warn
+from fbhw.files.taps.options import TapOptions
+from fbhw.files.taps.raw_taps import Filter, Notation, RawTaps, as_taps, assembled
+from fbhw.files.taps.words import digits_of, implied_width, twos_complement
+from fbhw.files.text.dialect import Line
+from fbhw.files.text.numerals import Number, finite_number
 
 _KEYWORD = re.compile(r"\s*([a-z_]\w*)\s*=", re.IGNORECASE)
 _ALIASES = {"memory_initialization_radix": "radix", "memory_initialization_vector": "coefdata"}
@@ -32,17 +35,29 @@ def looks_like_coe(text: str) -> bool:
     return bool(re.search(r"^[ \t]*(memory_initialization_)?radix\s*=", text, re.I | re.M))
 
 
-def read_coe(path: Path, text: str) -> RawTaps:
+def read_coe(path: Path, text: str, options: TapOptions) -> RawTaps:
     """The one filter of a .coe file. Integers aren't scaled: the file gives no binary point."""
     statements = _statements(path, text)
     for keyword, example in (("radix", "10"), ("coefdata", "1, 2, 1")):
         if keyword not in statements:
             raise InputError(f"{path} has no {keyword}; add a line like `{keyword} = {example};`")
     radix = _setting(path, statements["radix"], "radix", "2, 10 or 16", (2, 10, 16))
-    width = None
+    data, keywords = statements["coefdata"], list(statements)
+    width = options.tap_bits
     if statement := statements.get("coefficient_width"):
-        width = _setting(path, statement, "coefficient_width", "1 to 64", tuple(range(1, 65)))
-    data = statements["coefdata"]
+        stated = _setting(path, statement, "coefficient_width", "1 to 64", tuple(range(1, 65)))
+        if keywords.index("coefficient_width") < keywords.index("coefdata"):
+            width = width or stated
+        elif radix != 10 and not width:
+            warn(
+                f"{path}, line {statement.line}: Xilinx's tools ignore a keyword after the data, "
+                f"and so this width was ignored; move it up, or give --tap-bits {stated}"
+            )
+    if radix != 10 and keywords.index("radix") > keywords.index("coefdata"):
+        warn(
+            f"{path}, line {statements['radix'].line}: this radix was used, but Xilinx's tools "
+            "ignore a keyword after the data; move it up"
+        )
     place = f"{path}, line {data.line}"
     if not data.is_closed:
         raise InputError(
@@ -56,11 +71,13 @@ def read_coe(path: Path, text: str) -> RawTaps:
     if radix == 10:
         _refuse_merged_zero(path, values)
         taps = [_decimal(path, line, word, width) for line, word in values]
+        notation = Notation()
     else:
         _refuse_merged(path, values, radix, width)
-        width = width or _implied_width(path, values, radix)
+        width = width or implied_width(path, values, radix, ", or add `coefficient_width = …;`")
+        notation = Notation(radix, width, True if options.tap_bits else None)
         taps = [twos_complement(word, radix, width, path, line) for line, word in values]
-    return assembled(path, [Filter(as_taps(taps, place), place)])
+    return assembled(path, [Filter(as_taps(taps, place), place, notation=notation)])
 
 
 def _statements(path: Path, text: str) -> dict[str, _Statement]:
@@ -87,8 +104,15 @@ def _statements(path: Path, text: str) -> dict[str, _Statement]:
             current.pieces.append((number, body))
             current.is_closed = bool(semicolon)
             current = None if semicolon else current
-            line = comment if _KNOWN.match(comment) or _ONLY_VALUES.fullmatch(comment) else ""
+            line = comment if _KNOWN.match(comment) or _may_be_taps(comment) else ""
     return statements
+
+
+def _may_be_taps(comment: str) -> bool:
+    """A date, a version or a single number after a space is a comment like any other."""
+    is_stamp = re.fullmatch(r"\s*+\d++[-.]\d++[-.]\d++[\s\d]*+", comment)
+    is_number = re.fullmatch(r"\s++\d++(?:\.\d++)?\s*+", comment)
+    return bool(_ONLY_VALUES.fullmatch(comment)) and not is_stamp and not is_number
 
 
 def _comment_within(path: Path, statement: _Statement, comment: Line) -> None:
@@ -133,13 +157,9 @@ def _refuse_merged_zero(path: Path, values: list[Line]) -> None:
             )
 
 
-def _digits(word: str) -> str:
-    return word.lower().removeprefix("0x")
-
-
 def _refuse_merged(path: Path, values: list[Line], radix: int, width: int | None) -> None:
     """Where all taps are padded to one length, two that lost their comma are twice as long."""
-    lengths = [len(_digits(word)) for _, word in values]
+    lengths = [len(digits_of(word, radix)) for _, word in values]
     usual = min(lengths, default=0)
     is_padded = usual * (4 if radix == 16 else 1) >= width if width else usual > 1
     if is_padded and set(lengths) == {usual, 2 * usual}:
@@ -148,15 +168,3 @@ def _refuse_merged(path: Path, values: list[Line], radix: int, width: int | None
             f"{path}, line {line}: {quoted(word)} is as long as two taps; "
             "add the missing comma, or write all taps to one length"
         )
-
-
-def _implied_width(path: Path, values: list[Line], radix: int) -> int:
-    """The width of the longest value, if no other width is likely."""
-    line, word = max(values, key=lambda v: (len(_digits(v[1])), _digits(v[1])), default=(0, "0"))
-    # 3FE is 1022 in 12 bits but −2 in 10.
-    if radix == 16 and re.match(r"1[c-f]|3[89a-f]|7.", _digits(word)):
-        raise InputError(
-            f"{path}, line {line}: the sign of {quoted(word)} depends on the word length; "
-            "add `coefficient_width = …;` above coefdata"
-        )
-    return max(len(_digits(word)), 1) * (4 if radix == 16 else 1)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fbhw.files.pixels import check_pixels, decode_with_pillow, image_signal
+from fbhw.files.images.pixels import check_pixels, decode_with_pillow, image_signal
 from fbhw.files.samples import Signal
 
 # By the header's colour type. Pillow cuts 16-bit colour to its high bytes, so it is decoded in two

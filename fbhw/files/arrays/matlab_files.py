@@ -30,8 +30,9 @@ _Element = tuple[int, memoryview]
 
 
 def is_matlab_text(path: Path) -> bool:
-    """Whether `save -ascii` wrote it, which gives a plain table."""
-    return bool(re.fullmatch(rb"[-+.\deE\s]+", read_bytes(path)[:_HEADER_BYTES]))
+    """Whether it is text: the plain table of `save -ascii`, or Octave's own format."""
+    start = read_bytes(path)[:_HEADER_BYTES]
+    return bool(re.fullmatch(rb"[-+.\deE\s]+|\W{0,3}[#%] (?s:.*)", start))
 
 
 def read_variables(path: Path) -> dict[str, Any]:
@@ -40,8 +41,8 @@ def read_variables(path: Path) -> dict[str, Any]:
 
     content = read_bytes(path)
     is_hdf5 = content[124:_HEADER_BYTES] in _HDF5_VERSION
-    if is_hdf5 or content.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
-        raise InputError(f"{path} is in MATLAB's 7.3 or Octave's own format; save it with -v7")
+    if is_hdf5 or content.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        raise InputError(f"{path} is in MATLAB's 7.3 format; save it with -v7")
     with decoding(path, "a MATLAB file"):
         if 0 not in content[:4]:  # else it is version 4, which has no elements
             order = "<" if content[126:_HEADER_BYTES] == b"IM" else ">"

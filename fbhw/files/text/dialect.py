@@ -2,13 +2,14 @@
 
 import csv
 import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.numerals import TIMESTAMP, parse_number
 from fbhw.files.reading import quoted
+from fbhw.files.text.numerals import TIMESTAMP, parse_number
 
 # A line of a file: its number, counted from 1, and its text.
 Line = tuple[int, str]
@@ -101,6 +102,10 @@ def _is_one_column_with_decimal_commas(path: Path, lines: Sequence[Line]) -> boo
         before == "-0" or re.match(r"0\d|\d+[eE]", after) for _, before, after in pairs
     ):
         return True
+    befores = [before for _, before, _ in pairs]
+    counts = (list(map(str, range(first, first + len(pairs)))) for first in (0, 1))
+    if len(pairs) >= 8 and len(set(fractions)) > 2 and befores in counts:
+        return False  # an index and its values
     # Decimals are written either to a fixed length or without zeros at their end.
     if len(set(map(len, fractions))) > 1 and any(text.endswith("0") for text in fractions):
         return False
@@ -140,16 +145,23 @@ def _decimal_mark(path: Path, lines: Sequence[Line], dialect: Dialect) -> str:
 
 def _refuse_thousands_points(path: Path, lines: Sequence[Line], dialect: Dialect) -> None:
     """Where semicolons part the cells, 1.338 beside 554 is likelier to be 1338."""
-    grouped, has_hundreds = None, False
+    grouped: dict[int, list[Line]] = defaultdict(list)
+    whole: Counter[int] = Counter()
+    has_hundreds = False
     for number, text in lines:
-        for cell in dialect.split(text):
+        for column, cell in enumerate(dialect.split(text)):
             if re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", cell):
-                grouped = grouped or (number, cell)
+                grouped[column].append((number, cell))
             elif "." in cell and _is_number(cell):
                 return
+            whole[column] += bool(_INTEGER.fullmatch(cell))
             has_hundreds = has_hundreds or bool(re.fullmatch(r"[-+]?[1-9]\d\d", cell))
-    if grouped and has_hundreds:
+    for column, cells in grouped.items():
+        # Whoever writes 1.500 for one and a half doesn't write a bare 3 under it.
+        is_padded = any(cell.endswith("0") for _, cell in cells)
+        if not has_hundreds and whole[column] <= (0 if is_padded else len(cells) + 1):
+            continue
         raise InputError(
-            f"{path}, line {grouped[0]}: the point in {quoted(grouped[1])} may mark decimals or "
+            f"{path}, line {cells[0][0]}: the point in {quoted(cells[0][1])} may mark decimals or "
             "thousands; write no thousands separator, or give every number a decimal point"
         )

@@ -8,11 +8,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from fbhw.errors import InputError
-from fbhw.files.dialect import SPACES, Dialect, Line, detect_dialect
-from fbhw.files.filter_names import role_of
-from fbhw.files.literals import Row, literal_rows
-from fbhw.files.numerals import SPREADSHEET_ERROR, TIMESTAMP, finite_number, parse_number
 from fbhw.files.reading import quoted
+from fbhw.files.text.dialect import SPACES, Dialect, Line, detect_dialect
+from fbhw.files.text.filter_names import role_of
+from fbhw.files.text.literals import Row, literal_rows
+from fbhw.files.text.numerals import (
+    LONG_TIMESTAMP,
+    SPREADSHEET_ERROR,
+    TIMESTAMP,
+    finite_number,
+    parse_number,
+)
 
 _COMMENT_LINE = re.compile(rf'\s*"?(?:(?!{SPREADSHEET_ERROR})#|%|//|--\s+[^\W\d])')
 _COMMENT_AFTER = re.compile(r"(?<=[\s;,\]])(?:#\s|#[a-z]|%\s*[^\W\d]|//).*|/\*(?:(?!/\*).)*?\*/")
@@ -31,6 +37,8 @@ _TITLE_WITH_NUMBER = re.compile(
     re.IGNORECASE,
 )
 _EMPTY_CELL = "null"
+# A date only labels its row, so one that fits a single cell can stand for any.
+_ANY_DATE = "2000-01-01"
 _CORNER = re.compile(rf"{_INDEX_HEADING.pattern}|name|filter|band|channel", re.IGNORECASE)
 
 Item = TypeVar("Item")
@@ -86,6 +94,7 @@ def _lines_and_comments(text: str) -> tuple[list[Line], list[Line]]:
         elif comment := _COMMENT_LINE.match(line):
             comments.append((number, line[comment.end() :]))
         elif not _DECORATION.fullmatch(line := _COMMENT_AFTER.sub("", line)):
+            line = LONG_TIMESTAMP.sub(_ANY_DATE, line)
             lines.append((number, line.rstrip().removesuffix("\\\\")))
     return lines, comments
 

@@ -3,35 +3,84 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.filter_names import role_of
-from fbhw.files.layout import Layout, taps_of_table
-from fbhw.files.literals import Row
-from fbhw.files.numerals import Number
-from fbhw.files.raw_taps import Filter, RawTaps, as_taps, assembled
-from fbhw.files.table import Table, parse_table
+from fbhw.files.remarks import warn
+from fbhw.files.taps.counts import without_counts
+from fbhw.files.taps.layout import check_table, taps_of_table
+from fbhw.files.taps.options import Layout, TapOptions
+from fbhw.files.taps.raw_taps import (
+    RADIX_NAMES,
+    Filter,
+    RawTaps,
+    as_taps,
+    assembled,
+    has_symmetry,
+    in_order,
+)
+from fbhw.files.text.filter_names import role_of
+from fbhw.files.text.literals import Row
+from fbhw.files.text.numerals import Number
+from fbhw.files.text.table import Table, parse_table
+from fbhw.files.text.words import possible_radix, word_lines
 
 Cells = Sequence[Number | None]
 
 
-def read_text_taps(path: Path, text: str, layout: Layout | None) -> RawTaps:
-    table = parse_table(path, text)
+def read_text_taps(path: Path, text: str, options: TapOptions) -> RawTaps:
+    other = None if options.radix else possible_radix(word_lines(text)[1])
+    try:
+        table = parse_table(path, text)
+    except InputError as error:
+        if not other:
+            raise
+        raise InputError(f"{error}, or give --radix {other} for {RADIX_NAMES[other]}") from None
+    if other:
+        warn(
+            f"{path} was read as decimal, but its words may be {RADIX_NAMES[other]}; "
+            f"give --radix 10 or --radix {other}"
+        )
+    layout, is_named = options.layout, any(row.name for row in table.rows)
+    check_table(path, (len(table.rows), table.width))
+    may_count = not (is_named or len(table.headings) > 1 or "[" in text or "{" in text)
+    if (may_count or options.first_value) and table.width:
+        rows = without_counts(path, table.rows, options.first_value)
+        if rows:
+            table, layout = Table(rows), layout or "rows"
+    picked = [row for row in table.rows if row.name.lower() in options.picked_names]
+    if len({row.name for row in picked}) == 1 and len(picked) > 1:  # one of several pasted arrays
+        unnamed = Table([replace(row, name="") for row in picked])
+        return replace(_taps(path, unnamed, layout), part=picked[0].name)
+    if picked:
+        return in_order(path, _rows(path, Table(picked)))
+    taps = _taps(path, table, layout)
+    values = [cell for row in table.rows for cell in row.cells if cell is not None]
+    is_plain = not (layout or is_named or table.headings or options.pick)
+    if is_plain and len(taps.analysis) > 1 and len(values) > 6 and has_symmetry(values, 1):
+        warn(
+            f"{path} was read as a table, but is one symmetric filter if the lines are joined; "
+            "give --layout series for that, or else --layout rows or columns"
+        )
+    return taps
+
+
+def _taps(path: Path, table: Table, layout: Layout | None) -> RawTaps:
     names = Counter(row.name for row in table.rows)
     has_filter_rows = all(map(role_of, names))
     has_filter_columns = bool(table.headings) and all(map(role_of, table.headings))
     if len(names) > 1 and max(names.values()) > 1 and not has_filter_rows:
         raise InputError(
-            f"{path} holds several arrays, {list(names)[:6]}; keep one, or name them analysis "
-            "and synthesis"
+            f"{path} holds several arrays, {list(names)[:6]}; give --pick NAME, or name them "
+            "analysis and synthesis"
         )
     if has_filter_rows and len(names) > 1 and not has_filter_columns:
         return assembled(path, _rows(path, table))
     if not table.width:
         raise InputError(f"{path}, line {table.rows[0].line}: the filter is empty; give it taps")
-    if not table.headings:
+    if not table.headings and layout != "series":
         _refuse_numbering(path, table)
     if has_filter_columns:
         layout = layout or "columns"

@@ -1,6 +1,7 @@
 """Taps in .npy, .npz and .mat files, and in any other mapping from names to arrays."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,24 +11,34 @@ from numpy.typing import NDArray
 from fbhw.arrays import FloatArray
 from fbhw.banks.limits import MAX_TAPS
 from fbhw.errors import InputError
-from fbhw.files.filter_names import role_of
-from fbhw.files.layout import Layout, check_table, taps_of_array
-from fbhw.files.matlab_files import read_variables
-from fbhw.files.numerals import parse_number
-from fbhw.files.numpy_files import read_arrays, real_values
-from fbhw.files.raw_taps import Filter, RawTaps, assembled, fir_of, iir_error
+from fbhw.files.arrays.matlab_files import read_variables
+from fbhw.files.arrays.numpy_files import read_arrays, real_values
+from fbhw.files.arrays.octave_files import read_octave_variables
+from fbhw.files.taps.layout import check_table, taps_of_array
+from fbhw.files.taps.options import Layout, TapOptions
+from fbhw.files.taps.raw_taps import Filter, RawTaps, assembled, fir_of, iir_error, in_order
+from fbhw.files.taps.selection import no_such_name
+from fbhw.files.text.filter_names import role_of
+from fbhw.files.text.numerals import parse_number
 
 
-def read_numpy_taps(path: Path, layout: Layout | None) -> RawTaps:
-    return taps_of_variables(path, read_arrays(path), layout)
+def read_numpy_taps(path: Path, options: TapOptions) -> RawTaps:
+    return taps_of_variables(path, read_arrays(path), options)
 
 
-def read_matlab_taps(path: Path, layout: Layout | None) -> RawTaps:
-    return taps_of_variables(path, read_variables(path), layout)
+def read_matlab_taps(path: Path, options: TapOptions) -> RawTaps:
+    return taps_of_variables(path, read_variables(path), options)
 
 
-def taps_of_variables(path: Path, variables: Mapping[str, Any], layout: Layout | None) -> RawTaps:
+def read_octave_taps(path: Path, text: str, options: TapOptions) -> RawTaps:
+    return taps_of_variables(path, read_octave_variables(path, text), options)
+
+
+def taps_of_variables(path: Path, variables: Mapping[str, Any], options: TapOptions) -> RawTaps:
     """Each value is an array, a list of filters, something else to ignore, or None if pickled."""
+    layout = options.layout
+    if options.picked_names:
+        return _picked(path, variables, options)
     by_name = {_last_part(key).lower(): key for key in variables}
     if "ba" in by_name:
         pair = variables[by_name["ba"]]
@@ -53,10 +64,25 @@ def taps_of_variables(path: Path, variables: Mapping[str, Any], layout: Layout |
         if len(chosen) != 1 and not (chosen and is_numbered) and set(chosen) != {"h", "g"}:
             raise InputError(
                 f"{path} holds {list(variables)[:8]}, and it isn't clear which are the filters; "
-                "save one matrix, or name them h0, h1, … or LoD and HiD"
+                "give --pick NAME, or name them h0, h1, … or LoD and HiD"
             )
         chosen.sort(key=lambda key: key == "g")
     return assembled(path, [f for k in chosen for f in _filters(path, k, variables[k], layout)])
+
+
+def _picked(path: Path, variables: Mapping[str, Any], options: TapOptions) -> RawTaps:
+    keys = []
+    for name in options.picked_names:
+        found = [key for key in variables if name in (key.lower(), _last_part(key).lower())]
+        if not found:
+            raise no_such_name(path, name, list(variables))
+        keys += found
+    if len(keys) == 1 and not isinstance(variables[keys[0]], list):
+        taps = taps_of_array(path, _floats(path, variables[keys[0]]), options.layout)
+        return replace(taps, part=options.picked_names[0])
+    return in_order(
+        path, [f for k in keys for f in _filters(path, k, variables[k], options.layout)]
+    )
 
 
 def _layout_of_pair(path: Path, pair: Any) -> Layout | None:

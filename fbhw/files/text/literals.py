@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.dialect import Line
-from fbhw.files.numerals import Number, finite_number
 from fbhw.files.reading import quoted
+from fbhw.files.text.dialect import Line
+from fbhw.files.text.numerals import Number, finite_number
 
 # An opening bracket and a number; `h[0]` in a heading doesn't count.
 _OPENING = re.compile(r"(?:^|[=(*:])[ \t]*([\[{])(?=[\s\[{]*(?:[-+.\d\]]|(?i:nan|inf)))", re.M)

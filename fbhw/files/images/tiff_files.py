@@ -6,6 +6,7 @@ import io
 import logging
 import math
 import zlib
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fbhw.errors import InputError
-from fbhw.files.pixels import (
+from fbhw.files.images.pixels import (
     check_pixels,
     colour_space_error,
     decode_with_pillow,
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 # Values of tags, as TIFF 6.0 and its supplements number them.
 _WHITE_IS_ZERO, _PALETTE, _YCBCR = 0, 3, 6
 _OTHER_COLOURS = {5: "CMYK", _YCBCR: "YCbCr", 8: "Lab", 9: "Lab", 10: "Lab"}
-_JPEG, _DEFLATE, _LZMA = (6, 7), (8, 32946, 50013), 34925
+_JPEG, _DEFLATE, _LZMA, _ZSTD = (6, 7), (8, 32946, 50013), 34925, (34926, 50000)
 
 _SILENCE = logging.NullHandler()
 
@@ -44,13 +45,19 @@ def decode_tiff(path: Path, content: bytes) -> Signal:
         refuse_frames(path, sum(not page.aspage().is_reduced for page in tiff.pages))
         page = tiff.pages.first
         _check_page(path, page, content)
+        if (
+            page.compression in _ZSTD
+            and page.photometric != _PALETTE
+            and not find_spec("imagecodecs")
+        ):
+            return _through_pillow(path, page, content)  # which unpacks no more than it needs
         if page.photometric == _PALETTE:
             return image_signal(_as_stored(decode_with_pillow(path, content).samples, page))
         try:
             pixels = page.asarray()
             pixels = np.moveaxis(pixels, 0, -1) if page.axes == "SYX" else pixels
         except (ValueError, ImportError, NotImplementedError) as error:
-            if "imagecodecs" not in str(error):
+            if "imagecodecs" not in str(error) and not isinstance(error, ImportError):
                 raise
             return _through_pillow(path, page, content)
         return _with_black_at_zero(image_signal(pixels, page.bitspersample), page)

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from fbhw.errors import InputError
-from fbhw.files.netpbm import decode_netpbm, encode_netpbm
-from fbhw.files.pixels import decode_with_pillow, unsigned
-from fbhw.files.png_files import decode_png, encode_png
+from fbhw.files.images.netpbm import decode_netpbm, encode_netpbm
+from fbhw.files.images.pixels import decode_with_pillow, unsigned
+from fbhw.files.images.png_files import decode_png, encode_png
+from fbhw.files.images.tiff_files import decode_tiff, encode_tiff
 from fbhw.files.reading import decoding, read_bytes
 from fbhw.files.samples import Signal
-from fbhw.files.tiff_files import decode_tiff, encode_tiff
 
 
 def read_image(path: Path) -> Signal:

@@ -12,14 +12,14 @@ from fbhw.files.reading import check_samples
 from fbhw.files.samples import Signal
 
 _FIELD = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,12})"
-_HEADER = re.compile(rb"P([2356])" + 3 * _FIELD + rb"\s")
+_HEADER = re.compile(rb"P([2356])" + 3 * _FIELD + rb"(\s|(?:#[^\r\n]*[\r\n])+)")
 
 
 def decode_netpbm(path: Path, content: bytes) -> Signal:
     header = _HEADER.match(content)
     if not header:
         raise ValueError("its header can't be read")
-    form, width, height, maximum = map(int, header.groups())
+    form, width, height, maximum = map(int, header.groups()[:4])
     if not 0 < maximum < 2**16:
         raise ValueError(f"its maximum is {maximum}")
     shape = (height, width, 3) if form in (3, 6) else (height, width)
@@ -35,6 +35,10 @@ def decode_netpbm(path: Path, content: bytes) -> Signal:
     else:
         if header[0].endswith(b"\r") and body[:1] == b"\n" and len(body) > count * dtype.itemsize:
             body = body[1:]  # a header written in Windows' text mode
+        elif (
+            header[5].startswith(b"#") and body[:1].isspace() and len(body) > count * dtype.itemsize
+        ):
+            body = body[1:]  # writers differ on whether a comment's own line end closes the header
         if not body[count * dtype.itemsize :].strip():
             body = body[: count * dtype.itemsize]
         values = np.frombuffer(body, dtype.newbyteorder(">"), len(body) // dtype.itemsize)

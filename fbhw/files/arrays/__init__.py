@@ -1,0 +1,1 @@
+"""Files that hold named arrays or sheets: those of NumPy, MATLAB, Octave and Excel."""

@@ -1,0 +1,1 @@
+"""Arrays of constants in C, Verilog and VHDL. Nothing is compiled, included or run."""
