@@ -14,9 +14,11 @@ from fbhw.files.samples import MAX_SAMPLE_BITS, Kind, Signal, check_fields
 from fbhw.files.series import SignalLayout
 from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.image import ImageNetwork
+from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.levels import analyse, synthesise
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
+from fbhw.network.pyramid import PyramidNetwork
 from fbhw.network.samples import as_integers, require_within
 from fbhw.network.words import WordFormat
 
@@ -49,7 +51,7 @@ class RunResult:
 
 
 def run_file(
-    model: ShiftAddNetwork | ImageNetwork,
+    model: ShiftAddNetwork | ImageNetwork | PyramidNetwork,
     source: str | os.PathLike[str],
     target: str | os.PathLike[str],
     *,
@@ -61,10 +63,11 @@ def run_file(
     """Put a file's signal or image through the bit-true model, and write the result to another.
 
     Images are transformed in two dimensions and signals in one, unless `dims` says otherwise. The
-    model of a 2-D core has its own dimensions and levels.
+    model of a 2-D core, or of a 1-D one with levels, has its own dimensions and levels.
     """
-    network = model.network if isinstance(model, ImageNetwork) else model
+    network = model.network if isinstance(model, ImageNetwork | PyramidNetwork) else model
     require_type(network, ShiftAddNetwork, "the model")
+    words = model.words if isinstance(model, JpegNetwork) else network.words
     source, target = as_path(source), as_path(target)
     target_kind = kind_of(target, writing=True)
     signal = read_signal(source, signal_layout=signal_layout)
@@ -72,26 +75,29 @@ def run_file(
     values = as_integers(signal.samples, "coefficient" if inverse else "sample")
 
     if not inverse:
-        settings = _usual(network, values.shape, signal.kind, signal.bits, signal.sample_rate)
+        settings = _usual(
+            network, words, values.shape, signal.kind, signal.bits, signal.sample_rate
+        )
         if signal.kind == "image" and values.min() < 0:  # a signed TIFF is centred already
             settings = replace(settings, offset=0, bits=None)
     elif signal.note:
         settings = _noted(source, signal)
     else:
-        settings = _usual(network, values.shape, target_kind, None, None)
-    if isinstance(model, ImageNetwork):
-        if dims not in (None, 2) or levels not in (None, model.levels):
+        settings = _usual(network, words, values.shape, target_kind, None, None)
+    if isinstance(model, ImageNetwork | PyramidNetwork):
+        own = 2 if isinstance(model, ImageNetwork) else 1
+        if dims not in (None, own) or levels not in (None, model.levels):
             raise InputError(
-                f"these cores are 2-D with --levels {model.levels}; drop --dims and --levels"
+                f"these cores are {own}-D with --levels {model.levels}; drop --dims and --levels"
             )
-        if inverse and signal.note and (len(settings.axes), settings.levels) != (2, model.levels):
+        if inverse and signal.note and (len(settings.axes), settings.levels) != (own, model.levels):
             raise InputError(
                 f"{source} is {len(settings.axes)}-D with --levels {settings.levels}, and these "
-                f"cores are 2-D with {model.levels}; use the bundle that made it"
+                f"cores are {own}-D with {model.levels}; use the bundle that made it"
             )
-        if values.ndim < 2 or signal.kind == "audio":
+        if own == 2 and (values.ndim < 2 or signal.kind == "audio"):
             raise InputError(f"these cores take images, and {source} is a signal; use a 1-D bundle")
-        dims, levels = 2, model.levels
+        dims, levels = own, model.levels
     if dims is not None:
         settings = replace(settings, axes=_axes(dims, values.shape, settings.kind))
     if levels is not None:
@@ -100,9 +106,9 @@ def run_file(
     if inverse:
         values = _transformed(model, values, settings, inverse=True)
         return _write_samples(target, target_kind, _shifted(values, settings.offset), settings)
-    require_within(values, [network.words.input_range], "sample", settings.offset)
+    require_within(values, [words.input_range], "sample", settings.offset)
     values = _transformed(model, _shifted(values, -settings.offset), settings, inverse=False)
-    guessable = settings == _usual(network, values.shape, "array", None, None)
+    guessable = settings == _usual(network, words, values.shape, "array", None, None)
     write_signal(target, Signal(values, note={} if guessable else asdict(settings)))
     return RunResult(values.shape, settings)
 
@@ -125,22 +131,33 @@ def _shifted(values: IntArray, offset: int) -> IntArray:
 
 
 def _transformed(
-    model: ShiftAddNetwork | ImageNetwork, values: IntArray, settings: RunSettings, inverse: bool
+    model: ShiftAddNetwork | ImageNetwork | PyramidNetwork,
+    values: IntArray,
+    settings: RunSettings,
+    inverse: bool,
 ) -> IntArray:
     if isinstance(model, ImageNetwork):
         planes = np.moveaxis(values, (0, 1), (-2, -1))
         return np.moveaxis((model.inverse if inverse else model.forward)(planes), (-2, -1), (0, 1))
+    if isinstance(model, PyramidNetwork):
+        lines = np.moveaxis(values, settings.axes, -1)
+        return np.moveaxis((model.inverse if inverse else model.forward)(lines), -1, settings.axes)
     transform = synthesise if inverse else analyse
     return transform(model, values, axes=settings.axes, levels=settings.levels)
 
 
 def _usual(
-    network: ShiftAddNetwork, shape: tuple[int, ...], kind: Kind, bits: int | None, rate: int | None
+    network: ShiftAddNetwork,
+    words: WordFormat,
+    shape: tuple[int, ...],
+    kind: Kind,
+    bits: int | None,
+    rate: int | None,
 ) -> RunSettings:
     vectors = network.is_block and shape[-1] == network.channels
     like_image = (len(shape) == 2 or (len(shape) == 3 and shape[2] <= 4)) and not vectors
     dims = 2 if kind == "image" or (kind == "array" and like_image and min(shape[:2]) > 1) else 1
-    offset = level_shift(network.words, kind, bits)
+    offset = level_shift(words, kind, bits)
     return RunSettings(_axes(dims, shape, kind), 1, offset, kind, bits, rate)
 
 
