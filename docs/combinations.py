@@ -3,7 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
-from fbhw.bundle.combinations import CLASHES, KINDS, OPTIONS, Kind
+from fbhw.bundle.combinations import CLASHES, KINDS, OPTIONS, PROVED, Kind
 
 PAGE = Path(__file__).with_suffix(".md")
 
@@ -12,10 +12,10 @@ COLUMNS: dict[Kind, tuple[str, str, str]] = {
     "vector": ("1-D block", "dct8", "cores.md"),
     "bank": ("1-D bank", "cdf53", "cores.md"),
     "levels": ("1-D levels", "cdf53 --levels 3", "cores.md"),
-    "blocks": ("2-D block", "dct8 --dims 2", "cores.md"),
-    "jpeg": ("JPEG", "dct8 --dims 2 --jpeg", "cores.md"),
+    "blocks": ("2-D block", "dct8 --dims 2", "block-cores.md"),
+    "jpeg": ("JPEG", "dct8 --dims 2 --jpeg", "jpeg.md"),
     "wavelet": ("2-D wavelet", "cdf53 --dims 2", "image-cores.md"),
-    "lapped": ("2-D lapped", "lot8 --dims 2", "cores.md"),
+    "lapped": ("2-D lapped", "lot8 --dims 2", "lapped-cores.md"),
 }
 
 INTRODUCTION = """\
@@ -25,6 +25,10 @@ The source, `--dims`, `--levels` and `--jpeg` decide which kind of core you get,
 offers its own options. If you ask for a combination that isn't offered, `fbhw build` refuses it and
 names the nearest one that is. A test builds and simulates every pair that this page allows.
 `make reference` writes the page from the table in `fbhw/bundle/combinations.py`.
+"""
+PROOFS = """\
+Every build proves that no word of its network can overflow, and every core has a test bench. The
+[formal proof of the Verilog itself](proofs.md) reaches fewer cores, and refuses the others by name.
 """
 
 
@@ -42,6 +46,12 @@ def page() -> str:
         where = f"In a {' or '.join(named)} core, " * (len(named) < len(COLUMNS))
         options = " or ".join(f"`{clash.option}`" for clash in alike)
         lines.append(f"- {where}{options} doesn't combine with `{other}`, since {reason}.")
+    lines += ["", "## What can be proved", "", PROOFS, _row("kind", "`fbhw prove` covers it")]
+    lines.append(_row("---", "---"))
+    for kind, (heading, _, _) in COLUMNS.items():
+        others = " or ".join(f"`{name}`" for name in PROVED.get(kind, ()))
+        verdict = "yes" + f", but not with {others}" * bool(others) if kind in PROVED else "no"
+        lines.append(_row(heading, verdict))
     return "\n".join(lines) + "\n"
 
 

@@ -92,6 +92,7 @@ class Clash(NamedTuple):
 
 
 _NO_TREADY = "it needs s_axis_tready"
+_RATES = "--serial", "--clocks-per-beat", "--interleave"
 CLASHES = (
     Clash("--register-ready", "--interface enable", _NO_TREADY),
     Clash("--realign", "--interface enable", _NO_TREADY),
@@ -101,12 +102,18 @@ CLASHES = (
     Clash("--output-bits", "--scale-multiplier", "the multiplier rounds the coefficients"),
     *(
         Clash(option, "--combinational", "it needs a clock")
-        for option in (
-            *("--interface enable", "--register-ready"),
-            *("--serial", "--clocks-per-beat", "--interleave"),
-        )
+        for option in ("--interface enable", "--register-ready", *_RATES)
     ),
 )
+
+
+# The kinds whose Verilog `fbhw prove` covers, each with the options that put it out of reach.
+PROVED: dict[Kind, tuple[str, ...]] = {
+    "vector": _RATES,
+    "bank": _RATES,
+    "blocks": (),
+    "wavelet": ("--order bands", "--pixels-per-clock"),
+}
 
 
 class Outline(NamedTuple):
@@ -144,6 +151,13 @@ def faults(kind: Kind, options: frozenset[str]) -> Iterator[str]:
     for option_name, other, reason, kinds in CLASHES:
         if {option_name, other} <= options and kind in kinds.split():
             yield f"{option_name} doesn't combine with {other}, since {reason}"
+
+
+def beyond_proof(kind: Kind, options: frozenset[str]) -> str | None:
+    """What these cores are, if their Verilog can't be proved."""
+    if kind not in PROVED:
+        return KINDS[kind]
+    return next((f"cores with {name}" for name in PROVED[kind] if name in options), None)
 
 
 def require_offered(outline: Outline, options: frozenset[str]) -> None:

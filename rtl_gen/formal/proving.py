@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fbhw.bundle.blueprint import Blueprint
-from fbhw.bundle.combinations import options_of
+from fbhw.bundle.combinations import beyond_proof, options_of
 from fbhw.errors import InputError
 from fbhw.files.folder import write_folder
 from fbhw.network.proof import prove
@@ -25,7 +25,6 @@ from rtl_gen.synthesis.tools import yosys
 
 DEFAULT_TIMEOUT_S = 600.0
 _FOLDER = "proof"
-_BEYOND_1D_PROOFS = "--levels", "--interleave", "--clocks-per-beat", "--serial"
 
 
 def prove_cores(
@@ -39,27 +38,15 @@ def prove_cores(
     require_timeout(timeout)
     with open_bundle(bundle) as stored:
         blueprint, folder = stored.blueprint, stored.folder
-        if blueprint.kind == "jpeg":
+        if unproved := beyond_proof(blueprint.kind, options_of(blueprint.spec)):
             raise InputError(
-                f"{folder} holds JPEG cores, whose Verilog can't be proved; test it with "
+                f"{folder} holds {unproved}, whose Verilog can't be proved; test it with "
                 "`fbhw sim --vectors N`"
-            )
-        unproved = [name for name in _BEYOND_1D_PROOFS if name in options_of(blueprint.spec)]
-        if unproved and not blueprint.image:
-            option = unproved[0]
-            raise InputError(
-                f"{folder} holds 1-D cores with {option}, whose Verilog can't be proved; test it "
-                "with `fbhw sim --vectors N`"
             )
         if blueprint.core.hdl != "verilog":
             raise InputError(
                 f"{folder} holds VHDL, and only Verilog can be proved; build its network.json "
                 "with --hdl verilog into another folder, and prove that"
-            )
-        if blueprint.kind == "lapped":
-            raise InputError(
-                f"{folder} holds the 2-D cores of a lapped bank, whose Verilog can't be proved; "
-                "use `fbhw sim --random N`"
             )
         texts = {way: stored.verilog(way).decode("latin-1") for way in blueprint.network.graphs}
     yosys()  # which may first compile itself, outside any core's time
