@@ -11,7 +11,7 @@ PAGE = Path(__file__).with_suffix(".md")
 COLUMNS: dict[Kind, tuple[str, str, str]] = {
     "vector": ("1-D block", "dct8", "cores.md"),
     "bank": ("1-D bank", "cdf53", "cores.md"),
-    "levels": ("1-D levels", "cdf53 --levels 3", "cores.md"),
+    "levels": ("1-D levels", "cdf53 --levels 3", "streams.md"),
     "blocks": ("2-D block", "dct8 --dims 2", "block-cores.md"),
     "jpeg": ("JPEG", "dct8 --dims 2 --jpeg", "jpeg.md"),
     "wavelet": ("2-D wavelet", "cdf53 --dims 2", "image-cores.md"),

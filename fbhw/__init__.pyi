@@ -29,7 +29,7 @@ from .errors import FbhwError as FbhwError
 from .errors import InputError as InputError
 from .errors import ToolError as ToolError
 from .errors import VerificationError as VerificationError
-from .files.bank_file import write_bank as write_bank
+from .files.quantisation import read_quantisation as read_quantisation
 from .files.recordings import Recording as Recording
 from .files.recordings import read_recording as read_recording
 from .files.running import RunResult as RunResult
@@ -37,6 +37,7 @@ from .files.running import run_file as run_file
 from .files.samples import Signal as Signal
 from .files.signals import read_signal as read_signal
 from .files.signals import write_signal as write_signal
+from .files.taps.bank_file import write_bank as write_bank
 from .lifting.scheme import Butterfly as Butterfly
 from .lifting.scheme import Delay as Delay
 from .lifting.scheme import Double as Double

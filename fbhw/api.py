@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,9 @@ from fbhw.budget.sweep import Sweep, run_sweep
 from fbhw.bundle.network_file import read_blueprint
 from fbhw.catalogue import SourceLike, open_source
 from fbhw.errors import InputError
+from fbhw.files.series import SignalLayout
 from fbhw.files.signals import read_signal
+from fbhw.lifting.source import TAP_OPTIONS
 from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.pyramid import PyramidNetwork
@@ -53,7 +55,7 @@ def sweep(
 def search_options(options: dict[str, Any]) -> SearchOptions:
     for name in options.keys() - {field.name for field in fields(SearchOptions)}:
         remedy = "see fbhw.SearchOptions"
-        if name in ("orthonormal", "direct", "layout", "interpolate", "decimate"):
+        if name in ("orthonormal", "direct", "layout", "interpolate", "decimate", *TAP_OPTIONS):
             remedy = f"pass fbhw.open_source(source, {name}=...) as the source"
         elif name == "rho":
             remedy = "pass covariance=fbhw.AR1(rho)"
@@ -66,10 +68,13 @@ def load(path: str | os.PathLike[str]) -> ShiftAddNetwork | ImageNetwork | Pyram
     return read_blueprint(Path(path)).model
 
 
-def covariance_of(path: str | os.PathLike[str]) -> MeasuredCovariance:
+def covariance_of(
+    path: str | os.PathLike[str], *, signal_layout: SignalLayout | None = None
+) -> MeasuredCovariance:
     """The covariance of the signal or image in a file, for `covariance=`."""
-    signal = read_signal(Path(path))
+    signal = read_signal(Path(path), signal_layout=signal_layout)
     # An axis of four or fewer holds colours or audio channels, not neighbours in time.
     axes = [axis for axis, length in enumerate(signal.samples.shape[:2]) if length > 4]
     axes = [0] if signal.kind == "audio" or not axes else axes
-    return MeasuredCovariance.of(signal.samples, tuple(axes), Path(path).name)
+    measured = MeasuredCovariance.of(signal.samples, tuple(axes), Path(path).name)
+    return replace(measured, signal_layout=signal_layout)

@@ -24,9 +24,9 @@ from fbhw.bundle.tables import image_figures
 from fbhw.catalogue import SourceLike, open_source
 from fbhw.errors import InputError, VerificationError, require_type
 from fbhw.files.folder import check_folder, write_folder
-from fbhw.files.layout import Layout
 from fbhw.files.lock import locked
-from fbhw.lifting.source import Source
+from fbhw.files.taps.options import Layout, flag_of
+from fbhw.lifting.source import TAP_OPTIONS, Source
 from fbhw.network.output_stage import OutputFormat
 from fbhw.network.proof import prove
 from fbhw.network.words import WordFormat
@@ -93,6 +93,8 @@ def build(
     mismatch is in the report's `simulation["failures"]`.
 
     An `image` makes the cores 2-D, as does any of `order`, `pixels_per_clock`, `jpeg` and `raster`.
+    `options` may also say how a file of taps is written, as for `open_source`.
+
     With `bit_true_mse` or `snr` the search chooses the guard bits, unless `words` has some or
     `fix_guard_bits` is set.
 
@@ -119,6 +121,7 @@ def build(
         image = _changed_image(image, levels=levels, serial=serial, **only_2d)
     else:
         cores["serial"] = serial
+    of_taps = {name: options.pop(name) for name in TAP_OPTIONS if name in options}
     output = OutputFormat(bits=output_bits, shift=output_shift)
     spec = Spec(
         adders=adders,
@@ -138,6 +141,7 @@ def build(
     check_folder(path, [FILE_NAME, "README.md", "report.html"])  # before a long search
     reading = ["--orthonormal"] * orthonormal + ["--direct"] * direct + ["--layout"] * bool(layout)
     reading += ["--interpolate"] * (interpolate != 1) + ["--decimate"] * (decimate != 1)
+    reading += [flag_of(name) for name, value in of_taps.items() if value]
 
     if stored := network_path(source):
         _require_none([*reading, *design_arguments(spec), *image_arguments(image)], stored)
@@ -161,6 +165,7 @@ def build(
             layout=layout,
             interpolate=interpolate,
             decimate=decimate,
+            **of_taps,
         )
         spec = spec if words else replace(spec, words=usual_words(opened))
         spec = with_jpeg_search(opened, spec)

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from fbhw.banks.bank import FilterBank
 from fbhw.budget.design import Design
 from fbhw.bundle.network_file import is_network_file, read_blueprint
 from fbhw.catalogue import SourceLike, open_bank, source_names
 from fbhw.errors import InputError
-from fbhw.files.layout import Layout
+from fbhw.files.taps.options import Layout
 from fbhw.network.network import ShiftAddNetwork
 
 Transform: TypeAlias = FilterBank | ShiftAddNetwork
 TransformLike: TypeAlias = "SourceLike | Design | ShiftAddNetwork"
 
 
-def open_transform(given: TransformLike, *, layout: Layout | None = None) -> Transform:
+def open_transform(
+    given: TransformLike, *, layout: Layout | None = None, **reading: Any
+) -> Transform:
     """The network of a bundle, a `network.json` or a design; the real filters of any other source.
 
     A design gives its network for signed 8-bit input. Nothing here checks that the transform
-    reconstructs: see `FilterBank.defect` and `ShiftAddNetwork.reversible`.
+    reconstructs: see `FilterBank.defect` and `ShiftAddNetwork.reversible`. The keywords are those
+    of `open_bank`.
 
     >>> type(open_transform("db2")).__name__
     'FilterBank'
@@ -34,7 +37,7 @@ def open_transform(given: TransformLike, *, layout: Layout | None = None) -> Tra
     elif path := network_path(given):
         network = read_blueprint(path).network
     else:
-        return open_bank(given, layout=layout)
+        return open_bank(given, layout=layout, **reading)
     if network.output_stage:
         raise InputError(
             f"{network.name} has an output stage, which ends one pass, and this takes several; "

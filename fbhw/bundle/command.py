@@ -8,6 +8,7 @@ from fbhw.banks.covariance import AR1
 from fbhw.budget.options import SearchOptions
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.bundle.spec import ImageSettings, Spec
+from fbhw.lifting.source import TAP_OPTIONS
 from fbhw.network.output_stage import OutputFormat
 from fbhw.network.words import WordFormat
 
@@ -18,7 +19,7 @@ def command_of(spec: Spec) -> str:
     """A command line can't name an object of Python's, only the network that was made from it."""
     if spec.source is None:
         return f"fbhw build {FILE_NAME}"
-    reading = "orthonormal", "direct", "layout", "interpolate", "decimate"
+    reading = "orthonormal", "direct", "layout", "interpolate", "decimate", *TAP_OPTIONS
     source = [*spec.source.names, *_changed(spec.source, None, *reading)]
     words = [*source, *design_arguments(spec), *_core(spec.core), *image_arguments(spec.image)]
     return shlex.join(["fbhw", "build", *words])
@@ -44,7 +45,7 @@ def design_arguments(spec: Spec) -> Iterator[str]:
     for multiplier, fraction in search.fixed.items():
         yield from ("--fix", f"{multiplier}={fraction}")
     if not isinstance(covariance, AR1):
-        yield from ("--covariance", covariance.name)
+        yield from ("--covariance", covariance.name, *_changed(covariance, None, "signal_layout"))
     elif covariance != AR1():
         yield f"--rho={covariance.rho}"
     yield from ["--unsigned"] * (not spec.words.signed)

@@ -8,6 +8,7 @@ from importlib import import_module
 from fbhw.cli.output import Output
 from fbhw.cli.parser import make_parser
 from fbhw.errors import FbhwError, InputError, VerificationError
+from fbhw.files.remarks import collected_remarks
 from fbhw.files.strict_json import strict_json
 from fbhw.interrupts import any_stop_interrupts
 
@@ -32,8 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> None:
     options = make_parser().parse_args(arguments)
-    output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
-    _print(strict_json(output.data) if options.json else "\n".join(output.lines) + "\n")
+    with collected_remarks() as remarks:
+        output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
+    if options.json:
+        _print(strict_json(output.data | {"read": remarks} if remarks else output.data))
+    else:
+        _print("\n".join([*remarks, *output.lines]) + "\n")
     if output.failure:
         raise VerificationError(output.failure)
 

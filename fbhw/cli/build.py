@@ -8,7 +8,7 @@ import fbhw
 from fbhw.budget.goal import rounded_up
 from fbhw.bundle.spec import ImageSettings
 from fbhw.cli.output import Output, labelled, table
-from fbhw.cli.settings import names_of, search_settings, words_of
+from fbhw.cli.settings import names_of, reading_of, search_settings, words_of
 from fbhw.cli.sim import verdict
 from fbhw.errors import InputError
 from fbhw.files.quantisation import read_quantisation
@@ -18,7 +18,7 @@ from rtl_gen.synthesis.bundles import stale_results
 
 _MOST_CONSTANTS = 32
 _KEYWORDS = (
-    *("adders", "mse", "search", "orthonormal", "direct", "layout", "output_bits", "output_shift"),
+    *("adders", "mse", "search", "orthonormal", "direct", "output_bits", "output_shift"),
     *("bit_true_mse", "snr", "inverse_mse", "interpolate", "decimate", "transpose_inverse"),
     *("name", "clock_mhz", "interface", "register_ready", "realign", "hdl"),
     *("levels", "serial", "clocks_per_beat", "interleave"),
@@ -38,6 +38,7 @@ def execute(options: Namespace) -> Output:
         adders_per_stage="auto" if per_stage is None and not options.combinational else per_stage,
         simulator=None if options.no_sim else options.simulator,
         **{name: vars(options)[name] for name in _KEYWORDS},
+        **reading_of(options),
         **search_settings(options),
     )
     report |= {"report": str(options.output / "report.html")}
@@ -48,13 +49,17 @@ def execute(options: Namespace) -> Output:
 def _image_settings(options: Namespace) -> ImageSettings | None:
     names: tuple[str, ...] = "vertical_levels", "size", "quant_table", "scale_bits"
     names += "order", "pixels_per_clock", "jpeg", "raster", "scale_multiplier"
+    names += "quant_order", "quant_pick"
     given = {n: v for n in names if (v := vars(options)[n]) is not None and v is not False}
     if options.dims == 1:
         if given:
             raise InputError(f"--{min(given).replace('_', '-')} is for 2-D cores; add --dims 2")
         return None
+    order, pick = given.pop("quant_order", None), given.pop("quant_pick", None)
     if table := given.pop("quant_table", None):
-        given["quantisation"] = read_quantisation(table)
+        given["quantisation"] = read_quantisation(table, order=order, pick=pick)
+    elif order or pick is not None:
+        raise InputError("--quant-order and --quant-pick are for a table; add --quant-table FILE")
     return ImageSettings(**given)
 
 

@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 
 import fbhw
 from fbhw.budget.accuracy import USELESS
+from fbhw.catalogue import names_files
 from fbhw.cli.option_groups import add_reduction
 from fbhw.cli.output import Output, table
-from fbhw.cli.settings import files_in, search_settings
+from fbhw.cli.settings import files_in, reading_of, search_settings
 from fbhw.coding.comparison import USUAL_RATIOS, compare, sorted_ratios
 from fbhw.coding.picture import open_picture
 from fbhw.errors import InputError
@@ -55,7 +56,8 @@ def sources_of(options: Namespace) -> list[TransformLike]:
     if not budgets:
         _refuse_search_options(options)
     named = [text if (files := files_in(text)) == [text] else files for text in options.source]
-    transforms = [open_transform(names, layout=options.layout) for names in named]
+    reading = reading_of(options)
+    transforms = [open_transform(names, **reading) for names in named]
     if budgets and not any(isinstance(found, fbhw.FilterBank) for found in transforms):
         raise InputError(
             f"{options.source[0]} is a finished network, so --{min(budgets[0])} can't change it; "
@@ -63,10 +65,13 @@ def sources_of(options: Namespace) -> list[TransformLike]:
         )
     sources: list[TransformLike] = []
     for names, transform in zip(named, transforms, strict=True):
-        sources.append(transform if options.layout else names)
+        sources.append(transform if reading else names)
         if budgets and isinstance(transform, fbhw.FilterBank):
             source = fbhw.open_source(
-                names, orthonormal=options.orthonormal, direct=options.direct, layout=options.layout
+                names,
+                orthonormal=options.orthonormal,
+                direct=options.direct,
+                **(reading if names_files(names) else {}),
             )
             settings = search_settings(options) | {"search": options.search}
             sources += [fbhw.search(source, **budget, **settings) for budget in budgets]
@@ -77,7 +82,7 @@ def _refuse_search_options(options: Namespace) -> None:
     parser = ArgumentParser()
     add_reduction(parser)
     for name, default in vars(parser.parse_args([])).items():
-        if name != "layout" and vars(options)[name] != default:
+        if name not in reading_of(options) and vars(options)[name] != default:
             raise InputError(
                 f"--{name.replace('_', '-')} is for reducing a source; add --adders N or --mse X"
             )

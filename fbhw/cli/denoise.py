@@ -7,6 +7,7 @@ from typing import Any
 
 from fbhw.cli.arguments.denoise import USUAL_BANK
 from fbhw.cli.output import Output, labelled
+from fbhw.cli.settings import reading_of
 from fbhw.files.reading import check_distinct
 from fbhw.files.recordings import read_recording
 from fbhw.packets import denoise, distance
@@ -16,14 +17,17 @@ _MOST_SIGMAS = 8
 
 
 def execute(options: Namespace) -> Output:
-    recording = read_recording(options.input, options.dims)
-    blur, reference = (path and read_recording(path) for path in (options.blur, options.reference))
+    recording = read_recording(options.input, options.dims, signal_layout=options.signal_layout)
+    blur = options.blur and read_recording(options.blur)
+    reference = options.reference and read_recording(
+        options.reference, signal_layout=options.signal_layout
+    )
     for given in filter(None, (recording, blur, reference)):
         given.check_target(options.output)
     for bank in options.bank or ():
         check_distinct(options.output, Path(bank))
     before = reference and distance(recording.samples, reference.samples)
-    transform = open_transform(options.bank or USUAL_BANK, layout=options.layout)
+    transform = open_transform(options.bank or USUAL_BANK, **reading_of(options))
     result = denoise(
         recording.samples,
         transform,

@@ -17,9 +17,10 @@ from fbhw.banks.properties import bank_properties
 from fbhw.catalogue import open_bank, source_names
 from fbhw.cli.output import Output, labelled
 from fbhw.errors import FbhwError, InputError
-from fbhw.files.bank_file import write_bank
-from fbhw.files.numerals import parse_number
-from fbhw.files.taps import read_taps
+from fbhw.files.taps.bank_file import write_bank
+from fbhw.files.taps.reader import read_taps
+from fbhw.files.taps.summary import announced
+from fbhw.files.text.numerals import parse_number
 from fbhw.report.render import error_text
 from fbhw.report.source_report import property_lines
 
@@ -88,7 +89,7 @@ def _complete(
 def _lowpass_of(text: str) -> tuple[FloatArray | list[float], int | None]:
     """The taps, and the channels of the bank that they come from, if they do."""
     if text.lower() not in source_names() and os.path.lexists(text):
-        filters = read_taps(text)
+        filters = announced(read_taps(text))
         if len(filters.analysis) == 1:
             return filters.analysis[0], None
     elif numbers := _typed_taps(text, "--lowpass", "1,2,3,2,1"):
@@ -100,7 +101,7 @@ def _lowpass_of(text: str) -> tuple[FloatArray | list[float], int | None]:
 def _prototype_of(text: str) -> FloatArray | list[float]:
     if not os.path.lexists(text) and (typed := _typed_taps(text, "--prototype", "0.6,0.8,0.8,0.6")):
         return typed
-    filters = read_taps(text).analysis
+    filters = announced(read_taps(text)).analysis
     if len(filters) > 1:
         raise InputError(
             f"{text} holds {len(filters)} filters, and a prototype is one; give the window or the "

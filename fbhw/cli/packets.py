@@ -8,6 +8,7 @@ import numpy as np
 
 from fbhw.cli.arguments.packets import USUAL_BANK
 from fbhw.cli.output import Output, labelled
+from fbhw.cli.settings import reading_of
 from fbhw.errors import InputError
 from fbhw.files.folder import check_folder
 from fbhw.files.recordings import read_recording
@@ -19,12 +20,12 @@ from fbhw.transforms import open_transform, title_of
 def execute(options: Namespace) -> Output:
     if options.threshold is not None and options.cost in ("entropy", "l1"):
         raise InputError(f"{options.cost} has no threshold; add --cost log-energy or --cost count")
-    recording = read_recording(options.input, options.dims)
+    recording = read_recording(options.input, options.dims, signal_layout=options.signal_layout)
     if options.output:
         check_folder(options.output, report.FILE_NAMES)
     if options.rebuilt:
         recording.check_target(options.rebuilt)
-    transform = open_transform(options.bank or USUAL_BANK, layout=options.layout)
+    transform = open_transform(options.bank or USUAL_BANK, **reading_of(options))
     search = partial(
         best_basis,
         recording.samples,

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from fbhw.files.arrays.numpy_files import encode_numpy_signal
 from fbhw.files.folder import write_folder
-from fbhw.files.numpy_files import encode_numpy_signal
 from fbhw.files.samples import Signal
 from fbhw.files.strict_json import strict_json
 from fbhw.packets.basis import Basis

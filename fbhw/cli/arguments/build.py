@@ -51,6 +51,8 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--pixels-per-clock", type=int, metavar="P", help="1 (default), 2 or 4, for a wavelet")
     add("--realign", action="store_true", default=None, help="a block begins anew after tlast")
     add("--quant-table", type=path, metavar="FILE", help="steps to fold into the scale tables")
+    add("--quant-order", choices=("rows", "zigzag"), help="the order of that file's steps")
+    add("--quant-pick", type=int, metavar="N", help="which of its tables (default 1)")
     add("--scale-bits", type=int, metavar="B", help="the scale tables' width (default 18)")
     add("--scale-multiplier", action="store_true", help="apply the scale tables inside the cores")
     add("--jpeg", action="store_true", help="add JPEG's level shift, quantiser and zigzag order")
