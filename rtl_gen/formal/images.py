@@ -14,7 +14,9 @@ import numpy as np
 
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.graph import Graph
+from fbhw.network.nodes import Range
 from fbhw.network.scaled_image import ScaledImageNetwork
+from fbhw.network.sharing import shared_graphs
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.equivalence import difference
 from rtl_gen.formal.gates import FALSE, TRUE, Bit, constant
@@ -45,6 +47,7 @@ class ImageProof:
         self._circuit, self._ports, self._sat, self._direction = circuit, ports, sat, direction
         self._model, self._specification = blueprint.image_model, Specification(circuit.gates)
         self._stage = stage_of(blueprint, direction)
+        self._is_serial = bool(blueprint.image and blueprint.image.serial)
         self._doubted: list[Stimulus] = []
         if size := blueprint.video_size:
             # The deepest level has five samples along one side of each frame.
@@ -128,7 +131,8 @@ class ImageProof:
 
         if model.is_block:
             side, (level,) = case.height, model.plan
-            first, second = level.forward if forward else level.inverse
+            passes = level.forward if forward else level.inverse
+            first, second = _as_wide_as_shared(passes) if self._is_serial else passes
             starts = range(0, len(words), side)
             words[:] = words if forward else self._scaled(words)
             transform(first, rows := [slice(start, start + side) for start in starts])
@@ -238,3 +242,22 @@ class ImageProof:
         if self._model.is_block:
             return 4 * case.height * (2 * graph.depth + case.height + 8)
         return 4 * (sum(graph.reach) * (case.width + 2) + graph.depth + 16) << self._model.levels
+
+
+def _as_wide_as_shared(passes: tuple[Graph, ...]) -> tuple[Graph, ...]:
+    """The passes' own nodes, in words as wide as those of the adders that they share.
+
+    A wider word holds the same value, and its gates are then the core's, which is quick to see.
+    """
+    spans = [
+        Range(span.low >> use.entry_shift, span.high >> use.entry_shift)
+        for graph, uses in shared_graphs(*passes)
+        for span in graph.input_ranges[:1]
+        for use in uses
+    ]
+    wide = tuple(
+        replace(graph, input_ranges=(span,) * len(graph.input_ranges))
+        for graph, span in zip(passes, spans, strict=True)
+    )
+    pairs = (zip(a.ranges, b.ranges, strict=True) for a, b in zip(wide, passes, strict=True))
+    return wide if all(new.covers(old) for ranges in pairs for new, old in ranges) else passes
