@@ -15,8 +15,8 @@ from rtl_gen.schedule.delays import ADDER_NS, CARRY_NS, REGISTER_NS
 from rtl_gen.schedule.timing import ClockLimit
 
 _DSP_BITS = 18
-# Through an ECP5's multiplier, with the wires to the registers on both sides of it.
-_DSP_NS = 5.5
+# Into an ECP5's multiplier and its own output register; and what it takes more to leave without.
+_DSP_NS, _UNREGISTERED_NS = 4.6, 1.6
 
 
 class Multiplier(wiring.Component):
@@ -42,8 +42,9 @@ class Multiplier(wiring.Component):
     def clock_limit(self) -> ClockLimit:
         """Wider operands take several DSP blocks, and an adder behind them."""
         widths = self.product.given.signed_width, self.product.factor_bits
-        adder = ADDER_NS + sum(widths) * CARRY_NS if max(widths) > _DSP_BITS else 0
-        return ClockLimit(1000 / (REGISTER_NS + _DSP_NS + adder), "the multiplier")
+        more = _UNREGISTERED_NS + ADDER_NS + sum(widths) * CARRY_NS
+        time = REGISTER_NS + _DSP_NS + more * (max(widths) > _DSP_BITS)
+        return ClockLimit(1000 / time, "the multiplier")
 
     def elaborate(self, platform: Any) -> Module:
         m, product = Module(), self.product
