@@ -3,48 +3,21 @@
 import argparse
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 import fbhw
 from benchmarks import peers
-from benchmarks.measuring import machine
-from benchmarks.page import PAGE, read_sections, write_section
-from benchmarks.sections import SECTIONS, Section
+from benchmarks.page import PAGE
+from benchmarks.running import regenerate
+from benchmarks.sections import SECTIONS
 
 _INPUTS = {
     "barbara": "the 512×512 grey Barbara image",
     "liberty": "a standard-cell library; OpenSTA must be on PATH",
 }
-
-
-def regenerate(page: Path, sections: Mapping[str, Section], inputs: Mapping[str, Path]) -> bool:
-    """Whether no section failed. One that fails, or lacks its input, is kept as it is."""
-    read_sections(page)  # refuses damaged marks before anything is measured
-    succeeded = True
-    for name, section in sections.items():
-        if section.needs and section.needs not in inputs:
-            print(f"{name}: kept as it is; give --{section.needs} FILE to measure it")
-            continue
-        print(f"{name}: measuring", flush=True)
-        try:
-            blocks = list(section.measure(*[inputs[section.needs]] if section.needs else []))
-        except fbhw.FbhwError as error:
-            print(f"{name}: kept as it is, because {error}", file=sys.stderr)
-            succeeded = False
-            continue
-        if section.timed:
-            blocks.append(f"Timed on {machine()}.")
-        write_section(page, name, "\n\n".join(blocks))
-        _summarise(page)
-    _summarise(page)
-    return succeeded
-
-
-def _summarise(page: Path) -> None:
-    write_section(page, peers.SECTION, peers.summary(read_sections(page)))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -55,7 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     for option, meaning in _INPUTS.items():
         parser.add_argument(f"--{option}", type=Path, metavar="FILE", help=meaning)
+    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="sections at a time")
     options = parser.parse_args(arguments)
+    if options.jobs < 1:
+        parser.error("--jobs must be 1 or more")
     for name in options.sections:
         if name not in known:
             parser.error(f"there is no section {name!r}; use {', '.join(known)}")
@@ -69,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     try:
         with threadpool_limits(1):
-            return 0 if regenerate(PAGE, chosen, inputs) else 1
+            return 0 if regenerate(PAGE, chosen, inputs, options.jobs) else 1
     except fbhw.FbhwError as error:
         print(error, file=sys.stderr)
         return 2

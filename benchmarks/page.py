@@ -7,6 +7,7 @@ import fbhw
 from fbhw.files.atomic import write_whole
 
 PAGE = Path(__file__).parents[1] / "docs" / "results.md"
+MACHINE_SECTION = "machine"
 
 _MARK = re.compile(r"^<!-- (begin|end) (\S+) -->\n?", re.MULTILINE)
 

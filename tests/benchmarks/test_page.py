@@ -1,12 +1,17 @@
 """Rewriting the marked sections of a page."""
 
+import platform
+from functools import partial
+
 import pytest
 
 import fbhw
-from benchmarks.__main__ import main, regenerate
+from benchmarks.__main__ import main
 from benchmarks.page import read_sections, write_section
+from benchmarks.running import regenerate
 from benchmarks.sections import Section
 from benchmarks.tables import number, scientific, table, tables_in
+from tests.tiers import slow
 
 TEXT = """\
 # ρ
@@ -118,3 +123,12 @@ def test_a_table_is_markdown_and_reads_back():
     assert text == "| a | b | c |\n| --- | --- | --- |\n| 4,518 | – | – |\n| 4.52e-6 | – | 2 (3) |"
     ((first, second),) = tables_in(f"Before.\n\n{text}\n\nAfter.")
     assert [number(cell) for cell in (first["a"], second["a"], second["c"])] == [4518, 4.52e-6, 2]
+
+
+@pytest.mark.parametrize("jobs", [1, slow(2)])
+def test_the_machine_is_named_once(page, jobs):
+    page.write_text(TEXT + "<!-- begin machine -->\n<!-- end machine -->\n", encoding="utf-8")
+    sections = {name: Section(partial(list, [name]), timed=True) for name in ("first", "second")}
+    assert regenerate(page, sections, {}, jobs)
+    assert [read_sections(page)[name] for name in sections] == list(sections)
+    assert page.read_text(encoding="utf-8").count(platform.python_version()) == 1
