@@ -45,16 +45,16 @@ def eight_points() -> Iterator[str]:
         (points,) = fbhw.sweep("dct8", BUDGETS, **options).points.values()
         rows.append({"adders": title} | {str(p.budget): scientific(p.design.mse) for p in points})
     yield table(rows)
-    yield "The whole error of the same designs with 8-bit input, rounding included:"
+    yield "The total error of the same designs with 8-bit input, rounding included:"
     yield table(
-        _whole_errors(*case) for case in (("qcd", 0), ("best", 0), ("best", 2), ("best", 4))
+        _total_errors(*case) for case in (("qcd", 0), ("best", 0), ("best", 2), ("best", 4))
     )
     with scratch() as folder:
         fbhw.write_sweep(fbhw.sweep("dct8", PLOTTED_BUDGETS), folder)
         write_whole(PLOT, (folder / "plots" / "mse.svg").read_bytes())
 
 
-def _whole_errors(search: Search, guard_bits: int) -> Row:
+def _total_errors(search: Search, guard_bits: int) -> Row:
     words = fbhw.WordFormat(guard_bits=guard_bits)
     (points,) = fbhw.sweep("dct8", BUDGETS, searches=[search], words=words).points.values()
     title = f"and `--guard-bits {guard_bits}`" if guard_bits else f"`--search {search}`"

@@ -11,7 +11,7 @@ from benchmarks.tables import Row, scientific, table
 from rtl_gen.synthesis import CoreResult, Flow, synthesise
 
 EIGHT_POINTS = "dct8 --mse 7.7e-6"
-WHOLE_ERROR = "--bit-true-mse 7.7e-6"
+TOTAL_ERROR = "--bit-true-mse 7.7e-6"
 VIDEO = "cdf53 --dims 2 --levels 3"
 PORTABLE = "dct8 --adders 36"
 SEEDS = range(1, 6)
@@ -72,7 +72,7 @@ def eight_point_cores() -> Iterator[str]:
         "--adders-per-stage 2",
     )
     whole = [
-        row(f"{WHOLE_ERROR}{kind} --clock-mhz 213", "dct8") for kind in ("", " --irreversible")
+        row(f"{TOTAL_ERROR}{kind} --clock-mhz 213", "dct8") for kind in ("", " --irreversible")
     ]
     yield table([*map(row, variants), *whole, published.ALKAID_CORE])
     yield run.credit

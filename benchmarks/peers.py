@@ -93,14 +93,14 @@ def _daala(rows: Table) -> Iterator[str]:
 
 
 def _alkaid_core(rows: Table) -> Iterator[str]:
-    """Against the cores whose whole error is no larger. The peer was timed without its ports."""
+    """Against the cores whose total error is no larger. The peer was timed without its ports."""
     *ours, peer = rows
     error = peer["bit-true MSE"]
     as_good = [row for row in ours if number(row["bit-true MSE"]) <= number(error)]
     if len(as_good) < len(ours):
         worst = max((row["bit-true MSE"] for row in ours), key=number)
         yield (
-            f"alkaid's sums are exact, so its core's whole error is {error}. With their rounding, "
+            f"alkaid's sums are exact, so its core's total error is {error}. With their rounding, "
             f"{len(ours) - len(as_good)} of fbhw's {len(ours)} cores have more, up to {worst}."
         )
     as_fast = [row for row in as_good if number(row["MHz"]) >= number(peer["MHz"])]

@@ -29,7 +29,7 @@ from benchmarks import (
 class Section:
     """`measure` yields paragraphs and tables. It is given the file of the option that it `needs`.
 
-    A `timed` section is followed by the name of the machine.
+    A `timed` section has the page name this machine.
     """
 
     measure: Callable[..., Iterable[str]]
@@ -76,6 +76,6 @@ SECTIONS = {
     "commands": Section(speed.commands, timed=True),
     "model": Section(speed.model, timed=True),
     "simulation": Section(speed.simulation, timed=True),
-    "whole-error-search": Section(word_lengths.search_costs, timed=True),
+    "total-error-search": Section(word_lengths.search_costs, timed=True),
     "ten-times": Section(growth.ten_times, timed=True),
 }

@@ -1,4 +1,4 @@
-"""Cores for a whole error: the area estimate, and what the search takes."""
+"""Cores for a total error: the area estimate, and what the search takes."""
 
 from collections.abc import Iterator
 

@@ -197,7 +197,7 @@ def _require_suitable(source: Source, spec: Spec) -> None:
         )
     if trimming and spec.image and (source.conventions or spec.image.vertical_levels is not None):
         raise InputError(
-            f"words are trimmed only for two plain passes a level; drop {trimming}, or "
+            f"word lengths are optimised only for two plain passes a level; drop {trimming}, or "
             "--vertical-levels and the source's own settings"
         )
     if spec.goal and spec.image and spec.image.scale_multiplier:

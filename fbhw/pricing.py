@@ -13,9 +13,9 @@ from rtl_gen.schedule.area import estimator
 def price_sweep(
     sweep: Sweep, *, adders_per_stage: int | None = None, clock_mhz: float | None = None
 ) -> Sweep:
-    """The sweep with each core's estimated area, and with some designs trimmed for a whole error.
+    """The sweep with each core's estimated area, and with some designs trimmed for a total error.
 
-    Its report then plots the whole error against that cost. No synthesis is run.
+    Its report then plots the total error against that cost. No synthesis is run.
     """
     require_type(sweep, Sweep, "the sweep")
     stage_size: int | Literal["auto"] = "auto" if adders_per_stage is None else adders_per_stage

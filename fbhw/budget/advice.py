@@ -79,7 +79,7 @@ class Adviser:
     def _option_for(self, quality: Quality, designed: Qualities, built: Qualities) -> str | None:
         """None if only a larger budget helps."""
         if quality.field == "asymmetry":
-            return self._option("linear-phase", "holds it at 0")
+            return self._option("linear-phase", "keeps the symmetry")
         if quality.field == "reconstruction_error" and self._options.transpose_inverse:
             return "a transpose undoes only orthogonal rows of one length"
         if quality.field == "reconstruction_error" and not designed.reconstruction_error:

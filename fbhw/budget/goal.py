@@ -1,4 +1,4 @@
-"""The whole error that a user asks for."""
+"""The total error that a user asks for."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class ErrorGoal:
     def __post_init__(self) -> None:
         mse, snr = self.bit_true_mse, self.snr
         if (mse is None) == (snr is None):
-            raise InputError("--bit-true-mse and --snr both set the whole error; give one of them")
+            raise InputError("--bit-true-mse and --snr both set the total error; give one of them")
         if mse is not None and not (isinstance(mse, Real) and LEAST_MSE <= mse < math.inf):
             raise InputError(
                 f"a bit-true MSE of {mse!r} can't be aimed at; give one from {LEAST_MSE:g} up, "

@@ -109,7 +109,7 @@ def _require_dyadic_gain(source: Source, rows: FloatArray, options: SearchOption
     lowpass = abs(rows[0].sum() / source.schemes[0].scale[0])
     if not isclose(lowpass, 2 ** round(log2(lowpass)), rel_tol=1e-7):
         raise InputError(
-            f"without leakage, dyadic lifts can only give DC a gain that is a power of two, and "
+            f"without leakage, lifting steps can only give DC a gain that is a power of two, and "
             f"{source.name} needs {lowpass:.4g}; drop --orthonormal or {options.dc_option}"
         )
 

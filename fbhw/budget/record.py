@@ -33,7 +33,7 @@ class DesignRecord:
 
     `errors` are measured at the network's own guard bits, and then with more. `expansion_bits` is
     log₂|det| a sample: what lossless coding of the outputs would waste. `steps` are as built.
-    A network that was trimmed for a whole error may give each output its own `fraction_bits`, in
+    A network that was trimmed for a total error may give each output its own `fraction_bits`, in
     place of guard bits. The three fields before that are None in a record of version 1.
     """
 

@@ -133,8 +133,9 @@ def fitted_blueprint(fitted: Fitted, spec: Spec) -> Blueprint:
     spec = replace(spec.answered_by(design), words=network.words, output=fitted.output)
     if spec.inverse_mse and not network.synthesis_graph:
         raise InputError(
-            f"{network.name} has {'an exact' if network.graphs.get('inverse') else 'no'} inverse "
-            "here, and only one that isn't exact can be trimmed; drop --inverse-mse"
+            f"the adders of {network.name} have "
+            f"{'an exact' if network.graphs.get('inverse') else 'no'} inverse, and only an "
+            "inexact one can have shorter words; drop --inverse-mse"
         )
     record = record_of(design, network, fraction_bits=fitted.fraction_bits)
     record = replace(record, warnings=design.warnings) if spec.goal else record

@@ -89,7 +89,7 @@ class CoreSettings:
 
     def __post_init__(self) -> None:
         if not 0.001 <= self.clock_mhz <= MAX_CLOCK_MHZ:
-            raise InputError(f"a clock of {self.clock_mhz:g} MHz can't be meant; give one like 100")
+            raise InputError(f"a clock of {self.clock_mhz:g} MHz is out of range; try 100")
         if self.adders_per_stage is not None:
             require_stage_size(self.adders_per_stage)
             object.__setattr__(self, "adders_per_stage", int(self.adders_per_stage))

@@ -80,7 +80,7 @@ def _estimate(core: dict[str, Any]) -> str:
     return "{logic} LUTs and {flip_flops} flip-flops".format(**core["estimate"]) + clock
 
 
-def _whole_error(report: dict[str, Any]) -> str:
+def _total_error(report: dict[str, Any]) -> str:
     ratio = f", or an SNR of {report['snr_db']:.1f} dB" if report["snr_db"] is not None else ""
     bias, worst = (max(map(abs, report[key])) for key in ("bias", "worst_error"))
     return (
@@ -122,7 +122,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         "depth": str(report["depth"]),
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
         "rounding": f"{error_text(report['rounding_mse'])} more, for {words}",
-        "2-D error" if report["image"] else "whole error": _whole_error(report),
+        "2-D error" if report["image"] else "total error": _total_error(report),
         "coding gain": "none" if gain is None else f"{round(gain, 4) + 0:.4f} dB",
         "DC leakage": error_text(report["dc_leakage"]),
     }

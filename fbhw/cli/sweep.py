@@ -128,7 +128,7 @@ def _trimmed_lines(designs: list[dict[str, Any]]) -> list[str]:
         for row in designs
         if row["trimmed_command"]
     ]
-    headings = ["adders", "whole error", "LUTs", "flip-flops", "with the cheapest words"]
+    headings = ["adders", "total error", "LUTs", "flip-flops", "with the cheapest words"]
     return [*table([headings, *rows]), ""] if rows else []
 
 

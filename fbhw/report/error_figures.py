@@ -1,4 +1,4 @@
-"""The whole error of what the cores compute, as plain data."""
+"""The total error of what the cores compute, as plain data."""
 
 from typing import Any
 

@@ -43,14 +43,14 @@ def cost_plot(sweep: Sweep, prices: Prices) -> Plot:
         shown = {n: point for (_, n), point in prices.trimmed.items() if point.bit_true_mse}
         places = [(point.area.cost, point.bit_true_mse) for point in shown.values()]
         if places:
-            label = "trimmed by --bit-true-mse, with each budget"
+            label = "word lengths optimised by --bit-true-mse"
             axes.plot(*zip(*places, strict=True), "o-", color=INK, markersize=4, label=label)
         for budget, place in zip(shown, places, strict=True):
             axes.annotate(str(budget), place, (-14, -8), textcoords="offset points", fontsize=8)
         axes.set_xlabel("estimated LUTs + flip-flops of the forward core")
         _error_axis(axes, "bit-true MSE: constants and rounding")
         axes.legend(loc="best")
-        return finished(figure, "cost", "Whole error against estimated cost")
+        return finished(figure, "cost", "Total error against estimated cost")
 
 
 def coding_gain_plot(sweep: Sweep, published: Sequence[PublishedSeries]) -> Plot:

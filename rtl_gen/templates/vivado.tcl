@@ -1,5 +1,5 @@
 # Adds the {{ core.name }} cores to the open Vivado project: source this file, from any folder.
-# fbhw's tests run it under tclsh with stand-in commands. It has never been run in Vivado.
+# fbhw's tests run it under tclsh with stubs for the commands. It has never been run in Vivado.
 
 apply {{ "{{" }}bundle} {
 {% for file in cores.values() %}

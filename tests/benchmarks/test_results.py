@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from benchmarks import coding, decoder, hardware, peers
-from benchmarks.page import PAGE, read_sections
+from benchmarks.page import MACHINE_SECTION, PAGE, read_sections
 from benchmarks.sections import SECTIONS
 from benchmarks.tables import number, scientific, table, tables_in
 from fbhw.coding.codec import USUAL_GUARD_BITS
@@ -21,7 +21,7 @@ def sections():
 
 
 def test_every_marked_section_has_a_generator_and_is_filled(sections):
-    assert list(sections) == [peers.SECTION, *SECTIONS]
+    assert list(sections) == [MACHINE_SECTION, peers.SECTION, *SECTIONS]
     assert [name for name in SECTIONS if not tables_in(sections[name])] == []
 
 
@@ -94,7 +94,7 @@ def headline_figures(sections):
     def mse(place, title):
         return scientific(number(rows("dct8", place)[title]["36"]), 2)
 
-    options = f"{hardware.WHOLE_ERROR} --irreversible --clock-mhz 213"
+    options = f"{hardware.TOTAL_ERROR} --irreversible --clock-mhz 213"
     core = rows("cores")[f"`{options}`"]
     inverse, *_ = rows("true-inverse").values()
     bank, best, qcd = f"`{coding.HEADLINE}`", "`--search best`", "`--search qcd`"
@@ -108,7 +108,7 @@ def headline_figures(sections):
         f"alone, which is {mse(0, best)} against {mse(0, qcd)}.",
         f"its constants have an MSE of {scientific(rotations, 2)} in {iso.adders} adders",
         f"have {scientific(iso.mse, 2)} in {iso.adders} adders",
-        f"`dct8 {options}` has a whole error of {core['bit-true MSE']},",
+        f"`dct8 {options}` has a total error of {core['bit-true MSE']},",
         f"takes {core['logic']} LUTs and {core['flip-flops']} flip-flops",
         f"at {core['with ports, worst of 5 seeds']} MHz with its ports timed, in the worst of five",
         f"takes {inverse['logic']} LUTs of logic, {inverse['LUT RAM']} of RAM",

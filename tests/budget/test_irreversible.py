@@ -259,6 +259,6 @@ def test_the_pareto_set_against_brute_force(designs):
     assert sorted(kept) == sorted({d for d in designs if not any(beats(o, d) for o in designs)})
 
 
-def test_a_descent_is_refused_under_a_whole_error_too(tmp_path):
+def test_a_descent_is_refused_under_a_total_error_too(tmp_path):
     with pytest.raises(fbhw.InputError, match="--search qcd is for lifting alone"):
         fbhw.build("dct4", tmp_path, snr=40, search="qcd", irreversible=True, simulator=None)

@@ -76,7 +76,7 @@ def test_the_named_budget_keeps_the_property(source, mse, label):
 
 def test_the_named_option_keeps_the_property_or_is_said_to_be_refused():
     lost = " ".join(fbhw.search("si10", mse=1e-4, search="qcd").warnings)
-    assert "--keep linear-phase holds it at 0" in lost
+    assert "--keep linear-phase keeps the symmetry" in lost
     kept = fbhw.search("si10", mse=1e-5, search="qcd", keep=["linear-phase", "regularity"])
     assert kept.warnings == ()
     unit = fbhw.search(fbhw.open_source("cdf97", orthonormal=True), mse=1e-5, search="qcd")

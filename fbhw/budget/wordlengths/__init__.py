@@ -1,1 +1,1 @@
-"""The cheapest core for a whole error: constants, guard bits and the bits kept at each node."""
+"""The cheapest core for a total error: constants, guard bits and the bits kept at each node."""

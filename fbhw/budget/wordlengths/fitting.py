@@ -1,4 +1,4 @@
-"""One design's cheapest network for a whole error: the model searches, and measurement confirms."""
+"""One design's cheapest network for a total error: the model searches, and measurement confirms."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""From a source and a whole error to the cheapest core, or the reason for none.
+"""From a source and a total error to the cheapest core, or the reason for none.
 
 Finer constants cost adders, and leave more of the error to rounding. So designs from just within
 the goal to well within it are trimmed a little, and the most promising are trimmed further.

@@ -19,7 +19,7 @@ def test_the_command_offers_every_target():
         ("ecp5 --seed 0", "from 1 to"),
         ("xilinx --seed 2", "drop --seed"),
         ("xilinx --clock-mhz 200", "xilinx isn't timed"),
-        ("ecp5 --clock-mhz nan", "can't be meant"),
+        ("ecp5 --clock-mhz nan", "is out of range"),
         ("ecp5 --liberty a.lib", "drop --liberty"),
         ("asic", "name its Liberty file"),
         ("asic --liberty a.lib", "there is no file a.lib"),
