@@ -23,7 +23,8 @@ class Framer(wiring.Component):
     The core has a tick in the clock after `next_tick`. `o.start` comes with a frame's first pixel,
     and `frame_left` says that one has left the core, which never holds more than `most_frames`.
 
-    With `even_lines`, only the first line of each two takes beats, as a level's bands come.
+    With `even_lines`, only the first line of each two takes beats, as a level's bands come. One
+    that is `patient` doesn't start to flush while it `expects` a frame, which would have to wait.
 
     | register | is set while                                                   |
     | -------- | -------------------------------------------------------------- |
@@ -35,7 +36,13 @@ class Framer(wiring.Component):
     """
 
     def __init__(
-        self, shape: Shape, geometry: Geometry, most_frames: int, *, even_lines: bool = False
+        self,
+        shape: Shape,
+        geometry: Geometry,
+        most_frames: int,
+        *,
+        even_lines: bool = False,
+        patient: bool = False,
     ) -> None:
         self._even_lines = even_lines
         self._geometry, self._frames = geometry, range(most_frames + 1)
@@ -44,6 +51,7 @@ class Framer(wiring.Component):
             | {"width": In(geometry.width.bit_length()), "height": In(geometry.height.bit_length())}
             | {"next_tick": Out(1), "error": Out(1)}
             | {"o": Out(video(shape)), "size": Out(geometry.size)}
+            | ({"expects": In(1)} if patient else {})
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -60,7 +68,11 @@ class Framer(wiring.Component):
 
         opens, last_of_group = valid & first, Signal(name="last_of_group")
         group_ends = raster.line_ends & last_of_group & (~filling | raster.last_row)
-        moves = opens | Mux(origin, busy, ~wanted | (valid & ~skipping))
+        flushes = busy
+        if hasattr(self, "expects"):
+            with m.If(self.enable):
+                flushes = registered(m, (opened != closed) & ~self.expects, "flushes", reset=True)
+        moves = opens | Mux(origin, flushes, ~wanted | (valid & ~skipping))
         m.d.comb += [
             opening.eq(origin & opens),
             used.eq(opening | (wanted & valid & ~first & ~skipping)),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -14,6 +14,8 @@ LINE_DELAY = RAM_LATENCY - 1
 _LONGEST_SHIFT_REGISTER = 8
 # A small RAM is made of banks of so many words. A few registers are cheaper than one more bank.
 _BANK_WORDS = 16
+# A block RAM gives wider words than these only by joining its two ports, if it needs few words.
+_PORT_BITS, _JOINED_PORT_WORDS = 18, 512
 
 
 class Ram(wiring.Component):
@@ -48,24 +50,35 @@ class LineBuffer(wiring.Component):
     """Gives the `older` word at `address` two ticks later. With `write`, the `data` of the next
     tick replaces it, and that tick must have another address.
 
-    The RAM's slow output feeds only a register, which can be a block RAM's own.
+    The RAM's slow output feeds only a register, which can be a block RAM's own. A `sliced` buffer
+    has several RAMs where one would need joined ports, whose registers `fbhw synth` can't use.
     """
 
-    def __init__(self, shape: Shape, depth: int) -> None:
+    def __init__(self, shape: Shape, depth: int, *, sliced: bool = False) -> None:
         self._depth = max(depth, 2)
+        is_sliced = sliced and 2 * _BANK_WORDS < depth <= _JOINED_PORT_WORDS
+        self._slices = -(-shape.width // _PORT_BITS) if is_sliced else 1
         inputs = {"enable": 1, "address": range(self._depth), "write": 1, "data": shape}
         super().__init__({name: In(s) for name, s in inputs.items()} | {"older": Out(shape)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.ram = ram = Ram(len(self.data), self._depth)
         with m.If(self.enable):
             last_address = registered(m, self.address, "last_address")
             writing = registered(m, self.write, "writing", reset=True)
-            word = registered(m, ram.read_data, "word")
-        m.d.comb += [ram.read_enable.eq(self.enable), ram.read_address.eq(self.address)]
-        m.d.comb += [ram.write_enable.eq(self.enable & writing), ram.write_address.eq(last_address)]
-        m.d.comb += [ram.write_data.eq(self.data), self.older.eq(word)]
+        words, count = [], self._slices
+        for number in range(count):
+            data = self.data[
+                len(self.data) * number // count : len(self.data) * (number + 1) // count
+            ]
+            m.submodules["ram" + str(number) * (count > 1)] = ram = Ram(len(data), self._depth)
+            m.d.comb += [ram.read_enable.eq(self.enable), ram.read_address.eq(self.address)]
+            m.d.comb += [ram.write_enable.eq(self.enable & writing), ram.write_data.eq(data)]
+            m.d.comb += ram.write_address.eq(last_address)
+            words.append(ram.read_data)
+        with m.If(self.enable):
+            word = registered(m, Cat(words), "word")
+        m.d.comb += self.older.eq(word)
         return m
 
 

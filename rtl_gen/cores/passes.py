@@ -151,7 +151,9 @@ class ColumnPass(VideoPart):
             m.d.comb += [word.eq(result) for word, result in results]
             for line in self._schedule.line_buffers:
                 older = getattr(path.i, line)
-                buffer = LineBuffer(older.shape(), self.geometry.columns)
+                buffer = LineBuffer(
+                    older.shape(), self.geometry.columns, sliced=len(self.enable) > 1
+                )
                 m.submodules[line + f"_lane{lane}" * (lanes > 1)] = buffer
                 m.d.comb += [buffer.enable.eq(tick), older.eq(buffer.older)]
                 for port in ("address", "write", "data"):

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Shape, Value
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -15,6 +15,7 @@ from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import resized, saturated, shape_of
 from rtl_gen.cores.bands.level import BandLevel
 from rtl_gen.cores.bands.merger import Merger
+from rtl_gen.cores.bands.queue import QUEUE_WORDS
 from rtl_gen.cores.bands.streams import (
     BandStream,
     RoundTrip,
@@ -115,6 +116,7 @@ class BandCore(VideoCore):
                 lows = (resized(words[n], deeper.given) for n in words_for(level.geometry, ["LL"]))
                 m.d.comb += deeper.i.payload.eq(Cat(out.payload[:2], *lows))
                 m.d.comb += deeper.i.valid.eq(out.valid & room)
+                _announce(m, level, deeper, f"frames_for_level{number + 2}")
 
     def _merge(self, m: Module) -> None:
         top, model, errors = self._levels[0], self._model, [self._levels[-1].error]
@@ -127,10 +129,14 @@ class BandCore(VideoCore):
             words = [saturated(each.shift_left(model.entry_shift), word) for each in taken]
             if deeper := next(iter(self._levels[number + 1 :]), None):
                 m.submodules[f"merger{number + 1}"] = merger = Merger()
-                for side, port in ((deeper.o, merger.low), (skid.o, merger.high)):
+                beat = [deeper.o.payload[:2], *_results(deeper)]
+                name = f"low_skid{number + 1}"
+                low, (_, *lows) = add_skid(m, name, deeper.o.valid, beat, at_port=False)
+                m.d.comb += deeper.o.ready.eq(low.i.ready)
+                for side, port in ((low.o, merger.low), (skid.o, merger.high)):
                     m.d.comb += [port.payload.eq(side.payload[:2]), port.valid.eq(side.valid)]
                     m.d.comb += side.ready.eq(port.ready)
-                words = [Mux(merger.blank, 0, each) for each in words] + _results(deeper)
+                words = [Mux(merger.blank, 0, each) for each in words] + lows
                 places, source = places + words_for(level.geometry, ["LL"]), merger.o
                 errors.append(merger.error)
             beat = [resized(words[places.index(n)], level.given) for n in range(len(places))]
@@ -182,6 +188,14 @@ class BandCore(VideoCore):
 
     def _signals(self, port: str) -> list[Value]:
         return [getattr(self, name) for name in _axis(port, self._pixel_lanes)]
+
+
+def _announce(m: Module, level: BandLevel, deeper: BandLevel, name: str) -> None:
+    """The deeper level expects each frame that has opened in a level before it."""
+    # Each beat in the queue and the skid buffers may be a frame.
+    on_the_way = Signal(range(level.most_frames + QUEUE_WORDS + 8), name=name)
+    m.d.sync += on_the_way.eq(on_the_way + level.opened - deeper.opened)
+    m.d.sync += deeper.expects.eq(on_the_way.any() | getattr(level, "expects", 0))
 
 
 def _axis(port: str, lanes: tuple[Lane, ...]) -> dict[str, wiring.Member]:

@@ -37,7 +37,8 @@ class BandLevel(wiring.Component):
     Going in they have the shape `given`, and coming out `results`, below any flag of saturation.
 
     A beat's answer comes `lines` lines and `clocks` clocks after it. A forward level puts the words
-    of the lanes `staged` through the output `stage`.
+    of the lanes `staged` through the output `stage`. It says when it has `opened` a frame, and
+    doesn't flush while it `expects` one, if it lies behind another level.
     """
 
     def __init__(
@@ -63,13 +64,17 @@ class BandLevel(wiring.Component):
         self._ticks = 1 + sum(part.ticks for part in self._parts.values())
         self._ticks += self._stage.latency if self._stage else 0
         self.clocks = self._splits + _FRAMER_CLOCKS + self._ticks + QUEUE_CLOCKS
+        self.clocks += inverse  # in the skid buffer that follows it
+        # A frame takes a group at least. One more may be entering and one leaving; one is spare.
+        self.most_frames = (self.lines + self.clocks // SHORTEST_LINE >> geometry.levels) + 3
 
         taken = self.given.width * len(words_of(first.i)) << self._splits
         made = sum(shape.width for shape in self.results) + self._saturates
         super().__init__(
             {"width": In(geometry.width.bit_length()), "height": In(geometry.height.bit_length())}
             | {"i": In(stream.Signature(2 + taken)), "o": Out(stream.Signature(2 + made))}
-            | {"error": Out(1)}
+            | {"error": Out(1), "opened": Out(1)}
+            | ({"expects": In(1)} if geometry.reduced[0] and not inverse else {})
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -81,6 +86,7 @@ class BandLevel(wiring.Component):
         # The framer's beat waits a clock, as its tick does.
         words = registers(m, unpacked(framer.o.data, self.given, count), "framed")
         m.d.comb += entry.start.eq(registered(m, framer.o.start, "start", reset=True))
+        m.d.sync += self.opened.eq(first_tick & entry.start)
         with m.If(first_tick):
             words = registers(m, words, "pixel")
         put_words(m, entry, words)
@@ -97,16 +103,17 @@ class BandLevel(wiring.Component):
         m.d.comb += [
             queue.write.eq(last_tick & out.valid),
             queue.data.eq(Cat(out.first, out.last, words)),
-            framer.enable.eq(queue.room),
+            framer.enable.eq(registered(m, queue.room, "room", reset=True)),
             framer.frame_left.eq(registered(m, last_tick & out.ends, "frame_left", reset=True)),
         ]
         return m
 
     def _add_framer(self, m: Module, bits: int) -> Framer:
         geometry, source = self.geometry, wiring.flipped(self.i)
-        # A frame takes a group at least. One more may be entering and one leaving; one is spare.
-        most_frames = (self.lines + self.clocks // SHORTEST_LINE >> geometry.levels) + 3
-        framer = Framer(unsigned(bits), geometry, most_frames, even_lines=self._inverse)
+        options = {"even_lines": self._inverse, "patient": hasattr(self, "expects")}
+        framer = Framer(unsigned(bits), geometry, self.most_frames, **options)
+        if options["patient"]:
+            m.d.comb += framer.expects.eq(self.expects)
         if self._splits:
             m.submodules.pair_skid = pairs = SkidBuffer(len(source.payload), at_port=False)
             m.submodules.splitter = splitter = Splitter(self.given, self._rows)

@@ -15,6 +15,7 @@ from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.report.render import render
 from fbhw_sim.kinds.video import VideoStream
+from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus
 from fbhw_sim.streams import Bytes, Flags
 from rtl_gen.cores.bands.streams import RoundTrip, fifo_depths, level_geometries
@@ -100,8 +101,8 @@ def own_bench(vectors: str) -> dict[str, str]:
 
 def band_vectors(
     blueprint: Blueprint, cores: Cores, samples: list[Stimulus], coefficients: list[Stimulus]
-) -> dict[str, Any]:
-    """The routes of `vectors.json`, and what its harness needs."""
+) -> str:
+    """The text of `vectors.json`."""
     assert blueprint.video_size
     lanes, span = len(cores["forward"].input_lanes), blueprint.network.words.input_range
     width = min(blueprint.video_size[0], _FILLING_WIDTH * lanes)
@@ -123,7 +124,8 @@ def band_vectors(
     routes["round_trip"]["filling"] = list(map(joined.frame, filling))
     widest = max(stimulus.values.shape[1] for stimulus in (*samples, *filling))
     harness = harness_values(blueprint, cores, depths_for(blueprint, cores, widest))
-    return {"routes": routes, "defines": {}, "band_harness": harness}
+    content = {"version": VECTORS_VERSION, "sources": [core.file for core in cores.values()]}
+    return json.dumps(content | {"defines": {}, "band_harness": harness, "routes": routes})
 
 
 @dataclass(frozen=True)
