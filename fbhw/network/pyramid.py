@@ -54,7 +54,8 @@ class PyramidNetwork:
         if "inverse" not in graphs or not all(graph.lanes for graph in graphs.values()):
             raise InputError(
                 f"cores of several levels are for two-channel lifting, and {self.network.name} "
-                "isn't built so here; drop --direct, or drop --levels and chain single cores"
+                "is a direct form here, which can't halve a frame of any length; use a bank that "
+                "can be lifted, without --direct, or drop --levels"
             )
         ImageNetwork(self.network, second_pass=self.second_pass)  # which checks the rest
 

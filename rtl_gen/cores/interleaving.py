@@ -8,8 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.memory import Ram
-from rtl_gen.cores.records import stored_in
+from rtl_gen.cores.records import Access, outruns_wide_ram, through_ram
 from rtl_gen.schedule.schedule import Place, Schedule
 
 # The history of more streams than this is smaller in RAM.
@@ -83,17 +82,24 @@ class InterleavedDatapath(Datapath):
         """A circular buffer lies before each of the stage's history registers."""
         places, depth = [p for p in loads if p.age and p.stage == stage], self._streams - 1
         name, attrs = f"s{stage}_history", {"stage": stage}
-        m.submodules[name] = ram = Ram(sum(len(values[place]) for place in places), depth)
         newest = Signal(range(depth), name=f"{name}_newest", attrs=attrs)
         oldest = Signal(range(depth), name=f"{name}_oldest", attrs=attrs, init=1)
         filled = Signal(name=f"{name}_filled", attrs=attrs)
         with m.If(moves):
             m.d.sync += [newest.eq(oldest), oldest.eq(Mux(oldest == depth - 1, 0, oldest + 1))]
             m.d.sync += filled.eq(filled | (oldest == 0))
-        m.d.comb += [ram.write_enable.eq(moves), ram.write_address.eq(newest)]
-        m.d.comb += [ram.read_enable.eq(moves), ram.read_address.eq(oldest)]
-        words = stored_in(m, ram, [(loads[place], values[place].shape()) for place in places])
-        for place, word in zip(places, words, strict=True):
-            # A reset can't clear a RAM, so flags keep their first values until it has been filled.
-            is_flag = place.word in ("last", "real")
-            loads[place] = Mux(filled, word, values[place].init) if is_flag else word
+        # A reset can't clear a RAM, so flags keep their first values until it has been filled.
+        # That takes a gate, which must not come between a fast block RAM and its register.
+        flags, is_fast = (
+            [p for p in places if p.word in ("last", "real")],
+            outruns_wide_ram(self.schedule),
+        )
+        parts = {name: places}
+        if is_fast:
+            parts = {name: [p for p in places if p not in flags], f"{name}_flags": flags}
+        accesses = Access(moves, newest), Access(moves, oldest)
+        for part, own in parts.items():
+            fields = [(loads[place], values[place].shape()) for place in own]
+            words = through_ram(m, part, fields, depth, *accesses, sliced=is_fast)
+            loads.update(zip(own, words, strict=True))
+        loads.update({flag: Mux(filled, loads[flag], values[flag].init) for flag in flags})

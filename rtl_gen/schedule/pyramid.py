@@ -5,6 +5,7 @@ those of the tag 0 instead, which leaves the slots of its own number idle. Times
 slot s fetches its beat in tick s. Everything repeats after a *group* of 2^levels ticks.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from fbhw.bundle.core_settings import Clock
@@ -56,7 +57,7 @@ class Slots:
         """It differs from one slot of a level to the next."""
         return slot >> self.tag(slot) & 1 if self.tag(slot) else 0
 
-    def by_tag(self, by_level: dict[int, int]) -> list[int]:
+    def by_tag(self, by_level: Mapping[int, int]) -> list[int]:
         """The idle slots get the deepest level's entry too."""
         return [by_level[tag or self.levels] for tag in range(self.levels + 1)]
 

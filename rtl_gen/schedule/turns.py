@@ -64,7 +64,7 @@ def lagging_schedule(graph: Graph, pace: int | Clock, sideband: Mapping[str, Ran
     """The beat schedule, with each waiting stage merged into the one before it, one beat older."""
     plain = beat_schedule(graph, pace, at_ports=False, sideband=sideband)
     numbers = range(plain.latency + 1)
-    merged = [*accumulate(stage > 0 and stage not in plain.waiting for stage in numbers)]
+    merged = [*accumulate(int(stage > 0 and stage not in plain.waiting) for stage in numbers)]
 
     def moved(place: Place) -> Place:
         stage = merged[place.stage]

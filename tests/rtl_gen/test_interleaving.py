@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Streams that take turns: each must come out as if it had the core to itself."""
 
 import random
@@ -5,18 +6,21 @@ from functools import cache
 
 import pytest
 from amaranth.sim import Simulator
+from hypothesis import strategies as st
 
 import fbhw
 from rtl_gen import AxiStreamCore, StreamCore
-from tests.tiers import slow
+from tests import strategies
+from tests.strategies import schemes, seeds
+from tests.tiers import given_in_tiers, slow
 
 SOURCES = {
     "cdf53": ("cdf53", {}, {}),
     "zero edges": ("cdf53", {"edges": "zero"}, {}),
     "dd137": ("vc2-dd137", {}, {}),
-    "db3": ("db3", {"adders": 10}, {}),
+    "db3": ("db3", {"adders": 10, "search": "qcd"}, {}),
     "direct": ("cdf53", {}, {"direct": True}),
-    "lapped": ("pu4x8", {"adders": 30}, {}),
+    "lapped": ("pu4x8", {"adders": 30, "search": "qcd"}, {}),
     "block": ("wht4", {}, {}),
 }
 
@@ -118,6 +122,14 @@ def test_each_stream_equals_the_model_with_frames_of_its_own(case, streams, opti
         [beat for burst in side for beat in burst] for side in zip(*bursts, strict=True)
     )
     assert through(StreamCore(network, interleave=streams, **options), given)[0] == wanted
+
+
+@given_in_tiers(schemes(), st.sampled_from([2, 3, 9]), st.integers(1, 3), seeds, examples=(6, 25))
+def test_any_scheme_can_be_interleaved(scheme, streams, adders_per_stage, seed):
+    network = strategies.network_of(scheme, fbhw.WordFormat())
+    given, wanted = traffic(network, streams, 6, seed=seed)
+    core = StreamCore(network, interleave=streams, adders_per_stage=adders_per_stage)
+    assert through(core, given)[0] == wanted
 
 
 @pytest.mark.parametrize("streams", [3, 12])

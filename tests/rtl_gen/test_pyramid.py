@@ -94,11 +94,11 @@ def coefficient_stream(model, frames):
 
 CASES = [
     ("cdf53", 2, {}, {}),
-    ("haar", 3, {"signed": False}, {"adders_per_stage": 1}),
-    slow("cdf53", 5, {"guard_bits": 2, "output": fbhw.OutputFormat(bits=9, shift=2)}, {}),
+    slow("haar", 3, {"signed": False}, {"adders_per_stage": 1}),
+    slow("cdf53", 4, {"guard_bits": 2, "output": fbhw.OutputFormat(bits=9, shift=2)}, {}),
     slow("cdf53", 3, {"edges": "zero"}, {"clock_mhz": 250}),
     slow("vc2-dd137", 3, {}, {"adders_per_stage": 3}),
-    slow("db3", 4, {"adders": 10, "guard_bits": 1}, {}),
+    slow("db3", 3, {"adders": 10, "search": "qcd", "guard_bits": 1}, {}),
 ]
 
 

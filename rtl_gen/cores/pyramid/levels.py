@@ -14,14 +14,9 @@ from fbhw.network.pyramid import PyramidNetwork
 from rtl_gen.cores.arithmetic import resized, saturated, shape_of
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.pyramid.framer import words
-from rtl_gen.cores.pyramid.storage import (
-    Word,
-    add_history,
-    high_band_depth,
-    through_high_bands,
-    through_low_bands,
-)
+from rtl_gen.cores.pyramid.storage import HighBands, Word, add_history, through_low_bands
 from rtl_gen.cores.pyramid.timetable import Timetable
+from rtl_gen.cores.records import outruns_wide_ram
 from rtl_gen.schedule.pyramid import FETCH_TICKS, Slots, pyramid_schedule
 
 
@@ -29,6 +24,7 @@ class _Levels(wiring.Component):
     """Its first tick starts a group. Each word's answer takes its place, `ticks` later."""
 
     ticks: int
+    high_bands: HighBands
     other_adders = 0  # beside those of the datapath
 
     def __init__(
@@ -36,11 +32,11 @@ class _Levels(wiring.Component):
     ) -> None:
         self._path = path = Datapath(pyramid_schedule(graph, pace, flags))
         self._slots = Slots(levels, FETCH_TICKS + path.latency, path.schedule.lag)
+        self._is_fast = outruns_wide_ram(path.schedule)
         super().__init__({"tick": In(1)} | ports)
 
-    def _begun(self, m: Module, start: int, waits: dict[int, int]) -> Timetable:
-        bits = high_band_depth(waits).bit_length() - 1
-        table = Timetable(m, self.tick, self._slots, start, bits)
+    def _begun(self, m: Module, start: int) -> Timetable:
+        table = Timetable(m, self.tick, self._slots, start, self.high_bands.address_bits)
         m.submodules.datapath = self._path
         m.d.comb += self._path.enable.eq(self.tick)
         add_history(table, self._path)
@@ -66,18 +62,20 @@ class Analysis(_Levels):
         i, o = (words(shape_of(s)) for s in (model.network.words.input_range, level.coefficients))
         ports = {"i": In(i), "o": Out(o), "tag": Out(model.levels.bit_length())}
         super().__init__(model.levels, level.forward[0], pace, ("real", "final"), **ports)
-        self._high = shape_of(level.forward[0].output_ranges[1])
         slots = self._slots
         self._firsts = firsts = slots.analysis()
         self._results = {level: slots.result(level, first) for level, first in firsts.items()}
         # The stream starts with the deepest low word, as soon as that is made.
         start = self._results[model.levels]
-        self._waits = {k: start + (1 << k - 1) - slot for k, slot in self._results.items()}
+        waits = {k: start + (1 << k - 1) - slot for k, slot in self._results.items()}
+        self.high_bands = HighBands(
+            waits, shape_of(level.forward[0].output_ranges[1]), self._is_fast
+        )
         self.ticks = start + slots.ticks + 2 - firsts[1]
 
     def elaborate(self, platform: Any) -> Module:
         m, path, age, i = Module(), self._path, self._slots.ticks, self.i
-        table = self._begun(m, self._firsts[1], self._waits)
+        table = self._begun(m, self._firsts[1])
         out, shape = path.o, path.i.data0.shape()
         low = {"data": out.data0, "real": out.real, "last": out.last, "final": out.final & out.odd}
         high = {"data": out.data1, "real": out.real & ~out.odd, "final": out.final & ~out.odd}
@@ -85,7 +83,7 @@ class Analysis(_Levels):
         sample = {"data": i.data.shift_left(self._guard_bits), "real": i.real, "last": i.last}
         sample["final"] = i.real & i.last
         fed = through_low_bands(
-            table, low, shape, self._results, written=age, read=-1, inverse=False
+            table, low, shape, self._results, upper_age=age, lower_age=-1, inverse=False
         )
         is_first = table.is_first_level(0)
         even = _either(is_first, {key: sample[key] for key in high}, fed)
@@ -94,8 +92,8 @@ class Analysis(_Levels):
         _offer(m, path.i, data0=even["data"], data1=odd["data"], real=even["real"])
         _offer(m, path.i, last=odd["last"], odd=~odd["real"], final=even["final"] | odd["final"])
 
-        detail = through_high_bands(table, high, self._high, self._waits, age, inverse=False)
-        detail = self._registered(m, "detail", detail, self._high)
+        detail = self.high_bands.through(table, high, age, inverse=False)
+        detail = self._registered(m, "detail", detail, self.high_bands.shape)
         deepest = {key: low[key] for key in detail}
         deepest = self._registered(m, "deepest", deepest, out.data0.shape(), table.tag(age) == 0)
         result = _either(table.tag(age + 2) == 0, deepest, detail)
@@ -120,13 +118,14 @@ class Synthesis(_Levels):
         slots = self._slots
         self._firsts = firsts = slots.synthesis(writing_ticks=slots.ticks + 1)
         # Word n is at the input in tick n + 1, so the deepest slot knows if its group ends a frame.
-        self._waits = {k: slot - (1 << k - 1) - 1 for k, slot in firsts.items()}
+        waits = {k: slot - (1 << k - 1) - 1 for k, slot in firsts.items()}
+        self.high_bands = HighBands(waits, self.i.data.shape(), self._is_fast)
         self.ticks = slots.result(1, firsts[1]) + slots.ticks + bool(given.guard_bits)
         self.other_adders = int(bool(given.guard_bits))
 
     def elaborate(self, platform: Any) -> Module:
         m, path, age, i = Module(), self._path, self._slots.ticks, self.i
-        table = self._begun(m, 1, self._waits)
+        table = self._begun(m, 1)
         out, shape = path.o, shape_of(self._word)
         wide = shape_of(Range.spanning(path.schedule.graph.output_ranges))
         even = {"data": out.data0, "real": out.real, "last": out.last & out.odd}
@@ -136,7 +135,7 @@ class Synthesis(_Levels):
         made = self._registered(m, "made", _either(is_first, odd, even), wide)
         made = {**made, "data": saturated(made["data"], self._word)}
         fed = through_low_bands(
-            table, made, shape, self._firsts, written=age + 1, read=0, inverse=True
+            table, made, shape, self._firsts, upper_age=0, lower_age=age + 1, inverse=True
         )
 
         given, is_deepest = {"data": i.data, "real": i.real}, table.tag(1) == 0
@@ -144,7 +143,7 @@ class Synthesis(_Levels):
         deepest = {**deepest, **self._registered(m, "group", {"last": i.last}, shape)}
         deepest["data"] = deepest["data"].shift_left(self._entry_shift)
         low = self._registered(m, "low", _either(is_deepest, deepest, fed), shape)
-        high = through_high_bands(table, given, i.data.shape(), self._waits, 0, inverse=True)
+        high = self.high_bands.through(table, given, 0, inverse=True)
         high = self._registered(m, "high", high, i.data.shape())
         _offer(m, path.i, data0=low["data"], data1=high["data"].shift_left(self._entry_shift))
         _offer(m, path.i, real=low["real"], last=low["last"], odd=~high["real"])

@@ -1,14 +1,14 @@
 """The three things that wait in RAM: each level's history, its low band, and the high bands."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from itertools import groupby
+from typing import NamedTuple
 
-from amaranth.hdl import Cat, Module, Shape, Signal, Value
+from amaranth.hdl import Cat, Shape, Signal, Value
 
 from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.pyramid.timetable import Timetable
-from rtl_gen.cores.records import stored_in
+from rtl_gen.cores.records import Access, through_ram
 from rtl_gen.schedule.pyramid import FETCH_TICKS
 
 # A word's `data` and flags.
@@ -17,17 +17,16 @@ Word = Mapping[str, Value]
 
 def add_history(table: Timetable, path: Datapath) -> None:
     """A word of RAM for each level, read a tick before its slot. No level has two in a row."""
-    m, places = table.m, [place for place in path.schedule.inputs.values() if place.age]
-    for stage, alike in groupby(sorted(places, key=lambda p: p.stage), lambda p: p.stage):
-        names = [place.name for place in alike]
-        ports = [getattr(path.i, name) for name in names]
-        ram = _added_ram(table, f"s{stage}_history", len(Cat(ports)), table.slots.levels + 1)
-        m.d.comb += [ram.write_enable.eq(table.tick), ram.read_enable.eq(table.tick)]
-        m.d.comb += ram.write_address.eq(table.tag(FETCH_TICKS + stage))
-        m.d.comb += ram.read_address.eq(table.tag(FETCH_TICKS + stage - 1))
-        newer = [getattr(path.o, f"{name}_next") for name in names]
-        older = stored_in(m, ram, [(n, port.shape()) for n, port in zip(newer, ports, strict=True)])
-        m.d.comb += [port.eq(word) for port, word in zip(ports, older, strict=True)]
+    by_stage = defaultdict(list)
+    for name, place in path.schedule.inputs.items():
+        if place.age:
+            by_stage[place.stage].append(name)
+    for stage, names in sorted(by_stage.items()):
+        write, read = (Access(table.tick, table.tag(FETCH_TICKS + stage - n)) for n in (0, 1))
+        fields = [(getattr(path.o, f"{n}_next"), getattr(path.i, n).shape()) for n in names]
+        depth = table.slots.levels + 1
+        older = through_ram(table.m, f"s{stage}_history", fields, depth, write, read)
+        table.m.d.comb += [getattr(path.i, n).eq(w) for n, w in zip(names, older, strict=True)]
 
 
 def through_low_bands(
@@ -36,77 +35,69 @@ def through_low_bands(
     shape: Shape,
     evens: Mapping[int, int],
     *,
-    written: int,
-    read: int,
+    upper_age: int,
+    lower_age: int,
     inverse: bool,
 ) -> Word:
-    """A beat of low words lies between each level and the next, which takes or gives it in two
-    ticks. The upper level takes or gives a word a slot, the first of them in its slot of `evens`.
+    """A beat of low words lies between each level and the one below it.
 
-    The first word is `written` and `read` so many ticks after the slots, and comes a tick later.
+    The upper level takes or gives a word a slot, an even one in its slot of `evens`. The lower
+    gives or takes both in two ticks. Each side's first access is so many ticks after its slot.
     """
-    m, levels = table.m, table.slots.levels
-    ram = _added_ram(table, "low_bands", shape.width + len(word) - 1, 2 * (levels - 1))
-    ports = (
-        (ram.write_address, ram.write_enable, written),
-        (ram.read_address, ram.read_enable, read),
-    )
-    upper, lower = ports[::-1] if inverse else ports
+    m, slots = table.m, table.slots
 
-    def connect(name: str, port: tuple[Value, Value, int]) -> list[Signal]:
-        shapes = {"odd": 1, "beat": (levels - 2).bit_length() or 1, "used": 1}
-        odd, beat, used = (Signal(bits, name=f"{name}_{n}") for n, bits in shapes.items())
-        m.d.comb += [port[0].eq(Cat(odd, beat)), port[1].eq(table.tick & used)]
-        return [odd, beat, used]
+    def registers(side: str) -> list[Signal]:
+        widths = {"odd": 1, "beat": (slots.levels - 2).bit_length() or 1, "used": 1}
+        return [Signal(width, name=f"{side}_{name}") for name, width in widths.items()]
 
-    (odd, beat, used), age = connect("upper", upper), upper[2] - 1
-    parities = {level: table.slots.parity(slot) for level, slot in evens.items()} | {levels: 0}
-    even = table.looked_up("even_parity", table.slots.by_tag(parities), age)
+    (odd, beat, used), age = registers("upper"), upper_age - 1
+    upper = Access(table.tick & used, Cat(odd, beat))
+    parities = {level: slots.parity(slot) for level, slot in evens.items()}
+    even = table.looked_up("even_parity", slots.by_tag(parities), age)
     tag, parity = table.tag(age), table.parity(age)
     with m.If(table.tick):
-        m.d.sync += [odd.eq(parity ^ even), used.eq((tag != 0) & (tag != levels))]
+        m.d.sync += [odd.eq(parity ^ even), used.eq((tag != 0) & (tag != slots.levels))]
         m.d.sync += beat.eq(tag - 1)
 
-    (odd, beat, used), age = connect("lower", lower), lower[2] - 1
-    beats = {level: max(level - 2, 0) for level in range(1, levels + 1)}
-    tag, above = table.tag(age), table.looked_up("beat_above", table.slots.by_tag(beats), age)
+    (odd, beat, used), age = registers("lower"), lower_age - 1
+    lower = Access(table.tick & used, Cat(odd, beat))
+    beats = {level: max(level - 2, 0) for level in evens}
+    tag, above = table.tag(age), table.looked_up("beat_above", slots.by_tag(beats), age)
     with m.If(table.tick):
         m.d.sync += odd.eq(table.is_first_level(age))
         with m.If(~table.is_first_level(age)):
-            m.d.sync += [beat.eq(above), used.eq(tag != levels)]
-    return _through(m, ram, word, shape)
+            m.d.sync += [beat.eq(above), used.eq(tag != slots.levels)]
+
+    write, read = (lower, upper) if inverse else (upper, lower)
+    fed = through_ram(m, "low_bands", _fields(word, shape), 2 * (slots.levels - 1), write, read)
+    return dict(zip(word, fed, strict=True))
 
 
-def high_band_depth(waits: Mapping[int, int]) -> int:
-    return 1 << max(waits.values()).bit_length()
+class HighBands(NamedTuple):
+    """A circular buffer in the stream's order, in which each level's words wait so many ticks."""
+
+    waits: Mapping[int, int]
+    shape: Shape
+    sliced: bool
+
+    @property
+    def address_bits(self) -> int:
+        return max(self.waits.values()).bit_length()
+
+    def through(self, table: Timetable, word: Word, age: int, *, inverse: bool) -> Word:
+        """The datapath's side of it is `age` ticks behind the slots."""
+        m, depth, waits = table.m, 1 << self.address_bits, table.slots.by_tag(self.waits)
+        offsets = [(1 + (-wait if inverse else wait)) % depth for wait in waits]
+        offset = table.looked_up("high_offset", offsets, age - 1)
+        address = Signal(range(depth), name="high_address", init=(table.count.init + 1) % depth)
+        with m.If(table.tick):
+            m.d.sync += address.eq(table.count + offset)
+        by_slot, in_order = Access(table.tick, address), Access(table.tick, table.count)
+        write, read = (in_order, by_slot) if inverse else (by_slot, in_order)
+        fields = _fields(word, self.shape)
+        waited = through_ram(m, "high_bands", fields, depth, write, read, sliced=self.sliced)
+        return dict(zip(word, waited, strict=True))
 
 
-def through_high_bands(
-    table: Timetable, word: Word, shape: Shape, waits: Mapping[int, int], age: int, *, inverse: bool
-) -> Word:
-    """A circular buffer in the stream's order, in which each level's words `wait` so many ticks.
-
-    The datapath's side of it is `age` ticks behind the slots. A word comes a tick after its read.
-    """
-    m, depth = table.m, high_band_depth(waits)
-    ram = _added_ram(table, "high_bands", shape.width + len(word) - 1, depth)
-    ports = ram.write_address, ram.read_address
-    by_slot, in_order = ports[::-1] if inverse else ports
-    steps = [(1 + (-wait if inverse else wait)) % depth for wait in table.slots.by_tag(waits)]
-    step = table.looked_up("high_offset", steps, age - 1)
-    address = Signal(range(depth), name="high_address", init=(table.count.init + 1) % depth)
-    with m.If(table.tick):
-        m.d.sync += address.eq(table.count + step)
-    m.d.comb += [by_slot.eq(address), in_order.eq(table.count)]
-    m.d.comb += [ram.write_enable.eq(table.tick), ram.read_enable.eq(table.tick)]
-    return _through(m, ram, word, shape)
-
-
-def _added_ram(table: Timetable, name: str, width: int, depth: int) -> Ram:
-    table.m.submodules[name] = ram = Ram(width, depth)
-    return ram
-
-
-def _through(m: Module, ram: Ram, word: Word, shape: Shape) -> Word:
-    fields = [(value, shape if name == "data" else Shape(1)) for name, value in word.items()]
-    return dict(zip(word, stored_in(m, ram, fields), strict=True))
+def _fields(word: Word, shape: Shape) -> list[tuple[Value, Shape]]:
+    return [(value, shape if name == "data" else Shape(1)) for name, value in word.items()]
