@@ -170,7 +170,8 @@ class ColumnPass(VideoPart):
             first = _history(m, raster.first_row, "first_up", self.lines)
         if self._is_ahead:
             joined.insert(0, self._has_row_below(m, raster) if 0 in joins else follows)
-        writes, odd = Signal(), ~raster.y[0] if self._is_ahead else raster.y[0]
+        writes = Signal()
+        odd = ~raster.y[0] if self._is_ahead else raster.y[0]
         m.d.comb += writes.eq(raster.in_line & raster.moves_on(self.geometry.columns))
         flags = {port: joined[rows] for rows, port in joins.items()} | {
             "start": first[-1] & raster.first_column,
@@ -182,7 +183,7 @@ class ColumnPass(VideoPart):
         return {port: flag for port, flag in flags.items() if port in self._schedule.inputs}
 
     def _has_row_below(self, m: Module, raster: Raster) -> Value:
-        last_y, goes_on = self.size.last_y, Signal()
+        last_y, goes_on = self.size.last_y, Signal(name="has_row_below")
         last_but_one = registered(m, (last_y - 1)[: len(last_y)], "last_but_one")
         is_tall = registered(m, last_y.any(), "is_tall")
         with m.If(self._tick()):

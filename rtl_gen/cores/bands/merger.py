@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Shape, Signal
+from amaranth.hdl import Cat, Module, Mux, Shape
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -62,7 +62,7 @@ class Splitter(wiring.Component):
         super().__init__({"odd_width": In(1), "i": In(i), "o": Out(o)})
 
     def elaborate(self, platform: Any) -> Module:
-        m, second, done = Module(), Signal(), Signal()
+        m, (second, done) = Module(), flags("second", "done")
         first, last = self.i.payload[:2]
         words = unpacked(self.i.payload[2:], self._word, 2 * self._rows)
         column = Mux(second, Cat(words[1::2]), Cat(words[::2]))

@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from rtl_gen.cores.links import flags
 from rtl_gen.cores.memory import Ram
 
 QUEUE_CLOCKS = 2
@@ -27,7 +28,7 @@ class Queue(wiring.Component):
         m.submodules.ram = ram = Ram(len(self.data), QUEUE_WORDS)
         head, tail = (Signal(range(QUEUE_WORDS), name=name) for name in ("head", "tail"))
         filled = Signal(QUEUE_WORDS)  # a one for each word, from bit 0 up, which needs no adder
-        free, read = Signal(), Signal()
+        free, read = flags("free", "read")
         m.d.comb += [free.eq(~self.o.valid | self.o.ready), read.eq(free & filled[0])]
         m.d.comb += [ram.write_enable.eq(self.write), ram.write_address.eq(tail)]
         m.d.comb += [ram.read_enable.eq(read), ram.read_address.eq(head)]
