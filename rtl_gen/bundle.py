@@ -49,7 +49,7 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         "command": _one_line(blueprint.command),
         "bands": level_bands(blueprint.pyramid) if blueprint.kind == "levels" else (),
         "bus_width": bus_width,
-        "geometry": Geometry.of(blueprint.image_model, *size)
+        "geometry": Geometry.of(blueprint.image_model, *size, blueprint.pixels_per_clock)
         if (size := blueprint.video_size)
         else None,
     }

@@ -81,6 +81,10 @@ class Blueprint:
         return PyramidNetwork(self.network, self.spec.levels, self.spec.output, self.second_pass)
 
     @property
+    def pixels_per_clock(self) -> int:
+        return self.image.pixels_per_clock if self.image else 1
+
+    @property
     def video_size(self) -> tuple[int, int] | None:
         """The largest frame's width and height, if the cores take video."""
         if not self.image or self.network.is_block:

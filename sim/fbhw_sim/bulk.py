@@ -18,6 +18,7 @@ from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
 from fbhw.progress import tracked
 from fbhw_sim.compiled import VerilatedCores, verilated
+from fbhw_sim.kinds.bands import filling_shape
 from fbhw_sim.kinds.jpeg import random_tables
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
 from rtl_gen.checks import as_path
@@ -64,8 +65,22 @@ def check_random(cores: VerilatedCores, count: int, seed: int = 0) -> BulkOutcom
     def checks() -> None:
         for shape in tracked(list(_batches(cores.blueprint, count)), "simulating"):
             _check_batch(cores, chance, shape)
+        if has_bands:
+            _check_joined(cores, chance)
 
-    return _outcome(cores, checks, 2 * len(cores.blueprint.network.graphs) - 1)
+    has_bands = bool(cores._cores["forward"].streams)
+    return _outcome(cores, checks, 2 * len(cores.blueprint.network.graphs) - 1 + has_bands)
+
+
+def _check_joined(cores: VerilatedCores, chance: np.random.Generator) -> None:
+    """Enough of the widest frames to overfill the FIFOs that the report asks for."""
+    blueprint, model = cores.blueprint, cores.blueprint.model
+    width = blueprint.video_size[0] if blueprint.video_size else 0
+    shape = filling_shape(blueprint, cores._cores, width, 4 * _BATCH_WORDS // width)
+    samples = _random(chance, [blueprint.network.words.input_range], shape)
+    got = cores._run_bands(("forward", "inverse"), samples)
+    if not np.array_equal(got, model.inverse(model.forward(samples))):
+        raise VerificationError("forward and inverse: the joined cores differ from the model")
 
 
 def check_image(
@@ -158,9 +173,10 @@ def _batches(blueprint: Blueprint, count: int) -> Iterator[tuple[int, ...]]:
     frame: tuple[int, ...]
     if blueprint.video_size:
         width, height = blueprint.video_size
-        tallest = min(height, -(-count // width), max(4 * _BATCH_WORDS // width, 1))
+        line = -(-width // blueprint.pixels_per_clock)
+        tallest = min(height, -(-count // line), max(4 * _BATCH_WORDS // width, 1))
         tallest += -tallest % size if blueprint.kind == "lapped" else 0
-        frame, beats = (tallest, width), tallest * width
+        frame, beats = (tallest, width), tallest * line
     elif blueprint.kind == "jpeg":
         width = blueprint.raster_width or size
         frame, beats = (size, width), size * width

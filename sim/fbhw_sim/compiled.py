@@ -19,6 +19,7 @@ from fbhw.errors import InputError, ToolError, VerificationError, require_whole
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
+from fbhw_sim.kinds.band_bulk import BandRun, band_program
 from fbhw_sim.kinds.dispatch import streams_of
 from fbhw_sim.simulation import RESULTS, as_tool_errors
 from fbhw_sim.standalone import run
@@ -115,9 +116,9 @@ class VerilatedCores:
         if self.blueprint.core.serial:  # Its one lane is as wide as the widest channel.
             spans = list(self.blueprint.network.graphs[direction].input_ranges)
         require_within(values, spans, "coefficient" if inverse else "sample")
-        if not self._compiled:
-            self._compile()
-            self._compiled = True
+        if core.streams:
+            return self._run_bands((direction,), values)
+        self._compile()
 
         started = time.perf_counter()
         data = source.packed(values)
@@ -151,6 +152,23 @@ class VerilatedCores:
         frames = values.shape[: -len(sink.shape)]
         return result[: math.prod(frames)].reshape(*frames, *sink.shape)
 
+    @as_tool_errors()
+    def _run_bands(
+        self, directions: tuple[str, ...], values: IntArray, depths: tuple[int, ...] | None = None
+    ) -> IntArray:
+        """Both `directions` join the cores, by FIFOs of `depths` or else the report's."""
+        self._compile()
+        started = time.perf_counter()
+        job = BandRun(self.blueprint, self._cores, directions, values, self._scratch, depths)
+        program = str(self._scratch / "build/Vharness")
+        status, said = self._call([program, *job.prepared(self._pause_percent)])
+        if status:
+            raise VerificationError(f"{' and '.join(directions)}: {said}")
+        result = job.results()
+        self.beats, self.clocks = self.beats + job.beats, self.clocks + int(said)
+        self.seconds += time.perf_counter() - started
+        return result
+
     def _streams(self, direction: str, shape: tuple[int, ...]) -> tuple[Stream, ...]:
         blueprint, core = self.blueprint, self._cores[direction]
         dims = 2 if blueprint.image else 1
@@ -174,12 +192,16 @@ class VerilatedCores:
         return streams_of(blueprint, core, direction, given, answer)
 
     def _compile(self) -> None:
+        if self._compiled:
+            return
         # An earlier try may have failed half-way.
         shutil.rmtree(self._scratch / "build", ignore_errors=True)
         if not self._environment:
             size = sum(map(len, self._sources.values()))
             self._environment = run.environment_for("verilator", self._scratch, size)
         own = {name: (files("fbhw_sim") / name).read_bytes() for name in _HARNESS}
+        if self._cores["forward"].streams:
+            own = band_program(self.blueprint, self._cores)
         sources = {Path(name).name: text for name, text in (self._sources | own).items()}
         for name, text in sources.items():
             (self._scratch / name).write_bytes(text)
@@ -194,6 +216,7 @@ class VerilatedCores:
         self._call(["make", "-C", "build", "-f", "Vharness.mk", *optimised], allowed=0)
         if cache:
             run.keep_runtime(self._scratch / "build", cache)
+        self._compiled = True
 
     def _call(self, command: list[str], allowed: int = 1) -> tuple[int, str]:
         """The exit status, up to `allowed`, and the last line. After any other, the log is kept."""

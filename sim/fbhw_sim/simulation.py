@@ -10,6 +10,7 @@ from pathlib import Path
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.core_settings import Hdl
 from fbhw.errors import InputError, ToolError
+from fbhw_sim.kinds.bands import own_bench
 from fbhw_sim.standalone import run
 from fbhw_sim.vectors import golden_vectors
 from rtl_gen.checks import require_timeout
@@ -55,7 +56,8 @@ def run_bench(
 ) -> run.Outcome:
     folder = bundle.folder
     with as_tool_errors():
-        return run.simulate(folder, vectors, folder / RESULTS, simulator, waves, timeout)
+        own = own_bench(vectors)
+        return run.simulate(folder, vectors, folder / RESULTS, simulator, waves, timeout, own)
 
 
 def by_language(simulator: str) -> str:
@@ -86,4 +88,5 @@ def bench_files(vectors: str, hdl: Hdl) -> dict[str, str]:
         f"sim/{file.name}": file.read_text("utf-8").replace("from rtl_gen.", _IMPORT_FROM_BESIDE)
         for file in (*originals, files("rtl_gen") / "processes.py")
     }
+    copies |= {f"sim/{name}": text for name, text in own_bench(vectors).items()}
     return copies | {"sim/vectors.json": vectors}

@@ -51,7 +51,8 @@ def _synthetic(blueprint: Blueprint, graph: Graph, span: Range) -> Iterator[Stim
     if blueprint.kind == "lapped":
         return (Stimulus(*frame) for frame in lapped_frames(blueprint, graph, span, _noise))
     if blueprint.video_size:
-        return _video(Geometry.of(blueprint.image_model, *blueprint.video_size), span)
+        lanes = blueprint.pixels_per_clock
+        return _video(Geometry.of(blueprint.image_model, *blueprint.video_size, lanes), span)
     return _blocks(graph, span, _block_count(blueprint)) if blueprint.image else _lines(graph)
 
 
@@ -118,8 +119,9 @@ def _video(geometry: Geometry, span: Range) -> Iterator[Stimulus]:
     for (name, pattern), sign in product(patterns.items(), (0, 1)):
         yield Stimulus(f"full-scale {name}", _full_scale((pattern + sign) % 2, span), steady=False)
     # Only a width that needs no padding runs at full rate.
-    unpadded = replace(geometry, width=_STEADY_WIDTH).line_ticks, geometry.width >> bits << bits
-    rows, columns = _fitted((min(unpadded), max(group, 8)), largest)
+    steady = replace(geometry, width=_STEADY_WIDTH * geometry.lanes)
+    beats = min(steady.line_ticks, geometry.beats >> bits << bits) or geometry.beats
+    rows, columns = _fitted((beats * geometry.lanes, max(group, 8)), largest)
     yield Stimulus("full-scale noise", _noise([span], rows, columns, ends_only=True))
     yield Stimulus("random data", _noise([span], rows, columns), steady=rows % group == 0)
 

@@ -12,6 +12,7 @@ from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import VerificationError
 from fbhw.network.jpeg.model import JpegNetwork
+from fbhw_sim.kinds.bands import band_vectors
 from fbhw_sim.kinds.dispatch import stimuli_of, streams_of
 from fbhw_sim.kinds.jpeg import jpeg_stimuli, stripe_width
 from fbhw_sim.standalone.run import VECTORS_VERSION
@@ -29,6 +30,8 @@ def golden_vectors(
     """The text of `vectors.json`, the same on every run."""
     is_jpeg = blueprint.kind == "jpeg"
     samples = jpeg_stimuli(blueprint) if is_jpeg else stimuli_of(blueprint, "forward")
+    if cores["forward"].streams:
+        return band_vectors(blueprint, cores, samples, _coefficients(blueprint, cores, samples))
     routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
     if "inverse" in cores:
         given = (
@@ -92,12 +95,14 @@ class _Route:
         lines, widest = sum(core.latency_lines for core in cores), self.blueprint.raster_width or 0
         if size := self.blueprint.video_size:
             frames += self._wrong_sizes(min(stimuli, key=lambda s: abs(s.values.size - 30)))
-            widest = Geometry.of(self.blueprint.image_model, *size).line_ticks
+            lanes = self.blueprint.pixels_per_clock
+            widest = Geometry.of(self.blueprint.image_model, *size, lanes).line_ticks
         if self.blueprint.core.realign:
             frames += self._lost_beats(stimuli[0])
         return {
             "latency": sum(core.latency for core in cores) - lines * widest,
             "latency_lines": lines,
+            "pixels_per_clock": self.blueprint.pixels_per_clock,
             "latency_spread": sum(core.latency_spread for core in cores),
             "has_fixed_latency": all(core.has_fixed_latency for core in cores),
             "rate": cores[0].rate,

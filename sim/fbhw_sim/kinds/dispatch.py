@@ -8,6 +8,7 @@ from fbhw_sim.kinds.interleaved import InterleavedStream, for_each_stream
 from fbhw_sim.kinds.jpeg import JpegStream
 from fbhw_sim.kinds.levels import LevelsStream, level_stimuli
 from fbhw_sim.kinds.paced import SerialTurnsStream, at_their_pace
+from fbhw_sim.kinds.video import VideoStream
 from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
 from fbhw_sim.streams import Stream
 from rtl_gen.facts import CoreFacts
@@ -28,6 +29,7 @@ def streams_of(
     inverse, stream = direction == "inverse", _STREAMS.get(blueprint.kind, Stream)
     if blueprint.core.interleave > 1:
         stream = SerialTurnsStream if blueprint.core.serial else InterleavedStream
+    stream = VideoStream if blueprint.pixels_per_clock > 1 else stream
     sides = (core.input_lanes, inverse), (core.output_lanes, not inverse)
     return tuple(
         stream(blueprint, lanes, shape, of_coefficients, tag_bits, **own)

@@ -78,7 +78,7 @@ class Bench:
 
     def latency(self, frame: Frame) -> int:
         """On video, it is so many lines and then so many clocks."""
-        line = max(frame["size"][0], SHORTEST_LINE)
+        line = max(-(-frame["size"][0] // self.route.get("pixels_per_clock", 1)), SHORTEST_LINE)
         return self.route["latency"] + self.route["latency_lines"] * line
 
     def send(self, frame: Frame) -> None:

@@ -72,9 +72,18 @@ class Outcome:
 
 
 def simulate(
-    bundle: Path, vectors: str, results: Path, simulator: str, waves: bool, timeout: float
+    bundle: Path,
+    vectors: str,
+    results: Path,
+    simulator: str,
+    waves: bool,
+    timeout: float,
+    own_files: dict[str, str] | None = None,
 ) -> Outcome:
-    """Run the cocotb bench, and keep its JUnit XML, its log and any waveforms in `results`."""
+    """Run the cocotb bench, and keep its JUnit XML, its log and any waveforms in `results`.
+
+    `own_files` stand in for those of the same names beside this one.
+    """
     for name in _RESULTS:  # so that an earlier pass is never taken for this run's
         (results / name).unlink(missing_ok=True)
     for package in ("cocotb", "cocotbext"):
@@ -92,6 +101,8 @@ def simulate(
         (scratch / "vectors.json").write_text(vectors)
         for file in (*sources, _HERE / harness, _HERE / "bench.py", _HERE / "launch.py"):
             shutil.copyfile(file, scratch / file.name)
+        for name, text in (own_files or {}).items():
+            (scratch / name).write_text(text, "utf-8")
         cache = runtime_cache(f"cocotb, waves {waves}") if simulator == "verilator" else None
         if cache:
             restore_runtime(cache, scratch / "build")
