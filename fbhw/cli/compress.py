@@ -10,11 +10,11 @@ from fbhw.cli.option_groups import add_reduction
 from fbhw.cli.output import Output, table
 from fbhw.cli.settings import files_in, reading_of, search_settings
 from fbhw.coding.comparison import USUAL_RATIOS, compare, sorted_ratios
+from fbhw.coding.cores import CodedLike, open_coded
 from fbhw.coding.picture import open_picture
 from fbhw.errors import InputError
 from fbhw.files.folder import check_folder
 from fbhw.report.compression_figures import PAGE, comparison_figures, comparison_rows
-from fbhw.transforms import TransformLike, open_transform
 
 
 def execute(options: Namespace) -> Output:
@@ -49,7 +49,7 @@ def execute(options: Namespace) -> Output:
     return Output(figures | {"report": report}, [*lines, f"The report is {report}"])
 
 
-def sources_of(options: Namespace) -> list[TransformLike]:
+def sources_of(options: Namespace) -> list[CodedLike]:
     """Each SOURCE, followed by its design for each budget unless it is a network already."""
     budgets = [{"adders": adders} for adders in options.adders or ()]
     budgets += [{"mse": mse} for mse in options.mse or ()]
@@ -57,13 +57,13 @@ def sources_of(options: Namespace) -> list[TransformLike]:
         _refuse_search_options(options)
     named = [text if (files := files_in(text)) == [text] else files for text in options.source]
     reading = reading_of(options)
-    transforms = [open_transform(names, **reading) for names in named]
+    transforms = [open_coded(names, **reading) for names in named]
     if budgets and not any(isinstance(found, fbhw.FilterBank) for found in transforms):
         raise InputError(
             f"{options.source[0]} is a finished network, so --{min(budgets[0])} can't change it; "
             "give its source instead"
         )
-    sources: list[TransformLike] = []
+    sources: list[CodedLike] = []
     for names, transform in zip(named, transforms, strict=True):
         sources.append(transform if reading else names)
         if budgets and isinstance(transform, fbhw.FilterBank):

@@ -14,6 +14,7 @@ from fbhw.arrays import FloatArray, IntArray
 from fbhw.budget.design import Design
 from fbhw.budget.forerunners import forerunners
 from fbhw.coding.carried.section import carried_stage, damaged, pack, section_of, unpack
+from fbhw.coding.cores import Coded, CodedLike, CoreStage, one_pass, open_coded, require_depth
 from fbhw.coding.header import (
     HEADER_BYTES,
     MAX_CODED_GUARD_BITS,
@@ -22,7 +23,7 @@ from fbhw.coding.header import (
     fingerprint_of,
 )
 from fbhw.coding.lines import nearest_whole
-from fbhw.coding.lossless import lossless_stage
+from fbhw.coding.lossless import lossless_stage, require_reversible
 from fbhw.coding.passes import read_planes, write_planes
 from fbhw.coding.picture import (
     ImageLike,
@@ -36,9 +37,11 @@ from fbhw.coding.picture import (
 from fbhw.coding.pyramid import Pyramid, usual_levels
 from fbhw.coding.trees import Trees
 from fbhw.errors import InputError, require_whole
+from fbhw.network.image import ImageNetwork
 from fbhw.network.levels import MAX_LEVELS
+from fbhw.network.network import ShiftAddNetwork
 from fbhw.packets.stage import NetworkStage, Stage, Values, open_stage
-from fbhw.transforms import Transform, TransformLike, open_transform
+from fbhw.transforms import TransformLike
 
 USUAL_GUARD_BITS = 4
 
@@ -52,7 +55,7 @@ _TAP_ERROR = 1 / 16
 
 def encode(
     image: ImageLike,
-    source: TransformLike,
+    source: CodedLike,
     *,
     ratio: float,
     levels: int | None = None,
@@ -64,6 +67,7 @@ def encode(
     Only a transform that takes over half of those bytes makes it longer, by the excess.
     `levels` is how often the source is applied. Pixels enter a network shifted up by `guard_bits`,
     which makes its roundings finer. `bits` is the depth, if the file or type overstates it.
+    The 2-D cores of a lapped bank make the first level just as they are, with no shift.
 
     >>> import pywt
     >>> stream = encode(pywt.data.camera()[:128, :128], "cdf97", ratio=16)
@@ -76,31 +80,35 @@ def encode(
 
 def encode_within(
     picture: Picture,
-    source: TransformLike,
+    source: CodedLike,
     budget: int,
     levels: int | None,
     guard_bits: int,
     charge_transform: bool = True,
 ) -> bytes:
     """`encode`, with the budget in bytes."""
-    transform = open_transform(source)
-    stage = open_stage(transform)
+    transform = open_coded(source)
+    open_stage(one_pass(transform))  # which refuses one that doesn't reconstruct
     require_whole(guard_bits, "guard_bits")
     if not 0 <= guard_bits <= MAX_CODED_GUARD_BITS:
         raise InputError(f"{guard_bits} guard bits can't be coded; use 0 to {MAX_CODED_GUARD_BITS}")
-    shift = int(guard_bits) if isinstance(stage, NetworkStage) else 0
+    shift = int(guard_bits) if isinstance(transform, ShiftAddNetwork) else 0
     return _encode(picture, transform, budget, levels, shift, charge_transform)
 
 
 def encode_lossless(
-    image: ImageLike, source: TransformLike, *, levels: int | None = None, bits: int | None = None
+    image: ImageLike, source: CodedLike, *, levels: int | None = None, bits: int | None = None
 ) -> bytes:
     """Code an image as a stream that gives every pixel back.
 
     It too may be cut anywhere. The source is a reversible network, or a bank that has an exact
     one, as `cdf53` does.
     """
-    picture, stage = open_picture(image, bits), lossless_stage(source)
+    picture = open_picture(image, bits)
+    if isinstance(cores := open_coded(source), ImageNetwork):
+        require_reversible(cores)
+        return _encode(picture, cores, None, levels, 0)
+    stage = lossless_stage(cores if isinstance(source, ImageNetwork) else source)
     if levels is None and (piled := 2 * stage.network.words.guard_bits):
         levels = min(usual_levels(stage.channels, picture.size), _PILED_GUARD_BITS // piled or 1)
     return _encode(picture, stage.network, None, levels, 0)
@@ -120,7 +128,9 @@ def decode(stream: bytes, source: TransformLike | None = None) -> IntArray:
     if header.version == 1:
         return _decode(header, _version_1_stage(header, source), body)
     stage = carried_stage(section)
-    if header.lossless and not (isinstance(stage, NetworkStage) and stage.network.reversible):
+    network = stage.network if isinstance(stage, NetworkStage) else None
+    model = stage.model if isinstance(stage, CoreStage) else network
+    if header.lossless and not (model and model.reversible):
         raise damaged("it isn't reversible, and the stream is lossless")
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
@@ -179,14 +189,17 @@ def stream_length(budget: int, transform_bytes: int, charge_transform: bool = Tr
 
 def _encode(
     picture: Picture,
-    transform: Transform,
+    transform: Coded,
     budget: int | None,
     levels: int | None,
     guard_bits: int,
     charge_transform: bool = True,
 ) -> bytes:
     """With no `budget`, losslessly."""
-    levels = usual_levels(transform.channels, picture.size) if levels is None else levels
+    line = one_pass(transform)
+    if isinstance(transform, ImageNetwork):
+        require_depth(transform, picture)
+    levels = usual_levels(line.channels, picture.size) if levels is None else levels
     require_whole(levels, "levels")
     if not 1 <= levels <= MAX_LEVELS:
         raise InputError(f"{levels} levels can't be run; use 1 to {MAX_LEVELS}")
@@ -212,7 +225,7 @@ def _encode(
     del blocks  # the passes need the memory
     if not (largest := np.abs(flat).max()) < 2**MAX_PLANES:
         raise InputError(
-            f"{transform.name} makes coefficients of more than {MAX_PLANES} bits; use fewer "
+            f"{line.name} makes coefficients of more than {MAX_PLANES} bits; use fewer "
             "--levels, or build it with fewer --guard-bits"
         )
     header = replace(header, planes=int(largest).bit_length())

@@ -18,12 +18,14 @@ from fbhw.coding.codec import (
     encode_within,
     stream_length,
 )
+from fbhw.coding.cores import Coded, CodedLike, one_pass, open_coded
 from fbhw.coding.picture import MAX_PIXEL_BITS, ImageLike, Picture, open_picture
 from fbhw.errors import InputError, NotReversibleError, VerificationError, require_whole
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.packets.stage import open_stage
 from fbhw.progress import tracked
-from fbhw.transforms import Transform, TransformLike, open_transform, title_of
+from fbhw.transforms import Transform, title_of
 
 USUAL_RATIOS = (8, 16, 32)
 CROP_SIDE = 128
@@ -108,7 +110,7 @@ class Comparison:
 
 def compare(
     image: ImageLike,
-    sources: Sequence[TransformLike],
+    sources: Sequence[CodedLike],
     ratios: float | Iterable[float] = USUAL_RATIOS,
     *,
     levels: int | None = None,
@@ -129,7 +131,7 @@ def compare(
     wanted = sorted_ratios(picture, ratios)
     if not isinstance(sources, list | tuple) or not sources:
         raise InputError("there is no list of sources; give one, such as ['cdf97', 'dct8']")
-    transforms = [open_transform(source) for source in sources]
+    transforms = [open_coded(source) for source in sources]
     require_whole(guard_bits, "guard_bits")
     comparison = Comparison(
         picture=picture, ratios=wanted, guard_bits=guard_bits, window=_window(picture, crop)
@@ -152,7 +154,7 @@ def compare(
                     "most half of the budget."
                 )
         if lossless:
-            _add_lossless(comparison, entrant, source, transform, levels)
+            _add_lossless(comparison, entrant, source, one_pass(transform), levels)
     for baseline in BASELINES if baselines else ():
         _add_baseline(comparison, baseline, lossless)
     return comparison
@@ -167,9 +169,14 @@ def sorted_ratios(picture: Picture, ratios: float | Iterable[float]) -> tuple[fl
     return tuple(sorted(set(map(float, given))))
 
 
-def _transform_notes(transforms: Sequence[Transform], guard_bits: int) -> Iterator[str]:
+def _transform_notes(transforms: Sequence[Coded], guard_bits: int) -> Iterator[str]:
     for transform in transforms:  # which also refuses a bad one before any is coded
-        yield from (f"{note}." for note in open_stage(transform).notes)
+        yield from (f"{note}." for note in open_stage(one_pass(transform)).notes)
+    if any(isinstance(transform, ImageNetwork) for transform in transforms):
+        yield (
+            "The 2-D cores of a lapped bank run bit for bit, with their own edges and guard bits; "
+            "--guard-bits doesn't apply to them."
+        )
     if guard_bits and any(isinstance(transform, ShiftAddNetwork) for transform in transforms):
         yield (
             f"For the PSNR, pixels enter each network shifted up by {guard_bits} bits, which "
@@ -188,12 +195,14 @@ def _depth_notes(picture: Picture, baselines: bool) -> Iterator[str]:
         yield "JPEG and JPEG 2000 take these pixels as a dark 8-bit image, which handicaps them."
 
 
-def _entrants(sources: Sequence[object], transforms: Sequence[Transform]) -> Iterator[Entrant]:
+def _entrants(sources: Sequence[object], transforms: Sequence[Coded]) -> Iterator[Entrant]:
     """Names and paths stay as they were typed."""
     taken = {baseline.name for baseline in BASELINES}
     for source, transform in zip(sources, transforms, strict=True):
-        adders = transform.adders if isinstance(transform, ShiftAddNetwork) else None
-        name = os.fspath(source) if isinstance(source, str | os.PathLike) else title_of(transform)
+        line = one_pass(transform)
+        adders = line.adders if isinstance(line, ShiftAddNetwork) else None
+        title = title_of(line) + ", 2-D cores" * isinstance(transform, ImageNetwork)
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else title
         spellings = (name, *(f"{name} ({number + 2})" for number in range(len(taken))))
         taken.add(name := next(spelling for spelling in spellings if spelling not in taken))
         yield Entrant(name=name, adders=adders)
@@ -221,7 +230,7 @@ def _transform_bytes(source: Entrant, stream: bytes) -> int | None:
 def _add_lossless(
     comparison: Comparison,
     entrant: Entrant,
-    source: TransformLike,
+    source: CodedLike,
     transform: Transform,
     levels: int | None,
 ) -> None:

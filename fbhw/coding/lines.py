@@ -40,7 +40,7 @@ class LineTransform:
             places = np.arange(-margin * self.channels, len(lines) + margin * self.channels)
             lines = lines[_mirrored(places, *self._axes(len(lines)))[0]]
         bands = self.stage.split(lines[None], (0,), (self._shift,))
-        kept = (np.arange(beats) + margin - self._lags[self._order, None]) % bands.shape[1]
+        kept = (np.arange(beats) + margin - self.band_lags[:, None]) % bands.shape[1]
         return np.moveaxis(bands[self._order[:, None], kept], 1, axis % values.ndim + 1)
 
     def merge(self, bands: Values, axis: int, length: int) -> Values:
@@ -65,6 +65,11 @@ class LineTransform:
     @property
     def synthesis_kernels(self) -> FloatArray:
         return self.stage.synthesis_kernels[self._order]
+
+    @property
+    def band_lags(self) -> IntArray:
+        """The beats by which each band's coefficients lie after their own beat."""
+        return self._lags[self._order]
 
     def _padded(self, lines: Values) -> Values:
         missing = self.beats(len(lines)) * self.channels - len(lines)

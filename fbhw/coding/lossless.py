@@ -10,7 +10,9 @@ from fbhw.budget.design import Design
 from fbhw.budget.options import SearchOptions
 from fbhw.budget.search import find_design
 from fbhw.catalogue import open_source
+from fbhw.coding.cores import one_pass
 from fbhw.errors import InputError, NotReversibleError
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.packets.stage import NetworkStage, open_stage
 from fbhw.transforms import TransformLike, open_transform
@@ -30,14 +32,19 @@ def lossless_stage(source: TransformLike) -> NetworkStage:
             f"{transform.name} has real multipliers, and a lossless stream needs a network; give "
             "a bundle, or reduce it with --adders or --mse"
         )
-    if not transform.reversible:
-        raise NotReversibleError(
-            f"{transform.name} isn't reversible, and a lossless stream needs a reversible network; "
-            "build it without --direct, --irreversible or --unit-scale"
-        )
+    require_reversible(transform)
     stage = open_stage(transform)
     assert isinstance(stage, NetworkStage)
     return stage
+
+
+def require_reversible(model: ShiftAddNetwork | ImageNetwork) -> None:
+    if not model.reversible:
+        options = "--direct, --irreversible" + ", --output-bits" * isinstance(model, ImageNetwork)
+        raise NotReversibleError(
+            f"{one_pass(model).name} isn't reversible, and a lossless stream needs a reversible "
+            f"network; build it without {options} or --unit-scale"
+        )
 
 
 def _has_rational_taps(bank: FilterBank) -> bool:

@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from fbhw.arrays import FloatArray
+from fbhw.coding.cores import CoreStage
 from fbhw.coding.lines import LineTransform
 from fbhw.network.graph import Graph
 from fbhw.network.network import ShiftAddNetwork
@@ -42,14 +43,19 @@ class _Level:
 class Pyramid:
     """Splits pictures of shape (components, height, width) into a block of bands for each level.
 
-    `stage` makes the first `levels` of them, or as many as the size allows.
+    `stage` makes the first `levels` of them, or as many as the size allows. The first is made
+    by its cores, if it has any.
     """
 
     def __init__(self, stage: Stage, size: tuple[int, int], levels: int, exact: bool) -> None:
         own = LineTransform(stage, exact)
         finish = LineTransform(_five_three(isinstance(stage, NetworkStage)), exact)
         self._levels: list[_Level] = []
+        self._cores = stage if isinstance(stage, CoreStage) else None
         sides: tuple[int, ...] = size
+        if self._cores:
+            self._levels.append(_Level(self._cores.lines(exact), sides))
+            sides = self._levels[0].band_size
         while not self._levels or max(sides) > _SMALLEST_SIDE:
             shortest = _SMALLEST_SIDE if self._levels else 1
             is_own = len(self._levels) < levels
@@ -66,11 +72,15 @@ class Pyramid:
     def weights(self) -> list[FloatArray]:
         """For each level and band (u, v), the norm of the picture that a coefficient makes."""
         down, across = (_norms([level.lines[axis] for level in self._levels]) for axis in (0, 1))
-        return [np.outer(*norms) for norms in zip(down, across, strict=True)]
+        step = 2.0**self._cores.model.entry_shift if self._cores else 1.0
+        return [step * np.outer(*norms) for norms in zip(down, across, strict=True)]
 
     def analyse(self, picture: Values) -> list[Values]:
         blocks = []
-        for level in self._levels:
+        if self._cores:
+            blocks.append(self._cores.analyse(picture))
+            picture = blocks[0][:, 0, 0]
+        for level in self._levels[len(blocks) :]:
             for axis, line in zip((-2, -1), level.lines, strict=True):
                 picture = line.split(picture, axis) if line else picture[None]
             blocks.append(picture.swapaxes(0, 2))
@@ -83,6 +93,8 @@ class Pyramid:
         for level, block in zip(self._levels[::-1], blocks[::-1], strict=True):
             bands = block.swapaxes(0, 2).astype(np.result_type(block, picture))
             bands[0, 0] = picture
+            if self._cores and level is self._levels[0]:
+                return self._cores.synthesise(bands.swapaxes(0, 2), level.size)
             for axis in (-1, -2):
                 line = level.lines[axis]
                 bands = line.merge(bands, axis, level.size[axis]) if line else bands[0]

@@ -94,6 +94,11 @@ class ImageNetwork:
         return self._planner.is_lapped
 
     @property
+    def later_pass(self) -> ShiftAddNetwork:
+        """What every pass but the first computes."""
+        return self._planner.later
+
+    @property
     def reversible(self) -> bool:
         """Whether `inverse(forward(x))` is x for every x."""
         is_lossless = self.output_stage is None or self.output_stage.is_lossless

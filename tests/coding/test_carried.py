@@ -153,7 +153,7 @@ TAPS_START = ("channel count", 0), ("precision", 0), ("synthesis rule", 0)
     ("section", "cause"),
     [
         (b"\xff" * 9, "impossible length"),
-        (framed(3, b"abc"), "no such form"),
+        (framed(3, b"abc"), "words of 0 bits"),
         (framed(NAME, b"1234\xff"), "decode"),
         (numbers(GRAPH, ("channel count", 10**9)), "too large"),
         (numbers(GRAPH, *START, ("node count", 10**9)), "impossible node count"),

@@ -49,22 +49,34 @@ class _Recency:
 
 
 def pack_network(network: ShiftAddNetwork) -> bytes:
-    writer = NumberWriter()
+    write_network(writer := NumberWriter(), network)
+    return writer.finish()
+
+
+def unpack_network(content: bytes, name: str) -> ShiftAddNetwork:
+    """Without a word size, which the coder doesn't use."""
+    return read_network(NumberReader(content), name, input_bits=1, signed=True, guard_bits=0)
+
+
+def write_network(writer: NumberWriter, network: ShiftAddNetwork) -> None:
     writer.number(("channel count",), network.channels - 2)
     writer.number(("rounding",), _ROUNDINGS.index(network.words.rounding))
     writer.flag(("direct",), network.synthesis_graph is not None)
     for graph in filter(None, (network.forward_graph, network.synthesis_graph)):
         _write_graph(writer, graph)
-    return writer.finish()
 
 
-def unpack_network(content: bytes, name: str) -> ShiftAddNetwork:
-    """Without scales or a word size, neither of which the coder uses."""
-    reader = NumberReader(content)
+def read_network(
+    reader: NumberReader, name: str, input_bits: int, signed: bool, guard_bits: int
+) -> ShiftAddNetwork:
+    """Without scales, which are part of the quantiser."""
     channels = reader.number(("channel count",)) + 2
     require_carriable(channels, 1)
     rounding = _ROUNDINGS[reader.number(("rounding",), len(_ROUNDINGS) - 1)]
-    words, is_direct = WordFormat(input_bits=1, rounding=rounding), reader.flag(("direct",))
+    words = WordFormat(
+        input_bits=input_bits, signed=signed, guard_bits=guard_bits, rounding=rounding
+    )
+    is_direct = reader.flag(("direct",))
     forward = _read_graph(reader, channels, words)
     network = ShiftAddNetwork(
         name=name,

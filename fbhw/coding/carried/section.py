@@ -6,14 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
+from fbhw.coding.carried.cores import pack_cores, unpack_cores
 from fbhw.coding.carried.graphs import pack_network, unpack_network
 from fbhw.coding.carried.names import UnknownNameError, pack_name, unpack_name
 from fbhw.coding.carried.taps import pack_bank, unpack_bank
+from fbhw.coding.cores import Coded, CoreStage
 from fbhw.coding.header import HEADER_BYTES, Header
 from fbhw.errors import InputError
+from fbhw.network.image import ImageNetwork
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.packets.stage import Stage, open_stage
-from fbhw.transforms import Transform
 
 MAX_CARRIED_BYTES = 1 << 23
 
@@ -26,10 +28,13 @@ class _Form(IntEnum):
     NAME = 0
     TAPS = 1
     GRAPH = 2
+    CORES = 3
 
 
-def pack(transform: Transform, tolerance: float) -> bytes:
+def pack(transform: Coded, tolerance: float) -> bytes:
     """`tolerance` is how far the rounding of a bank's taps may move its round trip."""
+    if isinstance(transform, ImageNetwork):
+        return framed(_Form.CORES, pack_cores(transform))
     if isinstance(transform, ShiftAddNetwork):
         return framed(_Form.GRAPH, pack_network(transform))
     if named := pack_name(transform):
@@ -63,7 +68,7 @@ def unpack(section: bytes) -> Stage:
                 return open_stage(unpack_bank(section[start:], _NAME))
             case _Form.GRAPH:
                 return open_stage(unpack_network(section[start:], _NAME))
-    raise ValueError("there is no such form")
+        return CoreStage.of(unpack_cores(section[start:], _NAME))
 
 
 def section_of(stream: bytes) -> bytes:
