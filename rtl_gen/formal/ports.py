@@ -67,7 +67,9 @@ class Ports:
     def __init__(self, circuit: Circuit, blueprint: Blueprint, direction: str) -> None:
         self.clocked = blueprint.core.adders_per_stage is not None
         self.axis = self.clocked and blueprint.core.interface == "axis"
-        flags = self.clocked * (1 + bool(blueprint.network.forward_graph.lanes))
+        flags = self.clocked * (
+            1 + bool(blueprint.network.forward_graph.lanes or blueprint.video_size)
+        )
         stage = stage_of(blueprint, direction)
         given, results = _words(blueprint, direction)
         self.source = Lanes(given, flags)

@@ -14,6 +14,7 @@ from rtl_gen.checks import require_timeout
 from rtl_gen.facts import module_name
 from rtl_gen.formal.circuit import read_circuit
 from rtl_gen.formal.images import ImageProof
+from rtl_gen.formal.lapped import LappedProof
 from rtl_gen.formal.lines import LineProof
 from rtl_gen.formal.ports import Ports
 from rtl_gen.formal.replay import RefutedError, replay
@@ -76,6 +77,7 @@ def prove_core(
         return CoreProof(module=module, undecided=str(doubt)), None
     sat = Sat(circuit.gates, deadline)
     kind = ImageProof if blueprint.image else LineProof
+    kind = LappedProof if blueprint.kind == "lapped" else kind
     attempt: ImageProof | LineProof = kind(circuit, ports, sat, blueprint, direction)
     try:
         try:
