@@ -125,6 +125,7 @@ def harness_defines(blueprint: Blueprint, cores: dict[str, CoreFacts]) -> dict[s
             name = f"{direction.upper()}_{side}"
             widths |= {f"{name}_BITS": bus_width(lanes), f"{name}_WORDS": bus_width(words)}
             widths |= {f"{name}_TAG": tag} if tag else {}
+            widths |= {f"{name}_TAG_BIT": 1} if tag == 1 else {}  # which VHDL tells from a vector
     defines: dict[str, int | str] = {**widths, "BUS_BITS": max(widths.values())}
     defines |= {direction.upper(): core.module for direction, core in cores.items()}
     defines |= {"HAS_TUSER": 1} if cores["forward"].has_tuser else {}

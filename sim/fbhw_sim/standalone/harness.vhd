@@ -107,10 +107,14 @@ begin
 
     forward : if link = 0 generate
       core : entity work.`FORWARD port map (
-`ifdef FORWARD_IN_TAG
+`ifdef FORWARD_IN_TAG_BIT
+        `TAG_IN => in_data(taken'length),
+`elsif FORWARD_IN_TAG
         `TAG_IN => in_data(taken'length + `FORWARD_IN_TAG - 1 downto taken'length),
 `endif
-`ifdef FORWARD_OUT_TAG
+`ifdef FORWARD_OUT_TAG_BIT
+        `TAG_OUT => out_data(given'length),
+`elsif FORWARD_OUT_TAG
         `TAG_OUT => out_data(given'length + `FORWARD_OUT_TAG - 1 downto given'length),
 `endif
 `ifdef HAS_SATURATED
@@ -121,10 +125,14 @@ begin
 `ifdef INVERSE
     inverse : if link = 1 generate
       core : entity work.`INVERSE port map (
-`ifdef INVERSE_IN_TAG
+`ifdef INVERSE_IN_TAG_BIT
+        `TAG_IN => in_data(taken'length),
+`elsif INVERSE_IN_TAG
         `TAG_IN => in_data(taken'length + `INVERSE_IN_TAG - 1 downto taken'length),
 `endif
-`ifdef INVERSE_OUT_TAG
+`ifdef INVERSE_OUT_TAG_BIT
+        `TAG_OUT => out_data(given'length),
+`elsif INVERSE_OUT_TAG
         `TAG_OUT => out_data(given'length + `INVERSE_OUT_TAG - 1 downto given'length),
 `endif
         `PORTS);
