@@ -23,7 +23,13 @@ from fbhw import InputError, Signal, read_signal, write_signal
 from fbhw.coding import decode, encode, encode_lossless
 from fbhw.coding.carried.section import framed, section_of
 from fbhw.coding.header import HEADER_BYTES, Header
+from fbhw.files.quantisation import read_quantisation_tables
 from fbhw.files.taps.reader import read_taps
+from fbhw.files.taps.summary import announced
+from tests.files import test_exports as exports
+from tests.files import test_memory_images as memories
+from tests.files import test_quantisation as tables
+from tests.files import test_source_code as code
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -88,14 +94,14 @@ def outcome(read, path, content):
         return None
 
 
-def fuzz(read, path, *, has_checksum=False):
+def fuzz(read, path, *, has_checksum=False, is_text=False):
     """A cut never changes what a binary file gives, and with a checksum nothing does."""
     original, chance = path.read_bytes(), random.Random(path.name)
     expected = outcome(read, path, original)
     for _ in range(ROUNDS):
         found = outcome(read, path, mutated(original, chance))
         assert not has_checksum or found in (None, expected)
-    if path.name not in TEXTS:
+    if not is_text:
         assert expected is not None
         for length in chance.sample(range(len(original)), min(ROUNDS // 4, len(original))):
             assert outcome(read, path, original[:length]) in (None, expected)
@@ -113,7 +119,40 @@ def taps_of(path):
 def test_text(tmp_path, name):
     for read in (taps_of, samples_of):
         (tmp_path / name).write_text(TEXTS[name])
-        fuzz(read, tmp_path / name)
+        fuzz(read, tmp_path / name, is_text=True)
+
+
+HARDWARE = {
+    **{name: memories.IMAGES[name] for name in ("addressed.dat", "lattice.mem", "digits.txt")},
+    **{name: memories.IMAGES[name] for name in ("binary.mif", "ranges.mif", "quartus.hex")},
+    **{name: exports.SINGLES[name] for name in ("gnuradio.csv", "same.ftr", "octave.txt")},
+    **{name: exports.BANKS[name] for name in ("hex_sets.txt", "cells.mat", "mixed.fcf")},
+    **{f"{n}.h": code.C[n] for n in (2, 4, 8)},
+    **{f"{n}.sv": code.VERILOG[n] for n in (1, 5, 8)},
+    **{f"{n}.vhd": code.VHDL[n] for n in (2, 3, 6)},
+    "cascade.fcf": exports.SINGLES["cascade.fcf"],
+    "counted.txt": "3\n0.25 0.5 0.25\n2\n1 -1\n",
+}
+
+
+@pytest.mark.parametrize("name", HARDWARE)
+def test_files_of_hardware_projects(tmp_path, name):
+    (tmp_path / name).write_text(HARDWARE[name])
+    fuzz(lambda path: announced(read_taps(path)), tmp_path / name, is_text=True)
+
+
+@pytest.mark.parametrize("name", ["headed.txt", "beside.csv", "tables.c"])
+def test_quantisation_tables(tmp_path, name):
+    (tmp_path / name).write_text(tables.TWO[name])
+    fuzz(read_quantisation_tables, tmp_path / name, is_text=True)
+
+
+def test_wrapped_and_dated_signals(tmp_path):
+    wrapped = "1 2 3\n4 5 6\n7 8 9\n10 11 12\n13\n"
+    indexed = "".join(f"{n} {n * n % 7}\n" for n in range(9))
+    for text in (wrapped, indexed, "13 Jan 2026 10:00:00;1.200\nJan 14, 2026;3\n"):
+        (tmp_path / "x.asc").write_text(text)
+        fuzz(samples_of, tmp_path / "x.asc", is_text=True)
 
 
 def ours(samples, *details):
@@ -158,6 +197,7 @@ ARRAYS = {
     "struct.mat": lambda path: savemat(path, {"w": FILTERS | {"name": "haar"}}),
     "cells.mat": lambda path: savemat(path, {"H": CELLS}),
     "packed.mat": lambda path: savemat(path, {"w": FILTERS}, do_compression=True),
+    "x.xlsx": lambda path: path.write_bytes(exports.workbook(taps=list(FILTERS.values()))),
     "version4.mat": lambda path: savemat(path, {"H": np.eye(2, 3)}, format="4"),
 }
 
@@ -165,7 +205,7 @@ ARRAYS = {
 @pytest.mark.parametrize("name", ARRAYS)
 def test_arrays_of_taps(tmp_path, name):
     ARRAYS[name](tmp_path / name)
-    fuzz(taps_of, tmp_path / name, has_checksum=name in ("named.npz", "packed.mat"))
+    fuzz(taps_of, tmp_path / name, has_checksum=name in ("named.npz", "packed.mat", "x.xlsx"))
 
 
 def typed_table(chance):

@@ -70,4 +70,5 @@ def _lines(path: Path, sheet: Any, formulas: Any, budget: Iterator[int]) -> Iter
 def _cell(value: object) -> str:
     if isinstance(value, datetime.datetime | datetime.time):
         return value.isoformat(timespec="seconds")
-    return "" if value is None else " ".join(plain_text(str(value)).split())
+    text = "" if value is None else " ".join(plain_text(str(value)).replace('"', " ").split())
+    return f'"{text}"' if " " in text else text

@@ -42,7 +42,7 @@ def c_arrays(path: Path, text: str) -> list[Array]:
     code = Code(path, text, Scope(_TOKEN, _literal, _FUNCTIONS), _SYNTAX)
     position = 0
     while found := _DEFINITION.search(text, position):
-        start, position = code.expression_at(found.end())
+        start, position = code.expression_at(found.end(), is_macro=bool(found["macro"]))
         before = re.split(r"[;{}]|#.*", text[max(found.start() - 200, 0) : found.start()])[-1]
         kind = _type(before + found[0] * bool(found["container"]))
         if name := found["name"] or found["container"]:
@@ -57,7 +57,6 @@ def c_arrays(path: Path, text: str) -> list[Array]:
             position = _end_of_braces(code, start)
             code.add_list(found["macro"], Type(is_real=True), (start, position))
         elif found["macro"]:
-            position = start + len(text[start:position].partition("\n")[0])
             code.add_scalar(found["macro"], Type(), (start, position))
         else:
             code.add_scalar(found["scalar"], kind, (start, position))

@@ -9,13 +9,14 @@ from pathlib import Path
 
 from fbhw.errors import InputError
 from fbhw.files.reading import check_nesting, quoted
-from fbhw.files.source_code.expressions import Scope, Word
+from fbhw.files.source_code.expressions import LONGEST_EXPRESSION, Scope, Word
 
 MAX_CODE_BYTES = 2**23
 MAX_CODE_INDEX = 2**16
 
 Span = tuple[int, int]
 _MARK = re.compile(r"[()\[\]{},;]")
+_OPENING = re.compile(r"\s*+'?[({]")
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,17 @@ class Code:
     def line_at(self, position: int) -> int:
         return bisect_left(self._line_ends, position) + 1
 
-    def expression_at(self, start: int) -> Span:
-        """Up to the next comma, semicolon or closing bracket that isn't inside it."""
+    def expression_at(self, start: int, *, is_macro: bool = False) -> Span:
+        """Up to the next comma, semicolon or closing bracket that isn't inside it.
+
+        Only a list is followed far, and a macro ends with its line.
+        """
         depth, end = 0, len(self.text)
-        for mark in _MARK.finditer(self.text, start):
+        if not _OPENING.match(self.text, start):
+            end = min(end, start + 2 * LONGEST_EXPRESSION)
+        if is_macro:
+            end = start + len(self.text[start : start + LONGEST_EXPRESSION + 1].partition("\n")[0])
+        for mark in _MARK.finditer(self.text, start, end):
             depth += (mark[0] in "([{") - (mark[0] in ")]}")
             check_nesting(self.path, depth)
             if depth < 0 or (not depth and mark[0] == ",") or mark[0] == ";":

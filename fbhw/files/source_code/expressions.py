@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-_LONGEST = 400
+LONGEST_EXPRESSION = 400
 _MOST_BITS = 2**14
 
 
@@ -80,7 +80,7 @@ class Scope:
             tokens.append(match[0].lower() if self.ignores_case else match[0])
             return f" _{len(tokens) - 1} "
 
-        if len(text) > _LONGEST:
+        if len(text) > LONGEST_EXPRESSION:
             return None
         formula = " ".join(self.token.sub(placeholder, text).split())
         try:

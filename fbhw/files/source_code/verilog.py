@@ -26,9 +26,10 @@ _ASSIGNMENT = re.compile(
 )
 _RECOGNISED = re.compile(
     r"^[ \t]*(?:endmodule|endpackage|(?:localparam|parameter)\s[^;=\n]++=[^\n;{]*+[;{])"
-    r"|^[^#%/\n]*?\d'[sS]?[bdhBDH][\da-fA-F]|^[^#%/\n=]*+=\s*+'\{",
+    r"|^(?:[^#%/\n]|#\()*?\d'[sS]?[bdhBDH][\da-fA-F]|^[^#%/\n=]*+=\s*+'\{",
     re.MULTILINE,
 )
+_STATEMENT_MARK = re.compile(r"\b(?:begin|end)\b|<=|[^=!<>]=[^=]")
 _RADICES = {"b": 2, "o": 8, "d": 10, "h": 16}
 _FUNCTIONS = {
     **dict.fromkeys(("$signed", "signed"), Word.signed),
@@ -44,8 +45,8 @@ def looks_like_verilog(text: str) -> bool:
 def verilog_arrays(path: Path, text: str) -> list[Array]:
     check_size(path, text)
     text = blanked(blanked(text, _COMMENT), _IGNORED)
-    if "=" not in text and "`" not in text and ".(" not in re.sub(r"[\w\s]", "", text):
-        text = f"taps = '{{{text.strip(' ;').strip().strip(';').lstrip(chr(39)).strip('{}')}}};"
+    if not _ASSIGNMENT.search(text):  # a bare list, as a file to include has it
+        text = "taps = '{" + re.sub(r"[{};]|'(?=\{)", " ", text) + "};"
     syntax = ListSyntax(re.compile(r"(\w+)\s*:\s*"), _is_list)
     code = Code(path, text, Scope(_TOKEN, _literal, _FUNCTIONS), syntax)
     declared: dict[str, re.Match[str]] = {}
@@ -53,11 +54,10 @@ def verilog_arrays(path: Path, text: str) -> list[Array]:
         declared.setdefault(declaration[3], declaration)
     position, kind = 0, Type()
     while found := _ASSIGNMENT.search(text, position):
-        start, position = span = code.expression_at(found.end())
+        start, position = span = code.expression_at(found.end(), is_macro=bool(found["macro"]))
         name, ranges = found["name"] or found["port"], found["ranges"] or ""
         if found["macro"]:
-            position = start + len(text[start:position].partition("\n")[0])
-            code.add_scalar(f"`{found['macro']}", Type(), (start, position))
+            code.add_scalar(f"`{found['macro']}", Type(), span)
             continue
         before = re.search(r"(\w*|,)\s*\Z", text[max(found.start() - 99, 0) : found.start()])
         previous = before[1] if before else ""
@@ -66,7 +66,7 @@ def verilog_arrays(path: Path, text: str) -> list[Array]:
         elif previous != ",":
             kind = Type(descending=_directions(code, ranges))
         _add(code, found, name, kind, span)
-        if re.search(r"\b(?:begin|end)\b|<=|[^=!<>]=[^=]", text[start:position]):
+        if text[start : start + 1] not in "'{(" and _STATEMENT_MARK.search(text, start, position):
             position = start  # that was a comparison, and statements follow it
     return [_converted(array) for array in code.arrays()]
 
@@ -82,7 +82,7 @@ def _add(code: Code, found: re.Match[str], name: str, kind: Type, span: tuple[in
     elif is_element and not value.startswith("'{"):
         code.add_element(name, kind, code.scope.whole(ranges[1:-1]), span)
     elif value.startswith("'{") or (value.startswith("{") and kind.descending):
-        code.add_list(name + re.sub(r"\[.*", "", ranges), kind, span)
+        code.add_list(name, kind, span)
     elif value.startswith("{"):
         # One long vector, of which the last word is the lowest.
         words = [code.scope.value(part) for part in value.strip("{}").split(",")]

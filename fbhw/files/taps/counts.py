@@ -52,7 +52,9 @@ def without_counts(
     if is_long and has_fractions and (stands_out or stands_alone):
         tell(f"{path}, line {sizes.line}: {values[0]:g} counts the taps, and was left out")
         return runs
-    if is_long and (stands_alone or all(map(has_symmetry, taps))):
+    # Three or four small integers are often symmetric by chance.
+    is_symmetric = all(map(has_symmetry, taps)) and (has_fractions or max(map(len, taps)) > 4)
+    if is_long and (stands_alone or is_symmetric):
         _warn(path, sizes, "the number of taps, but may be a tap")
         return runs
     if len(runs) == 1:

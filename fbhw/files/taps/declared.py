@@ -12,7 +12,7 @@ from fbhw.errors import InputError
 from fbhw.files.remarks import warn
 from fbhw.files.source_code.declarations import Array
 from fbhw.files.source_code.expressions import Word
-from fbhw.files.taps.layout import check_table, taps_of_array
+from fbhw.files.taps.layout import check_table, reconstructs, taps_of_array, taps_of_table
 from fbhw.files.taps.options import TapOptions
 from fbhw.files.taps.raw_taps import (
     Filter,
@@ -64,6 +64,9 @@ def _taps(path: Path, arrays: Sequence[Array], options: TapOptions) -> RawTaps:
             raise iir_error(str(path), "it has second-order sections")
         names = ", ".join(array.name for array in chosen[:12])
         raise InputError(f"{path} holds several arrays; give --pick one of {names}")
+    shape = len(filters), max(len(each.taps) for each in filters)
+    if options.layout == "matrix" or shape[0] <= shape[1]:  # an array may be a matrix's row
+        return taps_of_table(path, shape, lambda _: filters, options.layout or "rows")
     return assembled(path, filters)
 
 
@@ -90,11 +93,24 @@ def _likely(path: Path, arrays: Sequence[Array], options: TapOptions) -> list[Ar
         )
     named = [array for array in filled if role_of(array.name) or _LIKE_TAPS.search(array.name)]
     chosen = named or [array for array in filled if not array.fault] or filled
+    if len(chosen) < len(filled) and _make_a_bank(path, filled, options):
+        return filled
     if others := [array.name for array in filled if all(array is not each for each in chosen)]:
         warn(
             f"{path} also declares {', '.join(others[:12])}; give --pick NAME to read another array"
         )
     return chosen
+
+
+def _make_a_bank(path: Path, arrays: Sequence[Array], options: TapOptions) -> bool:
+    if len(arrays) > 8 or any(
+        array.fault or array.doubt or len(array.rows) > 1 for array in arrays
+    ):
+        return False
+    try:
+        return reconstructs([filters_of(path, array, options.tap_bits)[0] for array in arrays])
+    except InputError:
+        return False
 
 
 def filters_of(path: Path, array: Array, tap_bits: int | None) -> list[Filter]:

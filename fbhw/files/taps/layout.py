@@ -55,7 +55,7 @@ def taps_of_table(
         return assembled(path, [fir_of(filters[0], filters[1].taps)])
     taps = assembled(path, filters)
     is_in_doubt = layout is None and width < height < _CLEARLY_TALL * width
-    if is_in_doubt and len(taps.analysis) > 1 and not _reconstructs(filters):
+    if is_in_doubt and len(taps.analysis) > 1 and not reconstructs(filters):
         raise InputError(
             f"{path} is ambiguous: it may hold {height} filters in rows or {width} in columns, and "
             "neither way reconstructs; give --layout rows or --layout columns, or --layout series "
@@ -84,7 +84,7 @@ def taps_of_array(path: Path, array: FloatArray, layout: Layout | None) -> RawTa
     return taps_of_table(path, (array.shape[0], array.shape[1]), filters_in, layout)
 
 
-def _reconstructs(filters: Sequence[Filter]) -> bool:
+def reconstructs(filters: Sequence[Filter]) -> bool:
     try:
         return bank_from_taps([each.taps for each in filters]).is_perfect
     except InputError:
@@ -116,7 +116,7 @@ def _is_transfer_function(path: Path, first: Filter, second: Filter) -> bool:
     if not denominator[1:].any():
         return True
     is_stable = len(denominator) <= 64 and np.abs(np.roots(denominator)).max() < 0.9999
-    if is_stable and not _reconstructs([first, second]):
+    if is_stable and not reconstructs([first, second]):
         raise InputError(
             f"{path} looks like b and a of an IIR filter, and fbhw needs an FIR design; "
             "if it is two FIR filters, say so with --layout rows or --layout columns"
