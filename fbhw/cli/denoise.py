@@ -67,6 +67,8 @@ def execute(options: Namespace) -> Output:
         after = distance(result.samples, reference.samples)
         facts |= {"error before": str(before), "error after": str(after)}
         data |= {"error_before": asdict(before), "error_after": asdict(after)}
+    if blur:
+        facts["blur"] = f"{blur.samples.size} taps, with a DC gain of {blur.samples.sum():.6g}"
     if clipped:
         facts["clipped"] = f"{clipped:,} samples, to fit the file"
     notes = (f"Note: {note}." for note in result.notes)

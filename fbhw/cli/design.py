@@ -18,9 +18,11 @@ from fbhw.catalogue import open_bank, source_names
 from fbhw.cli.output import Output, labelled
 from fbhw.errors import FbhwError, InputError
 from fbhw.files.taps.bank_file import write_bank
+from fbhw.files.taps.options import TapOptions, flag_of
 from fbhw.files.taps.reader import read_taps
 from fbhw.files.taps.summary import announced
 from fbhw.files.text.numerals import parse_number
+from fbhw.lifting.source import TAP_OPTIONS
 from fbhw.report.render import error_text
 from fbhw.report.source_report import property_lines
 
@@ -37,8 +39,13 @@ def execute(options: Namespace) -> Output:
     family, target = keywords.pop("family"), keywords.pop("output")
     del keywords["command"], keywords["json"]
     _check_target(target)  # before a long search
+    reading = {name: keywords.pop(name) for name in ("layout", *TAP_OPTIONS) if name in keywords}
     if "prototype" in keywords:
-        keywords["prototype"] = _prototype_of(keywords["prototype"])
+        keywords["prototype"] = _prototype_of(keywords["prototype"], reading)
+    elif "lowpass" in keywords:
+        keywords["lowpass"] = _lowpass_of(keywords["lowpass"], reading)
+    elif reading:
+        raise InputError(f"{flag_of(min(reading))} is for a file of taps; name one, or drop it")
     call = _complete if family == "complete" else getattr(design, family.replace("-", "_"))
     try:
         bank = replace(call(**keywords), name=target.stem)
@@ -67,12 +74,12 @@ def _check_target(target: Path) -> None:
 
 
 def _complete(
-    lowpass: str | None = None,
+    lowpass: tuple[FloatArray | list[float], int | None] | None = None,
     spline: int | None = None,
     channels: int | None = None,
     **keywords: Any,
 ) -> FilterBank:
-    taps, usual = (None, None) if lowpass is None else _lowpass_of(lowpass)
+    taps, usual = lowpass or (None, None)
     if (channels := usual if channels is None else channels) is None:
         raise InputError("the number of channels isn't known; give --channels")
     if spline is not None:
@@ -86,22 +93,22 @@ def _complete(
     return design.complete(taps, channels, **keywords)
 
 
-def _lowpass_of(text: str) -> tuple[FloatArray | list[float], int | None]:
+def _lowpass_of(text: str, reading: dict[str, Any]) -> tuple[FloatArray | list[float], int | None]:
     """The taps, and the channels of the bank that they come from, if they do."""
     if text.lower() not in source_names() and os.path.lexists(text):
-        filters = announced(read_taps(text))
+        filters = announced(read_taps(text, **reading), TapOptions(**reading))
         if len(filters.analysis) == 1:
             return filters.analysis[0], None
     elif numbers := _typed_taps(text, "--lowpass", "1,2,3,2,1"):
         return numbers, None
-    bank = open_bank(text)
+    bank = open_bank(text, **reading)
     return bank.analysis[0], bank.channels
 
 
-def _prototype_of(text: str) -> FloatArray | list[float]:
+def _prototype_of(text: str, reading: dict[str, Any]) -> FloatArray | list[float]:
     if not os.path.lexists(text) and (typed := _typed_taps(text, "--prototype", "0.6,0.8,0.8,0.6")):
         return typed
-    filters = announced(read_taps(text)).analysis
+    filters = announced(read_taps(text, **reading), TapOptions(**reading)).analysis
     if len(filters) > 1:
         raise InputError(
             f"{text} holds {len(filters)} filters, and a prototype is one; give the window or the "

@@ -12,6 +12,7 @@ import fbhw
 from fbhw import design
 from fbhw.cli.arguments.design import _FAMILIES
 from fbhw.design import optimiser
+from fbhw.lifting.source import TAP_OPTIONS
 
 SMALL = [
     "paraunitary --channels 4 --degree 1 --regularity 2 --starts 2",
@@ -59,6 +60,8 @@ def test_each_option_is_a_keyword_of_the_call(fbhw_command, capsys, family):
     keywords = set(inspect.signature(getattr(design, family.replace("-", "_"))).parameters)
     if family == "complete":  # which stands for `b_spline` and `design_by_completion` too
         keywords |= {"spline", "regularity"}
+    if family in ("complete", "cosine-modulated"):  # the call takes taps, and the command a file
+        keywords |= {"layout", *TAP_OPTIONS}
     assert {flag.replace("-", "_") for flag in flags} == keywords
 
 
@@ -116,3 +119,11 @@ def test_bad_input_is_one_line_and_touches_nothing(fbhw_command, request_, messa
     assert (code, errors.count("\n")) == (2, 1)
     assert message in errors
     assert [path.read_text() for path in Path().iterdir()] == [mine]
+
+
+def test_a_design_reads_its_lowpass_with_the_options_for_taps(fbhw_command, tmp_path):
+    (tmp_path / "low.txt").write_text("2\n1\n1\n")
+    code, out, _ = fbhw_command(
+        "design complete --channels 2 --lowpass low.txt --first-value count -o b.json"
+    )
+    assert (code, "2 taps (1 1)" in out) == (0, True)

@@ -3,6 +3,7 @@
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 
+from fbhw.cli.option_groups import add_tap_options
 from fbhw.cli.options import add_output, add_shared
 
 AddOptions = Callable[[ArgumentParser], None]
@@ -70,6 +71,7 @@ def _cosine_modulated(family: ArgumentParser) -> None:
     add("--nearest", action="store_true", help="move its taps as far as reconstruction needs")
     add("--regularity", type=int, metavar="K", help="1 for no DC leakage (default 0)")
     _add_trade_off(family)
+    add_tap_options(family)
 
 
 @_family
@@ -93,6 +95,7 @@ def _complete(family: ArgumentParser) -> None:
     add("--nearest", action="store_true", help="move rounded taps to the nearest orthogonal ones")
     add("--regularity", type=int, metavar="K", help="without a lowpass: 0 or 1 (default)")
     _add_trade_off(family)
+    add_tap_options(family)
 
 
 @_family
