@@ -11,7 +11,8 @@ from fbhw.errors import InputError, require_whole
 
 DEFAULT_CLOCK_MHZ, MAX_CLOCK_MHZ = 100.0, 100_000
 DEFAULT_ADDERS_PER_STAGE = 2
-MAX_CLOCKS_PER_BEAT, MAX_INTERLEAVE = 4096, 256
+MAX_CLOCKS_PER_BEAT = 4096
+MAX_INTERLEAVE = 256
 # Two adders in a row take a slow FPGA 5 to 7 ns.
 _TWO_ADDERS_UP_TO_MHZ = 150
 
