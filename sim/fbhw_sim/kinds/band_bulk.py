@@ -26,14 +26,17 @@ def band_program(blueprint: Blueprint, cores: Cores) -> dict[str, bytes]:
 
 @dataclass(frozen=True)
 class BandRun:
-    """Frames through one core, or through both with FIFOs of `depths`, by files in `folder`."""
+    """Frames through one core, or through both with FIFOs, by files in `folder`.
+
+    `depths` shorten the first FIFOs.
+    """
 
     blueprint: Blueprint
     cores: Cores
     directions: tuple[str, ...]
     values: IntArray
     folder: Path
-    depths: tuple[int, ...] | None = None
+    depths: tuple[int, ...] = ()
 
     @property
     def beats(self) -> int:
@@ -44,8 +47,8 @@ class BandRun:
         sources, sinks = self._sides
         for number, stream in sources.items():
             records(stream, self.values, None, -1).tofile(self.folder / f"in{number}.bin")
-        streams = self.cores["inverse"].streams
-        depths = [0, *(self.depths or (stream.fifo_beats for stream in streams))]
+        built = [stream.fifo_beats for stream in self.cores["inverse"].streams]
+        depths = [0, *map(min, built, self.depths), *built[len(self.depths) :]]
         ways = [int(way in self.directions) for way in ("forward", "inverse")]
         patience = 200 * (sum(core.latency for core in self.cores.values()) + 10)
         bus = harness_values(self.blueprint, self.cores, depths)["bus"] // 8

@@ -59,7 +59,7 @@ module harness (
       .frame_error(inverse_error), .clk(clk), .rst(rst));
 endmodule
 
-// It holds no more than `limit` words, so that narrow frames get the FIFO that they need.
+// It holds no more words than its limit, so that narrow frames get the FIFO that they need.
 module harness_fifo #(parameter WIDTH = 1, parameter DEPTH = 1) (
     input  wire clk, rst,
     input  wire [31:0] limit,

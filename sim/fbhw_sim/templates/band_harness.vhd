@@ -6,7 +6,7 @@ library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
 
--- It holds no more than `limit` words, so that narrow frames get the FIFO that they need.
+-- It holds no more words than its limit, so that narrow frames get the FIFO that they need.
 entity harness_fifo is
   generic (WIDTH, DEPTH : positive);
   port (
