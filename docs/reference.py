@@ -41,6 +41,7 @@ MEMBERS = {
     "Timing": "met",
     "VerilatedCores": "forward inverse",
     "WaveletCore": "latency latency_lines latency_clocks",
+    "BandCore": "latency streams",
     "WordFormat": "input_range",
 }
 

@@ -1,5 +1,6 @@
 """Amaranth cores for fbhw networks, and their Verilog."""
 
+from rtl_gen.cores.bands.core import BandCore
 from rtl_gen.cores.block import BlockCore
 from rtl_gen.cores.jpeg import JpegCore
 from rtl_gen.cores.lapped import LappedCore
@@ -12,6 +13,7 @@ from rtl_gen.formal.result import CoreProof
 
 __all__ = [
     "AxiStreamCore",
+    "BandCore",
     "BlockCore",
     "CombinationalCore",
     "CoreProof",

@@ -78,8 +78,7 @@ def _check_joined(cores: VerilatedCores, chance: np.random.Generator) -> None:
     width = blueprint.video_size[0] if blueprint.video_size else 0
     shape = filling_shape(blueprint, cores._cores, width, 4 * _BATCH_WORDS // width)
     samples = _random(chance, [blueprint.network.words.input_range], shape)
-    got = cores._run_bands(("forward", "inverse"), samples)
-    if not np.array_equal(got, model.inverse(model.forward(samples))):
+    if not np.array_equal(cores.joined(samples), model.inverse(model.forward(samples))):
         raise VerificationError("forward and inverse: the joined cores differ from the model")
 
 

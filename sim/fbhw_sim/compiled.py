@@ -6,7 +6,7 @@ import math
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
@@ -95,6 +95,15 @@ class VerilatedCores:
             raise InputError(f"{self._folder} has no inverse core; it can only be run forwards")
         return self._run("inverse", as_integers(coefficients, "coefficient"), tid)
 
+    def joined(self, samples: ArrayLike, fifo_beats: Sequence[int] = ()) -> IntArray:
+        """Through both cores of `--order bands`, with the report's FIFOs or shorter ones."""
+        if not self._cores["forward"].streams:
+            raise InputError(f"the cores in {self._folder} need no FIFOs; use forward and inverse")
+        values = as_integers(samples, "sample")
+        self._streams("forward", values.shape)  # which checks the shape
+        require_within(values, [self.blueprint.network.words.input_range], "sample")
+        return self._run_bands(("forward", "inverse"), values, tuple(fifo_beats))
+
     def _jpeg_model(self) -> JpegNetwork:
         if not isinstance(self.model, JpegNetwork):
             raise InputError(f"the cores in {self._folder} have no tables; build them with --jpeg")
@@ -154,9 +163,8 @@ class VerilatedCores:
 
     @as_tool_errors()
     def _run_bands(
-        self, directions: tuple[str, ...], values: IntArray, depths: tuple[int, ...] | None = None
+        self, directions: tuple[str, ...], values: IntArray, depths: tuple[int, ...] = ()
     ) -> IntArray:
-        """Both `directions` join the cores, by FIFOs of `depths` or else the report's."""
         self._compile()
         started = time.perf_counter()
         job = BandRun(self.blueprint, self._cores, directions, values, self._scratch, depths)
