@@ -21,9 +21,11 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.transposed import add_transposed
 
 # The constants then move a decoded pixel by under half a level, even in full-scale noise.
-DEFAULT_MSE = 3e-8
+_MSE = 3e-8
+# That is for pixels of 8 bits. JPEG also has pixels of 12, which need finer constants.
+_USUAL_BITS, _MOST_BITS = 8, 12
 # The DCT's own rounding may add a sixteenth to the noise of the finest step, which is 1.
-ROUNDING_VARIANCE = 1 / 12 / 16
+_ROUNDING_VARIANCE = 1 / 12 / 16
 _MOST_GUARD_BITS, _TRIAL_BLOCKS = 8, 256
 # A file's taps may have only a few decimals.
 _SAME_TAP = 1e-3
@@ -60,11 +62,12 @@ def with_jpeg_search(source: Source, spec: Spec) -> Spec:
         irreversible=search.irreversible or is_free,
     )
     has_budget = spec.adders is not None or spec.mse is not None or spec.goal
-    return replace(spec, search=search, mse=spec.mse if has_budget else DEFAULT_MSE)
+    more_bits = min(max(spec.words.input_bits, _USUAL_BITS), _MOST_BITS) - _USUAL_BITS
+    return replace(spec, search=search, mse=spec.mse if has_budget else _MSE / 4**more_bits)
 
 
 def with_jpeg_guard_bits(design: Design, spec: Spec) -> Spec:
-    """The fewest that keep the 2-D rounding within `ROUNDING_VARIANCE`, unless it has some."""
+    """The fewest that keep the 2-D rounding within `_ROUNDING_VARIANCE`, unless it has some."""
     if not is_jpeg(spec) or spec.goal or spec.words.guard_bits:
         return spec
     require_dct(design.source.name, design.exact)
@@ -75,7 +78,7 @@ def with_jpeg_guard_bits(design: Design, spec: Spec) -> Spec:
     for guard_bits in range(_MOST_GUARD_BITS + 1):
         words = replace(spec.words, guard_bits=guard_bits)
         model = ImageNetwork(design.network(words), second_pass=bare)
-        if np.mean((model.forward(blocks) * model.scale() - wanted) ** 2) <= ROUNDING_VARIANCE:
+        if np.mean((model.forward(blocks) * model.scale() - wanted) ** 2) <= _ROUNDING_VARIANCE:
             break
     return replace(spec, words=words)
 

@@ -1,7 +1,7 @@
 """The streams of JPEG cores, and what the bench feeds them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -69,22 +69,27 @@ def jpeg_stimuli(blueprint: Blueprint, *, inverse: bool = False) -> list[Stimulu
     first = blueprint.model
     assert isinstance(first, JpegNetwork)
     chance = np.random.RandomState(0)  # whose numbers are the same in every version of NumPy
-    loaded, stimuli, blocks_before = first.with_tables(*random_tables(chance)), [], 0
-    widest = stripe_width(blueprint)
-    for model in (first, loaded):
-        frames = list(_pixels(model, chance, widest))
-        span = model.coefficient_range
-        for name, pixels in frames + [("any words", frames[-1][1])] * inverse:
-            count = pixels.size // BLOCK_WORDS
-            tid = (blocks_before + np.arange(count)).reshape(len(pixels) // SIDE, -1) % TABLES
-            values = model.forward(pixels, tid) if inverse else pixels
-            if name == "any words":
-                words = chance.randint(span.low, span.high + 1, pixels.shape, np.int64)
-                values = words >> chance.randint(span.width, size=pixels.shape)
-            title = name + " after loading tables" * (model is loaded)
-            steady = model is first and (pixels.shape[1] == widest or not model.raster)
-            stimuli.append(Stimulus(title, values, steady, model, tid))
-            blocks_before += count
+    loaded, width = first.with_tables(*random_tables(chance)), stripe_width(blueprint)
+    white, span = first.words.input_range.high, first.coefficient_range
+    noise = chance.randint(white + 1, size=(SIDE, SIDE), dtype=np.int64)
+    frames = [
+        ("a random block", first, noise),
+        ("a photograph", first, _photograph(width) * white // 255),
+        ("full-scale blocks after loading tables", loaded, _full_scale(chance)[:, :width] * white),
+        ("a random block after loading tables", loaded, noise),
+    ]
+    stimuli, tids = [], itertools.cycle(range(TABLES))
+    for name, model, pixels in frames:
+        tid = np.fromiter(tids, np.int64, pixels.size // BLOCK_WORDS).reshape(
+            len(pixels) // SIDE, -1
+        )
+        steady = model is first and (pixels.shape[1] == width or not model.raster)
+        values = model.forward(pixels, tid) if inverse else pixels
+        stimuli.append(Stimulus(name, values, steady, model, tid))
+    if inverse:
+        words = chance.randint(span.low, span.high + 1, (SIDE, width), np.int64)
+        words >>= chance.randint(span.width, size=words.shape)
+        stimuli.append(replace(stimuli[2], name="any words after loading tables", values=words))
     return stimuli
 
 
@@ -93,20 +98,14 @@ def stripe_width(blueprint: Blueprint) -> int:
     return min(_MOST_BLOCKS * SIDE, blueprint.raster_width or _MOST_BLOCKS * SIDE)
 
 
-def _pixels(
-    model: JpegNetwork, chance: np.random.RandomState, width: int
-) -> Iterator[tuple[str, IntArray]]:
+def _photograph(width: int) -> IntArray:
     import pywt.data
 
-    white = model.words.input_range.high
-    yield "a random block", chance.randint(white + 1, size=(SIDE, SIDE), dtype=np.int64)
-    # Black has the lowest coefficient, and the signs of frequency 4 both ways give the largest.
+    return np.array(pywt.data.camera()[130:, 240:][: 2 * SIDE, :width], np.int64)
+
+
+def _full_scale(chance: np.random.RandomState) -> IntArray:
+    """The signs of frequency 4 both ways give the largest coefficient, and black the lowest."""
     signs = np.array([1, -1, -1, 1] * 2)
-    blocks = [
-        np.zeros((SIDE, SIDE), bool),
-        np.outer(signs, signs) > 0,
-        chance.rand(SIDE, SIDE) > 0.5,
-    ]
-    yield "full-scale blocks", np.hstack(blocks)[:, :width] * np.int64(white)
-    photograph = pywt.data.camera()[130:, 240:][: 2 * SIDE, :width]
-    yield "a photograph", photograph.astype(np.int64) * white // 255
+    blocks = np.outer(signs, signs) > 0, np.zeros((SIDE, SIDE)), chance.rand(SIDE, SIDE) > 0.5
+    return np.hstack(blocks).astype(np.int64)
