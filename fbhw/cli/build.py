@@ -11,7 +11,7 @@ from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.settings import names_of, reading_of, search_settings, words_of
 from fbhw.cli.sim import verdict
 from fbhw.errors import InputError
-from fbhw.files.quantisation import read_quantisation
+from fbhw.files.quantisation import read_quantisation, read_quantisation_tables
 from fbhw.report.figures import RANKED_ALONE, quality_rows
 from fbhw.report.render import error_text
 from rtl_gen.synthesis.bundles import stale_results
@@ -56,7 +56,9 @@ def _image_settings(options: Namespace) -> ImageSettings | None:
             raise InputError(f"--{min(given).replace('_', '-')} is for 2-D cores; add --dims 2")
         return None
     order, pick = given.pop("quant_order", None), given.pop("quant_pick", None)
-    if table := given.pop("quant_table", None):
+    if (table := given.pop("quant_table", None)) and options.jpeg and pick is None:
+        given["quantisation"] = sum(read_quantisation_tables(table, order), ())
+    elif table:
         given["quantisation"] = read_quantisation(table, order=order, pick=pick)
     elif order or pick is not None:
         raise InputError("--quant-order and --quant-pick are for a table; add --quant-table FILE")
