@@ -48,6 +48,8 @@ class BundleReport:
         if blueprint.image:
             filters = blueprint.record.filters(blueprint.spec.search.covariance)
             self._design |= image_error_figures(filters, blueprint.image_model)
+        if blueprint.kind == "jpeg":  # that depends on the tables
+            self._design["reconstruction_error"] = None
         if blueprint.kind == "levels":
             filters = blueprint.record.filters(blueprint.spec.search.covariance)
             self._design |= level_figures(filters, blueprint.pyramid)
