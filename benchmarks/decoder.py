@@ -55,9 +55,10 @@ def true_inverse() -> Iterator[str]:
 def serial_cores() -> Iterator[str]:
     run = Synthesiser()
 
-    def row(title: str, folder: Path, report: dict[str, Any], direction: str) -> Row:
-        placed = [run(folder, direction, seed=seed, clock_mhz=150) for seed in SEEDS]
+    def row(title: str, folder: Path, report: dict[str, Any], direction: str, seeds: int) -> Row:
+        placed = [run(folder, direction, seed=seed, clock_mhz=150) for seed in SEEDS[:seeds]]
         area, rates = placed[0].area, list(map(mhz_of, placed))
+        spread = f"{min(rates):.0f} to {max(rates):.0f}" if rates[1:] else f"{rates[0]:.0f}, in one"
         return {
             "core": title,
             _LOGIC: area.logic + area.lut_ram,
@@ -65,14 +66,17 @@ def serial_cores() -> Iterator[str]:
             "block RAMs": area.block_rams,
             "DSPs": area.dsps,
             "latency": report["cores"][direction]["latency"],
-            f"MHz, over {len(SEEDS)} seeds": f"{min(rates):.0f} to {max(rates):.0f}",
+            f"MHz, over {len(SEEDS)} seeds": spread,
         }
 
     with bundle(SERIAL) as built:
-        rows = [row(f"fbhw, {way}, scales outside", *built, way) for way in ("forward", "inverse")]
+        rows = [
+            row(f"fbhw, {direction}, scales outside", *built, direction, seeds)
+            for direction, seeds in (("forward", len(SEEDS)), ("inverse", 1))
+        ]
     with bundle(SERIAL_INVERSE) as (folder, report):
         errors = _ieee_1180_errors(folder)
-        conforming = row("fbhw, IEEE 1180 inverse", folder, report, "inverse")
+        conforming = row("fbhw, IEEE 1180 inverse", folder, report, "inverse", len(SEEDS))
     peer = {_LOGIC if name == "logic" else name: v for name, v in published.CORE_JPEG[0].items()}
     yield table([*rows, MJPEGZERO_DCT, conforming, peer])
     yield errors
