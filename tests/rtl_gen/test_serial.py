@@ -2,6 +2,7 @@
 """Serial block cores and their parts, in Amaranth's own simulator."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -9,28 +10,35 @@ from hypothesis import strategies as st
 
 import fbhw
 from fbhw.bundle.core_settings import Clock
+from fbhw.bundle.network_file import read_blueprint
 from fbhw.network.scaled_image import ScaledImageNetwork
 from rtl_gen import BlockCore
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.serial import SerialTransform
+from rtl_gen.formal.proving import prove_core
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.timing import clock_limit, register_bits
 from rtl_gen.schedule.words import word_schedule
+from tests.bundle.test_c_model import mismatches
 from tests.rtl_gen.benches import run, simulate
 from tests.rtl_gen.test_image_cores import block_beats, streams
 from tests.strategies import seeds
 from tests.tiers import given_in_tiers, slow
 
 
-def rotations(size, guard_bits=0, rounding="nearest"):
+def rotation_design(size):
     """Lifting of any size, whose steps round."""
     steps = [fbhw.lift((n + 1) % size, "k", n) for n in range(size)]
     scheme = fbhw.LiftingScheme(
         name="ring", steps=tuple(steps), multipliers={"k": 0.375}, scale=(1.0,) * size
     )
-    design = fbhw.search(scheme, adders=2 * size, search="qcd")
-    return design.network(fbhw.WordFormat(input_bits=5, guard_bits=guard_bits, rounding=rounding))
+    return fbhw.search(scheme, adders=2 * size, search="qcd")
+
+
+def rotations(size, guard_bits=0, rounding="nearest"):
+    words = fbhw.WordFormat(input_bits=5, guard_bits=guard_bits, rounding=rounding)
+    return rotation_design(size).network(words)
 
 
 def assert_streams(model, inverse, blocks=3, **options):
@@ -150,3 +158,20 @@ def test_a_register_that_holds_for_half_a_line_replaces_several():
     every_clock, held = (word_schedule(graph, pace, spacing) for spacing in (1, 4))
     assert register_bits(held) < register_bits(parallel) < register_bits(every_clock)
     assert clock_limit(held).mhz == pytest.approx(clock_limit(parallel).mhz)
+
+
+@pytest.mark.slow
+def test_a_bundle_that_applies_its_steps_is_proved_and_a_wrong_factor_refuted(tmp_path):
+    steps = (2, 3, 5), (7, 9, 11), (13, 17, 19)
+    image = fbhw.ImageSettings(serial=True, scale_multiplier=True, quantisation=steps, scale_bits=8)
+    report = fbhw.build(rotation_design(3), tmp_path, image=image, simulator=None)
+    blueprint = read_blueprint(tmp_path)
+    assert not mismatches(blueprint, tmp_path / "model")
+    assert np.array_equal(report["image"]["scale"], steps)
+
+    text = (tmp_path / report["cores"]["inverse"]["file"]).read_text()
+    assert prove_core(blueprint, "inverse", text)[0].proved
+    factor = blueprint.model.factors("inverse")[1]
+    wrong, count = re.subn(rf"'d{factor}\b", f"'d{factor + 1}", text)
+    assert count == 1
+    assert prove_core(blueprint, "inverse", wrong)[0].fault
