@@ -47,6 +47,7 @@ SECTIONS = {
     "delay-model": Section(pipelining.delay_model),
     "image-cores": Section(hardware.image_cores),
     "true-inverse": Section(decoder.true_inverse),
+    "serial-cores": Section(decoder.serial_cores),
     "estimates": Section(word_lengths.estimates),
     "targets": Section(hardware.fpga_targets),
     "asic": Section(hardware.asic, needs="liberty"),

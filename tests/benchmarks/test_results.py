@@ -83,8 +83,9 @@ def rows_of(sections, name, place=0):
 
 
 def test_the_manual_builds_the_inverse_dct_that_is_measured():
-    manual = (PAGE.parent / "image-cores.md").read_text(encoding="utf-8")
-    assert f"fbhw build {decoder.TRUE_INVERSE} -o" in " ".join(manual.replace("\\\n", "").split())
+    manual = (PAGE.parent / "block-cores.md").read_text(encoding="utf-8")
+    for command in (decoder.TRUE_INVERSE, decoder.SERIAL_INVERSE, decoder.SERIAL):
+        assert f"fbhw build {command} -o" in " ".join(manual.replace("\\\n", "").split())
 
 
 def headline_figures(sections):
