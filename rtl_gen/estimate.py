@@ -18,6 +18,9 @@ from rtl_gen.schedule.area import area_of, skid_area
 from rtl_gen.schedule.bits import low_zeros
 from rtl_gen.schedule.folding.area import folded_area
 
+# Each rate takes a linear programme, so a larger graph is priced at fewer.
+_NODES_FOR_EVERY_OCTAVE = 600
+
 
 def estimated_area(core: Core) -> Area:
     """A 2-D core's serialisers, counters, line buffers and limits on its results are left out."""
@@ -72,7 +75,8 @@ def _folding(core: AxiStreamCore, serial: bool) -> dict[str, Any]:
         return {"clocks_per_beat": clocks, **figures, **area._asdict()}
 
     last = foldings.bit_serial_from
-    powers = (2**power for power in range(last.bit_length()))
+    step = 1 if len(core.graph.nodes) <= _NODES_FOR_EVERY_OCTAVE else 3
+    powers = (2**power for power in range(0, last.bit_length(), step))
     rates = {n for n in (*powers, last) if n > foldings.fewest_clocks}
     return {
         "built": point(built),

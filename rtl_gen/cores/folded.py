@@ -68,7 +68,7 @@ class FoldedDatapath(Datapath):
         # The flags move as in any datapath, once a period.
         flags, outputs = flag_words(schedule), schedule.outputs
         values = {place: getattr(self.i, port) for port, place in schedule.inputs.items()}
-        places = [place for place in schedule.registers if place.word in flags]
+        places = [p for p in schedule.registers if p.word in flags and p.stage <= self.latency]
         values |= {place: self._signal(place) for place in places}
         loads = {place: value_of(values, schedule.registers[place].source) for place in places}
         leaving = self._leaving(m, values, loads)

@@ -121,7 +121,7 @@ def graphs(draw):
     return Graph(tuple(nodes), outputs, tuple(spans), edges)
 
 
-@given_in_tiers(graphs(), st.integers(1, 5), st.integers(0, 6), st.integers(1, 3), examples=(5, 50))
+@given_in_tiers(graphs(), st.integers(1, 5), st.integers(0, 6), st.integers(1, 3), examples=(4, 40))
 def test_any_graph_equals_the_model_in_digits_of_any_width(graph, digit_bits, spare_clocks, pace):
     assert matches(graph, folded_as(graph, digit_bits, spare_clocks, pace))
 

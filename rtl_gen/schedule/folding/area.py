@@ -36,8 +36,9 @@ def _logic(folded: FoldedSchedule, operator: Operator) -> float:
         case Sum():
             rounds = operator.operands.get(2) is not None
             return _SHORT_ADDER_TABLES.get(width, width + 2 + width % 2) + rounds
-        case Select():
-            return width * max(len(operator.taps) - 1, 1)
+        case Select():  # Synthesis makes it fast, of wide tables.
+            inputs = len(operator.taps) + len(set(operation.flags))
+            return width * min(2 ** max(inputs - 4, 0), 2 * inputs)
         case Extend():
             lanes = folded.lanes_of_extension(operator, operation.kept)
             return sum(lane != (0, folded.period) for lane in lanes)

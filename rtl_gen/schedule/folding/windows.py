@@ -43,6 +43,7 @@ class _Demand(NamedTuple):
     number: int
     zeros: int | None = None
     lead: int = 0
+    is_stored: bool = False
 
 
 def widest_window(words: Words) -> int:
@@ -92,10 +93,13 @@ class _Windows:
 
         if self._room and made == needed and not made.covers(shared := self._grown(own, plain)):
             main = extended(raw, shared)
+        is_tap = isinstance(word.operation, Store | Select)
         others: dict[int | None, Operator] = {}
         for demand in sorted(demands, key=lambda demand: demand.window):
             source, floor = main, demand.floor if _is_floored(demand, word) else None
-            if self._room and (floor is not None or not main.window.covers(demand.window)):
+            if is_tap and demand.is_stored and floor is None and raw.window.covers(demand.window):
+                source = raw  # Any skew in a hop of a long history would add up.
+            elif self._room and (floor is not None or not main.window.covers(demand.window)):
                 other = others.get(floor)
                 if other is None or other.window.joined(demand.window).bits > self._room:
                     other = others[floor] = extended(main, demand.window, floor)
@@ -117,11 +121,11 @@ class _Windows:
         return window
 
     def _extends_freely(self, word: Word, needed: Window, wanted: Window) -> bool:
-        if isinstance(word.operation, Store):
+        if isinstance(operation := word.operation, Store | Select) and wanted.low < needed.low:
+            return False  # Digits that don't line up would skew each hop of a history.
+        if isinstance(operation, Store):
             return wanted.bits - needed.bits <= _SPARE_DIGITS * self._digit_bits
-        if isinstance(word.operation, Sum) and word.operation.node.rounded_bits:
-            return False
-        return isinstance(word.operation, Load | Select | Sum)
+        return not (isinstance(operation, Sum) and operation.node.rounded_bits)
 
     def _ask_operands(self, operator: Operator, word: Word) -> None:
         reads = list(word.operands)
@@ -135,7 +139,8 @@ class _Windows:
             operator.operands[number] = None
             if read and (window := self._in_source(read, operator.window)):
                 demand = _Demand(window, self._floor(read), operator.operands, number)
-                self._demands[read.place].append(demand)
+                is_stored = isinstance(word.operation, Store)
+                self._demands[read.place].append(demand._replace(is_stored=is_stored))
 
     def _ask_at_once(
         self, read: Read | None, wanted: Window, operands: _Operands, number: int, lead: int = 0
