@@ -49,6 +49,7 @@ DOUBLES = (np.array(tap, ">f8").tobytes().hex() for tap in HIGH)
 CHINESE = "% 滤波器结构  : 直接型 FIR\n% 滤波器长度  : 5\n\n分子:\n" + lines(*LOW)
 SINGLES = {
     "gnuradio.csv": GNURADIO,
+    "resaved.csv": GNURADIO.replace(",", ";").replace(".", ","),
     "same.ftr": FTR + lines(*(f"{tap},{tap}" for tap in LOW)),
     "octave.mat": OCTAVE + octave_row("h", LOW),
     "octave.txt": OCTAVE + octave("h", "int16 matrix", "# ndims: 2\n 5 1\n" + lines(*LOW)),

@@ -147,3 +147,14 @@ def test_a_tiff_with_zstandard_compression(tmp_path):
     except OSError:
         pytest.skip("this Pillow has no Zstandard")
     assert np.array_equal(read_signal(tmp_path / "x.tif").samples, pixels)
+
+
+def test_what_sets_the_lowest_versions_of_scipy_and_tifffile(read, tmp_path):
+    data = np.array(WAVE, "<i2").tobytes()
+    header = struct.pack("<4si4s", b"RF64", -1, b"WAVE")
+    header += struct.pack("<4sIQQQI", b"ds64", 28, 72 + len(data), len(data), len(WAVE), 0)
+    header += struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, 8000, 16000, 2, 16)
+    assert read(header + struct.pack("<4si", b"data", -1) + data, "x.wav") == WAVE
+    pixels = np.arange(64).reshape(8, 8) % 3 == 0
+    Image.fromarray(pixels).save(tmp_path / "x.tif", compression="group4")
+    assert np.array_equal(read_signal(tmp_path / "x.tif").samples, pixels)

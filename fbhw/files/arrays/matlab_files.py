@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
@@ -32,7 +31,7 @@ _Element = tuple[int, memoryview]
 def is_matlab_text(path: Path) -> bool:
     """Whether it is text: the plain table of `save -ascii`, or Octave's own format."""
     start = read_bytes(path)[:_HEADER_BYTES]
-    return bool(re.fullmatch(rb"[-+.\deE\s]+|\W{0,3}[#%] (?s:.*)", start))
+    return not start.startswith((b"MATLAB", b"\x89HDF")) and bytes(4) not in start
 
 
 def read_variables(path: Path) -> dict[str, Any]:

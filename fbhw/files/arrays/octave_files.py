@@ -60,7 +60,7 @@ def _value(path: Path, line: int, name: str, kind: str, body: str) -> Any:
         if "diagonal" in kind:
             return np.diag(values) if len(values) <= 1024 else kind
         if dimensions := sizes.get("ndims"):
-            return np.reshape(values[dimensions:], values[:dimensions], order="F")  # type: ignore[arg-type]
+            return np.reshape(values[dimensions:], values[:dimensions], order="F")
         return np.reshape(values, (sizes.get("rows", 1), sizes.get("columns", 1)))
     except (ValueError, TypeError, OverflowError):
         raise InputError(

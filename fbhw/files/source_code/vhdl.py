@@ -1,6 +1,7 @@
 """Arrays, numbered constants and ROMs in VHDL."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,7 +49,7 @@ def _fixed(word: Word, _high: int, low: int) -> Word:
     return Word(round(word.value * 2.0**-low) * 2.0**low)
 
 
-_FUNCTIONS = {
+_FUNCTIONS: dict[str, Callable[..., Word]] = {
     **dict.fromkeys(("to_signed", "conv_signed"), lambda *given: _sized(*given).signed()),
     **dict.fromkeys(("to_unsigned", "conv_unsigned", "conv_std_logic_vector", "resize"), _sized),
     **dict.fromkeys(

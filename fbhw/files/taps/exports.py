@@ -10,23 +10,28 @@ from fbhw.files.remarks import warn
 from fbhw.files.taps.memory import looks_like_memory, read_memory
 from fbhw.files.taps.options import TapOptions
 from fbhw.files.taps.raw_taps import Filter, RawTaps, as_taps, assembled, iir_error
+from fbhw.files.text.dialect import Dialect
 from fbhw.files.text.filter_names import role_of
 from fbhw.files.text.numerals import finite_number
 
+_GNURADIO_KEY = re.compile(r'^"?(?:restype|filttype)"?([,;\t])', re.MULTILINE)
 _FTR_SETTING = re.compile(r"^[ \t]*([RT]X)[ \t]+\d+[ \t]+GAIN\b|^[ \t]*(?:R|BW)[RT]X\b", re.M)
 _SET_NAME = re.compile(r"^[ \t]*\[?([^\W\d][\w ]{0,40}+)[\]:]?[ \t,;]*$", re.MULTILINE)
 
 
 def looks_like_gnuradio(text: str) -> bool:
-    return bool(re.search(r'(?m)^"?(?:restype|filttype)"?[,;\t]', text))
+    return bool(_GNURADIO_KEY.search(text))
 
 
 def read_gnuradio(path: Path, text: str, options: TapOptions) -> RawTaps:
     """The row `taps`, among those of the design's parameters."""
+    # A spreadsheet may have saved it again, with another delimiter and decimal commas.
+    key = _GNURADIO_KEY.search(text)
+    dialect = Dialect(key[1] if key else ",")
     rows = {
         cells[0]: (number, cells[1:])
         for number, line in enumerate(text.split("\n"), 1)
-        if (cells := [cell.strip('" ') for cell in re.split(r"[,;\t]", line.rstrip(",;\t "))])
+        if (cells := dialect.split(line))
     }
     if "taps" not in rows:
         if "a" in rows:
@@ -34,7 +39,8 @@ def read_gnuradio(path: Path, text: str, options: TapOptions) -> RawTaps:
         raise InputError(f"{path} has no row `taps`; save the design again")
     number, cells = rows["taps"]
     place = f"{path}, line {number}"
-    taps = as_taps([finite_number(cell, path, number) for cell in cells], place)
+    mark = "," if any("," in cell for cell in cells) else "."
+    taps = as_taps([finite_number(cell, path, number, mark) for cell in cells], place)
     # A root raised cosine gets one tap more than was asked for, if that was even.
     stated = "".join(rows.get("ntaps", (0, []))[1])
     if stated and stated.removesuffix(".0") not in (str(len(taps)), str(len(taps) - 1)):
@@ -85,7 +91,8 @@ def read_sets(path: Path, text: str, options: TapOptions) -> RawTaps:
     names = _set_names(text)
     own = replace(options, layout="series", first_value="tap")
     radix = options.radix or (None if looks_like_memory(_SET_NAME.sub(_unless_named, text)) else 10)
-    filters, line, position = [], 0, 0
+    filters: list[Filter] = []
+    line = position = 0
     for name, end in zip(names, [*(name.start() for name in names[1:]), len(text)], strict=True):
         line, position = line + text.count("\n", position, name.end()), name.end()
         if len(filters) > 1024:
