@@ -31,12 +31,14 @@ from rtl_gen.cores.skid import add_skid
 from rtl_gen.schedule.timing import ClockLimit
 
 MAX_RAM_BITS = 1 << 24
-_INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
+INPUT_CLOCKS = 2  # one in the skid buffer, and one in the framer
 _CONTROL = ClockLimit(160, "the line buffers and their counters")
 
 
 class VideoCore(ImageCore):
     """What a wavelet's cores share, in either order of their coefficients."""
+
+    _is_lapped = False
 
     def _check(
         self, model: ImageNetwork, size: tuple[int, int], lanes: int, interface: Interface
@@ -44,10 +46,17 @@ class VideoCore(ImageCore):
         require_type(model, ImageNetwork, "the model")
         if model.is_block:
             raise InputError(f"{model.network.name} is a block transform; use BlockCore")
+        if model.is_lapped != self._is_lapped:
+            kind = "LappedCore" if model.is_lapped else "WaveletCore"
+            raise InputError(
+                f"{model.network.name} has {model.network.channels} channels; use {kind}"
+            )
         require_core(model.network, ImageSettings(), interface=interface)
         if not isinstance(size, Sequence):
             raise InputError(f"the size is {size!r}; give a width and a height, like (1920, 1080)")
         width, height = ImageSettings(size=size, pixels_per_clock=lanes).size
+        if width <= lanes:
+            self.rate = 1, SHORTEST_LINE
         return width, height
 
     def _set_ports(self, streams: dict[str, wiring.Member], width: int, height: int) -> None:
@@ -63,52 +72,13 @@ class VideoCore(ImageCore):
         return [*super().clock_limits(), _CONTROL]
 
 
-class WaveletCore(VideoCore):
-    """A two-channel wavelet on video, with line buffers for frames up to `size`.
+class InPlaceCore(VideoCore):
+    """Video on both sides, through `_levels`, of which the first takes and gives whole frames."""
 
-    `tuser` starts a frame and `tlast` ends a line, on both sides. Coefficients lie in the places
-    of the pixels: low ones in even rows and columns, level by level. `frame_width` and
-    `frame_height` give the present size, and `frame_error` says that a frame had another.
-
-    A beat has `pixels_per_clock` lanes, of which a line's last may leave some empty. Its answer
-    comes `latency_lines` lines and `latency_clocks` clocks after it. No path leads from one
-    `tready` to the other, whatever `register_ready` says. The only `interface` is "axis".
-    """
-
-    def __init__(
-        self,
-        model: ImageNetwork,
-        *,
-        size: tuple[int, int],
-        inverse: bool = False,
-        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
-        clock_mhz: float | None = None,
-        interface: Interface = "axis",
-        register_ready: bool = False,
-        pixels_per_clock: int = 1,
-    ) -> None:
-        width, height = self._check(model, size, pixels_per_clock, interface)
-        pace, lanes = pace_of(adders_per_stage, clock_mhz), int(pixels_per_clock)
-        self._set_lanes(model, inverse, lanes)
-        self._levels: list[WaveletLevel] = []
-        self._entry_shift = model.entry_shift * inverse
-        taken = signed(self._given.width + self._entry_shift) if inverse else None
-        self._geometry = geometry = Geometry.of(model, width, height, lanes)
-        if geometry.padding_bits and width < (
-            least := SHORTEST_LINE * lanes << geometry.padding_bits
-        ):
-            raise InputError(
-                f"so many levels along the rows alone need a width of {least}; raise --size"
-            )
-        for number, level in reversed(list(enumerate(model.plan))):
-            deeper = self._levels[0] if self._levels else None
-            halved = replace(geometry, halvings=number)
-            self._levels.insert(0, WaveletLevel(level, deeper, halved, pace, taken))
-        self.latency_lines = self._levels[0].lines
-        self.latency_clocks = _INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
-        self.latency_clocks += self._output_stage_ticks
-        self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks
-        self._set_ports(self._stream_members(has_tuser=True), width, height)
+    _levels: list[Any]
+    _geometry: Geometry
+    _entry_shift: int
+    latency_clocks: int
 
     def elaborate(self, platform: Any) -> Module:
         m, (source, _), geometry, top = Module(), self._sides(), self._geometry, self._levels[0]
@@ -138,7 +108,7 @@ class WaveletCore(VideoCore):
         out = add_raster(m, "output_raster", geometry, framer.size, top.tick, start)
         valid, first = top.tick & out.in_frame & out.in_line, out.first_row & out.first_column
         has_left = top.tick & out.in_frame & out.line_ends & out.last_row
-        if geometry.padding_bits:
+        if geometry.is_padded:
             valid, has_left = ending_with_the_last_pixel(m, top.tick, out, valid)
         # The framer lies far from the output, so it gets a copy of the flag.
         output = self._send(m, valid, words, out.last_column, first, *limited, copies=1)
@@ -149,9 +119,57 @@ class WaveletCore(VideoCore):
             framer.height.eq(self.frame_height),
             top.next_tick.eq(framer.next_tick),
             self.s_axis_tready.eq(ready_after_reset(entry.i.ready)),
-            self.frame_error.eq(framer.error),
+            self.frame_error.eq(framer.error | top.ragged if geometry.stripe else framer.error),
         ]
         return m
+
+
+class WaveletCore(InPlaceCore):
+    """A two-channel wavelet on video, with line buffers for frames up to `size`.
+
+    `tuser` starts a frame and `tlast` ends a line, on both sides. Coefficients lie in the places
+    of the pixels: low ones in even rows and columns, level by level. `frame_width` and
+    `frame_height` give the present size, and `frame_error` says that a frame had another.
+
+    A beat has `pixels_per_clock` lanes, of which a line's last may leave some empty. Its answer
+    comes `latency_lines` lines and `latency_clocks` clocks after it. No path leads from one
+    `tready` to the other, whatever `register_ready` says. The only `interface` is "axis".
+    """
+
+    def __init__(
+        self,
+        model: ImageNetwork,
+        *,
+        size: tuple[int, int],
+        inverse: bool = False,
+        adders_per_stage: int = DEFAULT_ADDERS_PER_STAGE,
+        clock_mhz: float | None = None,
+        interface: Interface = "axis",
+        register_ready: bool = False,
+        pixels_per_clock: int = 1,
+    ) -> None:
+        width, height = self._check(model, size, pixels_per_clock, interface)
+        pace, lanes = pace_of(adders_per_stage, clock_mhz), int(pixels_per_clock)
+        self._set_lanes(model, inverse, lanes)
+        self._levels = []
+        self._entry_shift = model.entry_shift * inverse
+        taken = signed(self._given.width + self._entry_shift) if inverse else None
+        self._geometry = geometry = Geometry.of(model, width, height, lanes)
+        if geometry.padding_bits and width < (
+            least := SHORTEST_LINE * lanes << geometry.padding_bits
+        ):
+            raise InputError(
+                f"so many levels along the rows alone need a width of {least}; raise --size"
+            )
+        for number, level in reversed(list(enumerate(model.plan))):
+            deeper = self._levels[0] if self._levels else None
+            halved = replace(geometry, halvings=number)
+            self._levels.insert(0, WaveletLevel(level, deeper, halved, pace, taken))
+        self.latency_lines = self._levels[0].lines
+        self.latency_clocks = INPUT_CLOCKS + self._levels[0].ticks + OUTPUT_CLOCKS
+        self.latency_clocks += self._output_stage_ticks
+        self.latency = self.latency_lines * geometry.line_ticks + self.latency_clocks
+        self._set_ports(self._stream_members(has_tuser=True), width, height)
 
 
 def ending_with_the_last_pixel(

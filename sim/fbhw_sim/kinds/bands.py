@@ -142,6 +142,7 @@ class _Route:
         _, sinks = self._sides(stimuli[0].values.shape)
         return {
             "latency": sum(self.cores[direction].latency for direction in self.directions),
+            "clocks_a_beat": self.cores["forward"].rate[1],
             "output_lanes": {number: list(map(asdict, s.lanes)) for number, s in sinks.items()},
             "frames": frames,
         }

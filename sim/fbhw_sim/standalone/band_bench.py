@@ -164,7 +164,8 @@ async def every_vector_at_full_rate(dut: Any, route: str) -> None:
     await bench.reset()
     await bench.check([frame for frame in bench.frames if frame["steady"]])
     pixels = bench.exits[0] if route == "inverse" else bench.entries[0]
-    assert pixels[-1] - pixels[0] + 1 == len(pixels), f"{route}: less than a beat a clock"
+    allowed = (len(pixels) - 1) * bench.route["clocks_a_beat"]
+    assert pixels[-1] - pixels[0] <= allowed, f"{route}: less than a beat a clock"
     last_in, last_out = (max(itertools.chain(*side)) for side in (bench.entries, bench.exits))
     latency = bench.route["latency"]
     assert route == "round_trip" or last_out - last_in <= latency, (
