@@ -67,8 +67,9 @@ def test_the_table_takes_files_of_taps_and_names_an_exact_image(run):
     Image.fromarray(np.full((20, 20), 1000, np.uint16)).save("flat.png")
     code, out, _ = run("compress flat.png low.csv,high.csv --ratio 2 --bits 12 --no-lossless")
     assert code == 0
-    assert out.splitlines()[0] == "flat.png: 20×20, 12-bit grey"
-    assert out.splitlines()[2].split()[1] == "exact"
+    assert out.startswith("read low.csv, high.csv")
+    assert out.splitlines()[1] == "flat.png: 20×20, 12-bit grey"
+    assert out.splitlines()[3].split()[1] == "exact"
     figures = json.loads(run("compress flat.png haar --ratio 2 --no-lossless --json")[1])
     assert figures["results"][0]["psnr_db"] is None
     assert "fit in 10 bits" in figures["notes"][0]

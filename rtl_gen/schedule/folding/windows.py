@@ -14,7 +14,6 @@ from fbhw.network.nodes import Add
 from rtl_gen.schedule.folding.operators import (
     Extend,
     FoldedSchedule,
-    Load,
     Operator,
     Reading,
     Select,
