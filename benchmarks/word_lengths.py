@@ -41,7 +41,7 @@ def estimates() -> Iterator[str]:
     def row(arguments: str, fir_path: str) -> Row:
         with bundle(arguments.replace(FIR_FILE, fir_path)) as (folder, report):
             core = report["cores"]["forward"]
-            mapped = _ecp5_area((folder / core["file"]).read_text("utf-8"), core["module"])
+            mapped = ecp5_area((folder / core["file"]).read_text("utf-8"), core["module"])
         logic, flip_flops = core["estimate"]["logic"], core["estimate"]["flip_flops"]
         return {
             "`fbhw build`": f"`{arguments}`",
@@ -70,7 +70,7 @@ def search_costs() -> Iterator[str]:
     yield table(map(row, SEARCHED))
 
 
-def _ecp5_area(text: str, module: str) -> Area:
+def ecp5_area(text: str, module: str) -> Area:
     with workspace(DEFAULT_TIMEOUT_S) as space:
         space.write("core.v", text)
         return area_of(map_to_fpga(space, module, FAMILIES["ecp5"], None), FAMILIES["ecp5"])
