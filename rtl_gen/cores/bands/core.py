@@ -6,13 +6,13 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from fbhw.bundle.core_settings import DEFAULT_ADDERS_PER_STAGE, Interface, pace_of
 from fbhw.network.image import ImageNetwork
-from rtl_gen.cores.arithmetic import resized, saturated, shape_of
+from rtl_gen.cores.arithmetic import resized, shape_of
 from rtl_gen.cores.bands.level import BandLevel
 from rtl_gen.cores.bands.merger import Merger
 from rtl_gen.cores.bands.queue import QUEUE_WORDS
@@ -125,8 +125,7 @@ class BandCore(VideoCore):
         for number, level in enumerate(self._levels):
             skid, taken = self._take(m, number)
             places, source = self._places[number], skid.o
-            word = model.plan[number].inverse[0].input_ranges[0]
-            words = [saturated(each.shift_left(model.entry_shift), word) for each in taken]
+            words = [each.shift_left(model.entry_shift) for each in taken]
             if deeper := next(iter(self._levels[number + 1 :]), None):
                 m.submodules[f"merger{number + 1}"] = merger = Merger()
                 beat = [deeper.o.payload[:2], *_results(deeper)]
@@ -175,9 +174,10 @@ class BandCore(VideoCore):
         return skid, beat[2:]
 
     def _chain(self, inverse: bool) -> list[BandLevel]:
-        stage = None if inverse else self._model.output_stage
+        bits = self._model.coefficient_range.width + self._model.entry_shift
+        taken, stage = (signed(bits), None) if inverse else (None, self._model.output_stage)
         return [
-            BandLevel(level, geometry, self._pace, inverse, stage, tuple(places))
+            BandLevel(level, geometry, self._pace, taken, stage, tuple(places))
             for level, geometry, places in zip(
                 self._model.plan, self._geometries, self._places, strict=True
             )

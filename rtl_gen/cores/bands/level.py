@@ -9,14 +9,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Signal, Value, unsigned
+from amaranth.hdl import Cat, Module, Shape, Signal, Value, signed, unsigned
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from fbhw.bundle.core_settings import Clock
 from fbhw.network import output_stage
 from fbhw.network.plan import Level
-from rtl_gen.cores.arithmetic import resized
+from rtl_gen.cores.arithmetic import resized, saturated
 from rtl_gen.cores.bands.merger import Splitter
 from rtl_gen.cores.bands.packer import BEAT_FLAGS, Packer
 from rtl_gen.cores.bands.queue import QUEUE_CLOCKS, Queue
@@ -46,14 +46,18 @@ class BandLevel(wiring.Component):
         level: Level,
         geometry: Geometry,
         pace: int | Clock,
-        inverse: bool,
+        coefficients: Shape | None,
         stage: output_stage.OutputStage | None = None,
         staged: tuple[int, ...] = (),
     ) -> None:
+        """An inverse level takes `coefficients`, which is None for a forward one."""
+        inverse, self._taken = coefficients is not None, level.inverse[0].input_ranges[0]
         self.geometry, self._inverse, self._staged = geometry, inverse, staged
         self._rows, self._parts = len(level.lines), _parts(level, geometry, pace, inverse)
         first, *_, packer = self._parts.values()
         self.given, self.results = shape_at(first.i), [w.shape() for w in words_of(packer.o)]
+        if coefficients is not None:
+            self.given = signed(max(coefficients.width, self.given.width))
         self._splits, self._stage = inverse and geometry.lanes == 1, None
         if stage:
             self._stage = OutputStage(replace(stage, given=stage.given * len(staged)), BEAT_FLAGS)
@@ -87,6 +91,8 @@ class BandLevel(wiring.Component):
         words = registers(m, unpacked(framer.o.data, self.given, count), "framed")
         m.d.comb += entry.start.eq(registered(m, framer.o.start, "start", reset=True))
         m.d.sync += self.opened.eq(first_tick & entry.start)
+        if self._inverse:
+            words = [saturated(word, self._taken) for word in words]
         with m.If(first_tick):
             words = registers(m, words, "pixel")
         put_words(m, entry, words)
