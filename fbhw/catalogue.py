@@ -9,10 +9,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
-
 from fbhw.banks.bank import FilterBank
-from fbhw.banks.dyadic import printed_fraction_bits
 from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import filter_lengths
 from fbhw.banks.named import bank_names, named_bank
@@ -22,8 +19,7 @@ from fbhw.errors import InputError, NotReversibleError, suggestion
 from fbhw.files.remarks import warn
 from fbhw.files.steps.reader import is_steps_file, read_steps
 from fbhw.files.taps.options import FirstValue, Layout, Pick, TapOptions, flag_of
-from fbhw.files.taps.raw_taps import RawTaps
-from fbhw.files.taps.reader import aligned_bank, read_bank, read_taps
+from fbhw.files.taps.reader import aligned_bank, in_q_format, read_bank, read_taps
 from fbhw.files.taps.summary import announced
 from fbhw.files.text.words import Radix
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS, block_source
@@ -269,7 +265,7 @@ def _read(paths: list[Path], direct: bool, options: TapOptions) -> Source | Filt
     if is_bank and not direct:
         return aligned_bank(found)
     as_printed = partial(aligned_bank, found)
-    found, remark = _in_q_format(found)
+    found, remark = in_q_format(found)
     if is_bank:
         source = _direct_source(aligned_bank(found, keep_dyadic=True), remark)
         is_meant = found.is_matrix or found.is_aligned or len(paths) > 1 or options.pick
@@ -285,12 +281,3 @@ def _read(paths: list[Path], direct: bool, options: TapOptions) -> Source | Filt
         (kernel,) = found.analysis
         description, matrix = f"{columns}-tap FIR filter", LaurentMatrix(kernel[:, None, None])
     return Source(name=found.name, description=description + remark, direct=FirMatrix(matrix))
-
-
-def _in_q_format(found: RawTaps) -> tuple[RawTaps, str]:
-    """Decimals that were printed from a Q format become exact, with words that say so."""
-    bits = None if found.is_aligned else printed_fraction_bits(np.concatenate(found.analysis))
-    if bits is None:
-        return found, ""
-    exact = tuple(np.ldexp(np.rint(np.ldexp(row, bits)), -bits) for row in found.analysis)
-    return replace(found, analysis=exact), f", with decimals read as Q{bits} (over {1 << bits})"

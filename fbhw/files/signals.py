@@ -49,7 +49,7 @@ _FORMATS = (
     _Format((".csv", ".tsv", ".txt"), "array", read_text_signal, encode_text_signal),
     _Format((".npy", ".npz"), "array", _shaped(read_numpy_signal), encode_numpy_signal),
     _Format((".xlsx", ".xlsm"), "array", read_workbook_signal, None),
-    _Format((".mat",), "array", _shaped(read_matlab_signal), None),
+    _Format((".mat",), "array", read_matlab_signal, None),
     _Format(_IMAGES, "image", _shaped(read_image), encode_image),
     _Format((".jpg", ".jpeg", ".bmp"), "image", _shaped(read_image), None),
 )

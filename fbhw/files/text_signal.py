@@ -51,10 +51,10 @@ def read_workbook_signal(path: Path, layout: SignalLayout | None) -> Signal:
     return _signal(path, text, layout)
 
 
-def read_matlab_signal(path: Path) -> Signal:
+def read_matlab_signal(path: Path, layout: SignalLayout | None) -> Signal:
     if is_matlab_text(path):
-        return read_text_signal(path, "table")
-    return Signal(_variable(path, read_variables(path)))
+        return read_text_signal(path, layout)
+    return Signal(laid_out(path, _variable(path, read_variables(path)), layout))
 
 
 def _variable(path: Path, variables: Mapping[str, Any]) -> NDArray[Any]:

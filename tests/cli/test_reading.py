@@ -44,6 +44,7 @@ def test_json_has_the_remarks(run):
     assert "--sets 2" in warning
 
 
+@pytest.mark.slow
 def test_a_bundle_keeps_the_options(run):
     Path("two.txt").write_text("6\n1\n2\n10\n3\nf\n1\n")
     options = "--radix 16 --tap-bits 6 --first-value count --sets 2 --pick 1 --reverse-taps"

@@ -158,6 +158,12 @@ def test_sets_end_to_end(understood):
     assert not understood("x.coe", sets=1).warnings
 
 
+def test_sets_that_blank_lines_part(understood):
+    assert "--sets 2" in understood("x.txt", lines(7, 5, 1, "", 9, -4, 1)).warnings
+    assert understood("x.txt", sets=2)[:2] == ([[7, 5, 1], [9, -4, 1]], "")
+    assert not understood("x.txt", lines(7, "", 5, "", 1)).warnings
+
+
 def test_one_filter_wrapped_over_lines(understood):
     assert "--layout series" in understood("x.txt", "1, 6, 15, 20,\n15, 6, 1\n").warnings
     assert understood("x.txt", layout="series")[:2] == ([[1, 6, 15, 20, 15, 6, 1]], "")

@@ -135,18 +135,21 @@ HARDWARE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HARDWARE)
 def test_files_of_hardware_projects(tmp_path, name):
     (tmp_path / name).write_text(HARDWARE[name])
     fuzz(lambda path: announced(read_taps(path)), tmp_path / name, is_text=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["headed.txt", "beside.csv", "tables.c"])
 def test_quantisation_tables(tmp_path, name):
     (tmp_path / name).write_text(tables.TWO[name])
     fuzz(read_quantisation_tables, tmp_path / name, is_text=True)
 
 
+@pytest.mark.slow
 def test_wrapped_and_dated_signals(tmp_path):
     wrapped = "1 2 3\n4 5 6\n7 8 9\n10 11 12\n13\n"
     indexed = "".join(f"{n} {n * n % 7}\n" for n in range(9))

@@ -35,7 +35,8 @@ VERILOG = [
     " initial begin b[0] = -13; b[1] = 200; b[2] = 450; b[3] = -7; end\n"
     " always @(posedge clk) begin z[0] <= x; for (i = 1; i <= 3; i = i + 1) z[i] <= z[i-1]; end\n"
     "endmodule",
-    "module m;\n parameter IDLE = 0, S1 = 1;\n parameter signed [11:0] coeff1 = 12'b111111110011;\n"
+    "module m;\n parameter S0 = 0, S1 = 1, S2 = 3;\n"
+    " parameter signed [11:0] coeff1 = 12'b111111110011;\n"
     " parameter signed [11:0] coeff2 = 200, coeff3 = 450, coeff4 = 12'hFF9;\nendmodule",
     "module rom(input [1:0] a, output reg [11:0] q);\n always @* case (a)\n"
     " 2'd0 : q <= #1 -12'd13;\n"

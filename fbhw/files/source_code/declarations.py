@@ -135,8 +135,9 @@ class Code:
         for name, elements in self._elements.items():
             known = {i: word for i, word, _ in elements if word and i is not None}
             values = [known[index].value for index in sorted(known)]
-            # States and addresses count up or are one-hot, and control signals are 0 or 1.
-            is_code = values in (list(range(len(values))), [1 << n for n in range(len(values))])
+            # States are small distinct numbers or are one-hot, and control signals are 0 or 1.
+            is_code = len(set(values) & set(range(2 * len(values)))) == len(values)
+            is_code |= sorted(values) == [1 << n for n in range(min(len(values), 64))]
             if len(known) < 3 or is_code or set(values) <= {0, 1}:
                 continue
             array = Array(name, self.line_at(elements[0][2][0]), self._types[name])

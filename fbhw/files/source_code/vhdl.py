@@ -55,7 +55,8 @@ _FUNCTIONS: dict[str, Callable[..., Word]] = {
     **dict.fromkeys(
         ("std_logic_vector", "std_ulogic_vector", "unsigned", "to_slv"), lambda word: word
     ),
-    **dict.fromkeys(("to_sfixed", "to_ufixed"), _fixed),
+    "to_sfixed": _fixed,
+    "to_ufixed": _fixed,
     "signed": Word.signed,
     "to_integer": lambda word: Word(word.value, word.radix),
     "integer": lambda word: Word(rounded(word.value)),

@@ -11,6 +11,7 @@ import numpy as np
 
 from fbhw.arrays import FloatArray
 from fbhw.banks.bank import FilterBank
+from fbhw.banks.dyadic import printed_fraction_bits
 from fbhw.banks.taps import aligned_taps
 from fbhw.errors import InputError
 from fbhw.files.taps.formats import read_file
@@ -95,3 +96,12 @@ def _matrix(files: Sequence[Path], options: TapOptions) -> RawTaps:
 def _padded(filters: Sequence[FloatArray]) -> FloatArray:
     length = max(map(len, filters))
     return np.array([np.pad(taps, (0, length - len(taps))) for taps in filters])
+
+
+def in_q_format(found: RawTaps) -> tuple[RawTaps, str]:
+    """Decimals that were printed from a Q format become exact, with words that say so."""
+    bits = None if found.is_aligned else printed_fraction_bits(np.concatenate(found.analysis))
+    if bits is None:
+        return found, ""
+    exact = tuple(np.ldexp(np.rint(np.ldexp(row, bits)), -bits) for row in found.analysis)
+    return replace(found, analysis=exact), f", with decimals read as Q{bits} (over {1 << bits})"

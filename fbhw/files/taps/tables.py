@@ -64,7 +64,22 @@ def read_text_taps(path: Path, text: str, options: TapOptions) -> RawTaps:
             f"{path} was read as a table, but is one symmetric filter if the lines are joined; "
             "give --layout series for that, or else --layout rows or columns"
         )
+    if is_plain and table.width == 1 and not options.sets:
+        _doubt_blocks(path, text, table)
     return taps
+
+
+def _doubt_blocks(path: Path, text: str, table: Table) -> None:
+    """Some tools part their coefficient sets with a blank line."""
+    lines = text.split("\n")
+    starts = [n for n, row in enumerate(table.rows) if n and not lines[row.line - 2].strip()]
+    lengths = [end - start for start, end in pairwise([0, *starts, len(table.rows)])]
+    if starts and min(lengths) > 2:
+        remedy = f"give --sets {len(lengths)}" if len(set(lengths)) == 1 else "head them h0, h1, …"
+        warn(
+            f"{path} was read as one filter, but blank lines part it into {len(lengths)}; "
+            f"{remedy} if they are separate filters, or else give --sets 1"
+        )
 
 
 def _taps(path: Path, table: Table, layout: Layout | None) -> RawTaps:
