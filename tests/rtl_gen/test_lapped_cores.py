@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fbhw
-from rtl_gen import LappedCore
+from rtl_gen import LappedCore, WaveletCore
 from rtl_gen.cores import lapped
 from rtl_gen.cores.memory import Ram
 from tests.lapped import lapped_schemes, tiny_model
@@ -81,7 +81,7 @@ def test_only_lines_are_kept():
     model = tiny_model()
     short, tall = (LappedCore(model, size=(300, height)) for height in (3, 3000))
     assert short.counts()["ram_bits"] == tall.counts()["ram_bits"]
-    lines = {path[1]: ram.width for path, ram in short.parts(Ram).items() if ram.depth == 300}
+    lines = {path[2]: ram.width for path, ram in short.parts(Ram).items() if ram.depth == 300}
     results = [span.width for span in model.plan[0].forward[0].output_ranges]
     assert [lines.pop("line0"), lines.pop("line1")] == results[1:]
     assert sum(lines.values()) <= 3 * 8 + 9
@@ -114,6 +114,8 @@ def test_no_clock_reads_and_writes_one_address(inverse, size):
     assert collisions and not any(collisions)
 
 
-def test_a_wavelet_is_refused():
+def test_each_video_core_refuses_the_other_kind():
     with pytest.raises(fbhw.InputError, match="use WaveletCore"):
         LappedCore(fbhw.ImageNetwork(fbhw.search("cdf53").network()), size=(8, 8))
+    with pytest.raises(fbhw.InputError, match="use LappedCore"):
+        WaveletCore(tiny_model(), size=(9, 9))
