@@ -113,6 +113,7 @@ PROVED: dict[Kind, tuple[str, ...]] = {
     "bank": _RATES,
     "blocks": (),
     "wavelet": ("--order bands", "--pixels-per-clock"),
+    "lapped": (),
 }
 
 
