@@ -16,7 +16,13 @@ def add_source(command: ArgumentParser) -> None:
     )
     add = _add_reading(command).add_argument
     add("--decimate", type=int, default=1, metavar="K", help="a FIR filter keeps one output in K")
-    add("--interpolate", type=int, default=1, metavar="K", help="it gives K outputs for each input")
+    add(
+        "--interpolate",
+        type=int,
+        default=1,
+        metavar="K",
+        help="a FIR filter gives K outputs for each input",
+    )
 
 
 def add_bundle(command: ArgumentParser) -> None:
@@ -38,17 +44,19 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
     if repeatable:
         add_shared(group, "--search", action="append", help="repeatable (default best and qcd)")
     else:
-        add_shared(group, "--search", default="best", help="best (default), or a descent")
+        add_shared(
+            group, "--search", default="best", help="best (default), or a published greedy search"
+        )
     add("--objective", choices=("mse", "coding-gain"), default="mse", help="default mse")
     add_shared(model, "--rho", default=DEFAULT_RHO)
     model.add_argument(
-        "--covariance", type=path, metavar="FILE", help="instead, that of a signal or image"
+        "--covariance", type=path, metavar="FILE", help="use the covariance of this signal or image"
     )
     add_shared(group, "--signal-layout")
     add_shared(group, "--structure", help="only this one of those that `fbhw show` lists")
     add("--max-depth", type=int, metavar="D", help="the most adders on any path")
     add("--fit-scale", action="store_true", help="refit each output's scale to the constants")
-    add("--irreversible", action="store_true", help="structures with no exact inverse compete too")
+    add("--irreversible", action="store_true", help="also try structures with no exact inverse")
     add("--unit-scale", action="store_true", help="apply the scales inside the core, with adders")
     add("--no-dc-leakage", action="store_true", help="a constant reaches only the first output")
     add(
@@ -56,19 +64,27 @@ def add_search(command: ArgumentParser, *, repeatable: bool = False) -> None:
         action="append",
         default=[],
         choices=("linear-phase", "regularity"),
-        help="hold the filters' symmetry, or up to two vanishing moments; repeatable",
+        help="keep the filters' symmetry, or up to two vanishing moments; repeatable",
     )
-    add("--fix", action="append", default=[], metavar="NAME=13/32", help="repeatable")
+    add(
+        "--fix",
+        action="append",
+        default=[],
+        metavar="NAME=13/32",
+        help="fix a constant; repeatable",
+    )
 
 
 def add_words(command: ArgumentParser) -> None:
-    group = command.add_argument_group("words")
+    group = command.add_argument_group("word formats")
     add = group.add_argument
     add("--input-bits", type=int, metavar="B", help="1 to 32 (default 8, or a standard's own)")
     add("--unsigned", action="store_true", help="the input is unsigned")
-    add_shared(group, "--guard-bits", default=0, help="extra low bits, for less rounding")
+    add_shared(
+        group, "--guard-bits", default=0, help="fraction bits to add, for less rounding noise"
+    )
     add("--rounding", choices=("nearest", "floor"), default="nearest", help="default nearest")
-    add("--edges", choices=("mirror", "hold", "zero"), help="what a step reads beyond a frame")
+    add("--edges", choices=("mirror", "hold", "zero"), help="the extension at a frame's ends")
 
 
 def add_flow(group: Options) -> None:
@@ -101,7 +117,7 @@ def add_recording(command: ArgumentParser, usual_bank: str) -> None:
 def add_reduction(command: ArgumentParser) -> None:
     """How to read a coder's source and reduce it to adders."""
     _add_reading(command)
-    group = command.add_argument_group("reduction to adders")
+    group = command.add_argument_group("budgets")
     add_shared(group, "--adders", nargs="+", action="extend", help="a budget")
     add_shared(group, "--mse", nargs="+", action="extend", help="or the MSE to reach")
     add_search(command)
@@ -121,7 +137,11 @@ def add_tap_options(command: ArgumentParser) -> None:
     add_shared(group, "--layout")
     add_shared(group, "--radix")
     add("--tap-bits", type=int, metavar="B", help="the words are B-bit two's complement")
-    add("--first-value", choices=("count", "tap"), help="whether it is the number of taps")
-    add("--sets", type=int, metavar="N", help="it holds N filters end to end")
+    add(
+        "--first-value",
+        choices=("count", "tap"),
+        help="whether the file starts with its number of taps",
+    )
+    add("--sets", type=int, metavar="N", help="the file holds N filters end to end")
     add("--pick", metavar="NAME|N", help="these arrays, sheets or filters, as in rx or 1,2")
-    add("--reverse-taps", action="store_true", help="it lists the last tap first")
+    add("--reverse-taps", action="store_true", help="the file lists the last tap first")

@@ -60,7 +60,11 @@ _SHARED: dict[str, dict[str, object]] = {
     "--levels": _valued(int, "K"),
     "--mse": _valued(float, "X"),
     "--orthonormal": _switch("no scale factors, and determinant 1 or -1"),
-    "--radix": {"type": _radix, "choices": (2, 8, 10, 16, "csd"), "help": "of bare words"},
+    "--radix": {
+        "type": _radix,
+        "choices": (2, 8, 10, 16, "csd"),
+        "help": "the radix of numbers that have no prefix",
+    },
     "--ratio": _valued(_ratio, "R", nargs="+", action="extend"),
     "--rho": _valued(float, "R", help=f"the AR(1) input's correlation (default {DEFAULT_RHO})"),
     "--search": {"choices": ("best", "qcd", "qcd-plain")},

@@ -14,7 +14,7 @@ def add_arguments(command: ArgumentParser) -> None:
     bulk = command.add_argument_group("instead of the cocotb bench, in bulk")
     data = bulk.add_mutually_exclusive_group()
     add = data.add_argument
-    add("--vectors", type=_count, metavar="N", help="so many random beats through each core")
+    add("--vectors", type=_count, metavar="N", help="N random beats through each core")
     add_shared(data, "--image", help="a whole image, forwards and back")
     add("--ieee1180", action="store_true", help="the standard's test of an 8×8 inverse DCT")
     add_shared(bulk, "--seed", help="for --vectors (default 0)")
