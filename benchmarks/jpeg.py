@@ -1,7 +1,7 @@
 """The JPEG cores: their area and clock rate, and their simulated Verilog against libjpeg."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +21,7 @@ JPEG = "dct8 --dims 2 --jpeg"
 QUALITIES = 5, 25, 50, 75, 90, 95, 100
 PHOTOGRAPHS = "astronaut", "coffee"
 MJPEGZERO: Row = {
-    "core": "mjpegZero's DCT and fixed quantiser",
+    "core": "mjpegZero's DCT and fixed quantiser, recorded",
     "logic, with LUT RAM": 1753,
     "flip-flops": 1534,
     "DSPs": 17,
@@ -69,27 +69,30 @@ def _psnr(path: str, photograph: Image.Image) -> float:
 
 
 def jpeg_cores() -> Iterator[str]:
-    run, rows = Synthesiser(), []
-    with bundle(JPEG) as (folder, report):
-        for title, direction, seeds in (("encoder", "forward", SEEDS), ("decoder", "inverse", [1])):
-            placed = [run(folder, direction, seed=seed, register_ports=True) for seed in seeds]
-            area, rates = placed[0].area, sorted(round(mhz_of(core)) for core in placed)
-            alone = run(folder, direction, register_ports=True, ram_registers=False)
-            rows.append(
-                {
-                    "core": f"fbhw's {title}",
-                    "logic, with LUT RAM": area.logic + area.lut_ram,
-                    "flip-flops": alone.area.flip_flops,
-                    "DSPs": area.dsps,
-                    "block RAMs": area.block_rams,
-                    "latency": report["cores"][direction]["latency"],
-                    "MHz": " to ".join(map(str, dict.fromkeys((rates[0], rates[-1])))),
-                    "Yosys alone": round(mhz_of(alone)),
-                }
-            )
-        yield table([*rows, MJPEGZERO])
+    run = Synthesiser()
+
+    def row(title: str, folder: Path, direction: str, seeds: Iterable[int] = (1,)) -> Row:
+        placed = [run(folder, direction, seed=seed, register_ports=True) for seed in seeds]
+        rates = sorted(round(mhz_of(core)) for core in placed)
+        plain = run(folder, direction, register_ports=True, ram_registers=False)
+        return {
+            "core": title,
+            "logic, with LUT RAM": plain.area.logic + plain.area.lut_ram,
+            "flip-flops": plain.area.flip_flops,
+            "DSPs": plain.area.dsps,
+            "block RAMs": plain.area.block_rams,
+            "MHz": " to ".join(map(str, dict.fromkeys((rates[0], rates[-1])))),
+            "Yosys alone": round(mhz_of(plain)),
+        }
+
+    with bundle(JPEG) as (folder, _):
+        rows = [row("encoder", folder, "forward", SEEDS), row("decoder", folder, "inverse")]
         with fbhw_sim.verilated(folder) as cores:
-            yield table([row for name in PHOTOGRAPHS for row in _accuracy(cores, name)])
+            accuracy = [each for name in PHOTOGRAPHS for each in _accuracy(cores, name)]
+    with bundle(f"{JPEG} --raster") as (folder, _):
+        rows.append(row("encoder with `--raster`", folder, "forward"))
+    yield table([*rows, MJPEGZERO])
+    yield table(accuracy)
     yield run.credit
 
 
