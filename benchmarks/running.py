@@ -63,5 +63,3 @@ def _measured(task: _Task) -> _Outcome:
 
 def _summarise(page: Path) -> None:
     write_section(page, peers.SECTION, peers.summary(read_sections(page)))
-
-
