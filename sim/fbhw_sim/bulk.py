@@ -19,13 +19,13 @@ from fbhw.network.samples import as_integers, require_within
 from fbhw.progress import tracked
 from fbhw_sim.compiled import VerilatedCores, verilated
 from fbhw_sim.kinds.bands import filling_shape
+from fbhw_sim.kinds.dispatch import FEEDS
 from fbhw_sim.kinds.jpeg import random_tables
 from fbhw_sim.standalone.run import DEFAULT_TIMEOUT_S
+from fbhw_sim.stimuli import BATCH_WORDS
 from rtl_gen.checks import as_path
 
 MAX_VECTORS = 10**10
-_BATCH_WORDS = 1 << 21
-_LINE_BEATS = 1000
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def check_random(cores: VerilatedCores, count: int, seed: int = 0) -> BulkOutcom
         if has_bands:
             _check_joined(cores, chance)
 
-    has_bands = bool(cores._cores["forward"].streams)
+    has_bands = bool(cores.facts["forward"].streams)
     return _outcome(cores, checks, 2 * len(cores.blueprint.network.graphs) - 1 + has_bands)
 
 
@@ -76,7 +76,7 @@ def _check_joined(cores: VerilatedCores, chance: np.random.Generator) -> None:
     """Enough of the widest frames to overfill the FIFOs that the report asks for."""
     blueprint, model = cores.blueprint, cores.blueprint.model
     width = blueprint.video_size[0] if blueprint.video_size else 0
-    shape = filling_shape(blueprint, cores._cores, width, 4 * _BATCH_WORDS // width)
+    shape = filling_shape(blueprint, cores.facts, width, 4 * BATCH_WORDS // width)
     samples = _random(chance, [blueprint.network.words.input_range], shape)
     if not np.array_equal(cores.joined(samples), model.inverse(model.forward(samples))):
         raise VerificationError("forward and inverse: the joined cores differ from the model")
@@ -168,25 +168,8 @@ def _compare(
 
 def _batches(blueprint: Blueprint, count: int) -> Iterator[tuple[int, ...]]:
     """The shapes of arrays of frames that hold `count` beats, or a little more."""
-    network, size = blueprint.network, blueprint.network.channels
-    frame: tuple[int, ...]
-    if blueprint.video_size:
-        width, height = blueprint.video_size
-        line = -(-width // blueprint.pixels_per_clock)
-        tallest = min(height, -(-count // line), max(4 * _BATCH_WORDS // width, 1))
-        tallest += -tallest % size if blueprint.kind == "lapped" else 0
-        frame, beats = (tallest, width), tallest * line
-    elif blueprint.kind == "jpeg":
-        width = blueprint.raster_width or size
-        frame, beats = (size, width), size * width
-    elif blueprint.image:
-        frame, beats = (size, size), size * size if blueprint.image.serial else size
-    elif blueprint.kind == "levels":
-        frame = (beats := min(count, max(_LINE_BEATS, 8 << blueprint.spec.levels) - 1),)
-    else:
-        beats = min(count // blueprint.core.interleave or 1, _LINE_BEATS)
-        frame = (beats * size - bool(network.forward_graph.lanes),)
-    frames, most = -(-count // beats), max(_BATCH_WORDS // int(np.prod(frame)), 1)
+    frame, beats = FEEDS[blueprint.kind].bulk_frame(blueprint, count)
+    frames, most = -(-count // beats), max(BATCH_WORDS // int(np.prod(frame)), 1)
     for done in range(0, frames, most):
         yield min(most, frames - done), *frame
 

@@ -76,7 +76,7 @@ class VerilatedCores:
         timeout: float = run.DEFAULT_TIMEOUT_S,
     ) -> None:
         bundle.require_verilog("a bulk run")
-        self._folder, self.blueprint, self._cores = bundle.folder, bundle.blueprint, cores
+        self._folder, self.blueprint, self.facts = bundle.folder, bundle.blueprint, cores
         self._sources = bundle.sources()  # read now, so that a later build changes nothing
         self._scratch, self._pause_percent, self._timeout = scratch, pause_percent, timeout
         self.beats, self.clocks, self.seconds = 0, 0, 0.0
@@ -91,13 +91,13 @@ class VerilatedCores:
         return self._run("forward", as_integers(samples, "sample"), tid)
 
     def inverse(self, coefficients: ArrayLike, tid: ArrayLike | None = None) -> IntArray:
-        if "inverse" not in self._cores:
+        if "inverse" not in self.facts:
             raise InputError(f"{self._folder} has no inverse core; it can only be run forwards")
         return self._run("inverse", as_integers(coefficients, "coefficient"), tid)
 
     def joined(self, samples: ArrayLike, fifo_beats: Sequence[int] = ()) -> IntArray:
         """Through both cores of `--order bands`, with the report's FIFOs or shorter ones."""
-        if not self._cores["forward"].streams:
+        if not self.facts["forward"].streams:
             raise InputError(f"the cores in {self._folder} need no FIFOs; use forward and inverse")
         values = as_integers(samples, "sample")
         self._streams("forward", values.shape)  # which checks the shape
@@ -111,7 +111,7 @@ class VerilatedCores:
 
     @as_tool_errors()
     def _run(self, direction: str, values: IntArray, tid: ArrayLike | None) -> IntArray:
-        core, inverse = self._cores[direction], direction == "inverse"
+        core, inverse = self.facts[direction], direction == "inverse"
         source, sink = self._streams(direction, values.shape)
         if tid is not None:
             tids = self._jpeg_model().block_tids(tid, values.shape)
@@ -167,7 +167,7 @@ class VerilatedCores:
     ) -> IntArray:
         self._compile()
         started = time.perf_counter()
-        job = BandRun(self.blueprint, self._cores, directions, values, self._scratch, depths)
+        job = BandRun(self.blueprint, self.facts, directions, values, self._scratch, depths)
         program = str(self._scratch / "build/Vharness")
         status, said = self._call([program, *job.prepared(self._pause_percent)])
         if status:
@@ -178,7 +178,7 @@ class VerilatedCores:
         return result
 
     def _streams(self, direction: str, shape: tuple[int, ...]) -> tuple[Stream, ...]:
-        blueprint, core = self.blueprint, self._cores[direction]
+        blueprint, core = self.blueprint, self.facts[direction]
         dims = 2 if blueprint.image else 1
         fan_in, fan_out = len(core.input_lanes), len(core.output_lanes)
         if blueprint.core.serial and not (graph := blueprint.network.graphs[direction]).lanes:
@@ -208,12 +208,12 @@ class VerilatedCores:
             size = sum(map(len, self._sources.values()))
             self._environment = run.environment_for("verilator", self._scratch, size)
         own = {name: (files("fbhw_sim") / name).read_bytes() for name in _HARNESS}
-        if self._cores["forward"].streams:
-            own = band_program(self.blueprint, self._cores)
+        if self.facts["forward"].streams:
+            own = band_program(self.blueprint, self.facts)
         sources = {Path(name).name: text for name, text in (self._sources | own).items()}
         for name, text in sources.items():
             (self._scratch / name).write_bytes(text)
-        defines = harness_defines(self.blueprint, self._cores).items()
+        defines = harness_defines(self.blueprint, self.facts).items()
         command = ["verilator", "--cc", "--exe", "--top-module", "harness", "--Mdir", "build"]
         command += ["-O3", "--x-initial", "unique", "-Wno-fatal", "-Wno-lint", "-Wno-UNOPTFLAT"]
         command += ["-DBULK", *(f"-D{name}={value}" for name, value in defines)]

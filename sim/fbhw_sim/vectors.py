@@ -14,9 +14,9 @@ from fbhw.errors import VerificationError
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw_sim.kinds.bands import band_vectors
 from fbhw_sim.kinds.dispatch import stimuli_of, streams_of
-from fbhw_sim.kinds.jpeg import jpeg_stimuli, stripe_width
+from fbhw_sim.kinds.jpeg import stripe_width
 from fbhw_sim.standalone.run import VECTORS_VERSION
-from fbhw_sim.stimuli import Stimulus, samples_for
+from fbhw_sim.stimuli import Stimulus
 from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
 from rtl_gen.cores.raster import Geometry
 from rtl_gen.facts import CoreFacts
@@ -28,17 +28,12 @@ def golden_vectors(
     blueprint: Blueprint, cores: dict[str, CoreFacts], *, of_version_1: bool = False
 ) -> str:
     """The text of `vectors.json`, the same on every run."""
-    is_jpeg = blueprint.kind == "jpeg"
-    samples = jpeg_stimuli(blueprint) if is_jpeg else stimuli_of(blueprint, "forward")
+    samples = stimuli_of(blueprint, "forward")
     if cores["forward"].streams:
         return band_vectors(blueprint, cores, samples, _coefficients(blueprint, cores, samples))
     routes = {"forward": _Route(blueprint, cores, ("forward",)).table(samples)}
     if "inverse" in cores:
-        given = (
-            jpeg_stimuli(blueprint, inverse=True)
-            if is_jpeg
-            else _coefficients(blueprint, cores, samples)
-        )
+        given = _coefficients(blueprint, cores, samples)
         routes["inverse"] = _Route(blueprint, cores, ("inverse",)).table(given)
         routes["round_trip"] = _Route(blueprint, cores, ("forward", "inverse")).table(samples)
     sources, defines = [core.file for core in cores.values()], harness_defines(blueprint, cores)
@@ -50,6 +45,8 @@ def golden_vectors(
 def _coefficients(
     blueprint: Blueprint, cores: dict[str, CoreFacts], samples: list[Stimulus]
 ) -> list[Stimulus]:
+    if blueprint.kind == "jpeg":  # which are quantised already
+        return stimuli_of(blueprint, "inverse")
     # A coarser step than half a lane's range would round its lowest words out of it.
     step = min(4, *(2 ** (lane.width - 1) for lane in cores["inverse"].input_lanes))
     quantised = [
@@ -72,7 +69,7 @@ def _tables(model: object, directions: Iterable[str]) -> dict[str, Any]:
 
 def check_round_trip(blueprint: Blueprint) -> int:
     """Run the model forwards and back on the same data. Gives the number of samples checked."""
-    model, frames = blueprint.model, samples_for(blueprint)
+    model, frames = blueprint.model, stimuli_of(blueprint, "forward")
     for frame in frames:
         if not np.array_equal(model.inverse(model.forward(frame.values)), frame.values):
             raise VerificationError(
@@ -112,11 +109,8 @@ class _Route:
         }
 
     def _frame(self, stimulus: Stimulus) -> dict[str, Any]:
-        given, answer, model = (
-            stimulus.values,
-            stimulus.values,
-            stimulus.model or self.blueprint.model,
-        )
+        given = answer = stimulus.values
+        model = stimulus.model or self.blueprint.model
         tags = {} if stimulus.tid is None else {"tid": stimulus.tid}
         # A reversible pair is held to its inputs, not to the model.
         if len(self.directions) == 1 or not model.reversible:

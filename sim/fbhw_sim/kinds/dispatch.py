@@ -1,22 +1,36 @@
 """Which stream and which stimuli each kind of core has."""
 
-from typing import Any
+from typing import Any, Protocol
 
 from fbhw.bundle.blueprint import Blueprint
 from fbhw.bundle.combinations import Kind
-from fbhw_sim.kinds.interleaved import InterleavedStream, for_each_stream
-from fbhw_sim.kinds.jpeg import JpegStream
-from fbhw_sim.kinds.levels import LevelsStream, level_stimuli
-from fbhw_sim.kinds.paced import SerialTurnsStream, at_their_pace
+from fbhw_sim.kinds import blocks, jpeg, lapped, levels, lines, wavelet
+from fbhw_sim.kinds.interleaved import InterleavedStream
+from fbhw_sim.kinds.paced import SerialTurnsStream
 from fbhw_sim.kinds.video import VideoStream
-from fbhw_sim.stimuli import Stimulus, coefficients_for, samples_for
+from fbhw_sim.stimuli import BulkFrame, Stimulus
 from fbhw_sim.streams import Stream
 from rtl_gen.facts import CoreFacts
 
-_STREAMS: dict[Kind, type[Stream]] = {
-    "levels": LevelsStream,
-    "jpeg": JpegStream,
+
+class _Feed(Protocol):
+    """A module of this package."""
+
+    def stimuli(self, blueprint: Blueprint, direction: str) -> list[Stimulus]: ...
+
+    def bulk_frame(self, blueprint: Blueprint, count: int) -> BulkFrame: ...
+
+
+FEEDS: dict[Kind, _Feed] = {
+    "vector": lines,
+    "bank": lines,
+    "levels": levels,
+    "blocks": blocks,
+    "jpeg": jpeg,
+    "wavelet": wavelet,
+    "lapped": lapped,
 }
+_STREAMS: dict[Kind, type[Stream]] = {"levels": levels.LevelsStream, "jpeg": jpeg.JpegStream}
 
 
 def streams_of(
@@ -40,12 +54,4 @@ def streams_of(
 
 
 def stimuli_of(blueprint: Blueprint, direction: str) -> list[Stimulus]:
-    inverse = direction == "inverse"
-    if blueprint.kind == "levels":
-        return level_stimuli(blueprint.pyramid, inverse=inverse)
-    frames = coefficients_for(blueprint) if inverse else samples_for(blueprint)
-    if blueprint.core.interleave > 1:
-        frames = for_each_stream(blueprint, blueprint.network.graphs[direction], frames)
-    if blueprint.core.serial or blueprint.core.clocks_per_beat > 1:
-        frames = at_their_pace(blueprint, blueprint.network.graphs[direction], frames)
-    return frames
+    return FEEDS[blueprint.kind].stimuli(blueprint, direction)

@@ -11,7 +11,7 @@ from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import InputError
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.jpeg.standard import BLOCK_WORDS, MAX_STEP, SIDE, TABLES
-from fbhw_sim.stimuli import Stimulus
+from fbhw_sim.stimuli import BulkFrame, Stimulus
 from fbhw_sim.streams import Stream
 
 _MOST_BLOCKS = 3  # in a stripe of the bench's
@@ -64,9 +64,14 @@ def random_tables(chance: np.random.Generator | np.random.RandomState) -> list[I
     return [np.full((SIDE, SIDE), 1), np.full((SIDE, SIDE), MAX_STEP), *mixed.astype(np.int64)]
 
 
-def jpeg_stimuli(blueprint: Blueprint, *, inverse: bool = False) -> list[Stimulus]:
+def bulk_frame(blueprint: Blueprint, count: int) -> BulkFrame:
+    width = blueprint.raster_width or SIDE
+    return BulkFrame((SIDE, width), SIDE * width)
+
+
+def stimuli(blueprint: Blueprint, direction: str) -> list[Stimulus]:
     """First under the tables that the cores start with, then under others that the bench loads."""
-    first = blueprint.model
+    first, inverse = blueprint.model, direction == "inverse"
     assert isinstance(first, JpegNetwork)
     chance = np.random.RandomState(0)  # whose numbers are the same in every version of NumPy
     loaded, width = first.with_tables(*random_tables(chance)), stripe_width(blueprint)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fbhw.arrays import IntArray
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.network.nodes import Range
 from fbhw.network.pyramid import PyramidNetwork
-from fbhw_sim.stimuli import Stimulus
+from fbhw_sim.stimuli import LINE_BEATS, BulkFrame, Stimulus
 from fbhw_sim.streams import Stream
 
 _WORDS = 256
@@ -27,10 +28,16 @@ class LevelsStream(Stream):
         return self.blueprint.pyramid.coefficient_order(self.beats)
 
 
-def level_stimuli(model: PyramidNetwork, *, inverse: bool) -> list[Stimulus]:
+def bulk_frame(blueprint: Blueprint, count: int) -> BulkFrame:
+    length = min(count, max(LINE_BEATS, 8 << blueprint.spec.levels) - 1)
+    return BulkFrame((length,), length)
+
+
+def stimuli(blueprint: Blueprint, direction: str) -> list[Stimulus]:
     """Short frames, extremes and an ECG. Only frames of whole groups follow with no gap."""
     import pywt.data
 
+    model, inverse = blueprint.pyramid, direction == "inverse"
     span = model.coefficient_range if inverse else model.network.words.input_range
     chance, group = random.Random(0), 2**model.levels
     long = max(_WORDS, group)
