@@ -154,7 +154,7 @@ class _SharedPlanner(Planner):
     @cached_property
     def output_stage(self) -> OutputStage | None:
         sums = Range.spanning(span for graph in self._passes for span in graph.output_ranges)
-        return self.output and self.output.stage_for([sums], self.conventions.ties)
+        return self.output.stage_for([sums], self.conventions.ties) if self.output else None
 
     @cached_property
     def _passes(self) -> list[Graph]:

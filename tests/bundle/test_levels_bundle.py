@@ -11,6 +11,7 @@ import fbhw
 import fbhw_sim
 from fbhw.bundle.network_file import read_blueprint
 from tests.bundle.test_c_model import answers
+from tests.tiers import slow
 
 LEVELS = "bior2.2 --levels 3 --input-bits 16 --guard-bits 1"
 
@@ -71,7 +72,7 @@ def test_bulk_runs_fill_up_the_streams_and_see_a_wrong_tag(built, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("cdf53 --levels 2 --direct", "cdf53 is a direct form"),
+        slow("cdf53 --levels 2 --direct", "cdf53 is a direct form"),
         ("cdf53 --levels 2 --snr 40", "drop --bit-true-mse and --snr"),
         ("cdf53 --levels 13", "use 1 to 12"),
     ],

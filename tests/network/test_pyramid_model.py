@@ -45,7 +45,7 @@ def test_cdf53_is_jpeg_2000_at_every_level_and_any_length(cdf53, frame, levels):
 @pytest.mark.parametrize(
     ("wavelet", "options"),
     [
-        ("haar", {}),
+        slow("haar", {}),
         ("bior2.2", {}),
         slow("bior4.4", {"mse": 1e-8, "search": "qcd"}),
         slow("db2", {"mse": 1e-8, "search": "qcd"}),

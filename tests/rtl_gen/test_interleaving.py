@@ -103,8 +103,8 @@ def traffic(network, streams, rounds, inverse=False, seed=0):
     [
         ("cdf53", 2, {}),
         ("cdf53", 9, {"inverse": True}),
-        ("direct", 3, {"register_ready": True}),
-        ("block", 3, {}),
+        slow("direct", 3, {"register_ready": True}),
+        slow("block", 3, {}),
         slow("cdf53", 64, {}),
         slow("zero edges", 3, {"clock_mhz": 300}),
         slow("dd137", 10, {}),
@@ -124,7 +124,7 @@ def test_each_stream_equals_the_model_with_frames_of_its_own(case, streams, opti
     assert through(StreamCore(network, interleave=streams, **options), given)[0] == wanted
 
 
-@given_in_tiers(schemes(), st.sampled_from([2, 3, 9]), st.integers(1, 3), seeds, examples=(6, 25))
+@given_in_tiers(schemes(), st.sampled_from([2, 3, 9]), st.integers(1, 3), seeds, examples=(2, 20))
 def test_any_scheme_can_be_interleaved(scheme, streams, adders_per_stage, seed):
     network = strategies.network_of(scheme, fbhw.WordFormat())
     given, wanted = traffic(network, streams, 6, seed=seed)

@@ -94,7 +94,7 @@ class Analysis(_Levels):
 
         detail = self.high_bands.through(table, high, age, inverse=False)
         detail = self._registered(m, "detail", detail, self.high_bands.shape)
-        deepest = {key: low[key] for key in detail}
+        deepest: Word = {key: low[key] for key in detail}
         deepest = self._registered(m, "deepest", deepest, out.data0.shape(), table.tag(age) == 0)
         result = _either(table.tag(age + 2) == 0, deepest, detail)
         _offer(m, self.o, data=result["data"], real=result["real"], last=result["final"])
@@ -129,7 +129,7 @@ class Synthesis(_Levels):
         out, shape = path.o, shape_of(self._word)
         wide = shape_of(Range.spanning(path.schedule.graph.output_ranges))
         even = {"data": out.data0, "real": out.real, "last": out.last & out.odd}
-        odd = {"data": out.data1, "real": out.real & ~out.odd, "last": out.last}
+        odd: Word = {"data": out.data1, "real": out.real & ~out.odd, "last": out.last}
         odd, is_first = self._registered(m, "odd", odd, wide), table.is_first_level(age)
         sample = self._registered(m, "sample", _either(is_first, even, odd), wide)
         made = self._registered(m, "made", _either(is_first, odd, even), wide)
