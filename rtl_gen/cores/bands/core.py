@@ -25,8 +25,10 @@ from rtl_gen.cores.bands.streams import (
     level_geometries,
     words_for,
 )
+from rtl_gen.cores.bands.wide_skid import WideSkid
 from rtl_gen.cores.core import ready_after_reset
-from rtl_gen.cores.skid import SkidBuffer, add_skid
+from rtl_gen.cores.pixels import unpacked
+from rtl_gen.cores.skid import add_skid
 from rtl_gen.cores.wavelet import VideoCore
 from rtl_gen.lanes import Lane, bus_width, lanes_of
 
@@ -128,10 +130,9 @@ class BandCore(VideoCore):
             words = [each.shift_left(model.entry_shift) for each in taken]
             if deeper := next(iter(self._levels[number + 1 :]), None):
                 m.submodules[f"merger{number + 1}"] = merger = Merger()
-                beat = [deeper.o.payload[:2], *_results(deeper)]
-                name = f"low_skid{number + 1}"
-                low, (_, *lows) = add_skid(m, name, deeper.o.valid, beat, at_port=False)
-                m.d.comb += deeper.o.ready.eq(low.i.ready)
+                m.submodules[f"low_skid{number + 1}"] = low = WideSkid(len(deeper.o.payload))
+                wiring.connect(m, deeper.o, low.i)
+                lows = unpacked(low.o.payload[2:], deeper.results[0], len(deeper.results))
                 for side, port in ((low.o, merger.low), (skid.o, merger.high)):
                     m.d.comb += [port.payload.eq(side.payload[:2]), port.valid.eq(side.valid)]
                     m.d.comb += side.ready.eq(port.ready)
@@ -165,13 +166,14 @@ class BandCore(VideoCore):
         m.d.comb += [handshake[0].eq(skid.o.valid), skid.o.ready.eq(handshake[1])]
         return skid.i.ready
 
-    def _take(self, m: Module, number: int) -> tuple[SkidBuffer, list[Value]]:
+    def _take(self, m: Module, number: int) -> tuple[WideSkid, list[Value]]:
         data, valid, ready, last, user = self._signals(port := self._port(number))
         word = shape_of(self._model.coefficient_range)
         words = [resized(data, word, lane.offset) for lane in self._lanes[number]]
-        skid, beat = add_skid(m, f"{port}_skid", valid, [user, last, *words], at_port=False)
+        m.submodules[f"{port}_skid"] = skid = WideSkid(2 + word.width * len(words))
+        m.d.comb += [skid.i.payload.eq(Cat(user, last, words)), skid.i.valid.eq(valid)]
         m.d.comb += ready.eq(ready_after_reset(skid.i.ready))
-        return skid, beat[2:]
+        return skid, unpacked(skid.o.payload[2:], word, len(words))
 
     def _chain(self, inverse: bool) -> list[BandLevel]:
         bits = self._model.coefficient_range.width + self._model.entry_shift

@@ -20,6 +20,7 @@ from rtl_gen.cores.arithmetic import resized, saturated
 from rtl_gen.cores.bands.merger import Splitter
 from rtl_gen.cores.bands.packer import BEAT_FLAGS, Packer
 from rtl_gen.cores.bands.queue import QUEUE_CLOCKS, Queue
+from rtl_gen.cores.bands.wide_skid import WideSkid
 from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.links import in_series, link, put_words, words_of
 from rtl_gen.cores.memory import delayed, registered
@@ -27,7 +28,6 @@ from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.passes import ColumnPass, RowPass, Saturation
 from rtl_gen.cores.pixels import registers, shape_at, unpacked
 from rtl_gen.cores.raster import SHORTEST_LINE, Geometry
-from rtl_gen.cores.skid import SkidBuffer
 
 _FRAMER_CLOCKS = 3  # one in the skid buffer, one in the framer, and one to spread its tick
 
@@ -121,13 +121,13 @@ class BandLevel(wiring.Component):
         if options["patient"]:
             m.d.comb += framer.expects.eq(self.expects)
         if self._splits:
-            m.submodules.pair_skid = pairs = SkidBuffer(len(source.payload), at_port=False)
+            m.submodules.pair_skid = pairs = WideSkid(len(source.payload))
             m.submodules.splitter = splitter = Splitter(self.given, self._rows)
             wiring.connect(m, source, pairs.i)
             wiring.connect(m, pairs.o, splitter.i)
             m.d.comb += splitter.odd_width.eq(~framer.size.last_x[0])
             source = splitter.o
-        m.submodules.input_skid = skid = SkidBuffer(2 + bits, at_port=False)
+        m.submodules.input_skid = skid = WideSkid(2 + bits)
         m.submodules.framer = framer
         wiring.connect(m, source, skid.i)
         wiring.connect(m, skid.o, framer.i)
