@@ -58,7 +58,7 @@ def image_figures(blueprint: Blueprint) -> dict[str, Any] | None:
             "scale": model.scale().tolist(),
             "jpeg": _jpeg_figures(blueprint, jpeg),
         }
-    tables = {name: asdict(table) for name, table in blueprint.image.tables(model).items()}
+    tables: dict[str, Any] = {n: asdict(t) for n, t in blueprint.image.tables(model).items()}
     tables |= {"scale_multiplier": True} if isinstance(model, ScaledImageNetwork) else {}
     shape = {"size": size} if (size := blueprint.video_size) else {"serial": blueprint.image.serial}
     return {**shape, "scale": model.scale().tolist(), **tables}

@@ -91,7 +91,8 @@ class JpegNetwork(ImageNetwork):
 
     @cached_property
     def dequantiser(self) -> Dequantiser:
-        scale = np.ldexp(np.outer(*[self.inverse_pass.scale] * 2), self.fraction_bits)
+        along = self.inverse_pass.scale
+        scale = np.ldexp(np.outer(along, along), self.fraction_bits)
         word = word_for([Range(0, int(self.coefficient_range.high * scale.max()))])
         return Dequantiser.of(scale, self.scale_bits, self.coefficient_range, word)
 

@@ -67,12 +67,12 @@ class JpegCore(Core):
         self._scaling = TableMultiplier(model, inverse=inverse)
         product = self._scaling.multiplier.product
         zigzag = Zigzag(shape_of(product.result if inverse else product.given), inverse=inverse)
-        self._parts: dict[str, Any] = (
-            {"dequantiser": self._scaling, "zigzag": zigzag, "dct": self._dct}
-            | {"pixels": PixelStage(model)}
-            if inverse
-            else {"dct": self._dct, "zigzag": zigzag, "quantiser": self._scaling}
-        )
+        self._parts: dict[str, Any]
+        if inverse:
+            self._parts = {"dequantiser": self._scaling, "zigzag": zigzag, "dct": self._dct}
+            self._parts["pixels"] = PixelStage(model)
+        else:
+            self._parts = {"dct": self._dct, "zigzag": zigzag, "quantiser": self._scaling}
         self.latency = sum(part.latency for part in self._parts.values())
         self.latency += OUTPUT_CLOCKS if interface == "axis" else 1
         self.latency_spread = self._dct.latency_spread
