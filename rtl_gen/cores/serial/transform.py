@@ -83,7 +83,8 @@ class SerialTransform(wiring.Component):
         phase = Signal(range(self._size))
         with m.If(tick):
             m.d.sync += phase.eq(following(phase, self._size))
-        parts = {"input_buffer": self._entry, **self._passes, "transposition": self._transposition}
+        parts: dict[str, Any] = {"input_buffer": self._entry, **self._passes}
+        parts["transposition"] = self._transposition
         for name, part in parts.items():
             m.submodules[name] = part
             m.d.comb += [part.enable.eq(tick), part.phase.eq(phase)]
