@@ -76,7 +76,8 @@ class LappedLevel(wiring.Component):
     ) -> None:
         (level,), inverse = model.plan, coefficients is not None
         rows = LappedRowPass(level.inverse[0] if inverse else level.forward[1], pace, geometry)
-        columns = LappedColumnPass(*_columns(model, pace, inverse), geometry)
+        stripes, limit = _columns(model, pace, inverse)
+        columns = LappedColumnPass(stripes, limit, geometry)
         parts: dict[str, VideoPart] = {"columns": columns, "rows": rows}
         if coefficients is not None:
             parts = {"limit_input": Saturation(coefficients, level.taken, geometry), "rows": rows}

@@ -1,6 +1,7 @@
 """Proving a lapped bank's 2-D core on small frames, for all values of their samples."""
 
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.network.nodes import Range
 from rtl_gen.cores.lapped import shortest_line
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.gates import FALSE
@@ -32,7 +33,8 @@ class LappedProof(ImageProof):
             "rows": [slice(at, at + width) for at in range(0, len(words), width)],
             "columns": [slice(at, None, width) for at in range(width)],
         }
-        passes = list(zip(level.forward, level.lines, (None, None), strict=True))
+        limits: tuple[Range | None, ...] = None, None
+        passes = list(zip(level.forward, level.lines, limits, strict=True))
         if self._direction == "inverse":
             zeros = [FALSE] * self._model.entry_shift
             shifted = (Integer(zeros + bits, signed) for bits, signed in words)

@@ -227,7 +227,8 @@ class _Stripes(_Lapped):
     def _lags(self, reads: list[_Read]) -> list[int]:
         """Each node's, and last the outputs'. More variables hold each word's last use."""
         nodes, count = self.graph.nodes, len(self.graph.nodes) + 1
-        costs, gaps, earliest = [0] * 2 * count, [], [0] * count
+        costs, earliest = [0] * 2 * count, [0] * count
+        gaps: list[Gap] = []
         for source, reader, offset in reads:
             gaps += Gap(source, reader, offset), Gap(reader, count + source, -offset)
             costs[count + source] = self._kept(source).width

@@ -34,7 +34,7 @@ def unpack_cores(content: bytes, name: str) -> ImageNetwork:
         )
         for guard in (guard_bits, 0)[: 1 + has_second]
     )
-    model = ImageNetwork(first, 1, OutputFormat(bits=bits, shift=shift), *second)
+    model = ImageNetwork(first, 1, OutputFormat(bits=bits, shift=shift), next(iter(second), None))
     if not model.is_lapped or any(other.channels != first.channels for other in second):
         raise ValueError("its cores aren't those of a lapped bank")
     return model
