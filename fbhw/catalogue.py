@@ -16,7 +16,7 @@ from fbhw.banks.named import bank_names, named_bank
 from fbhw.banks.taps import as_bank
 from fbhw.bundle.command import FILE_NAME
 from fbhw.errors import InputError, NotReversibleError, suggestion
-from fbhw.files.remarks import warn
+from fbhw.files.remarks import noted_warnings, warn
 from fbhw.files.steps.reader import is_steps_file, read_steps
 from fbhw.files.taps.options import FirstValue, Layout, Pick, TapOptions, flag_of
 from fbhw.files.taps.reader import aligned_bank, in_q_format, read_bank, read_taps
@@ -97,15 +97,18 @@ def open_source(
         resampled = resampler(given, interpolate, decimate)
         return given if resampled is given else replace(resampled, named=None)
     names = _names(given)
-    if names and not names_files(given):
-        source = _built_in(str(names[0]), bool(orthonormal), bool(direct))
-    else:
-        found = _named(names, orthonormal, direct, options) if names else given
-        source = _as_source(found, orthonormal, direct, _SEPARATE_FILTERS * (len(names) == 1))
+    with noted_warnings() as warnings:
+        if names and not names_files(given):
+            source = _built_in(str(names[0]), bool(orthonormal), bool(direct))
+        else:
+            found = _named(names, orthonormal, direct, options) if names else given
+            source = _as_source(found, orthonormal, direct, _SEPARATE_FILTERS * (len(names) == 1))
+    for path in map(Path, names):
+        warnings = [text.replace(str(path), path.name) for text in warnings]
     source = resampler(source, interpolate, decimate)
     up, down = (int(factor) if factor > 1 else None for factor in (interpolate, decimate))
     reading = bool(orthonormal), bool(direct), layout, source.input_bits, up, down
-    named = SourceNames(tuple(map(_argument, names)), *reading)
+    named = SourceNames(tuple(map(_argument, names)), *reading, warnings=tuple(warnings) or None)
     named = replace(named, **{name: getattr(options, name) for name in TAP_OPTIONS})
     return replace(source, named=named if names else None)
 
@@ -143,6 +146,8 @@ def open_bank(given: SourceLike, *, layout: Layout | None = None, **reading: Any
     The keywords are those of `open_source` that say how a file is written.
     """
     options = TapOptions(layout=layout, **reading)
+    if not names_files(given):
+        _refuse_tap_options(options, "this source")
     found = _named(names, False, False, options) if (names := _names(given)) else given
     return found if isinstance(found, FilterBank) else bank_of(open_source(found, direct=True))
 

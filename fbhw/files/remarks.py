@@ -1,6 +1,7 @@
 """What a reader understood, and where it had to choose. Both go to the logger `fbhw.files`."""
 
 import logging
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -38,3 +39,21 @@ def collected_remarks() -> Iterator[list[str]]:
     finally:
         _LOGGER.removeHandler(collector)
         _LOGGER.setLevel(level)
+
+
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """A list that gathers the warnings meanwhile, which still go where they would have gone."""
+    texts: list[str] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and record.thread == thread:
+            texts.append(record.getMessage())
+        return True
+
+    thread = threading.get_ident()
+    _LOGGER.addFilter(note)
+    try:
+        yield texts
+    finally:
+        _LOGGER.removeFilter(note)

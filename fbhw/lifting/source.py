@@ -73,6 +73,8 @@ class SourceNames:
     sets: int | None = field(default=None, repr=False)
     pick: str | None = field(default=None, repr=False)
     reverse_taps: bool = field(default=False, repr=False)
+    # Where the files could be read in two ways.
+    warnings: tuple[str, ...] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@ import pytest
 import pywt
 from scipy import fft
 
+import fbhw
 from fbhw.errors import InputError
 from fbhw.files.taps.reader import read_bank
 
@@ -55,3 +56,16 @@ def test_refusals(tmp_path):
         read_bank([one, two])
     with pytest.raises(InputError, match="--layout rows"):
         read_bank([two], layout="row")
+
+
+def test_a_source_keeps_its_warnings_and_still_logs_them(tmp_path, caplog):
+    (path := tmp_path / "h.txt").write_text("3 9 7 1")
+    (warning,) = fbhw.open_source(path).named.warnings
+    assert warning.startswith("h.txt, line 1: 3 was read as a tap")
+    assert caplog.messages == [str(tmp_path / warning)]
+    assert fbhw.open_source(path, first_value="tap").named.warnings is None
+
+
+def test_open_bank_refuses_options_that_a_name_has_no_use_for():
+    with pytest.raises(InputError, match="--reverse-taps is for a file"):
+        fbhw.open_bank("db2", reverse_taps=True)
