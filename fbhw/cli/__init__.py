@@ -34,7 +34,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str] | None) -> None:
     options = make_parser().parse_args(arguments)
     with collected_remarks() as remarks:
-        output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
+        try:
+            output: Output = import_module(f"fbhw.cli.{options.command}").execute(options)
+        except FbhwError:  # a file that was misread may be the cause
+            warnings = "".join(f"{line}\n" for line in remarks if line.startswith("warning"))
+            (sys.stderr.write if options.json else _print)(warnings)
+            raise
     if options.json:
         _print(strict_json(output.data | {"read": remarks} if remarks else output.data))
     else:

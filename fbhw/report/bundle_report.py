@@ -56,6 +56,7 @@ class BundleReport:
         self.simulation: Mapping[str, Any] | None = None
 
     def figures(self) -> dict[str, Any]:
+        source = self._blueprint.spec.source
         return {
             "version": REPORT_VERSION,
             **self._design,
@@ -64,6 +65,7 @@ class BundleReport:
             | asdict(self._proof),
             **self._hardware,
             "warnings": [*self._design["warnings"], *self._hardware.get("warnings", ())],
+            "read_warnings": list(source.warnings or ()) if source else [],
             "simulation": self.simulation,
         }
 

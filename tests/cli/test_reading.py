@@ -55,3 +55,22 @@ def test_a_bundle_keeps_the_options(run):
     assert shlex.split(stored) == ["fbhw", "build", "two.txt", *options.split()]
     with pytest.raises(fbhw.InputError, match="--pick can't change it"):
         fbhw.build("out", "again", pick=2)
+
+
+def test_a_command_that_fails_still_warns(run):
+    code, out, error = run("build pair.hex --orthonormal --dims 2 --no-sim -o out")
+    assert (code, error.count("\n")) == (2, 1)
+    assert out.startswith("warning: pair.hex was read as one filter")
+    code, out, error = run("build pair.hex --orthonormal --dims 2 --no-sim -o out --json")
+    assert (code, out) == (2, "")
+    assert error.startswith("warning: pair.hex was read as one filter")
+
+
+@pytest.mark.slow
+def test_the_reports_keep_the_warnings(run):
+    fbhw.build(Path("pair.hex").resolve(), "out", simulator=None)
+    fbhw.build("out", "again", simulator=None)
+    for folder in map(Path, ("out", "again")):
+        (warning,) = json.loads((folder / "report.json").read_text())["read_warnings"]
+        assert warning.startswith("pair.hex was read as one filter")
+        assert warning in (folder / "report.html").read_text()
