@@ -74,7 +74,9 @@ class _NetworkCore(Core):
         self._register_ready = bool(register_ready) or self._stall_is_slow(pace)
         self.latency = self.schedule.latency + self.schedule.lag + self._register_ready
         self.latency += self._output_stage.latency if self._output_stage else 0
-        self.foldings = pace and Foldings(self.schedule, pace, streams, serial=rates.serial)
+        self.foldings = (
+            Foldings(self.schedule, pace, streams, serial=rates.serial) if pace else None
+        )
         self._paced: PacedPipeline | None = None
         if self.foldings:
             self._slow_down(self.foldings, rates, None if inverse else network.output_stage)

@@ -16,6 +16,8 @@ from rtl_gen.schedule.folding.words import flag_words
 
 # Yosys makes a sum of digits as short as these from look-up tables, and not from a carry chain.
 _SHORT_ADDER_TABLES = {1: 2.0, 2: 4.5}
+# It flattens a one-bit adder with the logic before it, into wider tables.
+_FLATTENING_TABLES = 3
 _HANDSHAKE_LOGIC = 6
 
 
@@ -35,7 +37,8 @@ def _logic(folded: FoldedSchedule, operator: Operator) -> float:
             return folded.word_bits(operator) + min(operator.window.low, 0)
         case Sum():
             rounds = operator.operands.get(2) is not None
-            return _SHORT_ADDER_TABLES.get(width, width + 2 + width % 2) + rounds
+            tables = _SHORT_ADDER_TABLES.get(width, width + 2 + width % 2) + rounds
+            return tables + _FLATTENING_TABLES * (width == 1 and _follows_logic(folded, operator))
         case Select():  # Synthesis makes it fast, of wide tables.
             inputs = len(operator.taps) + len(set(operation.flags))
             return width * min(2 ** max(inputs - 4, 0), 2 * inputs)
@@ -43,6 +46,11 @@ def _logic(folded: FoldedSchedule, operator: Operator) -> float:
             lanes = folded.lanes_of_extension(operator, operation.kept)
             return sum(lane != (0, folded.period) for lane in lanes)
     return 0
+
+
+def _follows_logic(folded: FoldedSchedule, operator: Operator) -> bool:
+    direct = (tap for tap in operator.taps if folded.age(tap, operator.clock) < folded.digit_bits)
+    return any(isinstance(tap.source.operation, Sum | Select | Extend) for tap in direct)
 
 
 def _control(folded: FoldedSchedule) -> Area:
