@@ -60,7 +60,16 @@ def likely_layout(path: Path, samples: NDArray[Any], has_headings: bool) -> Sign
 def has_index(samples: NDArray[Any]) -> bool:
     """Whether the first column counts from 0 or 1, or is a time in even fractions."""
     step = _first_step(samples)
-    return bool(step and (step % 1 or (step == 1 and samples[0, 0] in (0, 1))))
+    if step and step % 1:
+        return _is_straight(samples[:, 0])
+    return step == 1 and samples[0, 0] in (0, 1)
+
+
+def _is_straight(times: NDArray[Any]) -> bool:
+    """Whether only printing bends the column. A slow sine is nearly straight, but isn't a time."""
+    rounding = 1e-5 * np.abs(times).max()
+    rounding += max((10.0**-n for n in range(10) if (times.round(n) == times).all()), default=0)
+    return bool(np.abs(times - np.linspace(times[0], times[-1], len(times))).max() <= rounding)
 
 
 def _first_step(samples: NDArray[Any]) -> float | None:

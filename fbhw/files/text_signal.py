@@ -83,6 +83,9 @@ def _signal(path: Path, text: str, layout: SignalLayout | None) -> Signal:
         samples = samples.ravel()
     if note:
         return with_note(path, samples, note[1])
+    count = len(samples) - 1
+    if samples.ndim == 1 and count > 4 and samples[0] == count > 2 * np.abs(samples[1:]).max():
+        warn(f"{path}: the first value was read as a sample; delete it if it is their number")
     if layout is None and samples.ndim == 2:
         layout = likely_layout(path, samples, _has_headings(path, start))
     return Signal(laid_out(path, samples, layout))
@@ -103,6 +106,8 @@ def _refuse_words(path: Path, start: str) -> None:
             f"{path} holds binary or hexadecimal words, which are read only as taps; "
             "write the samples in decimal"
         )
+    if path.suffix.lower() == ".hex" and not re.search(r"[-.]", start):
+        warn(f"{path} was read as decimal; if its words are hexadecimal, write them in decimal")
 
 
 def _doubt_thousands(path: Path, text: str, start: str) -> None:

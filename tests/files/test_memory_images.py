@@ -129,3 +129,32 @@ def test_a_bank_in_hexadecimal_columns(understood):
 def test_refusals(understood, name, text, message):
     with pytest.raises(InputError, match=message):
         understood(name, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "filters", "warning"),
+    [
+        ("a.mem", "00 FFF9\n01 002D\n02 005A\n", [[-7, 45, 90]], "left out as its address"),
+        ("a.mem", "0 -7\n1 45\n2 90\n", [[-7, 45, 90]], "left out as its address"),
+        ("a.mem", "1 1\n1 -1\n", [[1, 1], [1, -1]], ""),
+        ("a.txt", "1e00 2e00 0e00 3e00\n", [[1, 2, 0, 3]], ""),
+        ("a.txt", "1000000\n1100000\n1000000\n", [[1e6, 1.1e6, 1e6]], "may be binary"),
+        ("a.hex", "bd800000\n3f000000\nbd800000\n", None, "IEEE floating point"),
+        ("a.hex", "14\nc8\nc8\n14\n", [[20, -56, -56, 20]], "look unsigned"),
+        ("a.txt", "3 1.4 0.6 0.2\n", [[3, 1.4, 0.6, 0.2]], "may be the number of taps"),
+    ],
+)
+def test_words_that_have_a_second_reading(understood, name, text, filters, warning):
+    found = understood(name, text)
+    assert found.filters == (filters or [[-0x42800000, 0x3F000000, -0x42800000]])
+    assert warning in found.warnings if warning else not found.warnings
+
+
+def test_a_matrix_whose_first_column_could_count_its_rows(understood):
+    found = understood("a.txt", "3 0.5 1 0.5\n3 -1 0.25 1\n3 1 1 0.5\n3 0.1 0.2 0.3\n")
+    assert (found.is_matrix, found.filters[0]) == (True, [3, 0.5, 1, 0.5])
+
+
+def test_one_intel_hex_record_of_bytes_is_not_one_tap(understood):
+    with pytest.raises(InputError, match="fewer than two words"):
+        understood("a.hex", ":06000000FFF9002DFFF9DD\n:00000001FF\n")

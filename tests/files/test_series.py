@@ -158,3 +158,19 @@ def test_what_sets_the_lowest_versions_of_scipy_and_tifffile(read, tmp_path):
     pixels = np.arange(64).reshape(8, 8) % 3 == 0
     Image.fromarray(pixels).save(tmp_path / "x.tif", compression="group4")
     assert np.array_equal(read_signal(tmp_path / "x.tif").samples, pixels)
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "shape", "warning"),
+    [
+        ("x.txt", [f"{np.sin(n / 40):.6f} {n * n % 7}" for n in range(16)], (16, 2), "as samples"),
+        ("x.txt", [f"{n / 44100:.6f} {n * n % 7}" for n in range(16)], (16,), "left out"),
+        ("x.txt", [f"{n / 44100:g} {n * n % 7}" for n in range(900)], (900,), "left out"),
+        ("x.txt", ["20", *(f"{np.sin(n):.4f}" for n in range(20))], (21,), "their number"),
+        ("x.hex", ["10", "47", "84"], (3,), "hexadecimal"),
+    ],
+)
+def test_doubts_about_what_is_a_sample(tmp_path, caplog, name, lines, shape, warning):
+    (tmp_path / name).write_text("\n".join(lines))
+    assert read_signal(tmp_path / name).samples.shape == shape
+    assert warning in caplog.text

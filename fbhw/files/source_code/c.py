@@ -4,26 +4,33 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from fbhw.files.source_code.declarations import Array, Code, ListSyntax, Type, blanked, check_size
+from fbhw.files.source_code.declarations import Code, ListSyntax, blanked, check_size
+from fbhw.files.source_code.elements import SURELY_TAPS, Array, Type
 from fbhw.files.source_code.expressions import Scope, Word, rounded
+from fbhw.files.source_code.preprocessor import preprocessed
 
 _COMMENT = r"""/\*(?s:.*?)(?:\*/|\Z)|//.*|"(?:[^"\\\n]|\\.)*+"?|(?m:^[ \t]*%.*)"""
-_DISABLED = r"(?ms)^[ \t]*#[ \t]*if[ \t]+0\b.*?(?:^[ \t]*#[ \t]*(?:else|endif)|\Z)"
 _ATTRIBUTES = r"(?:\s*+[A-Za-z_]\w*+(?:\s*+\([^=;{}\n]{0,99}\))?){0,3}?"
 _ARRAY = (
     rf"(?:\b(?P<name>\w++)\s*+(?P<sizes>(?:\[[^\[\]]{{0,99}}\]\s*+){{1,9}}){_ATTRIBUTES}"
     r"|(?:array|vector)\s*<[^;={}]{1,99}>\s*+(?P<container>\w++))\s*+=?\s*+(?=\{)"
 )
 _DEFINITION = re.compile(
-    rf"{_ARRAY}|#[ \t]*define[ \t]+(?P<macro>\w++)[ \t]++(?=\S)|\b(?P<scalar>\w++)\s*+=(?!=)"
+    rf"{_ARRAY}|#[ \t]*define[ \t]+(?P<macro>\w++)[ \t]++(?=\S)"
+    r"|\b(?P<scalar>\w++)\s*+(?:\[(?P<index>[^\[\]]{1,40})\]\s*+)?=(?!=)"
 )
 _RECOGNISED = re.compile(
     rf"^[ \t]*+[A-Za-z_][^\n=]{{0,199}}?(?<=[\s*:]){_ARRAY}"
-    rf"|^[ \t]*#[ \t]*define[ \t]+\w+[ \t\\\n]++\{{",
+    rf"|^[ \t]*#[ \t]*define[ \t]+\w+[ \t\\\n]++\{{"
+    r"|^[ \t]*+\w++\[ *+\d++ *+\] *+= *+[-+]?[\w.]++ *+;",
     re.MULTILINE,
 )
-_TOKEN = re.compile(r"0[xXbB][\w']+|\.?\d(?:[eE][-+]|[\w.'])*|\w+")
-_CAST = r"\((?:const\s+)?(?:(?:un)?signed|short|long|int|char|float|double|\w+_[tT]|\s)++\)"
+# What ends the text before a declaration, such as a macro's call on a line of its own.
+_BREAK = re.compile(r"[;{}]|#.*|\w\(\w*+\)\s*\n")
+_TOKEN = re.compile(r"<[\w\s]++>|0[xXbB][\w']+|\.?\d(?:[eE][-+]|[\w.'])*|\w+")
+_CAST = re.compile(
+    r"(?<!\w)\(((?:\s*+(?:const|(?:un)?signed|short|long|int|char|float|double|\w+_[tT])\b)++)\s*+\)"
+)
 _SYNTAX = ListSyntax(re.compile(r"\[([^\]]*)\]\s*=\s*"), lambda text: text.startswith("{"))
 _WIDTHS = {"char": 8, "short": 16, "long": 64, "int": 32}
 _FUNCTIONS = {
@@ -38,12 +45,18 @@ def looks_like_c(text: str) -> bool:
 
 def c_arrays(path: Path, text: str) -> list[Array]:
     check_size(path, text)
-    text = blanked(blanked(blanked(text, _COMMENT), _DISABLED), rf"{_CAST}|\\(?=\n)")
-    code = Code(path, text, Scope(_TOKEN, _literal, _FUNCTIONS), _SYNTAX)
-    position = 0
+    source = preprocessed(blanked(text, _COMMENT), "#")
+    text = blanked(source.text, r"\\(?=\n)")
+
+    def rewritten(formula: str) -> str:
+        return _CAST.sub(r" <\1> ** ", source.expanded(formula))
+
+    scope = Scope(_TOKEN, _literal, _FUNCTIONS, rewritten=rewritten, cast=_cast)
+    code = Code(path, text, scope, _SYNTAX, source.undecided)
+    position, has_lists = 0, re.search(_ARRAY, text)
     while found := _DEFINITION.search(text, position):
         start, position = code.expression_at(found.end(), is_macro=bool(found["macro"]))
-        before = re.split(r"[;{}]|#.*", text[max(found.start() - 200, 0) : found.start()])[-1]
+        before = _BREAK.split(text[max(found.start() - 200, 0) : found.start()])[-1]
         kind = _type(before + found[0] * bool(found["container"]))
         if name := found["name"] or found["container"]:
             sizes = re.findall(r"\[(.*?)\]", found["sizes"] or "")
@@ -52,15 +65,20 @@ def c_arrays(path: Path, text: str) -> list[Array]:
                 r"\{\s*\{[^{}]*\}\s*\}", text[start:position]
             ):
                 start, position = code.expression_at(start + 1)
+            kind = replace(kind, indices=range(1))  # it starts at 0, and no default fills it
             code.add_list(name, kind, (start, position), columns)
         elif found["macro"] and text[start : start + 1] == "{":
             position = _end_of_braces(code, start)
             code.add_list(found["macro"], Type(is_real=True), (start, position))
         elif found["macro"]:
-            code.add_scalar(found["macro"], Type(), (start, position))
+            code.add_scalar(found["macro"], Type(is_real=True), (start, position))
+        elif found["index"]:
+            if not has_lists or SURELY_TAPS.search(found["scalar"]):
+                kind = Type(is_real=True)
+                code.add_element(found["scalar"], kind, found["index"], (start, position))
         else:
             code.add_scalar(found["scalar"], kind, (start, position))
-    return [_converted(array) for array in code.arrays()]
+    return [_converted(path, array) for array in code.arrays()]
 
 
 def _end_of_braces(code: Code, start: int) -> int:
@@ -83,7 +101,21 @@ def _type(words: str) -> Type:
     bits = next((bits for name, bits in _WIDTHS.items() if name in names), None)
     if bits is None or "double" in names:
         return Type(is_real=True)
+    if bits == 8 and "signed" not in names:  # a plain char has no set sign
+        return Type(bits, signed=False) if "unsigned" in names else Type()
     return Type(bits, signed="unsigned" not in names)
+
+
+def _cast(type_name: str, word: Word) -> Word:
+    if not type_name.startswith("<"):
+        raise ValueError("C has no powers")
+    kind = _type(type_name)
+    if re.search("float|double|real", type_name):
+        return Word(float(word.value))
+    if not kind.bits:
+        return word
+    wrapped = Word(int(word.value) % (1 << kind.bits), word.radix, kind.bits)
+    return replace(wrapped.signed() if kind.signed else wrapped, bits=None)
 
 
 def _literal(token: str) -> Word | None:
@@ -95,9 +127,11 @@ def _literal(token: str) -> Word | None:
     return Word(float(digits.rstrip("fl"))) if digits[0] in "0123456789." else None
 
 
-def _converted(array: Array) -> Array:
+def _converted(path: Path, array: Array) -> Array:
     """C drops the fraction of what it stores in an integer."""
     if not array.type.bits:
         return array
     rows = [[replace(word, value=int(word.value)) for word in row] for row in array.rows]
+    if rows != array.rows:
+        array.doubt = f"{path}: {array.name} holds integers, so its fractions were dropped, as in C"
     return replace(array, rows=rows)

@@ -1,54 +1,39 @@
-"""What the languages share: types, lists in brackets, and arrays that are set by element."""
+"""What the languages share: lists in brackets, constants, and assignments to elements."""
 
 import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fbhw.errors import InputError
 from fbhw.files.reading import check_nesting, quoted
+from fbhw.files.source_code.elements import Array, Element, Type, assembled
 from fbhw.files.source_code.expressions import LONGEST_EXPRESSION, Scope, Word
 
 MAX_CODE_BYTES = 2**23
 MAX_CODE_INDEX = 2**16
+# The elements that ranges, defaults and replications may add to those that are written out.
+_MOST_IMPLIED = 2**18
 
 Span = tuple[int, int]
 _MARK = re.compile(r"[()\[\]{},;]")
+_NUMBERED = re.compile(r"\b([A-Za-z_]\w*?)(?<![\d_])_*+(\d{1,4})\b")
+_DEFAULTS = ("others", "default")
 _OPENING = re.compile(r"\s*+'?[({]")
 
 
 @dataclass(frozen=True)
-class Type:
-    """`signed` is None for a plain vector of bits. `descending` has a flag for each dimension."""
-
-    bits: int | None = None
-    signed: bool | None = None
-    is_real: bool = False
-    fraction_bits: int = 0
-    descending: tuple[bool, ...] = ()
-
-
-@dataclass
-class Array:
-    """One or more rows of constants. `fault` says why it can't be used, should it be wanted."""
-
-    name: str
-    line: int
-    type: Type
-    rows: list[list[Word]] = field(default_factory=list)
-    fault: str | None = None
-    doubt: str | None = None
-    is_reversed: bool = False
-
-
-@dataclass(frozen=True)
 class ListSyntax:
-    """`keyed` splits `3 => x` into key and value, and `is_list` tells a row from a value."""
+    """`keyed` splits `3 => x` into key and value, and `is_list` tells a row from a value.
+
+    `repeated` splits a replication into its count and its list.
+    """
 
     keyed: re.Pattern[str]
     is_list: Callable[[str], bool]
+    repeated: re.Pattern[str] | None = None
 
 
 def blanked(text: str, pattern: str) -> str:
@@ -59,15 +44,27 @@ def blanked(text: str, pattern: str) -> str:
 class Code:
     """A file without its comments, and the arrays that were found in it."""
 
-    def __init__(self, path: Path, text: str, scope: Scope, syntax: ListSyntax) -> None:
+    def __init__(
+        self, path: Path, text: str, scope: Scope, syntax: ListSyntax, undecided: Sequence[int] = ()
+    ) -> None:
+        """`undecided` has the start of each branch that may or may not be compiled."""
+        self._undecided = undecided
         self.path, self.text, self.scope, self._syntax = path, text, scope, syntax
         self._line_ends = [end.start() for end in re.finditer("\n", text)]
         self._arrays: list[Array] = []
-        self._elements: dict[str, list[tuple[int | None, Word | None, Span]]] = defaultdict(list)
-        self._types: dict[str, Type] = {}
+        self._elements: dict[str, list[Element]] = defaultdict(list)
+        self._parts: set[str] = set()
+        self._allowance = len(text) + _MOST_IMPLIED
+        self._latest: dict[str, tuple[int, Word | None]] = {}
 
     def line_at(self, position: int) -> int:
         return bisect_left(self._line_ends, position) + 1
+
+    def index_range(self, left: str, right: str) -> range | None:
+        """The indices between two bounds, if both are known."""
+        ends = [self.scope.whole(end) for end in (left, right)]
+        bounds = [end for end in ends if end is not None and abs(end) < MAX_CODE_INDEX]
+        return range(min(bounds), max(bounds) + 1) if len(bounds) == 2 else None
 
     def expression_at(self, start: int, *, is_macro: bool = False) -> Span:
         """Up to the next comma, semicolon or closing bracket that isn't inside it.
@@ -110,53 +107,60 @@ class Code:
         if columns and columns > 0 and not is_nested:
             flat = array.rows[0]
             array.rows = [flat[start : start + columns] for start in range(0, len(flat), columns)]
+        if columns and 0 < columns * len(array.rows) < MAX_CODE_INDEX:
+            array.rows = [row + [Word(0)] * (columns - len(row)) for row in array.rows]
+        if branch := self._branch_in(span):
+            array.fault = (
+                f"{self.path}, line {self.line_at(branch)}: the values of {name} depend on a macro "
+                "that this file doesn't settle; define it here, or delete the other branches"
+            )
+        self._parts |= {stem for stem, _ in _NUMBERED.findall(self._at(span))}
         self._arrays.append(array)
 
     def add_scalar(self, name: str, kind: Type, span: Span) -> None:
         """A constant for later expressions. Those named `coeff1`, `coeff2`, … make an array."""
-        if word := self.scope.value(self._at(span), is_real=kind.is_real):
+        word = self._word(span, kind)
+        start, earlier = self._latest.get(name, (span[0], word))
+        self._latest[name] = span[0], word
+        if earlier != word and self._branch_in((start, span[0])):
+            self.scope.constants.pop(name, None)
+            self._latest[name] = start, None
+        elif word:
             sized = replace(word, bits=kind.bits or word.bits)
             self.scope.define(name, sized.signed() if kind.signed else word)
-            if numbered := re.fullmatch(r"(.*?[^\d_])_*(\d{1,4})", name):
-                self.add_element(numbered[1], kind, int(numbered[2]), span)
+        if numbered := _NUMBERED.fullmatch(name.lstrip("`")):
+            self.add_element(numbered[1], kind, int(numbered[2]), span)
 
-    def add_element(self, name: str, kind: Type, index: int | None, span: Span) -> None:
+    def add_element(self, name: str, kind: Type, index: str | int | None, span: Span) -> None:
         """One assignment to an element, or one arm of a ROM's case statement."""
-        word = self._word(span, kind)
-        self._types[name] = kind
-        self._elements[name].append((index, word, span))
+        is_default = isinstance(index, str) and index.strip().lower() in _DEFAULTS
+        index = self.scope.whole(index) if isinstance(index, str) else index
+        word, line = self._word(span, kind), self.line_at(span[0])
+        fault = None if word else self._no_constant(span)
+        self._elements[name].append(Element(kind, line, index, word, fault, is_default))
         if word:
             self.scope.define(f"{name}[{index}]", word)
+
+    def _branch_in(self, span: Span) -> int | None:
+        first = bisect_left(self._undecided, span[0])
+        return next(
+            (start for start in self._undecided[first : first + 1] if start < span[1]), None
+        )
 
     def arrays(self) -> list[Array]:
         return sorted([*self._arrays, *self._assigned()], key=lambda array: array.line)
 
     def _assigned(self) -> Iterator[Array]:
+        """Numbered constants that a list uses are its parts, and no array of their own."""
         for name, elements in self._elements.items():
-            known = {i: word for i, word, _ in elements if word and i is not None}
-            values = [known[index].value for index in sorted(known)]
-            # States are small distinct numbers or are one-hot, and control signals are 0 or 1.
-            is_code = len(set(values) & set(range(2 * len(values)))) == len(values)
-            is_code |= sorted(values) == [1 << n for n in range(min(len(values), 64))]
-            if len(known) < 3 or is_code or set(values) <= {0, 1}:
-                continue
-            array = Array(name, self.line_at(elements[0][2][0]), self._types[name])
-            for index, word, span in elements:
-                place = f"{self.path}, line {self.line_at(span[0])}"
-                if index is None and (not word or word.value):
-                    array.doubt = (
-                        f"{place} also sets {name}, and only its constant elements were read"
-                    )
-                elif index is not None and not word:
-                    array.fault = self._no_constant(span)
-                elif index is not None and word and word.value != known[index].value:
-                    array.fault = f"{place}: element {index} of {name} is set twice; keep one value"
-            if (length := max(known) - min(known) + 1) > 3 * len(known):
-                continue
-            if length > len(known):
-                array.doubt = f"{self.path} leaves elements of {name} out, and they were taken as 0"
-            array.rows = [[known.get(min(known) + step, Word(0)) for step in range(length)]]
-            yield array
+            if name not in self._parts and (array := assembled(self.path, name, elements)):
+                has_feedback = any(each.word and each.word.value for each in self._feedback(name))
+                if has_feedback and not array.doubt:
+                    array.doubt = f"{self.path} also sets elements of a, as an IIR filter does"
+                yield array
+
+    def _feedback(self, name: str) -> list[Element]:
+        return self._elements.get({"b": "a", "B": "A"}.get(name, ""), [])
 
     def _at(self, span: Span) -> str:
         return self.text[span[0] : span[1]]
@@ -175,8 +179,8 @@ class Code:
         if not span or (depth and not self._syntax.is_list(self._at(span))):
             return [span]
         position = span[0] + len(re.split(r"[({]", self._at(span), maxsplit=1)[0])
-        placed: dict[int, Span] = {}
-        index, is_keyed = 0, False
+        placed: dict[int, Span | None] = {}
+        index, is_keyed, default = 0, False, None
         while position < span[1] and self.text[position] in "({,":
             start, end = item = self.expression_at(position + 1)
             after = _MARK.search(self.text, end)
@@ -186,8 +190,15 @@ class Code:
             indices: Iterable[int] = [index]
             if key := self._syntax.keyed.match(self.text, start, end):
                 item = key.end(), end
-                indices = self._indices(array, key[1], item)
-                is_keyed |= bool(indices)
+                if key[1].strip().lower() in _DEFAULTS:
+                    default = item
+                    continue
+                indices, is_keyed = self._indices(array, key[1], item), True
+            elif copies := self._copies(array, item, span):
+                placed.update(enumerate(copies, index))
+                index += len(copies)
+                self._spend(len(copies))
+                continue
             for each in indices:
                 placed[each], index = item, each + 1
         if position != span[1] - 1 or self.text[position] not in ")}":
@@ -195,28 +206,55 @@ class Code:
                 f"{self.path}, line {self.line_at(span[0])}: {array.name} isn't closed, "
                 "or a formula follows it; end it with its bracket and a `;`"
             )
-        items = [placed.get(n) for n in range(min(placed, default=0), max(placed, default=-1) + 1)]
+        first, last = min(placed, default=0), max(placed, default=-1)
+        declared = array.type.indices if not depth else None
+        if declared and is_keyed:
+            first = min(first, declared.start)
+        if default and (word := self._word(default, array.type)) and not word.value:
+            default = None
+        if default and declared:
+            last = max(last, first + len(declared) - 1)
+        elif default:
+            array.fault = (
+                f"{self.path}, line {self.line_at(default[0])}: the default of {array.name} isn't "
+                "a constant for a known number of elements; list all the values"
+            )
+        self._spend(last + 1 - first - len(placed))
+        items = [placed.get(n, default) for n in range(first, last + 1)]
         if not is_keyed and array.type.descending[depth : depth + 1] == (True,):
             array.is_reversed = True
             items.reverse()
         return items
 
-    def _indices(self, array: Array, key: str, value: Span) -> Sequence[int]:
-        if key.strip().lower() in ("others", "default"):
-            if not (word := self._word(value, array.type)) or word.value:
-                array.fault = self._no_constant((value[0] - len(key) - 2, value[1]))
+    def _spend(self, count: int) -> None:
+        self._allowance -= count
+        if self._allowance < 0:
+            raise InputError(
+                f"{self.path} fills more than {_MOST_IMPLIED:,} elements by ranges and defaults; "
+                "copy the array of taps into a file of its own"
+            )
+
+    def _copies(self, array: Array, item: Span, whole: Span) -> list[Span | None]:
+        """The elements of `'{3{a, b}}`, or of `{3{a}}` in a concatenation."""
+        found = self._syntax.repeated and self._syntax.repeated.fullmatch(self.text, *item)
+        if not found or (found["brace"] and self.text[whole[0]] == "'"):
             return []
+        count = self.scope.whole(found["count"]) or 0
+        items = self._items(Array(array.name, array.line, Type()), found.span("list"), 0)
+        return items * count if 0 < count * len(items) < MAX_CODE_INDEX else []
+
+    def _indices(self, array: Array, key: str, value: Span) -> Sequence[int]:
         indices: list[int] = []
         for choice in key.split("|"):
-            ends = [self.scope.whole(end) for end in re.split(r"(?i)\b(?:down)?to\b", choice)]
-            bounds = [end for end in ends if end is not None and abs(end) < MAX_CODE_INDEX]
-            if len(bounds) < len(ends):
+            ends = re.split(r"(?i)\b(?:down)?to\b", choice)
+            if not (chosen := self.index_range(ends[0], ends[-1])):
                 array.fault = (
                     f"{self.path}, line {self.line_at(value[0])}: {quoted(key.strip())} isn't an "
                     f"index below {MAX_CODE_INDEX:,}; list the values in their order"
                 )
                 return []
-            indices += range(min(bounds), max(bounds) + 1)
+            self._spend(len(chosen))
+            indices += chosen
         return indices
 
 

@@ -61,12 +61,17 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
 
 @dataclass
 class Scope:
-    """The constants so far. `token` matches a literal or a name, and `literal` reads the former."""
+    """The constants so far. `token` matches a literal or a name, and `literal` reads the former.
+
+    `rewritten` first expands macros, and writes a cast as `type ** x` and a replication as `n @ x`.
+    """
 
     token: re.Pattern[str]
     literal: Callable[[str], Word | None]
     functions: Mapping[str, Callable[..., Word]]
     ignores_case: bool = False
+    rewritten: Callable[[str], str] = str
+    cast: Callable[[str, Word], Word] | None = None
     constants: dict[str, Word] = field(default_factory=dict)
 
     def define(self, name: str, word: Word) -> None:
@@ -82,7 +87,7 @@ class Scope:
 
         if len(text) > LONGEST_EXPRESSION:
             return None
-        formula = " ".join(self.token.sub(placeholder, text).split())
+        formula = " ".join(self.token.sub(placeholder, self.rewritten(text)).split())
         try:
             with warnings.catch_warnings(action="ignore"):
                 tree = ast.parse(formula, mode="eval")
@@ -115,6 +120,10 @@ class Scope:
                 return replace(word, value=-word.value) if isinstance(sign, ast.USub) else word
             case ast.Set(parts):
                 return joined(*map(of, parts))
+            case ast.BinOp(ast.Name(name), ast.Pow(), operand) if self.cast:
+                return self.cast(tokens[int(name[1:])], of(operand))
+            case ast.BinOp(count, ast.MatMult(), operand):
+                return joined(*[of(operand)] * _small(of(count).value))
             case ast.BinOp(left, ast.BitAnd(), right) if "&" in self.functions:
                 return self.functions["&"](of(left), of(right))
             case ast.BinOp(left, operation, right):

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from fbhw.files.source_code.declarations import Array, Code, ListSyntax, Type, blanked, check_size
+from fbhw.files.source_code.declarations import Code, ListSyntax, Span, blanked, check_size
+from fbhw.files.source_code.elements import Array, Type
 from fbhw.files.source_code.expressions import Scope, Word, joined, rounded
 
 _COMMENT = r"--.*|/\*(?s:.*?)(?:\*/|\Z)"
 _QUALIFIER = r"(?<=\w)'(?=\s*\((?!'\)))"
 _BITS = r'\d*+[su]?[boxd]?"[^"\n]*+"'
+_CHOICE = rf"(?:{_BITS}|\d++|others)"
 _TOKEN = re.compile(
     rf"\(\s*others\s*=>\s*'0'\s*\)|{_BITS}|'[01]'|\d+#\w+#|\d[\d_]*+(?:\.[\d_]+)?(?:e[-+]?\d+)?"
     r"|\w+(?:'\w+)?",
@@ -19,10 +21,14 @@ _TOKEN = re.compile(
 _STATEMENT = re.compile(
     r"\b(?:sub)?type\s++(?P<type>\w++)\s++is\b(?P<definition>[^;]{0,400})"
     r"|\b(?P<name>\w++)\s*+:(?!=)(?P<declared>(?:[^;:]|:(?!=)){0,200}?)(?P<end>:=|;)"
-    rf"|\bwhen\s++(?P<arms>(?:(?:{_BITS}|\d++)\s*+\|?\s*+){{1,9}})=>\s*+(?P<output>\w++)\s*+[<:]="
+    rf"|\bwhen\s++(?P<arms>(?:{_CHOICE}\s*+\|?\s*+){{1,9}})=>\s*+(?P<output>\w++)\s*+[<:]="
+    r"|\bselect\s++(?P<selected>\w++)\s*+<="
     r"|\b(?P<array>\w++)\s*+\((?P<index>[^();]{1,40})\)\s*+[<:]=",
     re.IGNORECASE,
 )
+_NEXT_IN_ARM = re.compile(r"\s*+;\s*+(\w++)\s*+[<:]=")
+_COMMA = re.compile(r"\s*+,")
+_WHEN = re.compile(r"\bwhen\b", re.IGNORECASE)
 _RECOGNISED = re.compile(
     r"^[ \t]*(?:(?:constant|signal)\s++\w++\s*+:|library\s++ieee\s*+;"
     r"|(?:package|entity)\s++\w++\s++is\b)",
@@ -91,12 +97,30 @@ def vhdl_arrays(path: Path, text: str) -> list[Array]:
             code.add_list(name, kind, span)
         elif name:
             code.add_scalar(name, kind, span)
+        elif name := found["selected"]:
+            position = _add_selected(code, name, objects.get(name.lower(), Type()), span)
         else:
             name = found["output"] or found["array"]
-            for index in (found["arms"] or found["index"]).split("|"):
-                kind = objects.get(name.lower(), Type())
-                code.add_element(name, kind, code.scope.whole(index), span)
+            while True:
+                for index in (found["arms"] or found["index"]).split("|"):
+                    code.add_element(name, objects.get(name.lower(), Type()), index, span)
+                # One arm of a case statement may set the outputs of several ROMs.
+                if not (following := found["arms"] and _NEXT_IN_ARM.match(text, position)):
+                    break
+                name, span = following[1], code.expression_at(following.end())
+                position = span[1]
     return code.arrays()
+
+
+def _add_selected(code: Code, name: str, kind: Type, span: Span) -> int:
+    """The choices of `with … select`, from the first. Gives the position after the last."""
+    while when := _WHEN.search(code.text, *span):
+        for index in code.text[when.end() : span[1]].split("|"):
+            code.add_element(name, kind, index, (span[0], when.start()))
+        if not (comma := _COMMA.match(code.text, span[1])):
+            break
+        span = code.expression_at(comma.end())
+    return span[1]
 
 
 def _is_list(text: str) -> bool:
@@ -117,7 +141,8 @@ def _type(code: Code, text: str, types: dict[str, Type]) -> Type:
     if array := re.match(r"(?s)array\s*\((.*?)\)\s*of\b(.*)", text):
         inner = _type(code, array[2], types) if "array" not in array[2][:9].split() else Type()
         descending = tuple("downto" in each for each in array[1].split(","))
-        return replace(inner, descending=descending + inner.descending)
+        indices = _indices(code, array[1])
+        return replace(inner, descending=descending + inner.descending, indices=indices)
     name, _, constraints = text.partition("(")
     kind = types.get(next(iter(name.split()), ""))
     ranges = re.split(r"\)\s*\(", constraints.rpartition(")")[0]) if constraints else []
@@ -126,6 +151,7 @@ def _type(code: Code, text: str, types: dict[str, Type]) -> Type:
     if kind is None or kind.descending:  # the first constraint of an array is on its indices
         kind = kind or Type()
         if ranges:
+            kind = replace(kind, indices=_indices(code, ranges[0]))
             first = tuple("downto" in each for each in ranges.pop(0).split(","))
             kind = replace(kind, descending=first + kind.descending[len(first) :])
     if ranges and (bounds := _RANGE.fullmatch(ranges[-1])):
@@ -133,6 +159,11 @@ def _type(code: Code, text: str, types: dict[str, Type]) -> Type:
         if left is not None and right is not None and abs(left) + abs(right) < 1024:
             return replace(kind, bits=abs(left - right) + 1, fraction_bits=max(-right, 0))
     return kind
+
+
+def _indices(code: Code, ranges: str) -> range | None:
+    bounds = _RANGE.fullmatch(ranges.partition(",")[0].rpartition("range")[2])
+    return code.index_range(bounds[1], bounds[3]) if bounds else None
 
 
 def _literal(token: str) -> Word | None:

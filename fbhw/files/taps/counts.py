@@ -36,6 +36,8 @@ def without_counts(
                 "isn't their count; correct it, or drop --first-value count"
             )
         return runs
+    if len(filled) > 1 and all(len(row.cells) == len(filled) for row in filled):
+        return None  # a matrix
     if not runs:
         is_order = len(values) > 3 and values[0] == len(values) - 2 and has_symmetry(values[1:])
         if is_order and not has_symmetry(values):
@@ -46,7 +48,9 @@ def without_counts(
     if min(map(len, taps)) < 2 or all(map(has_symmetry, as_they_stand)):
         return None
     is_long = max(map(len, taps)) > 2
-    stands_out = all(max(map(abs, each)) < len(each) / 2 for each in taps)
+    stands_out = all(
+        max(map(abs, each)) <= (len(each) / 2 if has_symmetry(each) else 1) for each in taps
+    )
     has_fractions = any(value % 1 for value in values)
     stands_alone = len(sizes.cells) == 1 and any(len(row.cells) > 1 for row in body)
     if is_long and has_fractions and (stands_out or stands_alone):

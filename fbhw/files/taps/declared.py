@@ -10,7 +10,7 @@ import numpy as np
 
 from fbhw.errors import InputError
 from fbhw.files.remarks import warn
-from fbhw.files.source_code.declarations import Array
+from fbhw.files.source_code.elements import Array
 from fbhw.files.source_code.expressions import Word
 from fbhw.files.taps.layout import check_table, reconstructs, taps_of_array, taps_of_table
 from fbhw.files.taps.options import TapOptions
@@ -29,7 +29,7 @@ from fbhw.files.taps.words import as_signed
 from fbhw.files.text.filter_names import role_of
 
 _LIKE_TAPS = re.compile(r"co?ef|tap|fir(?!st)|filt|kernel", re.IGNORECASE)
-_TRANSFER_FUNCTIONS = ({"b", "a"}, {"num", "den"})
+_TRANSFER_FUNCTIONS = (["b", "a"], ["num", "den"])
 
 
 def reader_of(
@@ -60,7 +60,7 @@ def _taps(path: Path, arrays: Sequence[Array], options: TapOptions) -> RawTaps:
     if options.pick:
         return replace(in_order(path, filters), part=chosen[0].name if len(chosen) == 1 else "")
     if len(chosen) > 1 and len(filters) > len(chosen) and not all(role_of(a.name) for a in chosen):
-        if {array.name.lower() for array in chosen} in _TRANSFER_FUNCTIONS:
+        if [array.name.lower() for array in chosen] in _TRANSFER_FUNCTIONS:
             raise iir_error(str(path), "it has second-order sections")
         names = ", ".join(array.name for array in chosen[:12])
         raise InputError(f"{path} holds several arrays; give --pick one of {names}")
@@ -79,13 +79,6 @@ def _picked(path: Path, arrays: Sequence[Array], options: TapOptions) -> list[Ar
 
 def _likely(path: Path, arrays: Sequence[Array], options: TapOptions) -> list[Array]:
     """Arrays of zeros are state, not taps. Of the others, those that are named like taps."""
-    by_name = {array.name.lower(): array for array in arrays}
-    for numerator, denominator in map(sorted, _TRANSFER_FUNCTIONS):
-        pair = [by_name[name] for name in (denominator, numerator) if name in by_name]
-        if len(pair) == 2 and not all(
-            len(array.rows) > 1 and len(array.name) == 1 for array in pair
-        ):
-            return pair
     filled = [a for a in arrays if a.fault or any(word.value for row in a.rows for word in row)]
     if not filled:
         raise InputError(
@@ -93,7 +86,10 @@ def _likely(path: Path, arrays: Sequence[Array], options: TapOptions) -> list[Ar
         )
     named = [array for array in filled if role_of(array.name) or _LIKE_TAPS.search(array.name)]
     chosen = named or [array for array in filled if not array.fault] or filled
-    if len(chosen) < len(filled) and _make_a_bank(path, filled, options):
+    if pair := _transfer_function(arrays):
+        is_first = filled[0] is pair[0]  # as in b, a, where a bank's rows would be a, b
+        chosen = filled if not is_first and _make_a_bank(path, filled, options) else pair
+    if len(chosen) < len(filled) and not pair and _make_a_bank(path, filled, options):
         return filled
     if others := [array.name for array in filled if all(array is not each for each in chosen)]:
         warn(
@@ -102,8 +98,18 @@ def _likely(path: Path, arrays: Sequence[Array], options: TapOptions) -> list[Ar
     return chosen
 
 
+def _transfer_function(arrays: Sequence[Array]) -> list[Array]:
+    """A numerator and a denominator. Two tables named a and b are likelier to be matrices."""
+    by_name = {array.name.lower(): array for array in arrays}
+    for names in _TRANSFER_FUNCTIONS:
+        pair = [by_name[name] for name in names if name in by_name]
+        if len(pair) == 2 and any(len(each.rows) == 1 or len(each.name) > 1 for each in pair):
+            return pair
+    return []
+
+
 def _make_a_bank(path: Path, arrays: Sequence[Array], options: TapOptions) -> bool:
-    if len(arrays) > 8 or any(
+    if not 1 < len(arrays) <= 8 or any(
         array.fault or array.doubt or len(array.rows) > 1 for array in arrays
     ):
         return False

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from fbhw.files.arrays.octave_files import looks_like_octave
 from fbhw.files.reading import read_text
 from fbhw.files.signatures import suffix_by_content
 from fbhw.files.source_code.c import c_arrays, looks_like_c
-from fbhw.files.source_code.declarations import Array
+from fbhw.files.source_code.elements import Array
 from fbhw.files.source_code.verilog import looks_like_verilog, verilog_arrays
 from fbhw.files.source_code.vhdl import looks_like_vhdl, vhdl_arrays
 from fbhw.files.taps import exports, intel, memory
@@ -103,8 +104,23 @@ def read_file(path: Path, options: TapOptions) -> RawTaps:
         form = text_format(path, text)
         form = MEMORY if form is TABLE and options.radix not in (None, 10) else form
         _require_applicable(path, form, options)
-        taps = form.read(path, text, options)
+        try:
+            taps = form.read(path, text, options)
+        except InputError:
+            if not (pasted := _as_pasted(path, text, form, options)):
+                raise
+            form, taps = TABLE, pasted
     return replace(selected(path, taps, options), files=str(path), format_name=form.name)
+
+
+def _as_pasted(path: Path, text: str, form: TextFormat, options: TapOptions) -> RawTaps | None:
+    """One array that only resembles source code, such as `double h[] = {1 2 1} / 4`."""
+    if not form.arrays or text.count("=") > 1 or re.search(r"[#`][ \t]*(?:if|el|def)", text):
+        return None
+    with suppress(InputError):
+        if all(array.fault for array in form.arrays(path, text)):
+            return TABLE.read(path, text, options)
+    return None
 
 
 def binary_format(path: Path) -> BinaryFormat | None:

@@ -103,7 +103,7 @@ def read_intel_hex(path: Path, text: str, options: TapOptions) -> RawTaps:
         if not record or len(record) != record[0] + 5 or sum(record) % 256:
             raise InputError(f"{place}: the record's length or checksum is wrong; write it again")
         address, kind, data = int.from_bytes(record[1:3]), record[3], record[4:-1]
-        if kind == 1 and words:
+        if kind == 1 and len(words) > 1:
             values, notation = values_of(path, words, 16, options.tap_bits)
             return assembled(path, [Filter(as_taps(values, place), str(path), notation=notation)])
         if kind == 0 and (following not in (None, address) or not 0 < len(data) <= 8):
@@ -114,4 +114,4 @@ def read_intel_hex(path: Path, text: str, options: TapOptions) -> RawTaps:
         if kind == 0:
             words.append((number, data.hex()))
             following = address + 1
-    raise InputError(f"{path} has no data or no end record; write it again")
+    raise InputError(f"{path} has no end record or fewer than two words; save it as .mif")

@@ -28,7 +28,7 @@ def looks_like_memory(text: str) -> bool:
 
 
 def read_memory(path: Path, text: str, options: TapOptions) -> RawTaps:
-    """One filter, however many words a line has. In a file of another kind, rows still count."""
+    """An image is one filter, however many words a line has, unless it is a decimal matrix."""
     is_image = (
         path.suffix.lower() in SUFFIXES or _ADDRESS.search(text) or _STATED_RADIX.search(text)
     )
@@ -36,10 +36,18 @@ def read_memory(path: Path, text: str, options: TapOptions) -> RawTaps:
         text = re.sub(r"(?im)^[ \t]*([\da-f]+)[ \t]*:", r"@\1 ", text)
     titles, lines = word_lines(text)
     lines = _without_addresses(path, lines)
+    has_addresses = bool(_ADDRESS.search(text))
+    if is_image and not options.layout and _are_numbered(lines):
+        warn(
+            f"{path}: the first word of each line was left out as its address; "
+            "give --layout series if it is a tap"
+        )
+        lines, has_addresses = [(number, words[1:]) for number, words in lines], True
     radix = options.radix or _radix(path, text, lines)
-    if is_image:
+    is_plain = radix == 10 and not has_addresses
+    if is_image and not (is_plain and all(len(words) == len(lines) for _, words in lines)):
         options = replace(options, layout=options.layout or "series")
-    if radix == 10 and not _ADDRESS.search(text):
+    if is_plain:
         return read_text_taps(path, text, replace(options, radix=10))
     notation = None
     if radix != 10 and lines:
@@ -75,6 +83,17 @@ def _without_addresses(path: Path, lines: Sequence[WordLine]) -> list[WordLine]:
         if data := [word for word in words if not word.startswith("@")]:
             kept.append((number, data))
     return kept
+
+
+def _are_numbered(lines: Sequence[WordLine]) -> bool:
+    """Whether each line is an address and a word."""
+    if len(lines) < 3 or any(len(words) != 2 for _, words in lines):
+        return False
+    firsts = [words[0].removeprefix("0x").lstrip("0") for _, words in lines]
+    return any(
+        firsts == [format(address, form).lstrip("0") for address in range(len(lines))]
+        for form in "xdb"
+    )
 
 
 def _radix(path: Path, text: str, lines: Sequence[WordLine]) -> Radix:

@@ -90,6 +90,11 @@ def _sign_doubts(filters: Sequence[Filter]) -> Iterator[str]:
         taps, notation = each.taps, each.notation
         if (taps % 1).any() or len(taps) < 3:
             continue
+        if notation.radix in (2, 16) and notation.bits == 32 and _are_floats(taps):
+            yield (
+                "the words were read as integers, but look like IEEE floating point; write the "
+                "taps in decimal if they are, or else give --tap-bits 32"
+            )
         if taps.min() >= 0 and (bits := _wrapping_width(taps)):
             yield (
                 f"{taps.max():.0f} was read as positive, but is {taps.max() - 2**bits:.0f} in "
@@ -98,11 +103,17 @@ def _sign_doubts(filters: Sequence[Filter]) -> Iterator[str]:
             )
         if notation.signed is None and notation.bits and taps.min() < 0:
             plain = taps % 2.0**notation.bits
-            if _variation(plain) < _variation(taps):
+            if _variation(plain) < _variation(taps) or 4 * taps.sum() < -np.abs(taps).sum():
                 yield (
                     f"the words were read as signed, but look unsigned; give --tap-bits "
                     f"{notation.bits + 1} if they are, or else --tap-bits {notation.bits}"
                 )
+
+
+def _are_floats(words: FloatArray) -> bool:
+    """Whether the exponents are all those of single-precision numbers from 2⁻⁶³ to 2¹⁷."""
+    exponents = words[words % 2**31 != 0] % 2**31 // 2**23
+    return bool(((exponents >= 64) & (exponents < 144)).all()) and exponents.max(initial=0) > 119
 
 
 def _variation(taps: FloatArray) -> float:

@@ -52,8 +52,10 @@ def evident_radix(lines: Sequence[WordLine]) -> Radix | None:
         return None
     length, is_padded = lengths.pop(), any(word[0] == "0" for word in words)
     if all(re.fullmatch("[01_]+", word) for word in words):
-        is_binary = length >= (4 if is_padded else 7) and any("1" in word for word in words)
+        is_binary = length >= 4 and is_padded and any("1" in word for word in words)
         return 2 if is_binary else None
+    if all(re.fullmatch(r"\d[de]\d\d?", word) for word in words):
+        return None
     # 1e3 is a decimal, and f0 or b1 may name a row or head a column.
     names = {line[0] for _, line in lines if len(line) > 1} | set(lines[0][1])
     has_letters = any(
