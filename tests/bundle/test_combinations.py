@@ -43,7 +43,7 @@ VALUES = {
     "--clock-mhz": ["60", "200"],
     "--output-bits": ["9", "8 --output-shift 1"],
     "--edges": ["zero", "hold"],
-    "--clocks-per-beat": ["7", "16"],
+    "--clocks-per-beat": ["8 --input-bits 14", "16 --input-bits 14"],  # narrow words stay unfolded
     "--interleave": ["2", "3"],
     "--levels": ["2", "3"],
     "--vertical-levels": ["1"],
