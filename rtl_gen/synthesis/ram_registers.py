@@ -13,6 +13,8 @@ from rtl_gen.checks import as_path
 from rtl_gen.synthesis.dsp_registers import pack_dsp_registers
 from rtl_gen.synthesis.netlist import Bit, Cell, Netlist
 
+_PORT_BITS = 18
+
 
 def pack_ecp5_rams(netlist: str | os.PathLike[str], output: str | os.PathLike[str]) -> int:
     """Move flip-flops into the block RAMs and DSPs of an ECP5 netlist, for a flow of your own.
@@ -49,7 +51,7 @@ def pack_ram_registers(netlist: Netlist) -> int:
     for bit in netlist.port_bits():
         readers[bit].append(None)
 
-    for ram in [cell for cell in cells.values() if cell["type"] == "DP16KD"]:
+    for ram in [cell for cell in cells.values() if _has_two_ports(cell)]:
         pins = ram["connections"]
         for port in "AB":
             fed = {pin: readers[bits[0]] for pin, bits in pins.items() if pin[:3] == f"DO{port}"}
@@ -69,6 +71,17 @@ def pack_ram_registers(netlist: Netlist) -> int:
                 ram["parameters"][f"REGMODE_{port}"] = "OUTREG"
                 moved += len(registers)
     return moved + pack_dsp_registers(cells, readers)
+
+
+def _has_two_ports(cell: Cell) -> bool:
+    """Whether it is a block RAM whose ports aren't joined into one wider port.
+
+    A joined port's word lies on the pins of both, and has one register mode for all its bits.
+    """
+    widths = (cell["parameters"].get(f"DATA_WIDTH_{port}", _PORT_BITS) for port in "AB")
+    # Yosys writes a number as a string of bits, or with -compat-int as it is.
+    numbers = (int(width, 2) if isinstance(width, str) else width for width in widths)
+    return cell["type"] == "DP16KD" and max(numbers) <= _PORT_BITS
 
 
 def _follows(cell: Cell | None, ram: Cell, port: str, pin: str) -> bool:

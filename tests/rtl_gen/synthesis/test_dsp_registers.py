@@ -24,6 +24,8 @@ def test_a_products_register_is_moved_whole_or_not_at_all(changed, port, moved):
     netlist = Netlist(json.dumps({"modules": {"top": top}}), "top")
     assert pack_ram_registers(netlist) == moved == 3 - len(netlist.cells)
     dsp = netlist.cells["dsp"]
-    pins = [dsp["connections"].get(pin) for pin in ("P1", "P2", "CLK0", "CE0")]
-    assert pins == ([[5], [7], [2], [3]] if moved else [[4], [6], None, None])
-    assert dsp["parameters"].get("REG_OUTPUT_CLK") == ("CLK0" if moved else None)
+    pins = [dsp["connections"].get(pin) for pin in ("P1", "P2", "CLK0", "CE0", "RST0")]
+    assert pins == ([[5], [7], [2], [3], ["0"]] if moved else [[4], [6], None, None, None])
+    # The names and values of Lattice's MULT18X18D.
+    wanted = {"REG_OUTPUT_CLK": "CLK0", "REG_OUTPUT_CE": "CE0", "REG_OUTPUT_RST": "RST0"}
+    assert dsp["parameters"] == (wanted if moved else {})

@@ -62,3 +62,24 @@ def test_a_netlist_file_of_a_users_own_flow(tmp_path):
     file.write_text("module mine;")
     with pytest.raises(InputError, match="isn't a netlist with one top module"):
         pack_ecp5_rams(file, file)
+
+
+@pytest.mark.parametrize(("width", "moved"), [(18, 1), (36, 0)])
+def test_half_of_a_wide_rams_word_is_never_registered(width, moved):
+    """Lattice's 36-bit primitive, PDPW16KD, has one REGMODE for its whole word."""
+    modes = {"CEMUX": "CE", "CLKMUX": "CLK", "LSRMUX": "LSR", "REGSET": "RESET"}
+    ram_modes, pins = {}, {"CEA": "1", "CEB": 3, "DOA0": 4, "DOB0": 6}
+    for port in "AB":
+        ram_modes |= {f"CLK{port}MUX": f"CLK{port}", f"REGMODE_{port}": "NOREG"}
+        ram_modes[f"DATA_WIDTH_{port}"] = f"{width:032b}"
+        pins |= {f"CLK{port}": 2, f"RST{port}": "0"}
+    cells = {
+        "ram": cell("DP16KD", ram_modes, ["DOA0", "DOB0"], **pins),
+        "low": cell("TRELLIS_FF", modes, ["Q"], CLK=2, CE=3, LSR="0", DI=4, Q=5),
+        "high": cell("TRELLIS_FF", modes, ["Q"], CLK=2, CE=3, LSR="0", DI=6, Q=7),
+    }
+    top = {"cells": cells, "ports": {"out": {"bits": [5, 7]}}}
+    netlist = Netlist(json.dumps({"modules": {"top": top}}), "top")
+    assert pack_ram_registers(netlist) == moved
+    now = [netlist.cells["ram"]["parameters"][f"REGMODE_{port}"] for port in "AB"]
+    assert now == ["NOREG", "OUTREG" if moved else "NOREG"]
