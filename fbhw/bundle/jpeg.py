@@ -16,7 +16,7 @@ from fbhw.network.affine import filters_of
 from fbhw.network.builder import GraphBuilder, Scaled
 from fbhw.network.image import ImageNetwork
 from fbhw.network.jpeg.model import InversePass, JpegNetwork
-from fbhw.network.jpeg.standard import MAX_STEP, SIDE, TABLES
+from fbhw.network.jpeg.standard import MAX_STEP, SIDE, TABLES, require_whole_blocks
 from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.transposed import add_transposed
 
@@ -92,11 +92,8 @@ def jpeg_model(spec: Spec, transform: ImageNetwork, record: DesignRecord) -> Jpe
     if spec.inverse_mse or spec.search.transpose_inverse:
         option = "--inverse-mse" if spec.inverse_mse else "--transpose-inverse"
         raise InputError(f"a JPEG decoder has a transposed pass of its own; drop {option}")
-    if image.raster and image.size[0] % SIDE:
-        raise InputError(
-            f"lines of {image.size[0]} pixels aren't whole blocks; give --size a width of "
-            f"{image.size[0] + -image.size[0] % SIDE}, and pad the lines"
-        )
+    if image.raster:
+        require_whole_blocks(image.size[0], "--size a width")
     model = JpegNetwork(
         network,
         second_pass=transform.second_pass,

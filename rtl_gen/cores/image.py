@@ -17,6 +17,17 @@ from rtl_gen.lanes import lanes_of
 OUTPUT_CLOCKS = 2  # one in each of the two buffers
 
 
+def add_output_buffers(
+    m: Module, valid: Value, words: Sequence[Value], copies: int = 0
+) -> tuple[SkidBuffer, list[Value]]:
+    """Two skid buffers in a row. Gives the second, whose room allows a tick, and its words."""
+    # The first buffer takes the beat of the tick that a stall comes too late to stop.
+    overrun, words = add_skid(m, "overrun_skid", valid, words, at_port=False)
+    output, words = add_skid(m, "output_skid", overrun.o.valid, words, copies)
+    m.d.comb += overrun.o.ready.eq(output.i.ready)
+    return output, words
+
+
 class ImageCore(Core):
     """Logic that has a tick in each clock after one in which its output has room."""
 
@@ -54,11 +65,8 @@ class ImageCore(Core):
         """Drive the output, with the `flags` of a `Side`. Gives the buffer whose room counts."""
         shape, (_, sink) = shape_of(self._result), self._sides()
         beat = [*flags, *(resized(word, shape) for word in words)]
-        # The first buffer takes the beat of the tick that a stall comes too late to stop.
-        overrun, beat = add_skid(m, "overrun_skid", valid, beat, at_port=False)
-        output, beat = add_skid(m, "output_skid", overrun.o.valid, beat, copies)
+        output, beat = add_output_buffers(m, valid, beat, copies)
         m.d.comb += [
-            overrun.o.ready.eq(output.i.ready),
             output.o.ready.eq(sink.ready),
             sink.valid.eq(output.o.valid),
             Cat(sink.flags().values()).eq(Cat(beat[: len(flags)])),

@@ -16,6 +16,8 @@ from PIL import Image
 
 import fbhw_sim
 from benchmarks.jpeg import JPEG, against_libjpeg
+from fbhw.errors import InputError
+from rtl_gen import JpegCore
 from rtl_gen.cores.jpeg.quantiser import TableMultiplier
 from rtl_gen.cores.jpeg.stripes import StripeBuffer
 from rtl_gen.cores.jpeg.zigzag import Zigzag
@@ -95,6 +97,15 @@ def test_full_stripes_need_no_tlast_and_leave_no_gap(blocks, inverse):
     received, clocks = through(StripeBuffer(8, 8 * blocks, inverse=inverse), sent, 0, pauses=0)
     assert received == sides[not inverse] * 4
     assert clocks[-1] - clocks[0] == len(sent) - 1
+
+
+@pytest.mark.parametrize(
+    ("width", "message"),
+    [(20, "give a width of 24"), (0, "sides of 1 to"), (10**9, "sides of 1 to"), ("8", "whole")],
+)
+def test_a_width_that_is_not_whole_blocks_is_refused(model, width, message):
+    with pytest.raises(InputError, match=message):
+        JpegCore(model, width=width)
 
 
 def test_a_table_is_loaded_while_blocks_use_another(model):

@@ -54,6 +54,14 @@ def as_steps(given: ArrayLike) -> Steps:
     return tuple(map(tuple, steps.astype(int).tolist()))
 
 
+def require_whole_blocks(width: int, setting: str) -> None:
+    if width % SIDE:
+        raise InputError(
+            f"lines of {width} pixels aren't whole blocks; give {setting} of "
+            f"{width + -width % SIDE}, and pad the lines"
+        )
+
+
 def in_zigzag(table: ArrayLike) -> IntArray:
     """A block's words in the order of the stream."""
     return np.asarray(table).reshape(BLOCK_WORDS)[list(ZIGZAG)]

@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """A JPEG core's parts in a row, and its ports."""
 
+from dataclasses import replace
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal, Value
@@ -10,10 +11,10 @@ from fbhw.bundle.core_settings import DEFAULT_ADDERS_PER_STAGE, Interface, pace_
 from fbhw.bundle.spec import DEFAULT_SIZE, ImageSettings
 from fbhw.errors import require_type
 from fbhw.network.jpeg.model import JpegNetwork
-from fbhw.network.jpeg.standard import SIDE, TABLE_BITS
+from fbhw.network.jpeg.standard import SIDE, TABLE_BITS, require_whole_blocks
 from rtl_gen.cores.arithmetic import shape_of
 from rtl_gen.cores.core import Core, ready_after_reset
-from rtl_gen.cores.image import OUTPUT_CLOCKS
+from rtl_gen.cores.image import OUTPUT_CLOCKS, add_output_buffers
 from rtl_gen.cores.jpeg.level_shift import PixelStage, level_shifted
 from rtl_gen.cores.jpeg.quantiser import TableMultiplier, table_ports
 from rtl_gen.cores.jpeg.stripes import StripeBuffer
@@ -37,7 +38,8 @@ class JpegCore(Core):
     block's table, must hold through the block, and leaves with it. `table_write` stores
     `table_data` at `table_address`, which is 64 times the table plus the place in zigzag order.
 
-    If the model is `raster`, pixels go in lines of up to `width`, each ended by `tlast`.
+    If the model is `raster`, pixels go in lines of up to `width`, which is a multiple of 8. Each
+    line is ended by `tlast`.
     """
 
     tag_bits = TABLE_BITS, TABLE_BITS
@@ -55,6 +57,9 @@ class JpegCore(Core):
     ) -> None:
         require_type(model, JpegNetwork, "the model")
         image = ImageSettings(jpeg=True, raster=model.raster)
+        if model.raster:
+            width, _ = replace(image, size=(width, SIDE)).size
+            require_whole_blocks(width, "a width")
         require_core(model.network, image, interface=interface, register_ready=register_ready)
         self.interface, self._inverse = interface, inverse
         sides = lanes_of([model.words.input_range]), lanes_of([model.coefficient_range])
@@ -114,10 +119,7 @@ class JpegCore(Core):
                 named = zip(words, ("word", "last", "tag"), strict=True)
                 words = [registered(m, word, name, reset=True) for word, name in named]
         else:
-            # The first buffer takes the beat of the tick that a stall comes too late to stop.
-            overrun, words = add_skid(m, "overrun_skid", tick & valid, words, at_port=False)
-            skid, words = add_skid(m, "output_skid", overrun.o.valid, words, copies)
-            m.d.comb += overrun.o.ready.eq(skid.i.ready)
+            skid, words = add_output_buffers(m, tick & valid, words, copies)
             m.d.sync += [tick.eq(skid.i.ready), *([ticks.eq(skid.rooms)] if copies else [])]
             if self._stripes and self._inverse:
                 m.d.comb += skid.o.ready.eq(self._stripes.ready)
