@@ -1,14 +1,10 @@
-"""Memory, rate and clock rate of the wavelet cores on 4K video."""
+"""Memory, area and clock rate of the wavelet cores on 4K video."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-import fbhw
 from benchmarks.hardware import SEEDS, Synthesiser, mhz_of
 from benchmarks.measuring import bundle
 from benchmarks.tables import Row, table
-from fbhw_sim import verilated
 
 WIDTH, HEIGHT, FRAMES_A_SECOND = 3840, 2160, 60
 FOUR_K = f"cdf53 --dims 2 --levels 5 --size {WIDTH}x{HEIGHT} --input-bits 10"
@@ -30,33 +26,6 @@ def four_k_memory() -> Iterator[str]:
         }
 
     yield table(row(order, lanes) for order in ("in-place", "bands") for lanes in (1, 4))
-
-
-def four_k_rate() -> Iterator[str]:
-    """A further frame's clocks are the difference between a run of two frames and a run of one."""
-    frames = np.random.default_rng(0).integers(-512, 512, (2, HEIGHT, WIDTH))
-    with bundle(FASTEST) as (folder, _), verilated(folder, pause_percent=0) as cores:
-        runs = {
-            "forward": (cores.forward, frames, bands := fbhw.load(folder).forward(frames)),
-            "inverse": (cores.inverse, bands, frames),
-            "both, with the FIFOs": (cores.joined, frames, frames),
-        }
-
-        def clocks(name: str, count: int) -> int:
-            (run, given, wanted), before = runs[name], cores.clocks
-            if not np.array_equal(run(given[:count]), wanted[:count]):
-                raise fbhw.VerificationError(f"{name}: the Verilog differs from the model")
-            return cores.clocks - before
-
-        yield table(
-            {
-                "core": name,
-                "beats in a frame": WIDTH * HEIGHT // 4,
-                "clocks for one frame": (one := clocks(name, 1)),
-                "for each further frame": clocks(name, 2) - one,
-            }
-            for name in runs
-        )
 
 
 def four_k_cores() -> Iterator[str]:
