@@ -143,8 +143,8 @@ class _SharedPlanner(Planner):
         )
         forward = with_shifted_inputs(first.low_band, words.guard_bits, [words.input_range] * 2)
         inverse = with_rounded_outputs(inverse, words.guard_bits)
-        ends = {"forward": (forward,), "inverse": (inverse,), "samples": words.input_range}
-        return replace(first, **ends), *others  # type: ignore[arg-type]
+        first = replace(first, forward=(forward,), inverse=(inverse,), samples=words.input_range)
+        return first, *others
 
     @cached_property
     def sums(self) -> Range:

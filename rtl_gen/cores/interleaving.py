@@ -13,6 +13,8 @@ from rtl_gen.schedule.schedule import Place, Schedule
 
 # The history of more streams than this is smaller in RAM.
 MOST_STREAMS_IN_REGISTERS = 8
+# A RAM of no more words is made of LUTs, and is fast at any width.
+_LUT_RAM_DEPTH = 16
 
 
 class Flusher(wiring.Component):
@@ -52,7 +54,11 @@ def offer_beat(
 
 
 class InterleavedDatapath(Datapath):
-    """The datapath of an `interleaved_schedule`, which is `in_ram` if it has many `streams`."""
+    """The adders that the streams share. Signal s2_n17_z3 is node 17 in stage 2, 3 beats ago.
+    Nothing moves while `enable` is low.
+
+    It takes an `interleaved_schedule`, which must be `in_ram` if there are many `streams`.
+    """
 
     def __init__(self, schedule: Schedule, streams: int, **options: bool) -> None:
         self._streams = streams
@@ -90,10 +96,8 @@ class InterleavedDatapath(Datapath):
             m.d.sync += filled.eq(filled | (oldest == 0))
         # A reset can't clear a RAM, so flags keep their first values until it has been filled.
         # That takes a gate, which must not come between a fast block RAM and its register.
-        flags, is_fast = (
-            [p for p in places if p.word in ("last", "real")],
-            outruns_wide_ram(self.schedule),
-        )
+        flags = [p for p in places if p.word in ("last", "real")]
+        is_fast = depth > _LUT_RAM_DEPTH and outruns_wide_ram(self.schedule)
         parts = {name: places}
         if is_fast:
             parts = {name: [p for p in places if p not in flags], f"{name}_flags": flags}

@@ -30,6 +30,13 @@ def test_the_report_has_a_scale_for_each_tag(built):
 
 
 @pytest.mark.slow
+def test_the_readme_speaks_of_words_since_these_cores_have_no_beats(built):
+    readme = (built(LEVELS) / "README.md").read_text()
+    assert readme.count("adders, one word a clock, ") == 2
+    assert "beat" not in readme
+
+
+@pytest.mark.slow
 def test_a_stereo_recording_runs_there_and_back(built, fbhw_command):
     ecg = pywt.data.ecg()[:101].astype(np.int16)
     fbhw.write_signal("in.wav", fbhw.Signal(np.column_stack([ecg, -ecg]), "audio", 16, 360))

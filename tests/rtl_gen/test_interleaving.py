@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import fbhw
 from rtl_gen import AxiStreamCore, StreamCore
+from rtl_gen.cores.memory import Ram
+from rtl_gen.emit import to_verilog
 from tests import strategies
 from tests.strategies import schemes, seeds
 from tests.tiers import given_in_tiers, slow
@@ -108,6 +110,7 @@ def traffic(network, streams, rounds, inverse=False, seed=0):
         slow("cdf53", 64, {}),
         slow("zero edges", 3, {"clock_mhz": 300}),
         slow("dd137", 10, {}),
+        slow("cdf53", 18, {"clock_mhz": 200}),
         slow("dd137", 2, {"inverse": True, "clock_mhz": 200}),
         slow("db3", 5, {"adders_per_stage": 1}),
         slow("db3", 17, {"inverse": True}),
@@ -139,6 +142,21 @@ def test_the_latency_is_as_stated_and_the_adders_do_not_grow(streams):
     assert through(core, traffic(network, streams, 5)[0], pauses=0)[1] == {core.latency}
     assert core.counts()["adders"] == network.adders
     assert bool(core.counts()["ram_bits"]) == (streams > 8)
+
+
+def test_only_a_history_that_may_need_block_ram_is_sliced():
+    def widest(streams):
+        core = StreamCore(network_of("cdf53"), interleave=streams, clock_mhz=200)
+        return max(len(ram.read_data) for ram in core.parts(Ram).values())
+
+    # An ECP5's LUT RAM has 16 words, and its block RAM is fast with up to 18 bits.
+    assert widest(18) <= 18 < widest(17)
+
+
+def test_the_verilog_explains_its_datapath_without_python_names():
+    text = to_verilog(AxiStreamCore(network_of("cdf53"), interleave=2), "stereo")
+    assert "// The adders that the streams share." in text
+    assert "interleaved_schedule" not in text
 
 
 def test_a_lost_turn_spoils_only_the_beats_near_it():

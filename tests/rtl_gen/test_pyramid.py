@@ -8,12 +8,15 @@ from functools import cache
 import pytest
 from amaranth.hdl import Assert, Module
 from amaranth.sim import Simulator
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import fbhw
 from fbhw.network.pyramid import PyramidNetwork
 from fbhw.network.two_point import as_wavelet
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.pyramid.core import PyramidCore
+from tests.strategies import network_of, schemes
 from tests.tiers import slow
 
 
@@ -106,13 +109,35 @@ CASES = [
 def test_frames_of_any_length_equal_the_model_both_ways(name, levels, options, pace):
     model, group = model_of(name, levels, **options), 2**levels
     lengths = [1, 2, 3, group - 1, group, group, group + 1, 1, group // 2 + 1, 5 * group + 3]
+    check_both_ways(model, lengths, **pace)
+
+
+@pytest.mark.slow
+@settings(max_examples=5)
+@given(
+    schemes(("ladder", "symmetric")),
+    st.builds(
+        fbhw.WordFormat,
+        input_bits=st.integers(2, 20),
+        signed=st.booleans(),
+        guard_bits=st.integers(0, 3),
+    ),
+    st.integers(1, 4),
+)
+def test_any_lifted_scheme_can_have_levels(scheme, words, adders_per_stage):
+    network = as_wavelet(network_of(scheme, words))
+    assume(network.forward_graph.lanes)
+    check_both_ways(PyramidNetwork(network, 2), [1, 2, 3, 4, 13], adders_per_stage=adders_per_stage)
+
+
+def check_both_ways(model, lengths, **pace):
     frames = noise(model.network.words.input_range, lengths)
     assert through([PyramidCore(model, **pace)], framed(frames)).words == coefficient_stream(
         model, frames
     )
     frames = noise(model.coefficient_range, lengths)
-    given = [[frame[n] for n in model.coefficient_order(len(frame))] for frame in frames]
-    trace = through([PyramidCore(model, inverse=True, **pace)], framed(given))
+    streams = [[frame[n] for n in model.coefficient_order(len(frame))] for frame in frames]
+    trace = through([PyramidCore(model, inverse=True, **pace)], framed(streams))
     wanted = framed([model.inverse(frame).tolist() for frame in frames])
     assert [(word, last) for word, _, last in trace.words] == wanted
 

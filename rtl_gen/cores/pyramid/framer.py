@@ -16,7 +16,7 @@ def words(shape: Shape) -> wiring.Signature:
 
 
 class GroupFramer(wiring.Component):
-    """Starts each frame with a `group` of ticks, and fills its last group with blanks.
+    """Pads each frame with blanks, up to a whole number of groups of 2^levels words.
 
     While no frame follows, groups of blanks flush the `ticks` that the core holds; then it rests.
     The first group after a reset is blank, so that each level has seen a frame's end. What the RAMs

@@ -107,12 +107,8 @@ class Synthesis(_Levels):
 
     def __init__(self, model: PyramidNetwork, pace: int | Clock) -> None:
         level, given = model.rows.plan[-1], model.network.words
-        self._word, self._samples, self._guard_bits = (
-            level.samples,
-            given.input_range,
-            given.guard_bits,
-        )
-        self._entry_shift = model.rows.entry_shift
+        self._word, self._samples = level.samples, given.input_range
+        self._guard_bits, self._entry_shift = given.guard_bits, model.rows.entry_shift
         i, o = (words(shape_of(span)) for span in (model.coefficient_range, self._samples))
         super().__init__(model.levels, level.inverse[0], pace, ("real",), i=In(i), o=Out(o))
         slots = self._slots
