@@ -57,7 +57,9 @@ def _skid_buffers(core: Core) -> Area:
 
 
 def folding_figures(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, Any] | None:
-    """For each 1-D core with a clock: what was built, and its area at other rates."""
+    """For each 1-D core, if slower ones were asked for: its area as built, and at other rates."""
+    if blueprint.core.clocks_per_beat == 1 and not blueprint.core.serial:
+        return None
     lines = {way: core for way, core in cores.items() if isinstance(core, AxiStreamCore)}
     return {way: _folding(core, blueprint.core.serial) for way, core in lines.items()} or None
 

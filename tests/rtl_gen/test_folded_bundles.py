@@ -59,6 +59,11 @@ def test_the_build_says_when_it_does_not_fold(tmp_path):
     assert stored["folding"]["inverse"]["built"]["digit_bits"] is None
 
 
+def test_no_other_rate_is_priced_unless_a_slower_core_is_asked_for(tmp_path):
+    assert fbhw.build("haar", tmp_path, simulator=None)["folding"] is None
+    assert "clocks a beat" not in (tmp_path / "report.html").read_text()
+
+
 def test_flip_flops_grow_only_in_step_with_a_filters_length():
     def flip_flops(taps):
         """Of a tree of sums on a held history, where each tap is read with zeros below it."""
