@@ -29,6 +29,7 @@ Order = Literal["rows", "zigzag"]
 _JPEG_STEPS = 64
 # JPEGsnoop puts this before each row.
 _ROW_LABEL = re.compile(r"(?im)^[ \t]*(?:DQT, *)?Row *#?\d+ *:")
+_LIKE_STEPS = re.compile(r"quant|lum|chrom|^q|_q|qt", re.IGNORECASE)
 _HEADING = re.compile(r"(?m)^[ \t\"]*[^\W\d_]{3}[^\n\[{]*$")
 
 
@@ -95,7 +96,11 @@ def _arrays(path: Path, found: str | None) -> list[NDArray[Any]]:
             if not squares:
                 raise InputError(f"{path} declares no square table of steps; give one of 64 values")
             sound = [array for array in squares if not array.fault] or squares
-            return [_stacked(filters_of(path, array, None)) for array in sound]
+            named = [array for array in sound if _LIKE_STEPS.search(array.name)] or sound
+            if others := [array.name for array in sound if array not in named]:
+                listed = ", ".join(others[:12])
+                warn(f"{path} also declares {listed}; put `quant` in a name to read it too")
+            return [_stacked(filters_of(path, array, None)) for array in named]
         if form in (TABLE, SETS):
             return _typed(path, text)
     return [_stacked(read_file(path, TapOptions(layout="rows")).filters)]

@@ -82,3 +82,10 @@ def test_refusals(tmp_path, text, message):
     (tmp_path / "x.txt").write_text(text)
     with pytest.raises(InputError, match=message):
         read_quantisation(tmp_path / "x.txt")
+
+
+def test_other_square_arrays_of_an_encoder_are_not_tables(tmp_path):
+    scan, steps = (", ".join(str(first + n) for n in range(64)) for first in (1, 16))
+    (path := tmp_path / "e.c").write_text(f"int scan[] = {{{scan}}};\nint luma[] = {{{steps}}};")
+    (table,) = read_quantisation_tables(path, "rows")
+    assert table[0] == tuple(range(16, 24))

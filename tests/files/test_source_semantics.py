@@ -1,5 +1,7 @@
 """Source code means what its compiler would make of it. Each expectation follows the language."""
 
+import random
+
 import pytest
 
 from fbhw.errors import InputError
@@ -119,6 +121,7 @@ def test_doubts(understood, text, taps, warning):
             "'G' isn't",
         ),
         ("#define LIST 1, 5, 9\nint h[] = {LIST, 5, 1};", "'LIST' isn't"),
+        ("int n = 4;\nint h[] = {1, 5, 9\n -3};", "line 2: .* lost a comma"),
         ("#define A A A\nint h[] = {A, 5};", "'A' isn't"),
         ("#define A(x) A(x)\nint h[] = {A(1), 5};", "isn't a constant"),
         ("parameter h0 = -21, h1 = 260, h2 = 530, h3 = OTHER;", "'OTHER' isn't"),
@@ -157,9 +160,34 @@ def test_matrices_in_c(understood):
         "double h[] = {1, 2, 1} / 4;",
         "double h[] = {2^-2, 2^-1, 2^-2};",
         "double h[] = {0.25 0.5 0.25};",
+        "double h[] = {0.25 +0.5 +0.25};",
+        "h(1) = 0.25\nh(2) = 0.5\nh(3) = 0.25",
         "double h[] = {0.25, # first\n0.5, 0.25};",
         "signal x: lowpass;\n0.25 0.5 0.25",
     ],
 )
 def test_pasted_arrays_that_only_resemble_code(understood, text):
     assert understood("x.txt", text).filters == [[0.25, 0.5, 0.25]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#ifndef G\n#define G\n#define Q(x) (short)((x)*8)\n#endif\n"
+        "int h[4] = {\n#if 2 > 1\nQ(1.5),\n#else\n3,\n#endif\n[2] = (float)7};\nh[1] = 3;",
+        "`define W 4\nlocalparam int H [0:3] = '{{{`W{1'b1}}, 2'd1}, 3};\n`ifdef W\n"
+        "case (a) 0: begin b = 9; c = 8; end 1, 2: b = 7; default: b = 9; endcase\n`endif",
+        FIVE + '(1 to 2 => 9, others => 3);\nwith a select c <= x"F9" when 0 | 1, 7 when others;',
+    ],
+    ids=["C", "Verilog", "VHDL"],
+)
+def test_damaged_code_is_read_or_refused(understood, text):
+    generator, refused = random.Random(0), 0
+    for _ in range(100):
+        start, other = (generator.randrange(len(text)) for _ in range(2))
+        inserted = text[other : other + generator.randrange(9)]
+        try:
+            understood("x.txt", text[:start] + inserted + text[start + generator.randrange(9) :])
+        except InputError:
+            refused += 1
+    assert 0 < refused < 100

@@ -21,6 +21,8 @@ Span = tuple[int, int]
 _MARK = re.compile(r"[()\[\]{},;]")
 _NUMBERED = re.compile(r"\b([A-Za-z_]\w*?)(?<![\d_])_*+(\d{1,4})\b")
 _DEFAULTS = ("others", "default")
+# A compiler subtracts in `9 -3`, but a comma was far likelier meant.
+_LOST_COMMA = re.compile(r"[-+]?\.?\d[\w.']*+(?:\s++[-+]\.?\d[\w.']*+)++")
 _OPENING = re.compile(r"\s*+'?[({]")
 
 
@@ -104,6 +106,11 @@ class Code:
         if item := next((item for word, item in found if word is None), None):
             array.fault = array.fault or self._no_constant(item)
         array.rows = [[word for word in row if word] for row in words]
+        if item := next((i for _, i in found if i and _LOST_COMMA.fullmatch(self.text, *i)), None):
+            array.fault = (
+                f"{self.path}, line {self.line_at(item[0])}: {quoted(self._at(item))} seems to "
+                "have lost a comma; add it, or write the sum as one number"
+            )
         if columns and columns > 0 and not is_nested:
             flat = array.rows[0]
             array.rows = [flat[start : start + columns] for start in range(0, len(flat), columns)]

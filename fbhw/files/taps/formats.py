@@ -114,11 +114,12 @@ def read_file(path: Path, options: TapOptions) -> RawTaps:
 
 
 def _as_pasted(path: Path, text: str, form: TextFormat, options: TapOptions) -> RawTaps | None:
-    """One array that only resembles source code, such as `double h[] = {1 2 1} / 4`."""
-    if not form.arrays or text.count("=") > 1 or re.search(r"[#`][ \t]*(?:if|el|def)", text):
+    """Arrays that only resemble source code, such as `double h[] = {1 2 1} / 4`."""
+    if not form.arrays or re.search(r"[#`][ \t]*(?:if|el|def)", text):
         return None
     with suppress(InputError):
-        if all(array.fault for array in form.arrays(path, text)):
+        arrays = form.arrays(path, text)
+        if text.count("=") <= max(len(arrays), 1) and (not arrays or any(a.fault for a in arrays)):
             return TABLE.read(path, text, options)
     return None
 

@@ -83,6 +83,8 @@ def _doubt_blocks(path: Path, text: str, table: Table) -> None:
 
 
 def _taps(path: Path, table: Table, layout: Layout | None) -> RawTaps:
+    if _are_elements(table):
+        table = Table([replace(row, name="") for row in table.rows])
     names = Counter(row.name for row in table.rows)
     has_filter_rows = all(map(role_of, names))
     has_filter_columns = bool(table.headings) and all(map(role_of, table.headings))
@@ -107,6 +109,12 @@ def _taps(path: Path, table: Table, layout: Layout | None) -> RawTaps:
 
     width = max(table.width, len(table.headings)) if has_filter_columns else table.width
     return taps_of_table(path, (len(table.rows), width), filters_in, layout)
+
+
+def _are_elements(table: Table) -> bool:
+    """Whether the lines are `h(1) = …`, `h(2) = …`, and so on, with one tap each."""
+    numbers = [int("".join(re.findall(r"\d{1,9}", row.name)[-1:]) or 0) for row in table.rows]
+    return table.width == 1 and len(numbers) > 2 and all(b == a + 1 for a, b in pairwise(numbers))
 
 
 def _rows(path: Path, table: Table) -> list[Filter]:
