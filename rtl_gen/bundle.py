@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In
 
 from fbhw._version import __version__
 from fbhw.bundle.blueprint import Blueprint
+from fbhw.bundle.combinations import beyond_proof, options_of
 from fbhw.bundle.command import FILE_NAME
 from fbhw.bundle.level_bands import level_bands
 from fbhw.bundle.network_file import network_text
@@ -48,6 +49,7 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
         "description": _MARKUP.sub(r"\\\g<0>", _one_line(blueprint.record.description).strip()),
         "command": _one_line(blueprint.command),
         "bands": level_bands(blueprint.pyramid) if blueprint.kind == "levels" else (),
+        "provable": not beyond_proof(blueprint.kind, options_of(blueprint.spec)),
         "bus_width": bus_width,
         "geometry": Geometry.of(blueprint.image_model, *size, blueprint.pixels_per_clock)
         if (size := blueprint.video_size)

@@ -137,6 +137,10 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         values["descent"] = RANKED_ALONE
     if report["expansion_bits"] is not None:
         values["expansion"] = f"{report['expansion_bits']:.3g} bits a sample"
+    if "bands" in report:
+        values["levels"] = (
+            f"{report['levels']}; of the figures above, only the total error covers all"
+        )
     if report["tap_adjustment"]:
         distance = error_text(report["tap_adjustment"])
         values["taps"] = f"moved by up to {distance}, to the nearest bank that reconstructs"
