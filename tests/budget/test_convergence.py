@@ -34,7 +34,8 @@ def test_the_descent_reaches_the_prototypes_figures(source, adders, mse):
     assert design.adders <= adders and design.mse <= mse
 
 
-@pytest.mark.parametrize("source", [*SMALL, *map(slow, OTHERS)])
+@pytest.mark.slow
+@pytest.mark.parametrize("source", [*SMALL, *OTHERS])
 def test_it_converges_at_the_rate_that_signed_digits_allow(source):
     """A digit is worth two bits or more, so one more for each multiplier is 16 times the MSE."""
     opened = fbhw.open_source(source)

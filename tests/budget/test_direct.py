@@ -51,6 +51,7 @@ def test_a_budgeted_filter_follows_scipy():
         network.inverse(signal)
 
 
+@pytest.mark.slow
 def test_more_adders_never_hurt_and_the_count_is_real():
     found = Front(fbhw.open_source("db4", direct=True), fbhw.SearchOptions(), 60).candidates
     assert all(a.design.mse > b.design.mse for a, b in pairwise(found))
@@ -81,6 +82,7 @@ def test_an_exact_integer_matrix_gets_a_fine_inverse_and_its_true_coding_gain():
     assert np.array_equal(network.inverse(network.forward(blocks)), blocks)
 
 
+@pytest.mark.slow
 def test_dc_leakage_can_be_ruled_out():
     source = fbhw.open_source("bior4.4", direct=True)
     for forbidden in (False, True):

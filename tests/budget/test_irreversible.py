@@ -51,6 +51,7 @@ def samples(size, span=128):
     return np.random.default_rng(0).integers(-span, span, (2000, size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adders", "most"),
     {38: 1e-7, 40: 6e-9, 42: 2.7e-9, 43: 1e-9, 44: 3.5e-10, 46: 3.8e-11, 48: 4.2e-12}.items(),

@@ -12,7 +12,7 @@ from fbhw.budget.constants import minimum_graph
 from fbhw.budget.front import Front
 from fbhw.lifting.scheme import Lift, LiftingScheme, Tap, Term, lift
 from tests.strategies import seeds
-from tests.tiers import given_in_tiers, slow
+from tests.tiers import given_in_tiers
 
 DCT8_TARGETS = {
     24: 2.10e-3, 28: 3.07e-4, 33: 3.14e-5, 36: 4.53e-6, 37: 2.30e-6,
@@ -59,9 +59,8 @@ def test_the_eight_point_targets(adders, target):
     assert design.mse <= target
 
 
-@pytest.mark.parametrize(
-    ("name", "orthonormal"), [case if case == ("dct8", False) else slow(*case) for case in ALKAID]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "orthonormal"), ALKAID)
 def test_fewer_adders_than_alkaid(name, orthonormal):
     designs = front(
         name, {"dct8": 60, "dct16": 140, "dct32": 350 if orthonormal else 300}[name], orthonormal
@@ -74,7 +73,8 @@ def test_fewer_adders_than_alkaid(name, orthonormal):
             assert set(np.abs(design.network().scale)) == {1}
 
 
-@pytest.mark.parametrize("name", ["bindct", "intdct", slow("normdct8"), slow("db3"), "bior4.4"])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["bindct", "intdct", "normdct8", "db3", "bior4.4"])
 @pytest.mark.parametrize("objective", ["mse", "coding-gain"])
 def test_never_worse_than_the_descent_or_than_a_smaller_budget(name, objective):
     joint, descent = (front(name, 44, objective=objective, search=s) for s in ("best", "qcd"))
@@ -90,6 +90,7 @@ def test_never_worse_than_the_descent_or_than_a_smaller_budget(name, objective):
         assert ours <= loss(descent.within(budget)) + 1e-13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adders", [21, 31, 43])
 def test_one_budget_gives_the_design_that_a_sweep_does(adders):
     alone, swept = fbhw.search("dct8", adders=adders), front("dct8", 60).within(adders)
@@ -156,8 +157,9 @@ def test_a_shared_multiplier_is_paid_for_at_each_use():
     assert fbhw.search(scheme).multipliers == {"k": Fraction(3, 8)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "depth"), [slow("dct8", 5), slow("dct8", 8), ("bior4.4", 13), slow("pu4x8", 9)]
+    ("name", "depth"), [("dct8", 5), ("dct8", 8), ("bior4.4", 13), ("pu4x8", 9)]
 )
 def test_a_depth_limit_holds_at_every_budget(name, depth):
     designs = [candidate.design for candidate in front(name, 40, max_depth=depth).candidates]
@@ -200,6 +202,7 @@ def test_the_covariance_of_a_signal_steers_the_search():
     assert measured_mse(suited, ar1(8, -0.8)) < measured_mse(usual.within(25), ar1(8, -0.8))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bior4.4", "db4", "pu4x8"])
 def test_no_dc_leakage_is_exact_in_integers(name):
     design = fbhw.search(name, adders=26, no_dc_leakage=True)

@@ -58,11 +58,12 @@ def designs(name, keep, goal=1e-6):
     return [last, *filter(None, map(found.within, budgets))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
         *("si10", "si97", "bior3.3", "rbio1.5", "even pair", "four even", "qmf18-7", "dct4"),
-        *map(slow, ("si3x56", "six even", "lot8", "lp8x32v2", "bior6.8")),
+        *("si3x56", "six even", "lot8", "lp8x32v2", "bior6.8"),
     ],
 )
 def test_linear_phase_is_exact_at_every_budget(name):

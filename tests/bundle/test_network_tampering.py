@@ -122,6 +122,7 @@ def is_accepted(content, sample, folder):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
 def test_each_field_changed_a_little(sample, tmp_path):
     content = json.loads(sample.read_text())

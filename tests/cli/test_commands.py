@@ -57,6 +57,7 @@ def test_the_header_command_and_network_json_each_make_the_same_bytes(fbhw_comma
     assert generated(Path("first")) == generated(Path("a/second")) == generated(Path("third"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "then"),
     [

@@ -40,6 +40,7 @@ def test_a_design_is_a_source_and_its_command_makes_it_again(fbhw_command, reque
     assert "Next: fbhw build bank.json" in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("request_", "reversible"),
     [("nearly-orthogonal -M 3 -L 2", False), ("complete --spline 1 --channels 3 --starts 1", True)],

@@ -11,15 +11,15 @@ from PIL import Image
 
 import fbhw
 import fbhw_sim
-from tests.tiers import slow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "tests"),
     [
         ("dct4 --adders 12", 18),
         ("bior4.4 --adders 10 --size 70x9", 21),
-        slow("bior4.4 --adders 16 --levels 2 --size 70x9", 21),
+        ("bior4.4 --adders 16 --levels 2 --size 70x9", 21),
     ],
 )
 @pytest.mark.user_case(6)
@@ -30,13 +30,14 @@ def test_the_main_job_on_verilator(arguments, tests, fbhw_command):
     assert json.loads(Path("out/report.json").read_text())["proof"]["proved"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
         "wht4 --serial --unsigned --guard-bits 1",
         "haar --levels 2 --size 5x4 --unsigned --guard-bits 2 --clock-mhz 200",
-        slow("haar --levels 2 --size 5x4 --unsigned"),
-        slow("db2 --adders 6 --size 6x3 --guard-bits 2 --clock-mhz 200"),
+        "haar --levels 2 --size 5x4 --unsigned",
+        "db2 --adders 6 --size 6x3 --guard-bits 2 --clock-mhz 200",
     ],
 )
 @pytest.mark.user_case(10)

@@ -57,6 +57,7 @@ def test_the_command_that_show_prints_makes_the_design(fbhw_command):
     assert gains[0] == pytest.approx(gains[1], abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "structure"), [("bo4x8v12", None), ("lot8", "linear-phase-rotations")]
 )

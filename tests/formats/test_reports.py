@@ -34,6 +34,7 @@ def test_report_json(built):
         assert (report["version"], report["adders"], report["scale"]) == (1, 4, [1, 1])
 
 
+@pytest.mark.slow
 def test_sweep_json_and_csv(fbhw_command):
     assert fbhw_command("sweep bindct --adders 36 --search qcd -o out")[0] == 0
     old, new = (json.loads(p.read_text()) for p in (HERE / "sweep-v1.json", Path("out/sweep.json")))

@@ -39,6 +39,7 @@ def test_the_released_command_line_gives_the_released_pixels(sample, fbhw_comman
     assert_as_released(np.asarray(Image.open("image.png")), sample)
 
 
+@pytest.mark.slow
 def test_so_do_the_released_calls(sample):
     name, options = sample["source"], sample["search"]
     source = fbhw.search(name, **options) if options else name

@@ -23,6 +23,7 @@ def test_version_1_holds_the_s_transform():
     assert wanted == [[(even + odd) // 2, odd - even] for even, odd in given]
 
 
+@pytest.mark.slow
 def test_todays_bench_and_cores_pass_version_1(built, tmp_path, system_tool):
     system_tool("iverilog")
     bundle = built("haar --name haar --input-bits 4")

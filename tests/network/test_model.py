@@ -73,6 +73,7 @@ def test_the_inputs_that_drive_each_node_to_its_extremes(name, adders, bits):
         assert network.forward(frame).tolist() == expected(design.scheme, network, frame)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bindct", "intdct", "normdct4", "normdct8"])
 def test_reversible_with_positive_scales_at_every_budget(name):
     samples = np.random.default_rng(0).integers(-128, 128, (200, 8))

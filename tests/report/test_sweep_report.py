@@ -71,6 +71,7 @@ def test_published_points_are_left_out_under_another_input_model(fbhw_command):
     assert [row["adders"] for row in rows_of(Path("out"))] == ["20", "25", "30"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments", ["cdf53 --adders 4:6", "wht4 --adders 8", "db2 --direct --adders 2:20"]
 )

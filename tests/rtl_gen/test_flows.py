@@ -45,6 +45,7 @@ def fusesoc(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("arguments", "suffix"), [(VERILOG, "v"), (VHDL, "vhd")])
 def test_fusesoc_lints_each_core_and_sees_a_fault(
     arguments, suffix, copy_of, fusesoc, system_tool, tmp_path

@@ -13,7 +13,6 @@ from rtl_gen import BlockCore, WaveletCore
 from rtl_gen.cores import level
 from tests.rtl_gen.benches import run
 from tests.strategies import network_of, schemes, seeds, word_formats
-from tests.tiers import slow
 
 
 def noise(span, shape, seed):
@@ -55,6 +54,7 @@ def block_beats(blocks, lanes):
     ]
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(schemes(["block"]), word_formats, st.booleans(), st.booleans(), st.integers(1, 3), seeds)
 def test_any_block_transform_streams_as_its_model_runs(scheme, words, inverse, serial, most, seed):
@@ -73,7 +73,8 @@ def test_any_block_transform_streams_as_its_model_runs(scheme, words, inverse, s
     assert core.latency - core.latency_spread <= latency <= core.latency
 
 
-@pytest.mark.parametrize(("examples", "most_levels", "span"), [(12, 2, 12), slow(25, 3, 16)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("examples", "most_levels", "span"), [(12, 2, 12), (25, 3, 16)])
 def test_any_wavelet_streams_as_its_model_runs(examples, most_levels, span):
     cases = given(
         schemes(["ladder", "symmetric"]),
@@ -97,6 +98,7 @@ def assert_wavelet_streams(span, scheme, words, inverse, levels, size, seed):
     assert (trace.beats, trace.errors) == (wanted, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inverse", [False, True])
 def test_frames_follow_one_another_at_a_pixel_a_clock(inverse):
     model = fbhw.ImageNetwork(fbhw.search("cdf53").network(), levels=3)
@@ -111,6 +113,7 @@ def test_frames_follow_one_another_at_a_pixel_a_clock(inverse):
 GOOD = [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pauses", [0, 0.5])
 @pytest.mark.parametrize(
     ("sent", "taken_as"),

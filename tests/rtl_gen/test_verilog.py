@@ -57,6 +57,7 @@ def adders_in(cells):
     return sum(cells.get(kind, 0) for kind in ("$add", "$sub", "$neg"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", BUNDLES + SLOW_BUNDLES)
 def test_yosys_counts_no_more_than_the_budget(arguments, built, tmp_path):
     report = report_of(built(arguments))

@@ -40,6 +40,7 @@ def jpeg(built, tmp_path_factory):
         yield jpeglib.read_dct(str(table)).qt[0].astype(int), bundle, cores
 
 
+@pytest.mark.slow
 @pytest.mark.user_case(5)
 def test_full_scale_patterns_overflow_no_wavelet_core(wavelet_cores):
     frames = full_scale(16, 24)
@@ -53,6 +54,7 @@ def test_full_scale_patterns_overflow_no_wavelet_core(wavelet_cores):
     assert 0 < np.abs(restored - frames).max() <= 24  # a wrap would be out by about 256
 
 
+@pytest.mark.slow
 @pytest.mark.user_case(5)
 def test_full_scale_patterns_overflow_no_dct_core(jpeg):
     steps, bundle, cores = jpeg

@@ -44,18 +44,19 @@ def test_the_main_job_on_verilator(arguments, fbhw_command):
     assert Path("out/sim/results/.gitignore").read_text() == "*\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
         "bindct --adders 18 --input-bits 1 --unsigned",
-        slow("wht4 --combinational --input-bits 32 --guard-bits 32"),
-        slow("bior2.6 --unsigned --guard-bits 2 --adders-per-stage 1 --rounding floor"),
+        "wht4 --combinational --input-bits 32 --guard-bits 32",
+        "bior2.6 --unsigned --guard-bits 2 --adders-per-stage 1 --rounding floor",
         "db2 --adders 0",
         "db2 --direct --adders 20",
-        slow("normdct4 --adders 17 --combinational --input-bits 32 --guard-bits 32"),
-        slow("dct4 --adders 12 --adders-per-stage 1 --rounding floor"),
-        slow("bior2.6 --unsigned --guard-bits 2"),
-        slow("bior1.5"),
+        "normdct4 --adders 17 --combinational --input-bits 32 --guard-bits 32",
+        "dct4 --adders 12 --adders-per-stage 1 --rounding floor",
+        "bior2.6 --unsigned --guard-bits 2",
+        "bior1.5",
     ],
 )
 @pytest.mark.user_case(10)
@@ -110,6 +111,7 @@ def test_faults_in_the_handshake_are_caught(old, new, complaint, bindct, system_
     assert complaint in fbhw_sim.simulate(bindct, simulator="icarus").failures[0]
 
 
+@pytest.mark.slow
 def test_the_bundles_bench_runs_without_fbhw(bindct, tmp_path):
     blockers = tmp_path / "blockers"
     blockers.mkdir()

@@ -27,6 +27,7 @@ def regular_banks():
             yield FilterBank.from_polyphase(make(rng, size, 2, first=first), make.__name__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bank", list(regular_banks()), ids=lambda bank: bank.name)
 def test_no_multiplier_can_let_dc_through(bank):
     for scheme in factor_without_dc_leakage(bank):

@@ -25,6 +25,7 @@ def checked(matrix, **options):
     return schemes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", range(2, 9))
 @settings(max_examples=3)
 @given(rng=seeds, degree=st.integers(1, 8), orthonormal=st.booleans())
@@ -33,6 +34,7 @@ def test_random_paraunitary_banks(size, rng, degree, orthonormal):
         assert not orthonormal or set(np.abs(scheme.scale)) == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", range(2, 9))
 @settings(max_examples=3)
 @given(rng=seeds)

@@ -59,6 +59,7 @@ def test_the_middle_sample_of_an_odd_bank_may_have_any_delay(drawn):
     assert scheme.name == "window-dctiii"
 
 
+@pytest.mark.slow
 @given(window_lattices(channels=(2, 4, 8, 16), regular=True))
 def test_a_regular_bank_keeps_dc_out_whatever_its_constants(drawn):
     lattice, angles = drawn
@@ -78,6 +79,7 @@ def test_other_sizes_refuse_to_promise_no_leakage():
         fbhw.search(modulated_bank(windows.cosine(12), 6, "six"), mse=1e-3, no_dc_leakage=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("window", "channels", "words"),
     [

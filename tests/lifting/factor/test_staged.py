@@ -60,6 +60,7 @@ def test_blocks_that_cancel_leave_a_block_transform():
     assert tap_error(factor(bank)[0], bank) < 1e-14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pu8x24v1", "bo8x24v11"])
 def test_a_shipped_design_is_lifted_by_its_stages(name):
     bank = fbhw.open_bank(name)

@@ -17,6 +17,7 @@ from tests.lifting.factor.makers import run_periodic
 WAVELETS = [name for name in pywt.wavelist(kind="discrete") if name != "dmey"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WAVELETS)
 def test_every_wavelet_factors_and_agrees_with_pywavelets(name):
     wavelet = pywt.Wavelet(name)
@@ -70,6 +71,7 @@ def test_dyadic_multipliers_are_exact():
     assert sorted(factor(named_bank("bior2.4"))[0].multipliers.values()) == [-3 / 64, 19 / 64]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in WAVELETS if name[4:5] == "3" and "." in name])
 def test_quadratic_splines_need_no_approximation(name):
     values = factor(named_bank(name))[0].multipliers.values()

@@ -27,6 +27,7 @@ def test_random_logic_is_printed_exactly_and_cleanly(seed, folder):
     assert text == to_verilog(random_design(seed), "gate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_each_feature_is_printed_exactly_and_cleanly(feature, tmp_path):
     text = to_verilog(design_of(FEATURES[feature]), "gate")

@@ -1,11 +1,14 @@
 import json
 
+import pytest
+
 from rtl_gen.synthesis import Flow, synthesise
 from rtl_gen.synthesis.families import FAMILIES
 from rtl_gen.synthesis.fpga import area_of
 from rtl_gen.synthesis.netlist import Netlist
 
 
+@pytest.mark.slow
 def test_xilinx_gives_area_alone(memories):
     core = synthesise(memories, Flow(target="xilinx"), core="forward").cores["forward"]
     # One LUT a bit of the sum; `y` and the small memory's word; one RAM32M, of four LUTs.

@@ -15,6 +15,7 @@ def number(pattern, log):
     return float(re.findall(pattern, log)[-1])
 
 
+@pytest.mark.slow
 def test_ecp5_by_default_equals_the_tools_run_by_hand(bundle, fbhw_command):
     code, out, _ = fbhw_command("synth", bundle, "--target ecp5 --core inverse --json")
     script = "read_verilog rtl/tiny_inverse.v; synth_ecp5 -top tiny_inverse -json hand.json"
@@ -58,6 +59,7 @@ def test_memories_hide_no_area_and_missed_timing_still_gives_figures(memories, f
     assert str(folder / "forward/nextpnr.log") in errors
 
 
+@pytest.mark.slow
 def test_ice40_routes_more_ports_than_the_package_has_pins(built, tmp_path):
     tiny = built("cdf53 --name tiny --clock-mhz 62.5 --adders-per-stage 2")  # an iCE40 is slower
     bundle = shutil.copytree(tiny, tmp_path / 'my "bundle"; [exit] $x')
@@ -79,6 +81,7 @@ def test_a_combinational_core_is_timed_from_port_to_port(combinational):
     assert (core.timing.target_mhz, result.failures) == (None, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("device", "address_bits", "shortage"),
     [
