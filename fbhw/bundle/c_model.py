@@ -48,6 +48,7 @@ def model_files(blueprint: Blueprint) -> dict[str, str]:
         "version": __version__,
         "kind": _KINDS.get(blueprint.kind, "lines"),
         "network": blueprint.network,
+        "streams": blueprint.core.interleave,
         "plan": model.plan if model else (),
         "column_levels": model.column_levels if model else 0,
         "passes": passes,
