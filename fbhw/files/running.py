@@ -22,6 +22,8 @@ from fbhw.network.pyramid import PyramidNetwork
 from fbhw.network.samples import as_integers, require_within
 from fbhw.network.words import WordFormat
 
+_NUMPY = ".npy", ".npz"
+
 
 @dataclass(frozen=True)
 class RunSettings:
@@ -98,7 +100,10 @@ def run_file(
         if own == 2 and (values.ndim < 2 or signal.kind == "audio"):
             raise InputError(f"these cores take images, and {source} is a signal; use a 1-D bundle")
         dims, levels = own, model.levels
-    if dims is not None:
+    if isinstance(model, PyramidNetwork) and settings.kind == "array":
+        if not (inverse and signal.note):
+            settings = replace(settings, axes=(_time_axis(source, values.shape),))
+    elif dims is not None:
         settings = replace(settings, axes=_axes(dims, values.shape, settings.kind))
     if levels is not None:
         settings = replace(settings, levels=levels)
@@ -169,6 +174,12 @@ def _axes(dims: int, shape: tuple[int, ...], kind: Kind) -> tuple[int, ...]:
     if kind == "audio" or (kind == "array" and shape[1:] == (1,)):
         return (0,)
     return (min(1, len(shape) - 1),) if kind == "image" else (len(shape) - 1,)
+
+
+def _time_axis(path: Path, shape: tuple[int, ...]) -> int:
+    """A tall table has a signal in each column. NumPy's arrays keep the model's last axis."""
+    is_table = shape[1:] == (1,) or (len(shape) == 2 and path.suffix.lower() not in _NUMPY)
+    return 0 if is_table and shape[0] > shape[1] else len(shape) - 1
 
 
 def _noted(path: Path, signal: Signal) -> RunSettings:
