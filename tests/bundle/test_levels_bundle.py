@@ -87,3 +87,31 @@ def test_bulk_runs_fill_up_the_streams_and_see_a_wrong_tag(built, tmp_path):
 def test_what_cannot_have_levels_is_refused_in_one_line(arguments, cause, fbhw_command):
     code, _, error = fbhw_command("build", arguments, "-o out")
     assert (code, error.count("\n"), cause in error) == (2, 1, True)
+
+
+@pytest.mark.slow
+def test_a_build_names_its_levels_and_offers_no_proof_that_is_refused(built, fbhw_command):
+    assert "fbhw prove" not in (built(LEVELS) / "README.md").read_text()
+    _, printed, _ = fbhw_command("build", built(LEVELS) / "network.json", "--no-sim -o out")
+    assert "levels 3; " in " ".join(printed.split())
+
+
+@pytest.mark.slow
+def test_a_table_of_leads_runs_down_its_columns(built, fbhw_command):
+    ecg, model = pywt.data.ecg()[:50], fbhw.load(built(LEVELS))
+    leads = np.stack([ecg, -ecg, ecg // 2])
+    for name, table in (("tall.csv", leads.T), ("wide.csv", leads), ("frames.npy", leads.T)):
+        fbhw.write_signal(name, fbhw.Signal(table))
+        assert fbhw_command("run", built(LEVELS), name, "-o bands.npz")[0] == 0
+        wanted = model.forward(leads).T if name == "tall.csv" else model.forward(table)
+        assert fbhw.read_signal("bands.npz").samples.tolist() == wanted.tolist()
+        assert fbhw_command("run", built(LEVELS), "bands.npz --inverse -o back.csv")[0] == 0
+        assert fbhw.read_signal("back.csv").samples.tolist() == table.tolist()
+
+
+@pytest.mark.slow
+def test_the_c_model_of_interleaved_cores_says_that_it_takes_one_stream(built):
+    assert (
+        "each stream's frame alone"
+        in (built("cdf53 --interleave 11") / "model/README.md").read_text()
+    )
