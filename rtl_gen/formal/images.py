@@ -28,11 +28,11 @@ from rtl_gen.formal.sat import Assignment, Sat, UndecidedError
 from rtl_gen.formal.specification import Integer, Specification
 from rtl_gen.formal.unrolling import from_power_up
 
-_PAUSE = 0.25
+PAUSE = 0.25
 
 
 @dataclass(frozen=True)
-class _Case:
+class Case:
     """An image; blocks lie side by side in it."""
 
     width: int
@@ -53,8 +53,8 @@ class ImageProof:
             # The deepest level has five samples along one side of each frame.
             long = max(2 ** (self._model.levels + 1), 8) + 1
             self._cases = [
-                _Case(min(width, size[0]), min(height, size[1]), pause)
-                for width, height, pause in ((long, 6, 0), (6, long, _PAUSE))
+                Case(min(width, size[0]), min(height, size[1]), pause)
+                for width, height, pause in ((long, 6, 0), (6, long, PAUSE))
             ]
             wide, tall = (f"{case.width}x{case.height}" for case in self._cases)
             self._covered = f"a frame of {wide} at full rate, and one of {tall} under"
@@ -62,7 +62,7 @@ class ImageProof:
         else:
             # A transposition may treat alternate blocks differently.
             side = blueprint.network.channels
-            self._cases = [_Case(2 * side, side, pause) for pause in (0, _PAUSE)]
+            self._cases = [Case(2 * side, side, pause) for pause in (0, PAUSE)]
             self._covered = "the first two blocks, at full rate and under"
             others = "later blocks" + ", realignment" * blueprint.core.realign
         self.left = (
@@ -104,7 +104,7 @@ class ImageProof:
         for opening in rare_openings(self._circuit, ports, self._sat, stimulus.fixed):
             yield replace(stimulus, answer=None, opening=opening, beats=[], patience=QUIET_CLOCKS)
 
-    def _framed(self, lanes: Lanes, case: _Case, beats: list[Beat]) -> list[Beat]:
+    def _framed(self, lanes: Lanes, case: Case, beats: list[Beat]) -> list[Beat]:
         """With `tlast` at the end of each line or block, and `tuser` at the start."""
         period = case.height**2 // len(lanes.words) if self._model.is_block else case.width
         return [
@@ -112,14 +112,14 @@ class ImageProof:
             for at, beat in enumerate(beats)
         ]
 
-    def _packed(self, case: _Case, words: list[Integer]) -> list[Beat]:
+    def _packed(self, case: Case, words: list[Integer]) -> list[Beat]:
         sink, lanes, beats = self._ports.sink, len(self._ports.sink.words), []
         for at in range(0, len(words), lanes):
             results, saturated = self._specification.staged(self._stage, words[at : at + lanes])
             beats.append(sink.packed(results, FALSE, saturated=saturated))
         return self._framed(sink, case, beats)
 
-    def _specified(self, case: _Case, words: list[Integer]) -> list[Beat]:
+    def _specified(self, case: Case, words: list[Integer]) -> list[Beat]:
         """The words are changed in their places, which are those of the stream."""
         model, specification = self._model, self._specification
         forward = self._direction == "forward"
@@ -184,7 +184,7 @@ class ImageProof:
             results.append(self._specification.saturated(Integer(rounded, True), product.result))
         return results
 
-    def _run(self, case: _Case, beats: list[Beat]) -> list[Beat]:
+    def _run(self, case: Case, beats: list[Beat]) -> list[Beat]:
         """From any state at power-up. It pauses in the same clocks as `replay` does."""
         ports, pauses = self._ports, random.Random(0)
         fixed = ports.sized((case.width, case.height))
@@ -219,13 +219,13 @@ class ImageProof:
             raise UndecidedError("a beat may be lost or repeated")
         return given
 
-    def _valued(self, case: _Case, beats: list[Beat], found: Assignment) -> Stimulus:
+    def _valued(self, case: Case, beats: list[Beat], found: Assignment) -> Stimulus:
         values = [[int(found.get(bit, bit == TRUE)) for bit in beat] for beat in beats]
         fixed = self._ports.sized((case.width, case.height))
         answer = partial(self._answer, case)
         return Stimulus(values, answer, self._patience(case), case.pause, fixed=fixed)
 
-    def _answer(self, case: _Case, beats: list[Beat]) -> list[Beat]:
+    def _answer(self, case: Case, beats: list[Beat]) -> list[Beat]:
         model, shape = self._model, (case.height, case.width)
         orders = model.sample_order(*shape), model.coefficient_order(*shape)
         given, taken = orders if self._direction == "forward" else orders[::-1]
@@ -236,7 +236,7 @@ class ImageProof:
         limited = model.saturated(image).ravel()[taken] if sink.can_saturate else None
         return self._framed(sink, case, sink.beats_of(results, limited))
 
-    def _patience(self, case: _Case) -> int:
+    def _patience(self, case: Case) -> int:
         """Several times the latency of any such core."""
         graph = self._model.network.forward_graph
         if self._model.is_block:

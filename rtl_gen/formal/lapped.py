@@ -5,7 +5,7 @@ from fbhw.network.nodes import Range
 from rtl_gen.cores.lapped import shortest_line
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.gates import FALSE
-from rtl_gen.formal.images import _PAUSE, ImageProof, _Case
+from rtl_gen.formal.images import PAUSE, ImageProof, Case
 from rtl_gen.formal.ports import Beat, Ports
 from rtl_gen.formal.sat import Sat
 from rtl_gen.formal.specification import Integer
@@ -21,13 +21,13 @@ class LappedProof(ImageProof):
         assert blueprint.video_size and blueprint.core.pace
         (width, height), block = blueprint.video_size, blueprint.network.channels
         long = block * (sum(blueprint.network.forward_graph.reach) + 1)
-        self._cases = [_Case(min(long, width), block, 0), _Case(block, min(long, height), _PAUSE)]
+        self._cases = [Case(min(long, width), block, 0), Case(block, min(long, height), PAUSE)]
         wide, tall = (f"{case.width}x{case.height}" for case in self._cases)
         self._covered = f"a frame of {wide} with no stalls, and one of {tall} under"
         self._line = max(shortest_line(self._model, blueprint.core.pace), self._cases[0].width)
         self._lines = long + block
 
-    def _specified(self, case: _Case, words: list[Integer]) -> list[Beat]:
+    def _specified(self, case: Case, words: list[Integer]) -> list[Beat]:
         (level,), specification, width = self._model.plan, self._specification, case.width
         lines = {
             "rows": [slice(at, at + width) for at in range(0, len(words), width)],
@@ -48,6 +48,6 @@ class LappedProof(ImageProof):
             words = [specification.saturated(word, limit) for word in words] if limit else words
         return self._packed(case, words)
 
-    def _patience(self, case: _Case) -> int:
+    def _patience(self, case: Case) -> int:
         """Several times the latency."""
         return 4 * (self._lines + 4) * self._line

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import fbhw
 from rtl_gen import LappedCore, WaveletCore
-from rtl_gen.cores import lapped
+from rtl_gen.cores.lapped import core as lapped
 from rtl_gen.cores.memory import Ram
 from tests.lapped import lapped_schemes, tiny_model
 from tests.rtl_gen.benches import run, simulate

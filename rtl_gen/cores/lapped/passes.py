@@ -17,7 +17,8 @@ from rtl_gen.cores.links import flags, put_words, words_of
 from rtl_gen.cores.memory import Ram, delayed, registered
 from rtl_gen.cores.passes import VideoPart
 from rtl_gen.cores.raster import Geometry, Raster
-from rtl_gen.schedule.lapped import StripeSchedule, lapped_row_schedule
+from rtl_gen.schedule.lapped.columns import StripeSchedule
+from rtl_gen.schedule.lapped.rows import lapped_row_schedule
 from rtl_gen.schedule.schedule import RAM_LATENCY
 
 

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""A lapped bank of more than two channels on video."""
+"""A lapped bank's two passes, behind the ports of a video core."""
 
 from functools import lru_cache
 from typing import Any
@@ -13,13 +13,13 @@ from fbhw.bundle.spec import ImageSettings
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
 from rtl_gen.cores.image import OUTPUT_CLOCKS
-from rtl_gen.cores.lapped_passes import LappedColumnPass, LappedRowPass, column_ticks
+from rtl_gen.cores.lapped.passes import LappedColumnPass, LappedRowPass, column_ticks
 from rtl_gen.cores.links import in_series, link, video
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.passes import Saturation, VideoPart
 from rtl_gen.cores.raster import Geometry
 from rtl_gen.cores.wavelet import INPUT_CLOCKS, InPlaceCore
-from rtl_gen.schedule.lapped import StripeSchedule, stripe_schedule
+from rtl_gen.schedule.lapped.columns import StripeSchedule, stripe_schedule
 from rtl_gen.schedule.stalls import fanout_limit
 from rtl_gen.schedule.timing import ClockLimit
 

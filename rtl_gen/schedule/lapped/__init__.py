@@ -1,0 +1,1 @@
+"""Schedules that run a bank of M channels on video, along the rows or down the columns."""
