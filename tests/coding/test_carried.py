@@ -11,17 +11,18 @@ import fbhw
 from fbhw.banks.metrics import symmetries
 from fbhw.coding import compare, decode, encode
 from fbhw.coding.carried import graphs
-from fbhw.coding.carried.graphs import pack_network, unpack_network
+from fbhw.coding.carried.graphs import pack_network, unpack_network, write_network
 from fbhw.coding.carried.numbers import NumberReader, NumberWriter
 from fbhw.coding.carried.section import framed, pack, section_of
 from fbhw.coding.carried.taps import pack_bank, unpack_bank
 from fbhw.coding.header import HEADER_BYTES, Header
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Delay, Input, Shift, Subtract, Zero
+from tests.lapped import tiny_model
 from tests.strategies import network_of, schemes, seeds, word_formats
 
 PHOTO = pywt.data.camera()[96:160, 208:272]
-NAME, TAPS, GRAPH = range(3)
+NAME, TAPS, GRAPH, CORES = range(4)
 
 
 def carrying(section, **fields):
@@ -31,20 +32,35 @@ def carrying(section, **fields):
     return bytes(header) + section + stream[HEADER_BYTES + len(section_of(stream)) :]
 
 
-def packed(nodes, outputs, synthesis=None, edges="hold"):
+def packed(*wiring, **options):
+    return framed(GRAPH, pack_network(wired(*wiring, **options)))
+
+
+def wired(nodes, outputs, synthesis=None, edges="hold"):
     words, inputs = fbhw.WordFormat(), tuple(map(Input, range(len(outputs))))
 
     def graph(nodes, outputs):
         return Graph((*inputs, *nodes), outputs, (words.input_range,) * len(inputs), edges)
 
-    network = fbhw.ShiftAddNetwork(
+    return fbhw.ShiftAddNetwork(
         name="n",
         forward_graph=graph(nodes, outputs),
         synthesis_graph=synthesis and graph(*synthesis),
         scale=(),
         words=words,
     )
-    return framed(GRAPH, pack_network(network))
+
+
+def cores(*passes, output_shift=None):
+    """For 8-bit signed pixels."""
+    writer = NumberWriter()
+    for value in (8, 0, None, output_shift):
+        writer.number(("bits",), 0 if value is None else value + 1)
+    for flag in (True, False, len(passes) > 1):
+        writer.flag(("cores",), flag)
+    for network in passes:
+        write_network(writer, network)
+    return framed(CORES, writer.finish())
 
 
 def numbers(form, *fields):
@@ -124,8 +140,9 @@ def test_only_a_lasting_bank_goes_by_its_name():
     assert [pack(bank, 1e-4)[0] % 4 for bank in banks] == [NAME, TAPS, TAPS]
 
 
-def test_every_cut_or_flipped_bit_of_a_transform_is_refused():
-    stream = encode(PHOTO, "pu4x8v1", ratio=8)
+@pytest.mark.parametrize("source", ["pu4x8v1", tiny_model()], ids=["taps", "cores"])
+def test_every_cut_or_flipped_bit_of_a_transform_is_refused(source):
+    stream = encode(PHOTO, source, ratio=8)
     end = HEADER_BYTES + len(section_of(stream))
     for place in range(HEADER_BYTES, end):
         with pytest.raises(fbhw.InputError, match="cut off inside its transform"):
@@ -147,13 +164,14 @@ def test_a_name_is_never_opened_as_a_file(tmp_path, monkeypatch):
 
 START = ("channel count", 0), ("rounding", 0), ("direct", False), ("edge rule", 0)
 TAPS_START = ("channel count", 0), ("precision", 0), ("synthesis rule", 0)
+LAPPED = tiny_model().network
 
 
 @pytest.mark.parametrize(
     ("section", "cause"),
     [
         (b"\xff" * 9, "impossible length"),
-        (framed(3, b"abc"), "words of 0 bits"),
+        (framed(CORES, b"abc"), "words of 0 bits"),
         (framed(NAME, b"1234\xff"), "decode"),
         (numbers(GRAPH, ("channel count", 10**9)), "too large"),
         (numbers(GRAPH, *START, ("node count", 10**9)), "impossible node count"),
@@ -165,6 +183,12 @@ TAPS_START = ("channel count", 0), ("precision", 0), ("synthesis rule", 0)
         (packed([Add(0, 1)], (2, 2)), "has no inverse"),
         (packed([Add(0, 1)], (2, 1), edges="mirror"), "only two-channel lifting"),
         (packed([], (0, 1), synthesis=([Zero()], (2, 2))), "gains are impossible"),
+        (cores(wired([], (0, 1, 2))), "aren't those of a lapped bank"),
+        (cores(LAPPED, wired([], (0, 1))), "aren't those of a lapped bank"),
+        (cores(LAPPED, output_shift=40), "leaves none"),
+        (cores(LAPPED, wired([Add(0, 1)], (3, 3, 2))), "has no inverse"),
+        (cores(wired([Delay(0, 1), Shift(3, 300), Add(1, 4)], (0, 5, 2))), "over 512 bits"),
+        (cores(LAPPED, wired([], (0, 1, 2), synthesis=([Zero()], (3, 3, 3)))), "impossible"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

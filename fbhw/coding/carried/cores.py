@@ -37,4 +37,5 @@ def unpack_cores(content: bytes, name: str) -> ImageNetwork:
     model = ImageNetwork(first, 1, OutputFormat(bits=bits, shift=shift), next(iter(second), None))
     if not model.is_lapped or any(other.channels != first.channels for other in second):
         raise ValueError("its cores aren't those of a lapped bank")
+    _ = model.plan  # which refuses impossible words now, while they can be blamed on the stream
     return model
