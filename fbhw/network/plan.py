@@ -130,17 +130,17 @@ class Planner:
         for number in range(self.levels):
             if levels:
                 low = levels[-1].low_band.output_ranges[:1]
-                first, samples = _taking(later, low), word_for(low)
+                first, samples = taking(later, low), word_for(low)
             bare = [first]
             if shift:
                 first = with_shifted_inputs(first, shift, first.input_ranges)
                 ends = (Range(r.low << shift, r.high << shift) for r in first.input_ranges)
-                bare = [_taking(bare[0], ends)]
+                bare = [taking(bare[0], ends)]
             graphs = [low_band := with_rounded_outputs(first, self.forward_shifts[0])]
             if len(lines := self.lines(number)) > 1:
-                bare.append(_taking(later, graphs[0].output_ranges))
+                bare.append(taking(later, graphs[0].output_ranges))
                 graphs.append(with_rounded_outputs(bare[1], self.forward_shifts[1]))
-                low_band = _taking(graphs[1], graphs[0].output_ranges[:1])
+                low_band = taking(graphs[1], graphs[0].output_ranges[:1])
             levels.append(_Forward(lines, tuple(graphs), tuple(bare), low_band, samples))
         return levels
 
@@ -168,7 +168,7 @@ class Planner:
         for graph, shift in zip(graphs, shifts, strict=True):
             if not inverse and stage and self.network.is_block:
                 graph = with_shifted_inputs(graph, stage.shift, graph.input_ranges)
-            inverse.append(_taking(with_rounded_outputs(graph, shift), given))
+            inverse.append(taking(with_rounded_outputs(graph, shift), given))
             results = Range.spanning(inverse[-1].output_ranges)
             given = [between if between and not between.covers(results) else results]
 
@@ -225,6 +225,6 @@ def _unguarded(graph: Graph, guard_bits: int) -> Graph:
     return builder.finish([numbers[n] for n in graph.outputs], graph.input_ranges, graph.edges)
 
 
-def _taking(graph: Graph, ranges: Iterable[Range]) -> Graph:
+def taking(graph: Graph, ranges: Iterable[Range]) -> Graph:
     """The same nodes, for a value from any of the ranges at each input."""
     return replace(graph, input_ranges=(Range.spanning(ranges),) * len(graph.input_ranges))

@@ -1,6 +1,6 @@
 """The bit-true model of 2-D block cores that multiply by their scale tables themselves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from fbhw.arrays import FloatArray, IntArray
 from fbhw.errors import InputError
 from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
-from fbhw.network.plan import word_for
+from fbhw.network.plan import taking, word_for
 from fbhw.network.product import Product
 from fbhw.network.samples import require_within
 from fbhw.network.scaling import DEFAULT_SCALE_BITS, FixedTable, dequantiser, quantiser
@@ -97,9 +97,6 @@ class ScaledImageNetwork(ImageNetwork):
         """The least and the greatest that the passes give at each place of a block."""
         (level,) = self.plan
         first, second = level.forward
-        lines = [
-            replace(second, input_ranges=(span,) * len(second.input_ranges)).output_ranges
-            for span in first.output_ranges
-        ]
+        lines = [taking(second, [span]).output_ranges for span in first.output_ranges]
         limits = np.array([[(span.low, span.high) for span in line] for line in lines], object)
         return limits.T if level.lines[0] == "rows" else limits.transpose(2, 0, 1)

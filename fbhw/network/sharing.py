@@ -12,6 +12,7 @@ from typing import NamedTuple
 from fbhw.network.builder import GraphBuilder, with_shifted_inputs
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Adder, Input, Range, Shift, Zero
+from fbhw.network.plan import taking
 
 # So wide that a graph's roundings don't show in its gain.
 _WIDE = Range.of_word(48)
@@ -62,11 +63,11 @@ def _merged(apart: Sequence[SharedGraph]) -> SharedGraph | None:
         pairs = zip(apart, shifts, strict=True)
         uses = [use._replace(entry_shift=s) for (_, (use,)), s in pairs if s is not None]
         if len(uses) == len(apart):
-            taken = Range.spanning(
+            taken = [
                 Range(use.given.low << use.entry_shift, use.given.high << use.entry_shift)
                 for use in uses
-            )
-            return SharedGraph(_taking(graph, taken), tuple(uses))
+            ]
+            return SharedGraph(taking(graph, taken), tuple(uses))
     return None
 
 
@@ -99,16 +100,12 @@ def _entry_shift(wanted: Graph, graph: Graph) -> int | None:
     """The zeros that make `graph` give exactly what `wanted` does, for all inputs."""
     if wanted is graph:
         return 0
-    gains = [Range.spanning(_taking(each, _WIDE).output_ranges).high for each in (wanted, graph)]
+    gains = [Range.spanning(taking(each, [_WIDE]).output_ranges).high for each in (wanted, graph)]
     shift = round(math.log2(max(gains[0], 1) / max(gains[1], 1)))
     if shift < 0:
         return None
     shifted, terms = with_shifted_inputs(graph, shift, wanted.input_ranges), _Terms()
     return shift if terms.outputs(shifted) == terms.outputs(wanted) else None
-
-
-def _taking(graph: Graph, span: Range) -> Graph:
-    return replace(graph, input_ranges=(span,) * len(graph.input_ranges))
 
 
 class _Terms:
