@@ -61,6 +61,30 @@ def test_frames_follow_one_another_at_a_pixel_a_clock(inverse):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("lines_idle", [0.1, 1.5, 3.1])
+def test_a_frame_that_comes_during_the_flush_waits_for_a_stripe_at_most(lines_idle):
+    model = tiny_model()
+    width = lapped.shortest_line(model, 2)
+    core, stalls = LappedCore(model, size=(width, 3)), []
+
+    async def bench(ctx):
+        ctx.set(core.m_axis_tready, 1)
+        for _ in range(2):
+            stalls.append(0)
+            for place in range(3 * width):
+                ctx.set(core.s_axis_tvalid, 1)
+                ctx.set(core.s_axis_tuser, place == 0)
+                ctx.set(core.s_axis_tlast, place % width == width - 1)
+                while not (await ctx.tick().sample(core.s_axis_tready))[-1]:
+                    stalls[-1] += 1
+            ctx.set(core.s_axis_tvalid, 0)
+            await ctx.tick().repeat(round(lines_idle * width) + 1)
+
+    simulate(core, bench)
+    assert 0 < stalls[1] <= 3 * width
+
+
+@pytest.mark.slow
 def test_a_line_shorter_than_the_pipeline_would_read_stale_words(monkeypatch):
     monkeypatch.setattr(lapped, "shortest_line", lambda *_: 6)
     _, trace, wanted = at_full_rate(False)
