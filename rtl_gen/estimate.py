@@ -72,9 +72,12 @@ def _folding(core: AxiStreamCore, serial: bool) -> dict[str, Any]:
     def point(clocks: int) -> dict[str, Any]:
         folded, area = foldings.choice(clocks)
         area = total([area, around, skid] if serial or not folded else [area, around])
-        shape = (folded.digit_bits, folded.period) if folded else (None, 1)
-        figures = dict(zip(("digit_bits", "period"), shape, strict=True))
-        return {"clocks_per_beat": clocks, **figures, **area._asdict()}
+        return {
+            "clocks_per_beat": max(clocks, foldings.fewest_clocks),
+            "digit_bits": folded.digit_bits if folded else None,
+            "period": folded.period if folded else foldings.fewest_clocks,
+            **area._asdict(),
+        }
 
     last = foldings.bit_serial_from
     step = 1 if len(core.graph.nodes) <= _NODES_FOR_EVERY_OCTAVE else 3
@@ -95,14 +98,15 @@ def folding_warnings(blueprint: Blueprint, figures: Mapping[str, Any] | None) ->
         rate = f"at {built['clocks_per_beat']} clocks a beat"
         if built["digit_bits"] is None and blueprint.core.clocks_per_beat > 1:
             paying = [each["clocks_per_beat"] for each in found["areas"] if each["digit_bits"]]
-            remedy = f"it pays at {paying[0]}" if paying else "it pays at no rate"
+            paying = [clocks for clocks in paying if clocks > built["clocks_per_beat"]]
+            remedy = f"it pays at {paying[0]}" if paying else "none of the slower rates tried pays"
             warnings.append(
-                f"the {way} core is not folded, because {rate} that would make it larger; {remedy}"
+                f"the {way} core is not folded, because {rate} folding saves nothing; {remedy}"
             )
         for name, key in (("LUTs", "logic"), ("flip-flops", "flip_flops")):
             if built[key] > unfolded[key]:
                 warnings.append(
-                    f"folded {rate}, the {way} core is smaller in all, but has about "
+                    f"folded {rate}, the {way} core is smaller overall, but has about "
                     f"{built[key]:,} {name} against {unfolded[key]:,} unfolded"
                 )
     return warnings

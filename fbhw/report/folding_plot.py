@@ -8,7 +8,7 @@ from fbhw.report.plot import BLUE, ORANGE
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 410, 44, 210
 _SERIES = {"logic": ("LUTs", BLUE), "flip_flops": ("flip-flops", ORANGE)}
-_MOST_STEPS = 5
+_MOST_STEPS, _MOST_RATES = 5, 9
 
 
 class Curve(NamedTuple):
@@ -46,10 +46,10 @@ def folding_plot(figures: Mapping[str, Any]) -> FoldingPlot:
         Curve(label, colour, [(x(each["clocks_per_beat"]), y(each[key])) for each in areas])
         for key, (label, colour) in _SERIES.items()
     ]
-    powers = (2**power for power in range(last.bit_length()))
+    rates = [2**power for power in range(last.bit_length()) if 2**power >= first] or [first]
     return FoldingPlot(
         curves,
-        [(x(clocks), clocks) for clocks in [n for n in powers if n >= first] or [first]],
+        [(x(clocks), clocks) for clocks in rates[:: math.ceil(len(rates) / _MOST_RATES)]],
         [(y(count), count) for count in range(0, top + 1, step)],
         x(figures["built"]["clocks_per_beat"]),
     )

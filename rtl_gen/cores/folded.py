@@ -47,7 +47,7 @@ class FoldedDatapath(Datapath):
     @property
     def clock_limit(self) -> ClockLimit:
         time = REGISTER_NS + max(self.folded.slowest_ns, 2 * MULTIPLEXER_NS)
-        logic = ClockLimit(1000 / time, f"the logic on digits of {self.folded.digit_bits} bits")
+        logic = ClockLimit(1000 / time, f"the logic on {self.folded.digit_bits}-bit digits")
         return min(logic, fanout_limit(min(self.folded.register_bits, BITS_PER_ENABLE), 1))
 
     def _enables(self) -> dict[str, wiring.Member]:
@@ -94,8 +94,8 @@ class FoldedDatapath(Datapath):
 
 
 class _Digits:
-    """Every register is reset: a digit may hold bits of two beats, and one unknown bit would make a
-    simulator's whole sum unknown."""
+    """The operators' logic and registers. All are reset: a digit may hold bits of two beats, and
+    one unknown bit would make a simulator's whole sum unknown."""
 
     def __init__(
         self,

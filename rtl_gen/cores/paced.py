@@ -31,8 +31,9 @@ from rtl_gen.schedule.schedule import Schedule
 
 
 class PacedPipeline(wiring.Component):
-    """A datapath between buffers, with a handshake on both sides. No path leads from `o.ready` to
-    `i.ready`, and `latency` is the most clocks from a frame's last transfer in to its last out.
+    """A datapath between buffers, with a handshake on each side and no path between the two.
+
+    `latency` is the most clocks from a frame's last transfer in to its last out.
 
         folded:  [upsizer] - register - datapath - register - [downsizer - skid buffer]
         else:    [upsizer] ------------ datapath ------------ [downsizer - skid buffer]

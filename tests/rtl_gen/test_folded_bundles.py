@@ -3,6 +3,7 @@
 
 import json
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ import fbhw_sim
 from benchmarks.word_lengths import ecp5_area
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Delay, Input, Range, Shift
+from fbhw.report.folding_plot import folding_plot
+from rtl_gen.estimate import folding_warnings
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.folding.choice import Foldings
 from tests.rtl_gen.emit.judges import lint
@@ -44,6 +47,43 @@ def test_the_report_has_the_area_at_each_rate(decimator):
     has_grown = built["flip_flops"] > unfolded["flip_flops"]
     assert any("flip-flops against" in warning for warning in report["warnings"]) == has_grown
     assert "a beat of 2 transfers in every 10 clocks" in (folder / "README.md").read_text()
+
+
+def test_an_unfolded_serial_core_takes_a_clock_for_each_sample(decimator):
+    unfolded = decimator[1]["folding"]["forward"]["unfolded"]
+    assert unfolded["period"] == unfolded["clocks_per_beat"] == 2
+    assert "<td>2</td><td>unfolded</td>" in (decimator[0] / "report.html").read_text()
+
+
+def test_the_readme_counts_the_words_in_and_out(decimator):
+    readme = (decimator[0] / "README.md").read_text()
+    assert "For each beat of 2 samples that the forward core takes, it gives one word." in readme
+    assert re.search(r"limited by the logic on \d-bit digits", readme)
+
+
+@pytest.mark.slow
+def test_the_readme_lists_the_widths_that_a_serial_inverse_reads(tmp_path):
+    fbhw.build("rct", tmp_path, serial=True, simulator=None)
+    readme = (tmp_path / "README.md").read_text()
+    assert "each coefficient: 8, 9, 9, in" in readme and "fit its lanes" not in readme
+
+
+def point(clocks, digit_bits=None):
+    return {"clocks_per_beat": clocks, "digit_bits": digit_bits, "logic": 9, "flip_flops": 9}
+
+
+def test_a_warning_never_recommends_a_faster_rate():
+    asked = SimpleNamespace(core=SimpleNamespace(clocks_per_beat=5))
+    areas = [point(1), point(4, 3), point(5), point(8, 2)]
+    figures = {"forward": {"built": point(5), "unfolded": point(1), "areas": areas}}
+    (warning,) = folding_warnings(asked, figures)
+    assert warning.endswith("it pays at 8")
+
+
+def test_the_plots_labels_keep_apart_at_the_slowest_rate():
+    plot = folding_plot({"built": point(4096, 1), "areas": [point(1), point(4096, 1)]})
+    four_digits = 4 * 8  # pixels
+    assert min(np.diff([place for place, _ in plot.x_ticks])) > four_digits
 
 
 def test_a_folded_core_is_refused_by_the_prover(decimator, fbhw_command):

@@ -26,16 +26,18 @@ from tests.rtl_gen.benches import simulate
 from tests.tiers import given_in_tiers, slow
 
 
-def through(design, beats, count, *, pauses=0.0, spacing=1):
+def through(design, beats, count, *, pauses=0.0, spacing=1, dawdles=0):
     """The (words, last, tag) that come out for those that go in, and each transfer's clock.
 
-    A beat is offered no sooner than `spacing` clocks after the one before it.
+    A beat is offered no sooner than `spacing` clocks after the one before it, and the sink
+    `dawdles` for so many clocks before it takes a result.
     """
     chance, got, offers, entries, exits = random.Random(0), [], [], [], []
     i, o = design.i, design.o
     flags = [getattr(o, name, 0) for name in ("odd", "last", "tag")]
 
     async def bench(ctx):
+        waited = 0
         for clock in range(100 + 4 * design.latency * (len(beats) + 1) + spacing * len(beats)):
             is_free = len(offers) == len(entries) < len(beats)
             if is_free and clock >= spacing * len(offers) and chance.random() >= pauses:
@@ -47,7 +49,9 @@ def through(design, beats, count, *, pauses=0.0, spacing=1):
                     if hasattr(i, name):
                         ctx.set(getattr(i, name), flag)
             ctx.set(i.valid, len(offers) > len(entries))
-            ctx.set(o.ready, chance.random() >= pauses)
+            is_ready = chance.random() >= pauses and waited >= dawdles
+            ctx.set(o.ready, is_ready)
+            waited = 0 if is_ready else waited + ctx.get(o.valid)
             moves = i.valid & i.ready, o.valid & o.ready
             _, _, enters, leaves, odd, last, tag, *words = await ctx.tick().sample(
                 *moves, *flags, *words_of(o)
@@ -227,6 +231,16 @@ def test_a_source_at_the_stated_rate_never_waits(clocks, serial):
     assert offers == entries
     assert {later - earlier for earlier, later in pairwise(entries)} == {spacing}
     assert exits[-1] - entries[-1] <= core.latency
+
+
+@pytest.mark.parametrize(("spare", "keeps_up"), [(1, True), slow(0, False)])
+def test_a_sink_keeps_up_if_a_result_is_on_offer_for_less_than_a_period(spare, keeps_up):
+    folded = folded_as(network_of("cdf53").forward_graph, 5)
+    pipeline, period = PacedPipeline(folded, None, 1, serial=False), folded.period
+    beats = beats_of([list(range(length)) for length in (6, 1, 9, 2, 30)], 2)
+    pace = {"spacing": period, "dawdles": period - spare - 1}
+    _, offers, entries, _ = through(pipeline, beats, len(beats), **pace)
+    assert (offers == entries) == keeps_up
 
 
 def test_a_core_that_folding_would_enlarge_stays_as_it_is():
