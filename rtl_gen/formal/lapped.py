@@ -5,7 +5,7 @@ from fbhw.network.nodes import Range
 from rtl_gen.cores.lapped import shortest_line
 from rtl_gen.formal.circuit import Circuit
 from rtl_gen.formal.gates import FALSE
-from rtl_gen.formal.images import PAUSE, ImageProof, Case
+from rtl_gen.formal.images import PAUSE, Case, ImageProof
 from rtl_gen.formal.ports import Beat, Ports
 from rtl_gen.formal.sat import Sat
 from rtl_gen.formal.specification import Integer
