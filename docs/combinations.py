@@ -3,7 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
-from fbhw.bundle.combinations import CLASHES, KINDS, OPTIONS, PROVED, Kind
+from fbhw.bundle.combinations import CLASHES, KINDS, OPTIONS, PROVED, Kind, with_value
 
 PAGE = Path(__file__).with_suffix(".md")
 
@@ -39,7 +39,9 @@ def page() -> str:
     headings = [heading for heading, _, _ in COLUMNS.values()]
     lines += ["", _row("option", *headings), _row("---", *[":-:"] * len(headings))]
     for name, option in OPTIONS.items():
-        lines.append(_row(f"`{name}`", *("yes" * option.suits(kind) for kind in COLUMNS)))
+        lines.append(
+            _row(f"`{with_value(name)}`", *("yes" * option.suits(kind) for kind in COLUMNS))
+        )
     lines += ["", "Options that one kind offers all work together, except for these pairs.", ""]
     for (other, reason, kinds), alike in groupby(CLASHES, lambda clash: clash[1:]):
         named = [COLUMNS[kind][0] for kind in COLUMNS if kind in kinds.split()]

@@ -15,7 +15,7 @@ from fbhw.budget.wordlengths.search import cheapest_core, cheapest_words
 from fbhw.bundle.blueprint import Blueprint, blueprint_of, fitted_blueprint, module_name_for
 from fbhw.bundle.c_model import model_files
 from fbhw.bundle.combinations import options_of, require_possible
-from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments
+from fbhw.bundle.command import FILE_NAME, design_arguments, image_arguments, require_unchanged
 from fbhw.bundle.core_settings import CoreSettings, Hdl, Interface, StageSize
 from fbhw.bundle.jpeg import with_jpeg_guard_bits, with_jpeg_search
 from fbhw.bundle.network_file import read_blueprint
@@ -144,7 +144,7 @@ def build(
     reading += [flag_of(name) for name, value in of_taps.items() if value]
 
     if stored := network_path(source):
-        _require_none([*reading, *design_arguments(spec), *image_arguments(image)], stored)
+        require_unchanged([*reading, *design_arguments(spec), *image_arguments(image)], stored)
         old = read_blueprint(stored)
         spec = replace(old.spec, core=old.spec.core.changed(**cores))
         module_name = module_name_for(spec, old.network, old.second_pass)
@@ -153,7 +153,7 @@ def build(
         searched = design_arguments(
             replace(spec, words=WordFormat(), output=None, goal=None, inverse_mse=None)
         )
-        _require_none([*reading, *searched], f"this design of {source.source.name}")
+        require_unchanged([*reading, *searched], f"this design of {source.source.name}")
         _require_suitable(source.source, spec)
         spec = spec if words else replace(spec, words=usual_words(source.source))
         blueprint = _blueprint(source, spec, fix_guard_bits)
@@ -223,14 +223,6 @@ def _demand(spec: Spec, goal: ErrorGoal) -> Demand:
     levels = spec.image.levels if spec.image else None
     demand = Demand(goal, spec.words, estimator(spec.core), spec.output, levels)
     return replace(demand, inverse_mse=spec.inverse_mse)
-
-
-def _require_none(arguments: list[str], finished: object) -> None:
-    if arguments:
-        raise InputError(
-            f"{finished} is a finished network, so {arguments[0].partition('=')[0]} can't change "
-            "it; build from its source instead"
-        )
 
 
 def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> dict[str, Any]:

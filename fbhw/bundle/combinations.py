@@ -82,6 +82,21 @@ OPTIONS: Mapping[str, Option] = {
 }
 
 
+_VALUES = {
+    "--clock-mhz": "F",
+    "--output-bits": "B",
+    "--edges": "RULE",
+    "--clocks-per-beat": "N",
+    "--interleave": "C",
+    "--levels": "K",
+    "--vertical-levels": "V",
+    "--size": "WxH",
+    "--pixels-per-clock": "P",
+    "--quant-table": "FILE",
+    "--scale-bits": "B",
+}
+
+
 class Clash(NamedTuple):
     """Why two options that each suit these `kinds` don't combine. The first is the one to drop."""
 
@@ -169,7 +184,7 @@ def require_offered(outline: Outline, options: frozenset[str]) -> None:
         )
         change = f"drop {dropped}" if not added else f"add {added}"
         change = f"use {added} in place of {dropped}" if added and dropped else change
-        whole = " ".join([outline.name, *_in_order(nearest)])
+        whole = " ".join([outline.name, *map(with_value, _in_order(nearest))])
         raise InputError(f"{fault}; {change}, for the nearest that is: {whole}")
 
 
@@ -184,6 +199,11 @@ def require_possible(source: Source, options: frozenset[str]) -> None:
     doubtful = Outline(source.name, channels, is_block and channels != 2)
     if not _is_offered(doubtful, options):
         require_offered(Outline(source.name, channels, is_block), options)
+
+
+def with_value(name: str) -> str:
+    """An option as it is typed, with a letter for any value."""
+    return f"{name} {_VALUES[name]}" if name in _VALUES else name
 
 
 def _is_offered(outline: Outline, options: frozenset[str]) -> bool:

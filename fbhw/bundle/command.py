@@ -8,6 +8,7 @@ from fbhw.banks.covariance import AR1
 from fbhw.budget.options import SearchOptions
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.bundle.spec import ImageSettings, Spec
+from fbhw.errors import InputError
 from fbhw.lifting.source import TAP_OPTIONS
 from fbhw.network.output_stage import OutputFormat
 from fbhw.network.words import WordFormat
@@ -65,6 +66,14 @@ def image_arguments(image: ImageSettings | None) -> Iterator[str]:
     yield from _changed(image, usual, "order", "pixels_per_clock", "jpeg", "raster", "scale_bits")
     yield from _changed(image, usual, "scale_multiplier")
     yield from ["--quant-table", "tables/quantisation.csv"] * bool(image.quantisation)
+
+
+def require_unchanged(arguments: list[str], finished: object) -> None:
+    if arguments:
+        raise InputError(
+            f"{finished} is a finished network, so {arguments[0].partition('=')[0]} can't change "
+            "it; build from its source instead"
+        )
 
 
 def _core(core: CoreSettings) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import fbhw
 from fbhw.budget.goal import rounded_up
+from fbhw.bundle.command import require_unchanged
 from fbhw.bundle.spec import ImageSettings
 from fbhw.cli.output import Output, labelled, table
 from fbhw.cli.settings import names_of, reading_of, search_settings, words_of
@@ -14,6 +15,7 @@ from fbhw.errors import InputError
 from fbhw.files.quantisation import read_quantisation, read_quantisation_tables
 from fbhw.report.figures import RANKED_ALONE, quality_rows
 from fbhw.report.render import error_text
+from fbhw.transforms import network_path
 from rtl_gen.synthesis.bundles import stale_results
 
 _MOST_CONSTANTS = 32
@@ -52,8 +54,11 @@ def _image_settings(options: Namespace) -> ImageSettings | None:
     names += "quant_order", "quant_pick"
     given = {n: v for n in names if (v := vars(options)[n]) is not None and v is not False}
     if options.dims == 1:
+        flag = "--" + min(given, default="").replace("_", "-")
+        if given and (stored := network_path(names_of(options))):
+            require_unchanged([flag], stored)
         if given:
-            raise InputError(f"--{min(given).replace('_', '-')} is for 2-D cores; add --dims 2")
+            raise InputError(f"{flag} is for 2-D cores; add --dims 2")
         return None
     order, pick = given.pop("quant_order", None), given.pop("quant_pick", None)
     if (table := given.pop("quant_table", None)) and options.jpeg and pick is None:
@@ -123,7 +128,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         "adders": adders,
         "depth": str(report["depth"]),
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
-        "rounding": f"{error_text(report['rounding_mse'])} more, for {words}",
+        "rounding": f"{error_text(report['rounding_mse'])} more, for {words}"
+        + " after the level shift" * ("jpeg" in (report["image"] or ())),
         "2-D error" if report["image"] else "total error": _total_error(report),
         "coding gain": "none" if gain is None else f"{round(gain, 4) + 0:.4f} dB",
         "DC leakage": error_text(report["dc_leakage"]),

@@ -126,7 +126,7 @@ def test_the_combination_that_a_refusal_names_is_offered(outline, options):
     ("arguments", "nearest"),
     [
         ("wht4 --dims 2 --clocks-per-beat 4", "wht4 --dims 2 --serial"),
-        ("cdf53 --dims 2 --serial --levels 2", "cdf53 --dims 2 --levels"),
+        ("cdf53 --dims 2 --serial --levels 2", "cdf53 --dims 2 --levels K"),
         ("wht4 --realign", "wht4 --dims 2 --realign"),
         ("wht4 --combinational --register-ready", "wht4 --combinational"),
         ("db4 --mse 1e-9 --realign", "db4"),
@@ -137,6 +137,11 @@ def test_a_refusal_comes_before_the_search(arguments, nearest, fbhw_command, mon
     code, _, error = fbhw_command("build", arguments, "-o out")
     assert (code, error.count("\n"), Path("out").exists()) == (2, 1, False)
     assert error.endswith(f"the nearest that is: {nearest}\n")
+
+
+def test_a_finished_bundle_is_not_told_to_add_dims(built, fbhw_command):
+    code, _, error = fbhw_command("build", built("cdf53"), "--size 64x64 -o out")
+    assert (code, "is a finished network, so --size can't change it" in error) == (2, True)
 
 
 def test_the_manuals_table_is_current():

@@ -15,7 +15,7 @@ from fbhw.files.source_code.expressions import LONGEST_EXPRESSION, Scope, Word
 MAX_CODE_BYTES = 2**23
 MAX_CODE_INDEX = 2**16
 # The elements that ranges, defaults and replications may add to those that are written out.
-_MOST_IMPLIED = 2**18
+MAX_IMPLIED_ELEMENTS = 2**18
 
 Span = tuple[int, int]
 _MARK = re.compile(r"[()\[\]{},;]")
@@ -56,7 +56,7 @@ class Code:
         self._arrays: list[Array] = []
         self._elements: dict[str, list[Element]] = defaultdict(list)
         self._parts: set[str] = set()
-        self._allowance = len(text) + _MOST_IMPLIED
+        self._allowance = len(text) + MAX_IMPLIED_ELEMENTS
         self._latest: dict[str, tuple[int, Word | None]] = {}
 
     def line_at(self, position: int) -> int:
@@ -237,7 +237,7 @@ class Code:
         self._allowance -= count
         if self._allowance < 0:
             raise InputError(
-                f"{self.path} fills more than {_MOST_IMPLIED:,} elements by ranges and defaults; "
+                f"{self.path} fills more than {MAX_IMPLIED_ELEMENTS:,} elements by ranges and defaults; "
                 "copy the array of taps into a file of its own"
             )
 
