@@ -15,8 +15,9 @@ from amaranth.lib.wiring import In, Out
 
 from fbhw.bundle.core_settings import Clock
 from fbhw.network import output_stage
+from fbhw.network.nodes import Range
 from fbhw.network.plan import Level
-from rtl_gen.cores.arithmetic import resized, saturated
+from rtl_gen.cores.arithmetic import overflows, resized, saturated
 from rtl_gen.cores.bands.merger import Splitter
 from rtl_gen.cores.bands.packer import BEAT_FLAGS, Packer
 from rtl_gen.cores.bands.queue import QUEUE_CLOCKS, Queue
@@ -88,7 +89,9 @@ class BandLevel(wiring.Component):
         ticks = self._spread(m, framer.next_tick, 3 + sum(len(part.enable) for part in parts))
         first_tick, last_tick, stage_tick = ticks[:3]
         # The framer's beat waits a clock, as its tick does.
-        words = registers(m, unpacked(framer.o.data, self.given, count), "framed")
+        words = unpacked(framer.o.data, self.given, count)
+        words = [_shortened(word, self._taken) if self._inverse else word for word in words]
+        words = registers(m, words, "framed")
         m.d.comb += entry.start.eq(registered(m, framer.o.start, "start", reset=True))
         m.d.sync += self.opened.eq(first_tick & entry.start)
         if self._inverse:
@@ -159,6 +162,13 @@ class BandLevel(wiring.Component):
         ]
         words = [resized(word, shape) for word, shape in zip(words, self.results, strict=True)]
         return out, words + ([out.saturated] if self._saturates else [])
+
+
+def _shortened(word: Value, span: Range) -> Value:
+    """A word just one bit wider than `span`, which saturates to the same value in one table."""
+    if len(word) <= span.width + 1:
+        return word
+    return Cat(word[: span.width - 1], overflows(word, span) ^ word[-1], word[-1]).as_signed()
 
 
 def _parts(level: Level, geometry: Geometry, pace: int | Clock, inverse: bool) -> dict[str, Any]:
