@@ -72,8 +72,8 @@ class _Samples(Scheduler):
         if takes_turns:
             self.add_output("data", "y", span, self.by_parity(end, lag, *words), end)
         else:
-            for lane, word in enumerate(words):
-                self.add_output(f"data{lane}", f"y{lane}", span, word, end)
+            for place, result in enumerate(words):
+                self.add_output(f"data{place}", f"y{place}", span, result, end)
 
     def recalled(self, number: int, back: int) -> int:
         """The first stage that has the node's value of so many samples ago."""
