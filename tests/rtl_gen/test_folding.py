@@ -243,6 +243,24 @@ def test_a_sink_keeps_up_if_a_result_is_on_offer_for_less_than_a_period(spare, k
     assert (offers == entries) == keeps_up
 
 
+@pytest.mark.parametrize("case", [slow("interpolator"), slow("decimator"), slow("block"), "cdf53"])
+def test_a_serial_core_with_no_clock_to_spare_keeps_its_rate_and_latency(case):
+    network = network_of(case)
+    graph = network.forward_graph
+    period = max(len(graph.input_ranges), len(graph.outputs))
+    widest = widest_window(Words(unhurried_schedule(graph)))
+    folded = folded_as(graph, -(-widest // period))
+    assert folded.period == period
+    pipeline, frames = PacedPipeline(folded, None, 1, serial=True), frames_for(graph, (6,))
+    wanted = beats_of([network.forward(frame).tolist() for frame in frames], 1)
+    spacing = period // len(graph.input_ranges)
+    got, offers, entries, exits = through(
+        pipeline, beats_of(frames, 1), len(wanted), spacing=spacing
+    )
+    assert got == wanted and offers == entries
+    assert exits[-1] - entries[-1] <= pipeline.latency
+
+
 def test_a_core_that_folding_would_enlarge_stays_as_it_is():
     network = fbhw.search("haar").network()
     plain, slowed = AxiStreamCore(network), AxiStreamCore(network, clocks_per_beat=2)
