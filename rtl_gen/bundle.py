@@ -73,8 +73,9 @@ def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str,
 
 def core_text(blueprint: Blueprint, direction: str, core: Core) -> str:
     name, adders = blueprint.network.name, core.counts()["adders"]
+    latency = core.latency if core.has_fixed_latency else f"at most {core.latency}"
     header = [
-        f"The {direction} core of {name}: {adders} adders, latency {core.latency}.",
+        f"The {direction} core of {name}: {adders} adders, latency {latency}.",
         f"Made by fbhw {__version__} with: {blueprint.command}",
         "The bundle's README.md gives ports and scaling. Signal s2_n17 is node 17 in stage 2.",
     ]

@@ -237,8 +237,8 @@ class Code:
         self._allowance -= count
         if self._allowance < 0:
             raise InputError(
-                f"{self.path} fills more than {MAX_IMPLIED_ELEMENTS:,} elements by ranges and defaults; "
-                "copy the array of taps into a file of its own"
+                f"{self.path} fills more than {MAX_IMPLIED_ELEMENTS:,} elements by ranges and "
+                "defaults; copy the array of taps into a file of its own"
             )
 
     def _copies(self, array: Array, item: Span, whole: Span) -> list[Span | None]:
