@@ -92,7 +92,9 @@ def _total_error(report: dict[str, Any]) -> str:
     bias, worst = (max(map(abs, report[key])) for key in ("bias", "worst_error"))
     return (
         f"{error_text(report['bit_true_mse'])}{ratio}; bias up to {error_text(bias)}; worst error "
-        f"at most {error_text(rounded_up(worst))}, away from a frame's ends"
+        f"at most {error_text(rounded_up(worst))}"
+        + ", away from a frame's ends"
+        * bool(report["edges"])
     )
 
 
@@ -165,7 +167,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
             "RAM bits": core["ram_bits"],
         }
         more = "".join(f", {name} {count}" for name, count in counts.items() if count)
-        values[direction] = f"{options.output / core['file']}, latency {core['latency']}{more}"
+        latency = "at most " * (not core["has_fixed_latency"]) + str(core["latency"])
+        values[direction] = f"{options.output / core['file']}, latency {latency}{more}"
         if report["folding"] and (built := report["folding"][direction]["built"])["digit_bits"]:
             values[direction] += ", {digit_bits}-bit digits, {period} clocks a beat".format(**built)
     estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
