@@ -75,7 +75,13 @@ def record_of(
     approximation = Approximation(design.exact, design.achieved, design.past_beats, covariance)
     steps = normalised(design.scheme, words).steps if design.scheme else ()
     errors = approximation.bit_true_errors(network, [g for g in guards if g <= MAX_GUARD_BITS])
-    noise = errors[0].rounding / float(variances(design.exact, covariance).mean())
+    variance = float(variances(design.exact, covariance).mean())
+    noise = steps_noise = errors[0].rounding / variance
+    if network.output_stage and noise > USELESS:
+        steps_noise = approximation.bit_true_errors(network.unstaged, [words.guard_bits])[
+            0
+        ].rounding
+        steps_noise /= variance
     return DesignRecord(
         source=design.source.name,
         description=design.source.description,
@@ -96,14 +102,20 @@ def record_of(
         steps=steps,
         designed_impulse_error=design.source.impulse_error,
         ranked_alone=design.ranked_alone,
-        warnings=design.warnings + _rounding_warnings(noise, words),
+        warnings=design.warnings + _rounding_warnings(noise, steps_noise, words),
         fraction_bits=fraction_bits,
     )
 
 
-def _rounding_warnings(noise: float, words: WordFormat) -> tuple[str, ...]:
+def _rounding_warnings(noise: float, steps_noise: float, words: WordFormat) -> tuple[str, ...]:
+    """`steps_noise` is the share of the outputs' variance before any output stage."""
     if noise <= USELESS:
         return ()
+    if steps_noise < noise / 2:
+        return (
+            f"the output stage rounds or saturates away {noise:.1%} of the outputs' variance; "
+            "raise --output-bits, or change --output-shift",
+        )
     needed = words.guard_bits + math.ceil(math.log(noise / USEFUL, 4))
     return (
         f"rounding is too coarse to be of use: it adds {noise:.1%} of the outputs' variance; "

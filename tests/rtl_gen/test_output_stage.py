@@ -73,3 +73,9 @@ def test_a_bulk_run_catches_a_flag_that_never_rises(built, tmp_path):
     (file,) = folder.glob("rtl/*_forward.v")
     file.write_text(re.sub(r"(assign o_saturated = )\w+", r"\g<1>1'b0", file.read_text()))
     assert "`saturated` is wrong" in fbhw_sim.check_vectors(folder, 1000).failures[0]
+
+
+def test_saturation_is_not_blamed_on_the_guard_bits():
+    spec = Spec(words=fbhw.WordFormat(input_bits=16), output=fbhw.OutputFormat(bits=6, shift=0))
+    (warning,) = blueprint_of(fbhw.search("cdf53"), spec).record.warnings
+    assert "raise --output-bits" in warning and "guard" not in warning
