@@ -9,7 +9,10 @@ from fractions import Fraction
 import pytest
 from amaranth.sim import Simulator
 
+import fbhw
 import fbhw_sim
+from fbhw.bundle.blueprint import blueprint_of
+from fbhw.bundle.spec import Spec
 from fbhw.network import output_stage
 from fbhw.network.nodes import Range
 from rtl_gen.cores.output_stage import OutputStage
