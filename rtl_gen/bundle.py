@@ -20,7 +20,7 @@ from fbhw.report.render import render
 from fbhw.report.standard_figures import standard_figures
 from rtl_gen.constraints import constraint_files
 from rtl_gen.cores.core import Core
-from rtl_gen.cores.raster import Geometry
+from rtl_gen.cores.video.raster import Geometry
 from rtl_gen.emit import port_widths, to_verilog, to_vhdl
 from rtl_gen.facts import core_facts, module_name, source_file
 from rtl_gen.lanes import bus_width

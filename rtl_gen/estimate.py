@@ -5,15 +5,15 @@ from typing import Any
 
 from fbhw.budget.area import Area, stage_area, total, transposition_area
 from fbhw.bundle.blueprint import Blueprint
-from rtl_gen.cores.beat_buffers import Downsizer, Upsizer
+from rtl_gen.cores.blocks.transposition import Transposition
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.folded import FoldedDatapath
+from rtl_gen.cores.lines.beat_buffers import Downsizer, Upsizer
+from rtl_gen.cores.lines.folded import FoldedDatapath
+from rtl_gen.cores.lines.stream import AxiStreamCore
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.skid import SkidBuffer
-from rtl_gen.cores.stream import AxiStreamCore
-from rtl_gen.cores.transposition import Transposition
 from rtl_gen.schedule.area import area_of, skid_area
 from rtl_gen.schedule.bits import low_zeros
 from rtl_gen.schedule.folding.area import folded_area

@@ -13,15 +13,15 @@ from fbhw.network.nodes import Input
 from fbhw.report.adder_graph import PassFacts
 from rtl_gen.cores.bands.core import BandCore
 from rtl_gen.cores.bands.streams import BandStream
-from rtl_gen.cores.block import BlockCore
+from rtl_gen.cores.blocks.core import BlockCore
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.jpeg import JpegCore
 from rtl_gen.cores.lapped import LappedCore
+from rtl_gen.cores.lines.stream import AxiStreamCore, CombinationalCore
 from rtl_gen.cores.memory import Ram
 from rtl_gen.cores.pyramid.core import PyramidCore
-from rtl_gen.cores.stream import AxiStreamCore, CombinationalCore
-from rtl_gen.cores.wavelet import WaveletCore
+from rtl_gen.cores.video.wavelet import WaveletCore
 from rtl_gen.emit.names import plain
 from rtl_gen.lanes import Lane
 

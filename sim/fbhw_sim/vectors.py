@@ -18,7 +18,7 @@ from fbhw_sim.kinds.jpeg import stripe_width
 from fbhw_sim.standalone.run import VECTORS_VERSION
 from fbhw_sim.stimuli import Stimulus
 from fbhw_sim.streams import Flags, Stream, harness_defines, harness_lanes
-from rtl_gen.cores.raster import Geometry
+from rtl_gen.cores.video.raster import Geometry
 from rtl_gen.facts import CoreFacts
 
 _Packets = list[dict[str, Any]]

@@ -15,7 +15,7 @@ def test_the_diagrams_are_current_and_each_is_in_the_manual():
 
 
 def test_a_core_that_is_ready_in_its_reset_would_make_them_stale(monkeypatch):
-    monkeypatch.setattr("rtl_gen.cores.stream.ready_after_reset", lambda ready: ready)
+    monkeypatch.setattr("rtl_gen.cores.lines.stream.ready_after_reset", lambda ready: ready)
     assert drawing.diagrams()["reset.svg"] != (drawing.FOLDER / "reset.svg").read_text("utf-8")
 
 

@@ -14,9 +14,9 @@ from fbhw.network.graph import Graph
 from fbhw.network.model import run
 from fbhw.network.nodes import Add, Delay, Input, Range, Shift, Subtract, Zero
 from rtl_gen import AxiStreamCore, StreamCore
-from rtl_gen.cores.folded import FoldedDatapath
+from rtl_gen.cores.lines.folded import FoldedDatapath
+from rtl_gen.cores.lines.paced import PacedPipeline
 from rtl_gen.cores.links import words_of
-from rtl_gen.cores.paced import PacedPipeline
 from rtl_gen.schedule.folding.choice import unhurried_schedule
 from rtl_gen.schedule.folding.operators import Extend
 from rtl_gen.schedule.folding.skew import add_skew

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import fbhw
 from rtl_gen import BlockCore, WaveletCore
-from rtl_gen.cores import level
+from rtl_gen.cores.video import level
 from tests.rtl_gen.benches import run
 from tests.strategies import network_of, schemes, seeds, word_formats
 

@@ -8,12 +8,12 @@ from amaranth.hdl import Module, Signal, signed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtl_gen.cores.commutators import Commutators
+from rtl_gen.cores.blocks.commutators import Commutators
+from rtl_gen.cores.blocks.realignment import Realignment
+from rtl_gen.cores.blocks.transposition import Transposition
 from rtl_gen.cores.links import words_of
 from rtl_gen.cores.memory import LineBuffer, delayed
-from rtl_gen.cores.realignment import Realignment
 from rtl_gen.cores.skid import SkidBuffer
-from rtl_gen.cores.transposition import Transposition
 from tests.rtl_gen.benches import simulate
 from tests.strategies import seeds
 

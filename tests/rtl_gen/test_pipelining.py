@@ -21,7 +21,7 @@ from fbhw.cli.parser import make_parser
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Adder, Input, Range, Shift, Subtract, operands
 from rtl_gen import BlockCore, StreamCore, WaveletCore, prove_cores, to_verilog
-from rtl_gen.cores import block
+from rtl_gen.cores.blocks import core as block
 from rtl_gen.facts import clock_warnings, core_facts, cores_of
 from rtl_gen.schedule import stalls
 from rtl_gen.schedule.beats import beat_schedule

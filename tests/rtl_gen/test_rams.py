@@ -16,7 +16,7 @@ import fbhw
 import fbhw_sim
 from rtl_gen import WaveletCore
 from rtl_gen.cores.memory import Ram
-from rtl_gen.cores.raster import Raster
+from rtl_gen.cores.video.raster import Raster
 from tests.strategies import seeds
 from tests.tiers import given_in_tiers
 

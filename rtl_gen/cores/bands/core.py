@@ -27,9 +27,9 @@ from rtl_gen.cores.bands.streams import (
 )
 from rtl_gen.cores.bands.wide_skid import WideSkid
 from rtl_gen.cores.core import ready_after_reset
-from rtl_gen.cores.pixels import unpacked
 from rtl_gen.cores.skid import add_skid
-from rtl_gen.cores.wavelet import VideoCore
+from rtl_gen.cores.video.pixels import unpacked
+from rtl_gen.cores.video.wavelet import VideoCore
 from rtl_gen.lanes import Lane, bus_width, lanes_of
 
 

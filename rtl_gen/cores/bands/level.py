@@ -22,13 +22,13 @@ from rtl_gen.cores.bands.merger import Splitter
 from rtl_gen.cores.bands.packer import BEAT_FLAGS, Packer
 from rtl_gen.cores.bands.queue import QUEUE_CLOCKS, Queue
 from rtl_gen.cores.bands.wide_skid import WideSkid
-from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.links import in_series, link, put_words, words_of
 from rtl_gen.cores.memory import delayed, registered
 from rtl_gen.cores.output_stage import OutputStage
-from rtl_gen.cores.passes import ColumnPass, RowPass, Saturation
-from rtl_gen.cores.pixels import registers, shape_at, unpacked
-from rtl_gen.cores.raster import SHORTEST_LINE, Geometry
+from rtl_gen.cores.video.framer import Framer
+from rtl_gen.cores.video.passes import ColumnPass, RowPass, Saturation
+from rtl_gen.cores.video.pixels import registers, shape_at, unpacked
+from rtl_gen.cores.video.raster import SHORTEST_LINE, Geometry
 
 _FRAMER_CLOCKS = 3  # one in the skid buffer, one in the framer, and one to spread its tick
 

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from rtl_gen.cores.links import flags
-from rtl_gen.cores.pixels import unpacked
+from rtl_gen.cores.video.pixels import unpacked
 
 
 class Merger(wiring.Component):

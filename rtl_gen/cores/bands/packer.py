@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from rtl_gen.cores.links import put_words, words_of
 from rtl_gen.cores.memory import registered
-from rtl_gen.cores.pixels import pixels, registers
-from rtl_gen.cores.raster import Geometry, add_raster
+from rtl_gen.cores.video.pixels import pixels, registers
+from rtl_gen.cores.video.raster import Geometry, add_raster
 
 # Whether a tick has a beat, and whether that starts a frame, ends a line, and ends a frame.
 BEAT_FLAGS = "valid", "first", "last", "ends"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fbhw.network.image import ImageNetwork
-from rtl_gen.cores.raster import Geometry
+from rtl_gen.cores.video.raster import Geometry
 from rtl_gen.lanes import Lane
 
 # A band's row and column in each 2x2 square, in the order of a beat's lanes.

@@ -16,9 +16,9 @@ from rtl_gen.cores.image import OUTPUT_CLOCKS
 from rtl_gen.cores.lapped.passes import LappedColumnPass, LappedRowPass, column_ticks
 from rtl_gen.cores.links import in_series, link, video
 from rtl_gen.cores.memory import registered
-from rtl_gen.cores.passes import Saturation, VideoPart
-from rtl_gen.cores.raster import Geometry
-from rtl_gen.cores.wavelet import INPUT_CLOCKS, InPlaceCore
+from rtl_gen.cores.video.passes import Saturation, VideoPart
+from rtl_gen.cores.video.raster import Geometry
+from rtl_gen.cores.video.wavelet import INPUT_CLOCKS, InPlaceCore
 from rtl_gen.schedule.lapped.columns import StripeSchedule, stripe_schedule
 from rtl_gen.schedule.stalls import fanout_limit
 from rtl_gen.schedule.timing import ClockLimit

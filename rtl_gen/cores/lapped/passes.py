@@ -15,8 +15,8 @@ from rtl_gen.cores.arithmetic import resized, saturated, shape_of
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.links import flags, put_words, words_of
 from rtl_gen.cores.memory import Ram, delayed, registered
-from rtl_gen.cores.passes import VideoPart
-from rtl_gen.cores.raster import Geometry, Raster
+from rtl_gen.cores.video.passes import VideoPart
+from rtl_gen.cores.video.raster import Geometry, Raster
 from rtl_gen.schedule.lapped.columns import StripeSchedule
 from rtl_gen.schedule.lapped.rows import lapped_row_schedule
 from rtl_gen.schedule.schedule import RAM_LATENCY

@@ -17,7 +17,7 @@ from fbhw_sim.stimuli import (
     noise,
     photograph,
 )
-from rtl_gen.cores.raster import Geometry
+from rtl_gen.cores.video.raster import Geometry
 
 _SMALL, _STEADY_WIDTH = (6, 5), 11
 

@@ -22,9 +22,9 @@ from fbhw.network.plan import Level
 from rtl_gen.cores.arithmetic import resized, saturated, shape_of
 from rtl_gen.cores.links import in_series, link, put_words, words_of
 from rtl_gen.cores.memory import LINE_DELAY, LineBuffer, delayed, registered
-from rtl_gen.cores.passes import Blanking, ColumnPass, RowPass, Saturation, VideoPart
-from rtl_gen.cores.pixels import pixels, registers, shape_at, unpacked
-from rtl_gen.cores.raster import Geometry
+from rtl_gen.cores.video.passes import Blanking, ColumnPass, RowPass, Saturation, VideoPart
+from rtl_gen.cores.video.pixels import pixels, registers, shape_at, unpacked
+from rtl_gen.cores.video.raster import Geometry
 
 # Of one word of a line buffer. Amaranth writes no wider wire, and Verilog promises none.
 MAX_RAM_WIDTH = 1 << 16

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.links import flags, video
 from rtl_gen.cores.memory import registered
-from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, add_raster
+from rtl_gen.cores.video.raster import SHORTEST_LINE, Geometry, add_raster
 
 
 class Framer(wiring.Component):

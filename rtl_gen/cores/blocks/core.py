@@ -19,18 +19,18 @@ from fbhw.network.image import ImageNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.scaled_image import ScaledImageNetwork
 from rtl_gen.cores.arithmetic import saturated, shape_of
-from rtl_gen.cores.commutators import Commutators
+from rtl_gen.cores.blocks.commutators import Commutators
+from rtl_gen.cores.blocks.realignment import Realignment
+from rtl_gen.cores.blocks.scaling import Scaling
+from rtl_gen.cores.blocks.transposition import Transposition
 from rtl_gen.cores.core import ready_after_reset
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
 from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.memory import registered
 from rtl_gen.cores.output_stage import OutputStage
-from rtl_gen.cores.realignment import Realignment
-from rtl_gen.cores.scaling import Scaling
 from rtl_gen.cores.serial import SerialTransform
 from rtl_gen.cores.serial.passes import SerialPass
-from rtl_gen.cores.transposition import Transposition
 from rtl_gen.schedule.beats import beat_schedule
 from rtl_gen.schedule.stalls import BITS_PER_ENABLE, fanout_limit
 from rtl_gen.schedule.timing import ClockLimit, register_bits

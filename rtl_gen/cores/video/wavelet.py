@@ -21,13 +21,13 @@ from fbhw.errors import InputError, require_type
 from fbhw.network.image import ImageNetwork
 from rtl_gen.cores.arithmetic import shape_of
 from rtl_gen.cores.core import ready_after_reset
-from rtl_gen.cores.framer import Framer
 from rtl_gen.cores.image import OUTPUT_CLOCKS, ImageCore
-from rtl_gen.cores.level import WaveletLevel
 from rtl_gen.cores.links import flags, link, put_words, words_of
-from rtl_gen.cores.pixels import unpacked
-from rtl_gen.cores.raster import SHORTEST_LINE, Geometry, Raster, add_raster
 from rtl_gen.cores.skid import add_skid
+from rtl_gen.cores.video.framer import Framer
+from rtl_gen.cores.video.level import WaveletLevel
+from rtl_gen.cores.video.pixels import unpacked
+from rtl_gen.cores.video.raster import SHORTEST_LINE, Geometry, Raster, add_raster
 from rtl_gen.schedule.timing import ClockLimit
 
 MAX_RAM_BITS = 1 << 24

@@ -22,11 +22,15 @@ from fbhw.network import output_stage
 from fbhw.network.network import ShiftAddNetwork
 from rtl_gen.cores.core import Core, Side, ready_after_reset
 from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.folded import FoldedDatapath
-from rtl_gen.cores.interleaving import MOST_STREAMS_IN_REGISTERS, InterleavedDatapath, offer_beat
+from rtl_gen.cores.lines.folded import FoldedDatapath
+from rtl_gen.cores.lines.interleaving import (
+    MOST_STREAMS_IN_REGISTERS,
+    InterleavedDatapath,
+    offer_beat,
+)
+from rtl_gen.cores.lines.paced import PacedPipeline
 from rtl_gen.cores.links import in_series, put_words, words_of
 from rtl_gen.cores.output_stage import OutputStage
-from rtl_gen.cores.paced import PacedPipeline
 from rtl_gen.cores.skid import add_skid, enables_of
 from rtl_gen.lanes import Lane, bus_width, input_lanes, lanes_of, output_lanes
 from rtl_gen.schedule.beats import beat_schedule

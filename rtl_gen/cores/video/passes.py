@@ -14,8 +14,8 @@ from rtl_gen.cores.arithmetic import saturated, shape_of
 from rtl_gen.cores.datapath import Datapath
 from rtl_gen.cores.links import put_words, words_of
 from rtl_gen.cores.memory import LineBuffer, registered
-from rtl_gen.cores.pixels import numbered, pixels, registers, shape_at
-from rtl_gen.cores.raster import Geometry, Raster, add_raster
+from rtl_gen.cores.video.pixels import numbered, pixels, registers, shape_at
+from rtl_gen.cores.video.raster import Geometry, Raster, add_raster
 from rtl_gen.schedule.samples import Paired, column_schedule, row_schedule
 
 # Whether a sample is in an odd column, and whether it follows another of the same line.

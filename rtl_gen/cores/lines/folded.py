@@ -11,8 +11,8 @@ from amaranth.lib.wiring import In, Out
 from fbhw.network.nodes import Add
 from rtl_gen.cores.arithmetic import resized, rounding_carry
 from rtl_gen.cores.datapath import Datapath, value_of
+from rtl_gen.cores.lines.phases import Phases
 from rtl_gen.cores.links import put_words, words_of
-from rtl_gen.cores.phases import Phases
 from rtl_gen.schedule.area import places_in
 from rtl_gen.schedule.delays import MULTIPLEXER_NS, REGISTER_NS
 from rtl_gen.schedule.folding.operators import (

@@ -12,7 +12,8 @@ from amaranth.lib.wiring import In, Out
 from fbhw.network import output_stage
 from fbhw.network.nodes import Range
 from rtl_gen.cores.arithmetic import shape_of
-from rtl_gen.cores.beat_buffers import (
+from rtl_gen.cores.datapath import Datapath
+from rtl_gen.cores.lines.beat_buffers import (
     BeatRegister,
     Downsizer,
     Upsizer,
@@ -20,9 +21,8 @@ from rtl_gen.cores.beat_buffers import (
     pass_payload,
     payload_names,
 )
-from rtl_gen.cores.datapath import Datapath
-from rtl_gen.cores.folded import FoldedDatapath
-from rtl_gen.cores.interleaving import InterleavedDatapath, offer_beat
+from rtl_gen.cores.lines.folded import FoldedDatapath
+from rtl_gen.cores.lines.interleaving import InterleavedDatapath, offer_beat
 from rtl_gen.cores.links import in_series
 from rtl_gen.cores.output_stage import OutputStage
 from rtl_gen.cores.skid import add_skid

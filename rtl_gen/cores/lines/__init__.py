@@ -1,0 +1,1 @@
+"""The 1-D cores of one level: plain, interleaved and folded."""

@@ -1,0 +1,1 @@
+"""The in-place wavelet core, and the parts that all video cores share."""
