@@ -104,7 +104,9 @@ int main(int, char** argv) {
 
         for (size_t k = 0; k < count; ++k) {
             Side &source = sources[k], &sink = sinks[k];
-            if (source.waiting && top.s_ready >> k & 1) source.waiting = false, ++source.done;
+            // Joined cores of many levels take thousands of lines before they give a pixel.
+            if (source.waiting && top.s_ready >> k & 1)
+                source.waiting = false, ++source.done, quiet = 0;
             const bool valid = top.m_valid >> k & 1;
             if (!valid && !sink.waiting) continue;
             if (sink.done == sink.beats) return fail("a beat too many came out", k, sink.done);

@@ -85,6 +85,13 @@ module harness (
   `define CLOCK clk
 `endif
 
+`ifndef FORWARD_IN_WORDS  // The first release's vectors have nothing above the data.
+  `define FORWARD_IN_WORDS `FORWARD_IN_BITS
+  `define FORWARD_OUT_WORDS `FORWARD_OUT_BITS
+  `define INVERSE_IN_WORDS `INVERSE_IN_BITS
+  `define INVERSE_OUT_WORDS `INVERSE_OUT_BITS
+`endif
+
   // `tid` travels as one more byte above a core's data, and `saturated` as another.
 `ifdef ENABLE
   `define TAG_IN(bits) .id_in(in_data[IN_WORDS+:bits]),
