@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Shape
+from amaranth.hdl import Cat, Module, Mux, Shape, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -17,10 +17,13 @@ class Merger(wiring.Component):
     are mended to match. Zeros stand for them while `blank` is set, and what is too long is dropped.
     Either sets `error` until the next frame starts.
 
-    | register | is set while                                                |
-    | -------- | ----------------------------------------------------------- |
-    | padding  | the high bands' line has ended, and the low band's hasn't   |
-    | skipping | the low band's line has ended, and the high bands' hasn't   |
+    It takes a clock to begin to mend, so that `blank`, which reaches every bit, is a register.
+
+    | register | is set while                                                       |
+    | -------- | ------------------------------------------------------------------ |
+    | pairing  | the two agree                                                      |
+    | skipping | the high bands are dropped up to their `tlast`, or to a new frame  |
+    | neither  | zeros go with the low band up to its `tlast`                       |
     """
 
     def __init__(self) -> None:
@@ -31,24 +34,28 @@ class Merger(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, low, high = Module(), self.low, self.high
         (low_first, low_last), (high_first, high_last) = low.payload, high.payload
-        padding, skipping, stray, moves = flags("padding", "skipping", "stray", "moves")
+        pairing = Signal(init=1)
+        skipping, meet, agree, mends, opened = flags("skipping", "meet", "agree", "mends", "opened")
         m.d.comb += [
-            self.blank.eq(padding | (high_first & ~low_first)),
-            stray.eq(~high_first & (skipping | (low.valid & low_first))),
-            self.o.valid.eq(low.valid & (padding | (high.valid & ~stray))),
+            meet.eq(pairing & low.valid & high.valid),
+            agree.eq(low_first == high_first),
+            self.o.valid.eq((meet & agree) | (low.valid & ~pairing & ~skipping)),
             self.o.payload.eq(low.payload),
-            moves.eq(self.o.valid & self.o.ready),
-            low.ready.eq(moves),
-            high.ready.eq(stray | (low.valid & self.o.ready & ~self.blank)),
+            low.ready.eq(self.o.valid & self.o.ready),
+            high.ready.eq((meet & agree & self.o.ready) | (skipping & ~high_first)),
         ]
-        with m.If(moves):
-            m.d.sync += [
-                padding.eq((self.blank | high_last) & ~low_last),
-                skipping.eq(~self.blank & low_last & ~high_last),
-                self.error.eq(self.blank | (low_last ^ high_last) | (self.error & ~low_first)),
-            ]
-        with m.Elif(high.valid & stray):
-            m.d.sync += [skipping.eq(skipping & ~high_last), self.error.eq(1)]
+        skip_ends = high.valid & (high_first | high_last)
+        parts = meet & (~agree | (self.o.ready & (low_last ^ high_last)))
+        is_long = meet & Mux(agree, self.o.ready & low_last & ~high_last, low_first)
+        rejoins = Mux(skipping, skip_ends, low.valid & self.o.ready & low_last)
+        m.d.comb += mends.eq(Mux(pairing, parts, ~rejoins))
+        m.d.sync += [
+            pairing.eq(~mends),
+            self.blank.eq(mends),
+            skipping.eq(is_long | (skipping & ~skip_ends)),
+            opened.eq(pairing & low.valid & low_first),
+            self.error.eq(~pairing | (self.error & ~opened)),
+        ]
         return m
 
 
