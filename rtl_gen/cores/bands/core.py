@@ -38,7 +38,7 @@ class BandCore(VideoCore):
 
     Its settings and its side with the pixels are a `WaveletCore`'s. On the other side, level k has
     the stream `mk_axis` or `sk_axis`, as `streams` describes. `latency` is the longest time from a
-    frame's last beat in to its last beat out, when nothing stalls.
+    frame's last beat in to its last beat out, when nothing stalls and no other frame starts.
     """
 
     has_fixed_latency = False
