@@ -25,6 +25,7 @@ from benchmarks import (
     reduction,
     speed,
     streams,
+    video,
     word_lengths,
 )
 
@@ -53,6 +54,8 @@ SECTIONS = {
     "interleaving": Section(streams.interleaving),
     "levels": Section(streams.levels),
     "image-cores": Section(hardware.image_cores),
+    "video-memory": Section(video.four_k_memory),
+    "video-cores": Section(video.four_k_cores),
     "true-inverse": Section(decoder.true_inverse),
     "serial-cores": Section(decoder.serial_cores),
     "jpeg": Section(jpeg.jpeg_cores),

@@ -93,7 +93,7 @@ def test_run_gives_the_cores_coefficients_and_the_image_back(built, fbhw_command
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
-        ("cdf53 --levels 2", "add --dims 2"),
+        ("cdf53 --size 64x64", "add --dims 2"),
         ("cdf53 --dims 2 --levels 0", "use 1 to 8"),
         ("cdf53 --dims 2 --size 1920", "such as 1920x1080"),
         ("cdf53 --dims 2 --size 0x5", "sides of 1 to"),
