@@ -9,12 +9,17 @@ _LOGGER = logging.getLogger("fbhw.files")
 
 
 def tell(text: str) -> None:
-    _LOGGER.info(text)
+    _LOGGER.info(_encodable(text))
 
 
 def warn(text: str) -> None:
     """The text gives the reading that was chosen, and the option for the other."""
-    _LOGGER.warning(text)
+    _LOGGER.warning(_encodable(text))
+
+
+def _encodable(text: str) -> str:
+    """A file's name may hold bytes that aren't UTF-8, which a log's handler couldn't write."""
+    return text.encode("utf-8", "backslashreplace").decode("utf-8")
 
 
 class _Collector(logging.Handler):

@@ -59,7 +59,7 @@ def test_the_recorded_command_names_a_file_that_looks_like_something_else(name, 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="others allow only Unicode in file names")
 @pytest.mark.filterwarnings("error:Glyph")
-def test_any_file_name_stays_text_in_pages_and_plots(tmp_path, monkeypatch):
+def test_any_file_name_stays_text_in_pages_and_plots(tmp_path, monkeypatch, caplog):
     monkeypatch.chdir(tmp_path)
     name = "<i>小波$^{$" + os.fsdecode(b"\xe9.csv")
     shutil.copy(TAPS, name)
@@ -72,3 +72,4 @@ def test_any_file_name_stays_text_in_pages_and_plots(tmp_path, monkeypatch):
     assert all("&lt;i&gt;小波" in page and "<i>" not in page for page in pages)
     plot = ElementTree.parse("out/plots/psnr.svg").getroot()
     assert "<i>小波$^{$?.csv" in "".join(plot.itertext())
+    assert rb"\udce9.csv" in caplog.text.encode("utf-8")
