@@ -115,15 +115,47 @@ def _alkaid_core(rows: Table) -> Iterator[str]:
             )
 
 
+def _less(peer: Mapping[str, str], ours: Mapping[str, str], columns: Iterable[str]) -> list[str]:
+    return [
+        f"{name.partition(',')[0]} {peer[name]} against {ours[name]}"
+        for name in columns
+        if BLANK not in (peer[name], ours[name]) and number(peer[name]) < number(ours[name])
+    ]
+
+
 def _core_jpeg(rows: Table, _: Table) -> Iterator[str]:
     ours, peer = rows[:2]
-    resources = "logic", "flip-flops", "DSPs"
-    if less := [name for name in resources if number(peer[name]) < number(ours[name])]:
-        sizes = _listed(f"{peer[name]} {name} against {ours[name]}" for name in less)
+    if less := _less(peer, ours, ("logic", "flip-flops", "DSPs")):
         yield (
-            f"`core_jpeg`'s inverse DCT takes {sizes}. It has {peer['DSPs']} DSPs for one pixel "
-            f"a clock, and fbhw's has {ours['DSPs']} for eight."
+            f"`core_jpeg`'s inverse DCT takes less than fbhw's parallel one ({'; '.join(less)}). "
+            f"It has {peer['DSPs']} DSPs for one pixel a clock, and fbhw's has {ours['DSPs']} "
+            "for eight."
         )
+
+
+def _serial_peers(rows: Table, _: Table) -> Iterator[str]:
+    """A recorded core is compared with the first of ours since the last recorded one."""
+    groups = [list(group) for _, group in groupby(rows, lambda row: "recorded" in row["core"])]
+    for (ours, *_others), peers in zip(groups[::2], groups[1::2], strict=False):
+        for peer in peers:
+            if less := _less(peer, ours, ("logic, with LUT RAM", "flip-flops", "DSPs")):
+                yield f"“{peer['core']}” takes less than “{ours['core']}” ({'; '.join(less)})."
+
+
+def _jmcm(filters: Table, _: Table) -> Iterator[str]:
+    if ahead := [row["filter"] for row in filters if number(row["jMCM"]) < number(row["adders"])]:
+        yield f"jMCM needs fewer adders for {_listed(ahead)}."
+
+
+def _alkaid_hevc(rows: Table) -> Iterator[str]:
+    """Against the core that the default options give."""
+    for points, group in groupby(rows, itemgetter("points")):
+        ours, *_, peer = group
+        less = _less(peer, ours, ("adders", "depth", "latency", "logic", "flip-flops"))
+        if BLANK not in (peer["MHz"], ours["MHz"]) and number(peer["MHz"]) > number(ours["MHz"]):
+            less.append(f"MHz {peer['MHz']} against {ours['MHz']}")
+        if less:
+            yield f"at {points} points, alkaid's core leads fbhw's default ({'; '.join(less)})."
 
 
 def _chen(rows: Table) -> Iterator[str]:
@@ -228,6 +260,10 @@ FINDERS: dict[str, tuple[str, str, Callable[..., Iterator[str]]]] = {
     "daala": ("Adders", "beside-daala", _daala),
     "cores": ("Area", "the-8-point-core", _alkaid_core),
     "true-inverse": ("Area", "the-inverse-dct-of-a-decoder", _core_jpeg),
+    "serial-cores": ("Area", "serial-block-cores", _serial_peers),
+    "jpeg": ("Area", "jpeg-cores", _serial_peers),
+    "exact-constants": ("Adders", "exact-constants", _jmcm),
+    "hevc-cores": ("HEVC", "hevcs-cores", _alkaid_hevc),
     "designs": ("Design", "designed-banks", _chen),
     "completion": ("Completion", "completion", _chen),
     "by-completion": ("Completion", "completion", _chen),

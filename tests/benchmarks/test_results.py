@@ -34,7 +34,7 @@ def test_no_table_of_figures_stands_outside_the_marks():
 def test_the_list_of_peers_follows_from_the_tables_and_links_to_them(sections):
     assert sections[peers.SECTION] == peers.summary(sections)
     headings = re.findall(r"^#+ (.+)", PAGE.read_text(encoding="utf-8"), re.MULTILINE)
-    anchors = {heading.lower().replace(" ", "-") for heading in headings}
+    anchors = {heading.lower().replace("'", "").replace(" ", "-") for heading in headings}
     assert {anchor for _, anchor, _ in peers.FINDERS.values()} <= anchors
     assert peers.FINDERS.keys() <= SECTIONS.keys()
 
@@ -76,6 +76,29 @@ def test_alkaid_s_core_is_compared_only_with_cores_as_accurate():
     listed = " ".join(peers.summary({"cores": table(rows)}).split())
     assert "1 of fbhw's 2 cores have more, up to 5e-5" in listed
     assert "as fast and as accurate take 840 or more" in listed
+
+
+def leads(name, *rows):
+    return " ".join(peers.summary({name: "\n\n".join(map(table, rows))}).split())
+
+
+def test_a_recorded_serial_core_is_compared_with_the_core_that_does_its_job():
+    def core(name, logic):
+        return {"core": name, "logic, with LUT RAM": logic, "flip-flops": 800, "DSPs": 0}
+
+    rows = [core("forward", 900), core("inverse", 2000), core("a, recorded", 1000)]
+    rows += [core("decoder", 1600), core("b, recorded", 1500)]
+    listed = leads("serial-cores", rows, [{"error": 1}])
+    assert "a, recorded" not in listed
+    assert "“b, recorded” takes less than “decoder” (logic 1,500 against 1,600)" in listed
+
+
+def test_the_peers_of_exact_constants_are_listed_where_they_lead():
+    filters = [{"filter": "A", "jMCM": 6, "adders": 6}, {"filter": "B", "jMCM": 7, "adders": 8}]
+    assert leads("exact-constants", filters, [{"matrix": 1}]).endswith("fewer adders for B.")
+    ours = {"points": 8, "adders": 49, "depth": 7, "latency": 4, "logic": 7, "flip-flops": 5}
+    rows = [ours | {"MHz": 150}, ours | {"adders": 56, "depth": 6, "MHz": 151}]
+    assert "(depth 6 against 7; MHz 151 against 150)" in leads("hevc-cores", rows)
 
 
 def rows_of(sections, name, place=0):
