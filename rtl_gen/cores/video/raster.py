@@ -151,13 +151,17 @@ class Raster(wiring.Component):
                 self.in_frame.eq(self.start | (self.in_frame & ~self.last_row)),
                 self.first_row.eq(self.start),
             ]
-        steps = self.enable & self.next_line
         if self._early_y:
             was_ending = Signal()
             m.d.sync += was_ending.eq(self.line_ends)
-            steps = self.start | (self.line_ends & ~was_ending)
-        with m.If(steps):
-            m.d.sync += y.eq(Mux(self.start, 0, y + 1))
+            # `start` is slow, so it only clears the counter and stays out of its enable.
+            with m.If(self.start):
+                m.d.sync += y.eq(0)
+            with m.Elif(self.line_ends & ~was_ending):
+                m.d.sync += y.eq(y + 1)
+        else:
+            with m.If(self.enable & self.next_line):
+                m.d.sync += y.eq(Mux(self.start, 0, y + 1))
         return m
 
     @property
