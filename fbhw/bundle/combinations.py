@@ -185,7 +185,7 @@ def require_offered(outline: Outline, options: frozenset[str]) -> None:
         change = f"drop {dropped}" if not added else f"add {added}"
         change = f"use {added} in place of {dropped}" if added and dropped else change
         whole = " ".join([outline.name, *map(with_value, _in_order(nearest))])
-        raise InputError(f"{fault}; {change}, for the nearest that is: {whole}")
+        raise InputError(f"{fault}; {change}. The nearest combination that works is: {whole}")
 
 
 def require_possible(source: Source, options: frozenset[str]) -> None:
@@ -212,15 +212,13 @@ def _is_offered(outline: Outline, options: frozenset[str]) -> bool:
 
 def _neighbours(options: frozenset[str]) -> Iterator[frozenset[str]]:
     """Other sets of options, first those that keep the most of what was asked for."""
-    asked = sorted(_in_order(options - {DIMS}), key=lambda name: name not in _FIRST_TO_DROP)
+    first_to_drop = {clash.option for clash in CLASHES if clash.other in options}
+    asked = sorted(_in_order(options - {DIMS}), key=lambda name: name not in first_to_drop)
     yield from (options | {more} for more in ("--jpeg", DIMS, "--clocks-per-beat"))
     for name in asked:
         yield from (options - {name} | {other} for other in OPTIONS[name].instead)
     for count in range(1, len(asked) + 1):
         yield from (options - set(dropped) for dropped in combinations(asked, count))
-
-
-_FIRST_TO_DROP = {clash.option for clash in CLASHES}
 
 
 def _in_order(options: frozenset[str]) -> list[str]:

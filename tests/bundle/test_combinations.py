@@ -115,7 +115,7 @@ def test_the_combination_that_a_refusal_names_is_offered(outline, options):
     try:
         require_offered(outline, frozenset(options))
     except fbhw.InputError as refusal:
-        named = re.fullmatch(r"[^\n]*the nearest that is: x(.*)", str(refusal))[1]
+        named = re.fullmatch(r"[^\n]*The nearest combination that works is: x(.*)", str(refusal))[1]
         nearest = frozenset(name for name in (DIMS, *OPTIONS) if name in named)
         assert nearest != options and is_offered(kind_of(outline, nearest), nearest)
     else:
@@ -129,6 +129,8 @@ def test_the_combination_that_a_refusal_names_is_offered(outline, options):
         ("cdf53 --dims 2 --serial --levels 2", "cdf53 --dims 2 --levels K"),
         ("wht4 --realign", "wht4 --dims 2 --realign"),
         ("wht4 --combinational --register-ready", "wht4 --combinational"),
+        ("wht4 --interface enable --register-ready", "wht4 --interface enable"),
+        ("wht4 --dims 2 --interface enable --realign", "wht4 --dims 2 --interface enable"),
         ("db4 --mse 1e-9 --realign", "db4"),
     ],
 )
@@ -136,7 +138,7 @@ def test_a_refusal_comes_before_the_search(arguments, nearest, fbhw_command, mon
     monkeypatch.setattr("fbhw.driver.find_design", None)
     code, _, error = fbhw_command("build", arguments, "-o out")
     assert (code, error.count("\n"), Path("out").exists()) == (2, 1, False)
-    assert error.endswith(f"the nearest that is: {nearest}\n")
+    assert error.endswith(f"The nearest combination that works is: {nearest}\n")
 
 
 def test_a_finished_bundle_is_not_told_to_add_dims(built, fbhw_command):
