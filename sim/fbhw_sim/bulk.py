@@ -17,7 +17,7 @@ from fbhw.network.network import ShiftAddNetwork
 from fbhw.network.nodes import Range
 from fbhw.network.samples import as_integers, require_within
 from fbhw.progress import tracked
-from fbhw_sim.compiled import VerilatedCores, verilated
+from fbhw_sim.compiled import VerilatedCores, require_fit, verilated
 from fbhw_sim.kinds.bands import filling_shape
 from fbhw_sim.kinds.dispatch import FEEDS
 from fbhw_sim.kinds.jpeg import random_tables
@@ -103,6 +103,7 @@ def check_image(
         offset = level_shift(words, signal.kind, signal.bits)
         require_within(pixels, [words.input_range], "sample", offset)
         planes = np.moveaxis(np.atleast_3d(pixels), 2, 0).astype(np.int64) - offset
+        require_fit(cores.blueprint, *pixels.shape[:2])  # before padding, to quote the file's size
         if not network.forward_graph.lanes:
             rows, columns = (-length % network.channels for length in planes.shape[1:])
             padding = (0, 0), (0, rows if cores.blueprint.image else 0), (0, columns)

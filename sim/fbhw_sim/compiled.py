@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fbhw.arrays import IntArray
+from fbhw.bundle.blueprint import Blueprint
 from fbhw.errors import InputError, ToolError, VerificationError, require_whole
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.nodes import Range
@@ -188,11 +189,8 @@ class VerilatedCores:
                 f"the shape {shape} holds no frame; give {dims} axes or more, none empty"
             )
         given = answer = shape[-dims:]
-        if (size := blueprint.video_size) and (given[1] > size[0] or given[0] > size[1]):
-            raise InputError(
-                f"a frame of {given[1]}x{given[0]} exceeds the cores' {size[0]}x{size[1]}; "
-                "crop it, or build with a larger --size"
-            )
+        if blueprint.image:
+            require_fit(blueprint, *given)
         if dims == 1 and not core.has_tuser:
             if given[0] % fan_in:
                 raise InputError(f"lines of {given[0]} aren't whole beats of {fan_in}; pad them")
@@ -239,4 +237,18 @@ class VerilatedCores:
             )
         raise ToolError(
             f"verilator failed ({run.first_error(log) or f'status {status}'}); see {kept}"
+        )
+
+
+def require_fit(blueprint: Blueprint, height: int, width: int) -> None:
+    """Refuse an image that is larger than the cores' buffers."""
+    if (size := blueprint.video_size) and (width > size[0] or height > size[1]):
+        raise InputError(
+            f"a frame of {width}x{height} exceeds the cores' {size[0]}x{size[1]}; "
+            "crop it, or build with a larger --size"
+        )
+    if (most := blueprint.raster_width) and width > most:
+        raise InputError(
+            f"lines of {width} exceed the cores' {most} pixels; crop the image, or "
+            "build with a larger --size"
         )

@@ -167,3 +167,20 @@ def test_verilog_that_does_not_compile_keeps_its_log(built, tmp_path):
     with pytest.raises(fbhw.ToolError, match=r"verilator failed .*bulk\.log"):
         fbhw_sim.check_vectors(bundle, 10)
     assert "%Error" in (bundle / "sim/results/bulk.log").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("pu4x8 --adders 30 --dims 2 --size 16x16", "a frame of 51x37 exceeds the cores' 16x16"),
+        pytest.param(
+            "bindct --adders 36 --search qcd --dims 2 --jpeg --raster --size 16x16",
+            "lines of 51 exceed the cores' 16",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_too_large_an_image_is_refused_by_its_own_size(arguments, complaint, built, fbhw_command):
+    Image.fromarray(CAMERA[:37, :51]).save("odd.png")
+    code, _, error = fbhw_command("sim", built(arguments), "--image odd.png")
+    assert (code, error.count("\n"), complaint in error) == (2, 1, True)

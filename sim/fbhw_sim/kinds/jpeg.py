@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from fbhw.arrays import IntArray
 from fbhw.bundle.blueprint import Blueprint
-from fbhw.errors import InputError
 from fbhw.network.jpeg.model import JpegNetwork
 from fbhw.network.jpeg.standard import BLOCK_WORDS, MAX_STEP, SIDE, TABLES
 from fbhw_sim.stimuli import BulkFrame, Stimulus
@@ -24,13 +23,6 @@ class JpegStream(Stream):
     """
 
     tid: ArrayLike = 0
-
-    def __post_init__(self) -> None:
-        if (most := self.blueprint.raster_width) and self.shape[-1] > most:
-            raise InputError(
-                f"lines of {self.shape[-1]} exceed the cores' {most} pixels; crop the image, or "
-                "build with a larger --size"
-            )
 
     @property
     def tags(self) -> IntArray:
