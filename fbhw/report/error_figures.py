@@ -14,10 +14,8 @@ from fbhw.network.network import ShiftAddNetwork
 def error_figures(filters: Approximation, network: ShiftAddNetwork, mse: float) -> dict[str, Any]:
     """Bias and worst error are in the real transform's units, one for each output."""
     trial = LineTrial(filters, network)
-    return _whole(mse, filters.power) | {
-        "bias": (trial.outputs(network) - trial.exact).mean(axis=(0, 1)).tolist(),
-        "worst_error": worst_errors(filters, network).tolist(),
-    }
+    bias = (trial.outputs(network) - trial.exact).mean(axis=(0, 1)).tolist()
+    return _figures(mse, filters.power, bias, worst_errors(filters, network).tolist())
 
 
 def image_error_figures(
@@ -37,12 +35,17 @@ def image_error_figures(
     error = None if model.network.has_written_inverse else 0.0
     if not model.reversible and error is not None:
         error = trial.reconstruction_error(model)
-    return _whole(float((errors**2).mean()) / trial.variance, trial.power) | {
-        "bias": listed(trial.band_means(errors)),
-        "worst_error": listed(worst_image_errors(filters, model)),
-        "reconstruction_error": error,
+    mse, bias = float((errors**2).mean()) / trial.variance, listed(trial.band_means(errors))
+    figures = _figures(mse, trial.power, bias, listed(worst_image_errors(filters, model)))
+    return figures | {"reconstruction_error": error}
+
+
+def _figures(mse: float, power: float, bias: list[float], worst: list[float]) -> dict[str, Any]:
+    """Where the bound is zero, whatever a trial measured is the noise of its own floats."""
+    mse = mse if any(worst) else 0.0
+    return {
+        "bit_true_mse": mse,
+        "snr_db": snr_db(mse, power) if mse >= LEAST_MSE else None,
+        "bias": [mean if bound else 0.0 for mean, bound in zip(bias, worst, strict=True)],
+        "worst_error": worst,
     }
-
-
-def _whole(mse: float, power: float) -> dict[str, Any]:
-    return {"bit_true_mse": mse, "snr_db": snr_db(mse, power) if mse >= LEAST_MSE else None}

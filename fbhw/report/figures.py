@@ -1,6 +1,6 @@
 """A design's figures as plain data, for JSON, CSV and the pages alike."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,10 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
     rows = np.array(record.exact), np.array(record.achieved)
     error = 0.0 if network.unstaged.reversible else record.designed_impulse_error
     designed, built = compared(*rows, network, covariance, error)
+    totals = error_figures(record.filters(covariance), network, record.errors[0].total)
+    errors = record.errors
+    if not any(totals["worst_error"]):  # the rest is the noise of floats
+        errors = tuple(replace(each, rounding=0.0, total=0.0) for each in errors)
     return {
         "source": record.source,
         "description": record.description,
@@ -56,10 +60,10 @@ def design_figures(spec: Spec, network: ShiftAddNetwork, record: DesignRecord) -
         "words": asdict(network.words),
         "output_bits": [word.width for word in network.output_words],
         "widest_word_bits": max(span.width for span in graph.ranges),
-        "rounding_mse": record.errors[0].rounding,
-        **error_figures(record.filters(covariance), network, record.errors[0].total),
+        "rounding_mse": errors[0].rounding,
+        **totals,
         "fraction_bits": record.fraction_bits and list(record.fraction_bits),
-        "errors_by_guard_bits": [asdict(error) for error in record.errors],
+        "errors_by_guard_bits": [asdict(error) for error in errors],
         "ranked_alone": bool(record.ranked_alone),
         "designed": asdict(designed),
         "built": asdict(built),
