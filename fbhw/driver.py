@@ -30,6 +30,7 @@ from fbhw.lifting.source import TAP_OPTIONS, Source
 from fbhw.network.output_stage import OutputFormat
 from fbhw.network.proof import prove
 from fbhw.network.words import WordFormat
+from fbhw.progress import doing
 from fbhw.report.bundle_report import BundleReport
 from fbhw.standards.sources import COLOUR_NAMES
 from fbhw.transforms import network_path
@@ -40,6 +41,7 @@ from fbhw_sim.standalone.run import scratch_folder
 from fbhw_sim.vectors import check_round_trip, golden_vectors
 from rtl_gen.bundle import hardware_files
 from rtl_gen.checks import as_path
+from rtl_gen.cores.core import Core
 from rtl_gen.estimate import estimated_area, folding_figures, folding_warnings
 from rtl_gen.facts import CoreFacts, clock_warnings, core_facts, cores_of, pass_facts
 from rtl_gen.schedule.area import estimator
@@ -170,12 +172,13 @@ def build(
         spec = spec if words else replace(spec, words=usual_words(opened))
         spec = with_jpeg_search(opened, spec)
         _require_suitable(opened, spec)
-        if spec.goal and adders is None and mse is None:
-            fitted = cheapest_core(opened, spec.search, _demand(spec, spec.goal))
-            blueprint = fitted_blueprint(fitted, spec)
-        else:
-            design = find_design(opened, spec.search, adders, spec.mse)
-            blueprint = _blueprint(design, spec, fix_guard_bits)
+        with doing("searching for the constants and word widths"):
+            if spec.goal and adders is None and mse is None:
+                fitted = cheapest_core(opened, spec.search, _demand(spec, spec.goal))
+                blueprint = fitted_blueprint(fitted, spec)
+            else:
+                design = find_design(opened, spec.search, adders, spec.mse)
+                blueprint = _blueprint(design, spec, fix_guard_bits)
     return _write_bundle(blueprint, path, simulator)
 
 
@@ -226,19 +229,42 @@ def _demand(spec: Spec, goal: ErrorGoal) -> Demand:
 
 
 def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> dict[str, Any]:
-    proof = prove(blueprint.model)
-    if proof.counterexample:
-        raise VerificationError(f"{proof}; this is a bug in fbhw")
-    checked = check_round_trip(blueprint) if blueprint.model.reversible else 0
-    cores = cores_of(blueprint)
-    facts = core_facts(blueprint, cores)
-    vectors = golden_vectors(blueprint, facts)
-    files = (
-        hardware_files(blueprint, cores)
-        | model_files(blueprint)
-        | bench_files(vectors, blueprint.core.hdl)
-    )
-    hardware = {
+    with doing("proving the arithmetic"):
+        proof = prove(blueprint.model)
+        if proof.counterexample:
+            raise VerificationError(f"{proof}; this is a bug in fbhw")
+        checked = check_round_trip(blueprint) if blueprint.model.reversible else 0
+    with doing("writing the cores"):
+        cores = cores_of(blueprint)
+        facts = core_facts(blueprint, cores)
+        vectors = golden_vectors(blueprint, facts)
+        files = (
+            hardware_files(blueprint, cores)
+            | model_files(blueprint)
+            | bench_files(vectors, blueprint.core.hdl)
+        )
+        passes = {
+            f"{facts[direction].module}.{path}".rstrip("."): found
+            for direction, core in cores.items()
+            for path, found in pass_facts(core).items()
+        }
+        hardware = _hardware_figures(blueprint, cores, facts)
+        report = BundleReport(blueprint, hardware, passes, checked, proof)
+    with locked(folder, create=True):
+        # The bundle is written first, so that it is there even if the simulator is not.
+        write_folder(folder, files | report.files(), "build")
+        if simulator:
+            step = doing("compiling and simulating, which --no-sim skips")
+            with step, open_bundle(folder) as bundle:  # which shows that `network.json` loads
+                report.simulation = _simulated(bundle, facts, vectors, simulator)
+            write_folder(folder, files | report.files(), "build")
+    return report.figures()
+
+
+def _hardware_figures(
+    blueprint: Blueprint, cores: dict[str, Core], facts: dict[str, CoreFacts]
+) -> dict[str, Any]:
+    return {
         "cores": {
             direction: asdict(facts[direction]) | {"estimate": estimated_area(core)._asdict()}
             for direction, core in cores.items()
@@ -247,20 +273,6 @@ def _write_bundle(blueprint: Blueprint, folder: Path, simulator: str | None) -> 
         "folding": (folding := folding_figures(blueprint, cores)),
         "warnings": clock_warnings(blueprint, facts) + folding_warnings(blueprint, folding),
     }
-    passes = {
-        f"{facts[direction].module}.{path}".rstrip("."): found
-        for direction, core in cores.items()
-        for path, found in pass_facts(core).items()
-    }
-    report = BundleReport(blueprint, hardware, passes, checked, proof)
-    with locked(folder, create=True):
-        # The bundle is written first, so that it is there even if the simulator is not.
-        write_folder(folder, files | report.files(), "build")
-        if simulator:
-            with open_bundle(folder) as bundle:  # which shows that `network.json` loads
-                report.simulation = _simulated(bundle, facts, vectors, simulator)
-            write_folder(folder, files | report.files(), "build")
-    return report.figures()
 
 
 def _simulated(

@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from fbhw.cli.output import Output, labelled
+from fbhw.progress import doing
 from rtl_gen.formal.proving import prove_cores
 from rtl_gen.formal.result import CoreProof
 
@@ -11,7 +12,8 @@ _BEATS_SHOWN = 8
 
 
 def execute(options: Namespace) -> Output:
-    proofs = prove_cores(options.bundle, timeout=options.timeout)
+    with doing("proving the Verilog"):
+        proofs = prove_cores(options.bundle, timeout=options.timeout)
     cores = {way: asdict(proof) | {"proved": proof.proved} for way, proof in proofs.items()}
     failure = next((str(proof) for proof in proofs.values() if not proof.proved), None)
     lines = [line for proof in proofs.values() for line in _lines(proof)]

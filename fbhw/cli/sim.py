@@ -7,6 +7,7 @@ from dataclasses import asdict, astuple
 import fbhw_sim
 from fbhw.cli.output import Output, table
 from fbhw.errors import InputError
+from fbhw.progress import doing
 from fbhw_sim.ieee1180 import LIMITS
 from rtl_gen.stored import open_bundle
 
@@ -14,13 +15,15 @@ from rtl_gen.stored import open_bundle
 def execute(options: Namespace) -> Output:
     if options.seed is not None and options.vectors is None:
         raise InputError("only random vectors have a seed; add --vectors N, or drop --seed")
-    if options.vectors is None and not options.image and not options.ieee1180:
-        return _bench(options)
-    if options.waves or options.simulator not in ("auto", "verilator"):
+    is_bulk = options.vectors is not None or options.image or options.ieee1180
+    if is_bulk and (options.waves or options.simulator not in ("auto", "verilator")):
         raise InputError(
             "bulk runs are on Verilator, with no waveforms; drop --simulator and --waves"
         )
-    return _ieee1180(options) if options.ieee1180 else _bulk(options)
+    with doing("compiling and simulating"):
+        if not is_bulk:
+            return _bench(options)
+        return _ieee1180(options) if options.ieee1180 else _bulk(options)
 
 
 def verdict(simulator: str, tests: int, failures: Sequence[str]) -> str:
