@@ -46,6 +46,7 @@ from rtl_gen.estimate import estimated_area, folding_figures, folding_warnings
 from rtl_gen.facts import CoreFacts, clock_warnings, core_facts, cores_of, pass_facts
 from rtl_gen.schedule.area import estimator
 from rtl_gen.stored import Bundle, open_bundle
+from rtl_gen.throughput import throughput_text
 
 _FULL_WIDTH_LINES = 64
 
@@ -270,6 +271,7 @@ def _hardware_figures(
             for direction, core in cores.items()
         },
         "image": image_figures(blueprint),
+        "throughput_text": throughput_text(blueprint, facts),
         "folding": (folding := folding_figures(blueprint, cores)),
         "warnings": clock_warnings(blueprint, facts) + folding_warnings(blueprint, folding),
     }

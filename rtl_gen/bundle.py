@@ -24,6 +24,7 @@ from rtl_gen.cores.video.raster import Geometry
 from rtl_gen.emit import port_widths, to_verilog, to_vhdl
 from rtl_gen.facts import core_facts, module_name, source_file
 from rtl_gen.lanes import bus_width
+from rtl_gen.throughput import throughput_text
 
 # What starts markup within a line of Markdown. An underscore inside a word doesn't.
 _MARKUP = re.compile(r"[\\`*\[\]<>&|~#$]|(?<![^\W_])_|_(?![^\W_])")
@@ -39,7 +40,8 @@ class _Port(NamedTuple):
 
 def hardware_files(blueprint: Blueprint, cores: Mapping[str, Core]) -> dict[str, str]:
     values = blueprint.template_values() | {
-        "cores": core_facts(blueprint, cores),
+        "cores": (facts := core_facts(blueprint, cores)),
+        "throughput": throughput_text(blueprint, facts),
         "ports": {direction: _ports(core) for direction, core in cores.items()},
         "figures": image_figures(blueprint),
         "inexact_because": stage_figures(blueprint.model)["inexact_because"],

@@ -171,6 +171,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         values[direction] = f"{options.output / core['file']}, latency {latency}{more}"
         if report["folding"] and (built := report["folding"][direction]["built"])["digit_bits"]:
             values[direction] += ", {digit_bits}-bit digits, {period} clocks a beat".format(**built)
+    if report["throughput_text"]:
+        values["throughput"] = report["throughput_text"]
     estimates = (f"{direction} {_estimate(core)}" for direction, core in report["cores"].items())
     values["ECP5 estimate"] = "; ".join(estimates)
     values["ECP5 estimate"] += "; counters and buffers come on top" * bool(
