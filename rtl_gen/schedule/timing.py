@@ -16,7 +16,7 @@ from rtl_gen.schedule.schedule import Operand, Place, Schedule, Selected, Shifte
 
 
 class ClockLimit(NamedTuple):
-    """`cause` names what is slowest, such as "2 adders to the 14 bits of s3_n17"."""
+    """`cause` names what is slowest, such as "2 adders before the 14-bit signal s3_n17"."""
 
     mhz: float
     cause: str
@@ -74,7 +74,7 @@ def clock_limit(schedule: Schedule) -> ClockLimit:
     logic = " and ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in counts.items() if n)
     width = schedule.spans[end.word].width
     return ClockLimit(
-        1000 / slowness(end), f"{logic or 'the wire'} to the {width} bits of {end.name}"
+        1000 / slowness(end), f"{logic or 'the wire'} before the {width}-bit signal {end.name}"
     )
 
 

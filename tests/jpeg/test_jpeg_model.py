@@ -113,6 +113,7 @@ def test_given_options_count_and_the_command_repeats_them(fbhw_command):
     assert (built.network.adders, built.words.guard_bits) == (30, 0)
     assert np.array_equal(built.tables, [luma, chroma, chroma, chroma])
     readme = Path("out/README.md").read_text()
+    assert "## Quantisation tables\n" in readme and "low 18 bits of `entries[k]`" in readme
     assert "8 rows of 8 steps" in readme, "Python's steps aren't in the zigzag order of C's"
     command = readme.partition("    fbhw build ")[2].partition(" -o DIR")[0]
     assert fbhw_command("build", command.replace("tables/", "out/tables/"), "--no-sim -o x")[0] == 0

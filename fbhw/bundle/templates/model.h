@@ -47,7 +47,7 @@ int {{ name }}_model_{{ way }}(const int64_t *in, {{ sizes }}, const int64_t ent
 /* One frame in raster order. Each coefficient has the place of its pixel. */
 {% elif kind == "blocks" %}
 /* Whole blocks of {{ network.channels ** 2 }} words: samples {{ plan[0].lines[0][:-1] }} by {{ plan[0].lines[0][:-1] }}, coefficients {{ plan[0].lines[1][:-1] }} by {{ plan[0].lines[1][:-1] }}. */
-{% elif graph.lanes %}
+{% elif graph.lanes or graph.input_ranges | length == graph.outputs | length == 1 %}
 /* One frame of any length, odd ones too. It gives as many words as it takes. */
 {% else %}
 /* One frame of whole beats. A beat takes {{ graph.input_ranges | length }} of `length` words, and gives {{ graph.outputs | length }}. */
