@@ -76,6 +76,12 @@ def _common_scale(report: dict[str, Any]) -> float:
     return image["bands"][0]["scale"] if "bands" in image else image["scale"][0][0]
 
 
+def _has_scales_of_one(report: dict[str, Any]) -> bool:
+    """Only of a wavelet, since other 2-D cores' tables may hold a quantiser's steps too."""
+    bands = (report["image"] or report).get("bands")
+    return bool(bands) and all(band["scale"] == 1 for band in bands)
+
+
 def _some(constants: list[str]) -> str:
     shown = len(constants) if len(constants) <= _MOST_CONSTANTS else _MOST_CONSTANTS - 8
     more = f" and {len(constants) - shown} more in the report"
@@ -89,12 +95,16 @@ def _estimate(core: dict[str, Any]) -> str:
 
 def _total_error(report: dict[str, Any]) -> str:
     ratio = f", or an SNR of {report['snr_db']:.1f} dB" if report["snr_db"] is not None else ""
+    ends = ", away from a frame's ends" * bool(report["edges"])
     bias, worst = (max(map(abs, report[key])) for key in ("bias", "worst_error"))
+    if not worst:
+        return "0; every output is exact" + ends
+    is_normative = report["standard"] and report["standard"]["conforms"]
     return (
-        f"{error_text(report['bit_true_mse'])}{ratio}; bias up to {error_text(bias)}; worst error "
-        f"at most {error_text(rounded_up(worst))}"
-        + ", away from a frame's ends"
-        * bool(report["edges"])
+        f"{error_text(report['bit_true_mse'])} against real arithmetic{ratio}; bias up to "
+        f"{error_text(bias)}; worst error at most {error_text(rounded_up(worst))}{ends}"
+        + "; all from the standard's own rounding"
+        * bool(is_normative and not report["mse"])
     )
 
 
@@ -110,7 +120,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     elif "jpeg" in (report["image"] or ()):
         reversible = "no; the encoder quantises"
     elif report["written_inverse"]:
-        reversible = "no; the inverse core computes the inverse as it is written"
+        author = "the standard" if report["standard"] else "its source"
+        reversible = f"no; the inverse core is the one that {author} defines"
     elif report["reconstruction_error"] is None:
         reversible = "no; a direct form with no inverse"
     elif round_trip := report["transpose_gain"]:
@@ -126,9 +137,9 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     constants = [f"{name}={value}" for name, value in report["multipliers"].items()]
     words = fbhw.WordFormat(**report["words"])
     values = {
-        "multipliers": _some(constants) or "all fixed",
+        "constants": _some(constants) or "none to choose",
         "adders": adders,
-        "depth": str(report["depth"]),
+        "depth": f"{report['depth']} adder{'s' * (report['depth'] != 1)} on the longest path",
         "MSE": f"{error_text(report['mse'])} from the constants, under {report['input_model']}",
         "rounding": f"{error_text(report['rounding_mse'])} more, for {words}"
         + " after the level shift" * ("jpeg" in (report["image"] or ())),
@@ -136,6 +147,8 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         "coding gain": "none" if gain is None else f"{round(gain, 4) + 0:.4f} dB",
         "DC leakage": error_text(report["dc_leakage"]),
     }
+    if len(report["output_bits"]) == 1:  # both compare a bank's outputs with one another
+        del values["coding gain"], values["DC leakage"]
     relative = report["relative_mse"]
     if relative and not 0.25 < relative / report["mse"] < 4:
         values["MSE"] += f"; {error_text(relative)} of the outputs' variance"
@@ -144,7 +157,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
     if report["ranked_alone"]:
         values["descent"] = RANKED_ALONE
     if report["expansion_bits"] is not None:
-        values["expansion"] = f"{report['expansion_bits']:.3g} bits a sample"
+        values["expansion"] = f"{report['expansion_bits']:.3g} bits a sample, in lossless coding"
     if "bands" in report:
         values["levels"] = (
             f"{report['levels']}; of the figures above, only the total error covers all"
@@ -168,6 +181,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         }
         more = "".join(f", {name} {count}" for name, count in counts.items() if count)
         latency = "at most " * (not core["has_fixed_latency"]) + str(core["latency"])
+        latency += " clock" + "s" * (core["latency"] != 1)
         values[direction] = f"{options.output / core['file']}, latency {latency}{more}"
         if report["folding"] and (built := report["folding"][direction]["built"])["digit_bits"]:
             values[direction] += ", {digit_bits}-bit digits, {period} clocks a beat".format(**built)
@@ -188,6 +202,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         (report["image"] or "bands" in report)
         and not report["standard"]
         and not report["written_inverse"]
+        and not _has_scales_of_one(report)
     ):
         values["scales"] = f"{options.output / 'tables'}, to multiply by outside the cores"
     values["simulation"] = verdict(**report["simulation"]) if report["simulation"] else "skipped"
@@ -195,7 +210,7 @@ def _lines(report: dict[str, Any], options: Namespace) -> list[str]:
         values["out of date"] = f"{', '.join(map(str, stale))}; run `fbhw synth` again"
     values["report"] = report["report"]
     title = f"{report['source']}: {report['description']}, structure {report['structure']}"
-    rows = [[*row[:3], "lost" * row[3]] for row in quality_rows(report)]
+    rows = [[*row[:3], "worse" * row[3]] for row in quality_rows(report)]
     warnings = [line for text in report["warnings"] for line in labelled({"warning": text})]
     qualities = table([["", "designed", "built", ""], *rows])
     return [title, *labelled(values), "", *qualities, *[""] * bool(warnings), *warnings]
