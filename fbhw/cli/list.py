@@ -12,11 +12,21 @@ from fbhw.cli.output import Output, labelled
 from fbhw.lifting.block_sources import BLOCK_TRANSFORMS
 from fbhw.standards.sources import STANDARD_NAMES, standard_source
 
+# By how their names begin.
+_KINDS = {
+    "cdf53": "JPEG 2000's reversible 5/3 wavelet",
+    "cdf97": "JPEG 2000's irreversible 9/7 wavelet",
+    "cmfb": "cosine-modulated",
+    "pu": "paraunitary",
+    "lot": "lapped orthogonal transform",
+    "mdct": "MDCT with a sine window",
+}
+
 
 def execute(options: Namespace) -> Output:
     import pywt
 
-    banks = {name: describe(named_bank(name)) for name in bank_names()}
+    banks = {name: _named(name) for name in bank_names()}
     designs = {name: _designed(open_bank(name)) for name in design_names()}
     standards = {name: standard_source(name).description for name in STANDARD_NAMES}
     wavelets = pywt.wavelist(kind="discrete")
@@ -35,6 +45,11 @@ def execute(options: Namespace) -> Output:
     ]
     sources = (BLOCK_TRANSFORMS | standards | designs | banks).items()
     return Output({"sources": [{"name": n, "description": text} for n, text in sources]}, lines)
+
+
+def _named(name: str) -> str:
+    kinds = (f" ({kind})" for start, kind in _KINDS.items() if name.startswith(start))
+    return describe(named_bank(name)) + next(kinds, "")
 
 
 def _designed(bank: FilterBank) -> str:

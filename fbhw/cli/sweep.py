@@ -20,6 +20,10 @@ from fbhw.report.figures import RANKED_ALONE, quality_rows, sweep_warnings
 from fbhw.report.render import error_text
 
 _ONLY_FOR_SYNTHESIS = ("device", "speed", "seed", "liberty", "register_ports", "jobs")
+_SEARCHES = {
+    "qcd": "the published descent of Chen's thesis",
+    "qcd-plain": "a plainer form of the published descent",
+}
 
 
 def execute(options: Namespace) -> Output:
@@ -52,6 +56,8 @@ def execute(options: Namespace) -> Output:
     rows = [[n, *(errors.get((s, n), "-") for s in sweep.points), lost.get(n, "")] for n in budgets]
     changed = f"worse than designed, {designs[0]['search']}" * any(lost.values())
     lines = table([["adders", *(f"MSE, {search}" for search in sweep.points), changed], *rows])
+    if others := [f"{name} is {_SEARCHES[name]}" for name in sweep.points if name != "best"]:
+        lines += textwrap.wrap(f"Of the searches, {', and '.join(others)}.", 100)
     if any(row["ranked_alone"] for row in designs):
         lines += textwrap.wrap(f"* The descent is {RANKED_ALONE}.", 100)
     ends = {row["adders"]: quality_rows(row) for row in (leading[0], leading[-1])}
@@ -128,7 +134,13 @@ def _trimmed_lines(designs: list[dict[str, Any]]) -> list[str]:
         for row in designs
         if row["trimmed_command"]
     ]
-    headings = ["adders", "total error", "LUTs", "flip-flops", "with the cheapest words"]
+    headings = [
+        "adders",
+        "total error",
+        "LUTs",
+        "flip-flops",
+        "to build it with the shortest words",
+    ]
     return [*table([headings, *rows]), ""] if rows else []
 
 

@@ -44,3 +44,13 @@ def test_scales_of_one_are_not_to_be_multiplied_by(fbhw_command):
     assert "scales" not in lines
     assert lines["throughput"].startswith("at most 10,000.0 frames a second")
     assert "scales" in summary(fbhw_command, "haar --dims 2 --size 100x100")
+
+
+def test_the_list_says_what_each_bank_is(fbhw_command):
+    banks = fbhw_command("list")[1].partition("Filter banks\n")[2].partition("Designed")[0]
+    assert re.search(r"mdct16 .*MDCT", banks) and re.search(r"cdf53 .*JPEG 2000", banks)
+    assert all(line.endswith(")") for line in banks.splitlines())
+
+
+def test_a_sweep_says_what_qcd_is(fbhw_command):
+    assert "qcd is the published descent" in fbhw_command("sweep dct4 --adders 10 -o out")[1]
