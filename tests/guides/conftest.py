@@ -50,7 +50,7 @@ class Project:
             if language == "sh":
                 output += self.run(text)
             else:
-                self.write(re.match(r"(?:#|//) (\S+)\n", text)[1], text)
+                self.write(re.match(r"(?:#|//|;) (\S+)\n", text)[1], text)
         return output
 
 

@@ -43,6 +43,7 @@ def test_typed_taps_become_a_verified_core(project):
     output = project.follow("your-own-taps.md")
     for label in ("taps moved", "MSE", "rounding", "proof", "simulation"):
         assert re.search(rf"^  {label}  ", output, re.MULTILINE)
+    assert json.loads(project.read("ip/lowpass/report.json"))["output_bits"] == [28]
     report = json.loads(project.read("ip/mine/report.json"))
     assert report["mse"] < 1e-6
     assert report["proof"]["proved"]

@@ -22,6 +22,11 @@ def test_its_verilog_is_from_the_demo(built):
     assert excerpt in re.sub(r"(?m)^ +", "", core.read_text(encoding="utf-8"))
 
 
+def test_the_guide_has_the_example_that_a_wheel_lacks():
+    taps = (ROOT / "examples/lowpass.coe").read_text(encoding="utf-8").partition("\n")[2]
+    assert taps in (ROOT / "docs/guides/your-own-taps.md").read_text(encoding="utf-8")
+
+
 def test_it_lists_jobs():
     assert len(JOBS) >= 5
 

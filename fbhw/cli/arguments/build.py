@@ -12,7 +12,7 @@ examples:
   fbhw build dct8 --adders 36 -o out                  an 8-point DCT
   fbhw build dct8 --dims 2 --jpeg -o out              JPEG's DCT and quantiser
   fbhw build cdf53 --dims 2 --levels 3 -o out         a wavelet for 1080p video
-  fbhw build taps.coe --input-bits 16 -o out          your own FIR filter"""
+  fbhw build fir.coe --edges zero -o out              your own FIR filter"""
 
 
 def add_arguments(command: ArgumentParser) -> None:
