@@ -78,7 +78,7 @@ def _common_scale(report: dict[str, Any]) -> float:
 
 def _has_scales_of_one(report: dict[str, Any]) -> bool:
     """Only of a wavelet, since other 2-D cores' tables may hold a quantiser's steps too."""
-    bands = (report["image"] or report).get("bands")
+    bands = (report["image"] or report).get("bands", ())
     return bool(bands) and all(band["scale"] == 1 for band in bands)
 
 

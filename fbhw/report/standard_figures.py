@@ -21,7 +21,7 @@ def standard_figures(blueprint: Blueprint) -> dict[str, Any]:
     names, hint = standards_with(np.array(blueprint.record.exact)), None
     if names and blueprint.network.conventions is None:
         hint = (
-            f"these are also the taps of {' and '.join(names)}; to get a standard's own rounding and "
-            "edges, build it by name"
+            f"these are also the taps of {' and '.join(names)}; to get a standard's own rounding "
+            "and edges, build it by name"
         )
     return {"standard": None, "matching_standards": names, "standard_text": hint}
