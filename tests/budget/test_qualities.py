@@ -89,7 +89,7 @@ def test_a_build_prints_and_stores_both_columns_and_its_warnings(fbhw_command):
         json.loads(Path("out/report.json").read_text()),
         Path("out/report.html").read_text(),
     )
-    assert code == 0 and re.search(r"asymmetry +0 +0\.\d+ +lost", text)
+    assert code == 0 and re.search(r"asymmetry +0 +0\.\d+ +worse", text)
     assert "asymmetry" in report["lost"] and report["designed"]["asymmetry"] == 0
     assert "--keep linear-phase" in text and "--keep linear-phase" in page
     assert ("not the published rule" in text) == report["ranked_alone"]

@@ -34,7 +34,7 @@ def test_a_beat_a_clock_needs_no_more_words(readme):
     assert "Throughput" not in readme("cdf53")
 
 
-@pytest.mark.parametrize("arguments", [BANDS, "cdf53 --interface enable --hdl vhdl"])
+@pytest.mark.parametrize("arguments", [BANDS, "cdf53 --dims 2 --size 8x8 --order bands --hdl vhdl"])
 def test_an_instance_template_is_in_columns(arguments, built):
     text = (built(arguments) / "README.md").read_text()
     templates = re.findall(r"(?s)```\w+\n[^\n]*\n(.*?)\n\);", text)
