@@ -8,7 +8,7 @@ from benchmarks.tables import Row, table
 
 WIDTH, HEIGHT, FRAMES_A_SECOND = 3840, 2160, 60
 FOUR_K = f"cdf53 --dims 2 --levels 5 --size {WIDTH}x{HEIGHT} --input-bits 10"
-FASTEST = f"{FOUR_K} --order bands --pixels-per-clock 4"
+FASTEST = f"{FOUR_K} --order bands --pixels-per-clock 4 --clock-mhz 150"
 DIRECTIONS = "forward", "inverse"
 
 
@@ -32,8 +32,7 @@ def four_k_cores() -> Iterator[str]:
     run = Synthesiser()
     with bundle(FASTEST) as (folder, _):
         placed = [
-            {way: run(folder, way, seed=seed, clock_mhz=150) for way in reversed(DIRECTIONS)}
-            for seed in SEEDS
+            {way: run(folder, way, seed=seed) for way in reversed(DIRECTIONS)} for seed in SEEDS
         ]
     yield table(
         {
