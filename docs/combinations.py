@@ -42,6 +42,7 @@ def page() -> str:
         lines.append(
             _row(f"`{with_value(name)}`", *("yes" * option.suits(kind) for kind in COLUMNS))
         )
+    lines += ["", "A JPEG core takes `--size` only as a part of `--raster`."]
     lines += ["", "Options that one kind offers all work together, except for these pairs.", ""]
     for (other, reason, kinds), alike in groupby(CLASHES, lambda clash: clash[1:]):
         named = [COLUMNS[kind][0] for kind in COLUMNS if kind in kinds.split()]
