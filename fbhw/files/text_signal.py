@@ -20,6 +20,7 @@ from fbhw.files.reading import read_text
 from fbhw.files.remarks import tell, warn
 from fbhw.files.samples import Signal, encode_note, with_note
 from fbhw.files.series import SignalLayout, has_index, is_wrapped, laid_out, likely_layout
+from fbhw.files.text.ila import is_ila_capture, read_ila_capture
 from fbhw.files.text.table import Table, parse_table
 from fbhw.files.text.words import evident_radix, word_lines
 
@@ -39,6 +40,9 @@ def read_text_signal(path: Path, layout: SignalLayout | None = None) -> Signal:
     if looks_like_octave(text[:_SNIFFED]):
         samples = _variable(path, read_octave_variables(path, text))
         return Signal(laid_out(path, samples, layout))
+    if is_ila_capture(text):
+        samples = _samples(path, read_ila_capture(path, text))
+        return Signal(laid_out(path, samples.ravel() if 1 in samples.shape else samples, layout))
     return _signal(path, text, layout)
 
 

@@ -39,6 +39,8 @@ TEXTS = {
     "rows.csv": "A title\nh0,0.25,0.5,1/4\nh1,-0.5,1e0,-0.5\n",
     "columns.csv": 'n;"h0";h1\n0;0,25;-1\n1;0,5;2\n2;0,25;\n',
     "log.csv": "date,time,x,remark\n2024-01-02,0,1.5,ok\n2024-01-03,1,-2,\n",
+    "ila.csv": "Sample in Buffer,Sample in Window,TRIGGER,x[7:0],v\n"
+    "Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX,HEX\n0,0,1,f0,1\n1,1,0,10,0\n",
     "spaces.txt": "0.5  1\n 1  -2\n     3\n",
     "pairs.csv": '# fbhw {"version": 1, "shape": [3], "note": {}}\n0,025\n1,5\n-0,5\n',
     "matlab.txt": "h = 1/2*[1 2 1; ...\n 1 -2 1]' / sqrt(2);\n",
