@@ -75,6 +75,6 @@ def covariance_of(
     signal = read_signal(Path(path), signal_layout=signal_layout)
     # An axis of four or fewer holds colours or audio channels, not neighbours in time.
     axes = [axis for axis, length in enumerate(signal.samples.shape[:2]) if length > 4]
-    axes = [0] if signal.kind == "audio" or not axes else axes
+    axes = [0] if signal.kind == "audio" or signal.is_capture or not axes else axes
     measured = MeasuredCovariance.of(signal.samples, tuple(axes), Path(path).name)
     return replace(measured, signal_layout=signal_layout)

@@ -67,16 +67,16 @@ def read_recording(
     An image or a table has two. Audio, and a table of up to four channels, have one.
     """
     signal = read_signal(path, signal_layout=signal_layout)
-    shape = signal.samples.shape
+    shape, in_columns = signal.samples.shape, signal.kind == "audio" or signal.is_capture
     if dims is None:
         is_plane = len(shape) > 1 and min(shape[:2]) > (
             1 if signal.kind == "image" else _MOST_CHANNELS
         )
-        dims = 2 if is_plane and signal.kind != "audio" else 1
+        dims = 2 if is_plane and not in_columns else 1
     if dims not in (1, 2) or dims > len(shape):
         raise InputError(f"data of shape {shape} can't be run in {dims} dimensions; use --dims 1")
     if dims == 2:
         return Recording(Path(path), signal, (0, 1))
-    longest = int(np.argmax(shape[:2])) if signal.kind != "audio" else 0
+    longest = 0 if in_columns else int(np.argmax(shape[:2]))
     is_rows = signal.kind == "image" and shape[1] > 1
     return Recording(Path(path), signal, (1 if is_rows else longest,))

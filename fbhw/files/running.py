@@ -97,13 +97,15 @@ def run_file(
                 f"{source} is {len(settings.axes)}-D with --levels {settings.levels}, and these "
                 f"cores are {own}-D with {model.levels}; use the bundle that made it"
             )
-        if own == 2 and (values.ndim < 2 or signal.kind == "audio"):
+        if own == 2 and (values.ndim < 2 or signal.kind == "audio" or signal.is_capture):
             raise InputError(f"these cores take images, and {source} is a signal; use a 1-D bundle")
         dims, levels = own, model.levels
-    if isinstance(model, PyramidNetwork) and settings.kind == "array":
-        if not (inverse and signal.note):
-            settings = replace(settings, axes=(_time_axis(source, values.shape),))
-    elif dims is not None:
+    has_noted_axes = inverse and signal.note and dims == len(settings.axes)
+    if signal.is_capture and dims != 2:
+        settings = replace(settings, axes=(0,))
+    elif isinstance(model, PyramidNetwork) and settings.kind == "array" and not has_noted_axes:
+        settings = replace(settings, axes=(_time_axis(source, values.shape),))
+    elif dims is not None and not has_noted_axes:
         settings = replace(settings, axes=_axes(dims, values.shape, settings.kind))
     if levels is not None:
         settings = replace(settings, levels=levels)

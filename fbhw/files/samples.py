@@ -28,7 +28,8 @@ class Signal:
 
     An image has shape (height, width) or (height, width, channels), and audio (n,) or
     (n, channels). `bits` is the depth of an image or WAV file. `note` is a small JSON-able
-    mapping that array formats keep beside the samples.
+    mapping that array formats keep beside the samples. `is_capture` says that an array's file is
+    known to have one signal in each column, as a logic analyser's has.
     """
 
     samples: NDArray[Any]
@@ -36,6 +37,7 @@ class Signal:
     bits: int | None = None
     sample_rate: int | None = None
     note: Mapping[str, Any] = field(default_factory=dict)
+    is_capture: bool = False
 
 
 def check_fields(signal: Signal) -> None:

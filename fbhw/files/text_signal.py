@@ -42,7 +42,8 @@ def read_text_signal(path: Path, layout: SignalLayout | None = None) -> Signal:
         return Signal(laid_out(path, samples, layout))
     if is_ila_capture(text):
         samples = _samples(path, read_ila_capture(path, text))
-        return Signal(laid_out(path, samples.ravel() if 1 in samples.shape else samples, layout))
+        samples = samples[:, 0] if samples.shape[1] == 1 else samples
+        return Signal(laid_out(path, samples, layout), is_capture=True)
     return _signal(path, text, layout)
 
 

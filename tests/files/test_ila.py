@@ -2,6 +2,7 @@
 
 import pytest
 
+import fbhw
 from fbhw import InputError, read_signal
 
 SAMPLES = [16, -1, 0, 1234, -2048, 2047]
@@ -35,6 +36,37 @@ def test_a_capture_that_went_through_a_spreadsheet(tmp_path):
     text = "My ADC\n\nx[7:0];sample in buffer;trigger\nHEX;UNSIGNED;UNSIGNED\n10;0;1\n7f;1;0\n"
     (tmp_path / "x.csv").write_text(text)
     assert read_signal(tmp_path / "x.csv").samples.tolist() == [16, 127]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("Sample in Buffer,adc\n5,1\n2,7\n", [[5, 1], [2, 7]]),
+        ("# sample in buffer, trigger, x[3:0]\n4\n9\n", [4, 9]),
+        ("adc[11:0]\nHEX\n010\n#011\n025\n", [16, 37]),
+    ],
+)
+def test_a_capture_is_told_from_other_tables(tmp_path, text, values):
+    (tmp_path / "x.csv").write_text(text)
+    assert read_signal(tmp_path / "x.csv").samples.tolist() == values
+
+
+def test_a_probe_that_is_no_bus_is_named_by_the_end_of_its_path(read, caplog):
+    probes = "a/" * 30 + "tvalid[0:0],adc,x[3:0]_1"
+    assert read(probes, "HEX,HEX,HEX", ["1,77,5", "0,78,6"]) == [5, 6]
+    assert "whatever 'tvalid[0:0]' is" in caplog.text and "'adc' was left out" in caplog.text
+
+
+@pytest.mark.parametrize("dims", [None, 1])
+def test_each_bus_is_transformed_along_time(read, tmp_path, built, dims):
+    rows = [[3 * n, -7] for n in range(8)]
+    read("i[7:0],q[7:0]", "SIGNED,SIGNED", (f"{i},{q}" for i, q in rows))
+    model, bands, back = fbhw.load(built("cdf53")), tmp_path / "y.csv", tmp_path / "back.npy"
+    fbhw.run_file(model, tmp_path / "iladata.csv", bands, dims=dims)
+    # The 5/3 keeps a ramp and a constant in its low band, which comes first, away from the ends.
+    assert read_signal(bands).samples[[0, 1, 2, 4, 5, 6]].tolist() == rows[:6:2] + [[0, 0]] * 3
+    fbhw.run_file(model, bands, back, inverse=True, dims=dims)
+    assert read_signal(back).samples.tolist() == rows
 
 
 def test_hexadecimal_words_without_a_letter_are_not_decimal(read, caplog):
