@@ -20,7 +20,7 @@ def throughput_text(blueprint: Blueprint, facts: Mapping[str, CoreFacts]) -> str
         return (
             f"at most {core.clock_mhz * 1e6 / clocks:,.1f} frames a second of {width}x{height} at "
             f"{core.clock_mhz:g} MHz; {_FRAMES_A_SECOND} need at least {least_mhz:g} MHz, plus "
-            "any blanking. That is for one colour component"
+            "any blanking. That is with one sample for each pixel"
         )
     clocks = max(each.rate[1] for each in facts.values()) * core.interleave
     if image or clocks == 1:

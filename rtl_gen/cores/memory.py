@@ -20,7 +20,8 @@ _PORT_BITS, _JOINED_PORT_WORDS = 18, 512
 
 class Ram(wiring.Component):
     """A simple dual-port RAM, for which a macro can stand in. `read_data` comes a clock after its
-    address, and holds while `read_enable` is low. No clock reads and writes one address.
+    address, and holds while `read_enable` is low. A read of an address in the clock of its write
+    may give anything.
 
     `in_block` asks synthesis for block RAM, where it would choose look-up tables.
     """
