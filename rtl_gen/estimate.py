@@ -5,6 +5,7 @@ from typing import Any
 
 from fbhw.budget.area import Area, stage_area, total, transposition_area
 from fbhw.bundle.blueprint import Blueprint
+from rtl_gen.cores.blocks.commutators import Commutators
 from rtl_gen.cores.blocks.transposition import Transposition
 from rtl_gen.cores.core import Core
 from rtl_gen.cores.datapath import Datapath
@@ -43,6 +44,7 @@ def _around_datapaths(core: Core) -> Area:
     for part in core.parts(Transposition).values():
         words = words_of(part.i)
         areas.append(transposition_area(len(words[0]), len(words)))
+    areas += [part.area for part in core.parts(Commutators).values()]
     for part in core.parts(Upsizer).values():
         words = words_of(part.o)
         areas.append(Area(2 * len(words) + 2, sum(map(len, words)) + len(words) + 2))

@@ -7,7 +7,7 @@ from fbhw.budget.area import Area
 from fbhw.bundle.core_settings import CoreSettings
 from fbhw.network.graph import Graph
 from fbhw.network.nodes import Add, Input, Range, Shift, Subtract
-from rtl_gen import AxiStreamCore, to_verilog
+from rtl_gen import AxiStreamCore, BlockCore, to_verilog
 from rtl_gen.estimate import estimated_area
 from rtl_gen.schedule.area import area_of, estimator
 from rtl_gen.schedule.beats import beat_schedule
@@ -45,10 +45,13 @@ def test_the_search_prices_the_core_that_is_built():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("source", "adders"), [("dct4", 14), ("cdf97", 10)])
-def test_the_estimate_is_within_a_tenth_of_yosys(source, adders):
+@pytest.mark.parametrize(
+    ("source", "adders", "dims"), [("dct4", 14, 1), ("cdf97", 10, 1), ("dct4", 11, 2)]
+)
+def test_the_estimate_is_within_a_tenth_of_yosys(source, adders, dims):
     words = fbhw.WordFormat(input_bits=10, guard_bits=2)
-    core = AxiStreamCore(fbhw.search(source, adders=adders, search="qcd").network(words))
+    network = fbhw.search(source, adders=adders, search="qcd").network(words)
+    core = AxiStreamCore(network) if dims == 1 else BlockCore(fbhw.ImageNetwork(network))
     with tools.workspace(tools.DEFAULT_TIMEOUT_S) as space:
         space.write("core.v", to_verilog(core, "core"))
         family = families.FAMILIES["ecp5"]

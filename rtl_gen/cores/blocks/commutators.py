@@ -8,6 +8,7 @@ from amaranth.hdl import Cat, Module, Mux, Shape, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from fbhw.budget.area import Area
 from rtl_gen.cores.arithmetic import resized
 from rtl_gen.cores.links import beats, flags, in_series, put_words, words_of
 from rtl_gen.cores.memory import Ram, registered
@@ -16,6 +17,7 @@ from rtl_gen.schedule.timing import ClockLimit
 
 _SHORTEST_RAM = 4
 _LONGEST_CHAIN = 3
+_CONTROL_CELLS = 6  # for the counter and the flags of a commutator, roughly
 
 
 class _BeatPart(wiring.Component):
@@ -52,6 +54,11 @@ class Commutators(_BeatPart):
         self.clock_limit = ClockLimit(
             fanout_limit(shape.width * size, tables).mhz, "the transposition"
         )
+        # The head of a queue in RAM is its only register.
+        queued = sum(1 if in_ram and n >= _SHORTEST_RAM else n for n in distances)
+        beats_held, bits = queued + 1 + ahead + cut, shape.width * size
+        control = _CONTROL_CELLS * len(distances) + size
+        self.area = Area(bits * len(distances) + control, bits * beats_held + control)
 
     def elaborate(self, platform: Any) -> Module:
         m, first = Module(), next(iter(self._parts.values())).i
