@@ -11,7 +11,7 @@ from fbhw.budget.design import Design
 from fbhw.budget.front import Front
 from fbhw.budget.options import Keep
 from fbhw.budget.problems import problems_of
-from fbhw.budget.qualities import Qualities, Quality, lost_qualities
+from fbhw.budget.qualities import Qualities, Quality, compared_filters, lost_qualities
 from fbhw.errors import InputError
 
 # With more multipliers than this in all structures, a second search would take too long to wait
@@ -139,7 +139,11 @@ class Adviser:
 
 
 def _keeps(quality: Quality, design: Design) -> bool:
-    return quality not in lost_qualities(*design.qualities)
+    if quality.field == "reconstruction_error":
+        return quality not in lost_qualities(*design.qualities)
+    # Many budgets are tried, and a deep network's range analysis takes seconds for each.
+    filters = design.exact, design.achieved, design.network().channels
+    return quality not in lost_qualities(*compared_filters(*filters, design.options.covariance))
 
 
 def _first(front: Front, budget: int, holds: Test, extend: bool = False) -> int | None:

@@ -14,7 +14,6 @@ from fbhw.banks.laurent import LaurentMatrix
 from fbhw.banks.metrics import TOLERANCE, asymmetry_of, twice_centre
 from fbhw.banks.smoothness import vanishing_moments
 from fbhw.budget.accuracy import ideal_coding_gain
-from fbhw.design.shifts import edge_variations
 from fbhw.network.affine import filters_of
 from fbhw.network.network import ShiftAddNetwork
 
@@ -94,9 +93,21 @@ def compared(
     designed_impulse_error: float | None,
 ) -> tuple[Qualities, Qualities]:
     """As designed, and as built."""
-    sides = (exact, designed_impulse_error), (achieved, _impulse_error(network))
+    errors = designed_impulse_error, _impulse_error(network)
+    return compared_filters(exact, achieved, network.channels, covariance, errors)
+
+
+def compared_filters(
+    exact: FloatArray,
+    achieved: FloatArray,
+    channels: int,
+    covariance: Covariance,
+    impulse_errors: tuple[float | None, float | None] = (None, None),
+) -> tuple[Qualities, Qualities]:
+    """By default without the reconstruction error, which alone needs a network."""
     designed, built = (
-        _qualities(rows, exact, network.channels, covariance, error) for rows, error in sides
+        _qualities(rows, exact, channels, covariance, error)
+        for rows, error in zip((exact, achieved), impulse_errors, strict=True)
     )
     return designed, built
 
@@ -109,6 +120,8 @@ def _qualities(
     reconstruction_error: float | None,
 ) -> Qualities:
     """Of filters with the oldest sample first. The `real` ones say where a stopband is."""
+    from fbhw.design.shifts import edge_variations  # slow to import, and `fbhw run` needs none
+
     asymmetry = _above_noise(max(map(asymmetry_of, rows)))
     if len(rows) != channels or channels == 1:
         attenuation = _lone_attenuation(rows[0], real[0]) if len(rows) == channels else None
