@@ -93,7 +93,7 @@ def test_a_budget_finds_what_any_other_request_finds(source):
 def test_a_longer_search_finds_nothing_more_for_a_budget(source):
     opened, options = fbhw.open_source(source), fbhw.SearchOptions()
     budget = 2 * len(opened.schemes[0].multipliers)
-    near, far = Front(opened, options, budget), Front(opened, options, 3 * budget // 2)
+    near, far = Front(opened, options, budget), Front(opened, options, 2 * budget)
     # By brute force: every candidate of the longer search is built and counted.
     counted = [(found.adders, found.loss) for _, found in far._by_price]
     for adders in range(budget // 2, budget + 1, 1 + budget // 40):

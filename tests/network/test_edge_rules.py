@@ -45,7 +45,7 @@ def test_a_step_reads_what_numpy_pads(rule, mode):
     st.sampled_from(["zero", "zero", "hold", "mirror"]),
     st.integers(0, 7),
     seeds,
-    examples=(8, 30),
+    examples=(8, 60),
 )
 def test_any_rule_and_offset_is_reversible_proved_and_streamed(scheme, rule, eighths, seed):
     rounding = Rounding(Fraction(eighths, 8), (-1) ** seed)
