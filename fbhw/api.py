@@ -14,6 +14,7 @@ from fbhw.budget.sweep import Sweep, run_sweep
 from fbhw.bundle.network_file import read_blueprint
 from fbhw.catalogue import SourceLike, open_source
 from fbhw.errors import InputError
+from fbhw.files.samples import has_channels_in_columns
 from fbhw.files.series import SignalLayout
 from fbhw.files.signals import read_signal
 from fbhw.lifting.source import TAP_OPTIONS
@@ -75,6 +76,6 @@ def covariance_of(
     signal = read_signal(Path(path), signal_layout=signal_layout)
     # An axis of four or fewer holds colours or audio channels, not neighbours in time.
     axes = [axis for axis, length in enumerate(signal.samples.shape[:2]) if length > 4]
-    axes = [0] if signal.kind == "audio" or signal.is_capture or not axes else axes
+    axes = [0] if has_channels_in_columns(signal) or not axes else axes
     measured = MeasuredCovariance.of(signal.samples, tuple(axes), Path(path).name)
     return replace(measured, signal_layout=signal_layout)

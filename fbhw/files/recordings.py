@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fbhw.errors import InputError
 from fbhw.files.reading import as_path, check_distinct
-from fbhw.files.samples import Signal, writable
+from fbhw.files.samples import Signal, has_channels_in_columns, writable
 from fbhw.files.series import SignalLayout
 from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.nodes import Range
@@ -67,7 +67,7 @@ def read_recording(
     An image or a table has two. Audio, and a table of up to four channels, have one.
     """
     signal = read_signal(path, signal_layout=signal_layout)
-    shape, in_columns = signal.samples.shape, signal.kind == "audio" or signal.is_capture
+    shape, in_columns = signal.samples.shape, has_channels_in_columns(signal)
     if dims is None:
         is_plane = len(shape) > 1 and min(shape[:2]) > (
             1 if signal.kind == "image" else _MOST_CHANNELS

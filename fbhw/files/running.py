@@ -10,7 +10,7 @@ from fbhw.arrays import IntArray
 from fbhw.errors import InputError, require_type
 from fbhw.files.codec import decode
 from fbhw.files.reading import as_path, check_distinct
-from fbhw.files.samples import MAX_SAMPLE_BITS, Kind, Signal, check_fields
+from fbhw.files.samples import MAX_SAMPLE_BITS, Kind, Signal, check_fields, has_channels_in_columns
 from fbhw.files.series import SignalLayout
 from fbhw.files.signals import kind_of, read_signal, write_signal
 from fbhw.network.image import ImageNetwork
@@ -97,7 +97,7 @@ def run_file(
                 f"{source} is {len(settings.axes)}-D with --levels {settings.levels}, and these "
                 f"cores are {own}-D with {model.levels}; use the bundle that made it"
             )
-        if own == 2 and (values.ndim < 2 or signal.kind == "audio" or signal.is_capture):
+        if own == 2 and (values.ndim < 2 or has_channels_in_columns(signal)):
             raise InputError(f"these cores take images, and {source} is a signal; use a 1-D bundle")
         dims, levels = own, model.levels
     has_noted_axes = inverse and signal.note and dims == len(settings.axes)

@@ -40,6 +40,11 @@ class Signal:
     is_capture: bool = False
 
 
+def has_channels_in_columns(signal: Signal) -> bool:
+    """Whether its file says that time runs down the first axis, whatever the shape."""
+    return signal.kind == "audio" or signal.is_capture
+
+
 def check_fields(signal: Signal) -> None:
     """Refuse a depth or a rate that no file has."""
     for name, most in (("bits", MAX_SAMPLE_BITS), ("sample_rate", MAX_SAMPLE_RATE)):

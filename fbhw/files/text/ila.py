@@ -105,19 +105,19 @@ def _values(path: Path, name: str, radix: str, width: int, column: _Column) -> l
         return [finite_number(cell, path, line) for line, cell in column]
     if radix not in _BASES:
         raise InputError(f"{path}: {name} has the radix {quoted(radix)}; {_REMEDY}")
-    words = [
-        _word(f"{path}, line {line}", name, cell, _BASES[radix], width) for line, cell in column
-    ]
+    words = _words(path, name, _BASES[radix], width, column)
     if max(words) >> width - 1:
         warn(f"{path}: {name} was read as two's complement; if it isn't, {_REMEDY}")
     return [word - (word >> width - 1 << width) for word in words]
 
 
-def _word(place: str, name: str, cell: str, base: int, width: int) -> int:
-    is_word = cell and set(cell.lower()) <= set("0123456789abcdef"[:base])
-    if not is_word or int(cell, base) >> width:
-        raise InputError(
-            f"{place}: {quoted(cell)} isn't a word of {width} bits in base {base}; "
-            f"delete the column of {name}, or {_REMEDY}"
-        )
-    return int(cell, base)
+def _words(path: Path, name: str, base: int, width: int, column: _Column) -> list[int]:
+    digits, words = set("0123456789abcdef"[:base]), []
+    for line, cell in column:
+        if not cell or not set(cell.lower()) <= digits or (word := int(cell, base)) >> width:
+            raise InputError(
+                f"{path}, line {line}: {quoted(cell)} isn't a word of {width} bits in base {base}; "
+                f"delete the column of {name}, or {_REMEDY}"
+            )
+        words.append(word)
+    return words
